@@ -1,0 +1,355 @@
+//! A grammar as it was written: plain data with source spans.
+
+use serde::Serialize;
+
+use crate::source::Span;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Grammar {
+    pub parsers: Vec<Name>,
+    pub includes: Vec<Name>,
+    pub entry_points: Vec<Name>,
+    pub types: Vec<Type>,
+    pub constants: Vec<Integer>,
+    pub variables: Vec<Integer>,
+    pub stacks: Vec<Integer>,
+    pub classes: Vec<NamedClass>,
+    pub keywords: Vec<Keywords>,
+    pub templates: Vec<Template>,
+    pub functions: Vec<Function>,
+    /// The warnings named in `; allow(…)` comments.
+    pub allowed: Vec<Name>,
+}
+
+/// A name as written. States and parameters keep their leading colon.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+impl Name {
+    pub fn bare(&self) -> &str {
+        self.text.strip_prefix(':').unwrap_or(&self.text)
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Type {
+    pub name: Name,
+    pub kind: TypeKind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub enum TypeKind {
+    Bracket,
+    Content,
+    Internal,
+}
+
+/// A constant with its value, a parser-wide variable with its first value, or a stack with its capacity.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Integer {
+    pub name: Name,
+    pub value: i64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct NamedClass {
+    pub name: Name,
+    pub class: Class,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Keywords {
+    pub name: Name,
+    pub fallback: Option<Call>,
+    pub words: Vec<Keyword>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Keyword {
+    pub word: Vec<u8>,
+    pub span: Span,
+    pub event: Name,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Template {
+    pub name: Name,
+    pub params: Vec<Name>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Function {
+    pub name: Name,
+    pub returns: Option<Name>,
+    pub params: Vec<Name>,
+    pub actions: Vec<Action>,
+    /// The rows above the first state.
+    pub rows: Vec<Row>,
+    pub states: Vec<State>,
+    /// A line of it could not be read, so what seems to be missing may only have been lost.
+    pub damaged: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct State {
+    pub name: Name,
+    pub actions: Vec<Action>,
+    pub rows: Vec<Row>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Row {
+    /// The row's first cell.
+    pub span: Span,
+    pub indent: u32,
+    pub test: Test,
+    pub label: Option<String>,
+    pub actions: Vec<Action>,
+    pub transition: Option<Transition>,
+    /// Empty as read; the checker moves continued rows here.
+    pub continuations: Vec<Row>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub enum Test {
+    Class(Class),
+    Text { bytes: Vec<u8>, ignore_case: bool },
+    Default,
+    Eof,
+    Guard(Expr),
+    After(Class),
+    Attempt { peek: bool, target: Option<Name>, call: Call },
+    /// Stands for the rows of a template.
+    Use(Call),
+    #[default]
+    Always,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub enum Transition {
+    Stay,
+    Goto(Name),
+    Return(Option<Expr>),
+    Fail,
+    Stop,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Action {
+    pub span: Span,
+    pub kind: ActionKind,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub enum ActionKind {
+    Advance,
+    AdvanceTo(Class),
+    AdvanceBy(Expr),
+    Mark,
+    Term(Option<Expr>),
+    Keep,
+    Prepend(Payload),
+    Expects(Payload),
+    Save(Name),
+    Emit { event: Name, payload: Option<Payload> },
+    /// `emit(…)`: a type with the capture, or one half of a bracket.
+    EmitNamed(Name),
+    Error(Option<Name>),
+    Assign { target: Name, operator: Option<BinaryOp>, value: Expr },
+    Call { target: Option<Name>, call: Call },
+    Keywords { target: Option<Name>, set: Name },
+    Push { stack: Name, value: Expr },
+    Pop { target: Option<Name>, stack: Name },
+    Set { stack: Name, index: Expr, value: Expr },
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Call {
+    pub name: Name,
+    pub args: Vec<Expr>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub enum Payload {
+    Capture,
+    Saved(Name),
+    Param(Name),
+    Bytes(Vec<u8>),
+    Class(Class),
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Expr {
+    pub span: Span,
+    pub kind: ExprKind,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub enum ExprKind {
+    Number(i64),
+    Bytes(Vec<u8>),
+    Class(Class),
+    Name(Name),
+    Element(Name, Box<Expr>),
+    Length(Name),
+    Unary(UnaryOp, Box<Expr>),
+    /// Operators applied from left to right. A list, so that a long sum is not a deep tree.
+    Chain(Box<Expr>, Vec<(BinaryOp, Expr)>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum UnaryOp {
+    Negate,
+    Not,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum BinaryOp {
+    Multiply,
+    Divide,
+    Remainder,
+    Add,
+    Subtract,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    NotEqual,
+    And,
+    Or,
+    /// Has no spelling; lowering uses it.
+    Min,
+    /// Has no spelling; lowering uses it.
+    Max,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct Class {
+    pub span: Span,
+    pub items: Vec<ClassItem>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub enum ClassItem {
+    /// A character outside quotes.
+    Plain(Unit),
+    Quoted(Vec<Unit>),
+    Range(Unit, Unit),
+    Name(Name),
+    Category(Name),
+    Param(Name),
+    Group(Class),
+    /// A separating space outside `<…>`.
+    Space,
+    /// The items after it are taken away from those before it, or from everything.
+    Not,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub enum Unit {
+    Char(char),
+    /// Written `\xHH`.
+    Byte(u8),
+}
+
+impl Unit {
+    pub fn encode(units: &[Unit]) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        for unit in units {
+            match *unit {
+                Unit::Char(character) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+                Unit::Byte(byte) => bytes.push(byte),
+            }
+        }
+        bytes
+    }
+}
+
+impl Expr {
+    /// `left operator right`. Whatever the precedence, a chain on the left is evaluated first, so it can grow.
+    pub fn binary(left: Expr, operator: BinaryOp, right: Expr) -> Expr {
+        let span = left.span.to(right.span);
+        let (first, mut rest) = match left.kind {
+            ExprKind::Chain(first, rest) => (first, rest),
+            _ => (Box::new(left), Vec::new()),
+        };
+        rest.push((operator, right));
+        Expr { span, kind: ExprKind::Chain(first, rest) }
+    }
+
+    /// Calls `visit` on this expression and on every one inside it.
+    pub fn walk<'e>(&'e self, visit: &mut impl FnMut(&'e Expr)) {
+        visit(self);
+        match &self.kind {
+            ExprKind::Element(_, inner) | ExprKind::Unary(_, inner) => inner.walk(visit),
+            ExprKind::Chain(first, rest) => {
+                first.walk(visit);
+                rest.iter().for_each(|(_, operand)| operand.walk(visit));
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Test {
+    /// Whether the row can continue another, and is tried at the end of input.
+    pub fn is_guard(&self) -> bool {
+        matches!(self, Test::Guard(_) | Test::After(_) | Test::Attempt { .. } | Test::Always)
+    }
+}
+
+impl Row {
+    /// This row and all that continue it.
+    pub fn family(&self) -> Vec<&Row> {
+        std::iter::once(self).chain(self.continuations.iter().flat_map(Row::family)).collect()
+    }
+
+    /// The variables that this row alone assigns.
+    pub fn targets(&self) -> impl Iterator<Item = &Name> {
+        let of_test = if let Test::Attempt { target, .. } = &self.test { target.as_ref() } else { None };
+        of_test.into_iter().chain(self.actions.iter().filter_map(Action::target))
+    }
+}
+
+impl Action {
+    pub fn target(&self) -> Option<&Name> {
+        match &self.kind {
+            ActionKind::Assign { target, .. } => Some(target),
+            ActionKind::Call { target, .. } | ActionKind::Keywords { target, .. } | ActionKind::Pop { target, .. } => {
+                target.as_ref()
+            }
+            _ => None,
+        }
+    }
+
+    pub fn advances(&self) -> bool {
+        matches!(self.kind, ActionKind::Advance | ActionKind::AdvanceTo(_) | ActionKind::AdvanceBy(_))
+    }
+}
+
+impl Function {
+    /// The rows that continue no other, above the first state and in every state.
+    pub fn top_rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter().chain(self.states.iter().flat_map(|state| &state.rows))
+    }
+
+    pub fn all_rows(&self) -> impl Iterator<Item = &Row> {
+        self.top_rows().flat_map(Row::family)
+    }
+
+    /// The actions on the function's own line and on its states' lines.
+    pub fn entry_actions(&self) -> impl Iterator<Item = &Action> {
+        self.actions.iter().chain(self.states.iter().flat_map(|state| &state.actions))
+    }
+
+    pub fn all_actions(&self) -> impl Iterator<Item = &Action> {
+        self.entry_actions().chain(self.all_rows().flat_map(|row| &row.actions))
+    }
+}

@@ -1,0 +1,210 @@
+//! Checks that what a function's rows say exists and stands where it can.
+
+use std::collections::HashSet;
+
+use indexmap::IndexSet;
+
+use super::kinds::{Evidence, Kind, Param};
+use super::symbols::{Symbols, Table, names, refuse_own_word, table};
+use crate::ast::*;
+use crate::diagnostic::{Code, Report};
+use crate::ir::FunctionId;
+
+/// What the bodies tell about the grammar as a whole.
+#[derive(Debug, Default)]
+pub struct Findings {
+    pub evidence: Evidence,
+    pub used_params: HashSet<Param>,
+    pub used_types: HashSet<usize>,
+    pub slots: IndexSet<String>,
+    pub slots_read: Vec<Name>,
+}
+
+pub struct Body<'a> {
+    pub(super) grammar: &'a Grammar,
+    pub(super) symbols: &'a Symbols,
+    pub(super) findings: &'a mut Findings,
+    pub(super) report: &'a mut Report,
+    pub(super) id: FunctionId,
+    pub(super) params: &'a [Name],
+    pub(super) locals: Table,
+    pub(super) damaged: bool,
+}
+
+impl Symbols {
+    pub fn kind_of(&self, grammar: &Grammar, function: &Function) -> Option<TypeKind> {
+        Some(grammar.types[*self.types.get(&function.returns.as_ref()?.text)?].kind)
+    }
+}
+
+impl<'a> Body<'a> {
+    /// Starts outside any function.
+    pub fn new(grammar: &'a Grammar, symbols: &'a Symbols, findings: &'a mut Findings, report: &'a mut Report) -> Self {
+        Body { grammar, symbols, findings, report, id: 0, params: &[], locals: Table::new(), damaged: false }
+    }
+
+    pub fn entry_point(&mut self, name: &Name) {
+        self.call(&Call { name: name.clone(), args: Vec::new() }, false);
+    }
+
+    pub fn keywords(&mut self, set: &Keywords) {
+        let words: Vec<_> =
+            set.words.iter().map(|word| Name { text: word.word.escape_ascii().to_string(), span: word.span }).collect();
+        table("keyword", &words, self.report);
+        set.words.iter().for_each(|word| self.event(&word.event, true));
+        set.fallback.iter().for_each(|call| self.call(call, false));
+    }
+
+    pub fn function(&mut self, id: FunctionId, function: &'a Function) {
+        (self.id, self.params, self.damaged) = (id, &function.params, function.damaged);
+        self.locals = self.symbols.locals(function);
+        table("parameter", &function.params, self.report);
+        for param in &function.params {
+            refuse_own_word(param, self.report);
+            if let Some(&variable) = self.symbols.variables.get(param.bare()) {
+                self.report.duplicate("variable", param, self.grammar.variables[variable].name.span);
+            }
+        }
+        if let Some(name) = &function.returns {
+            self.type_kind(name);
+        }
+        let states = table("state", function.states.iter().map(|state| &state.name), self.report);
+        for row in function.rows.iter().filter(|row| !row.test.is_guard() && row.test != Test::Eof) {
+            self.report
+                .add(Code::Misplaced, row.span, "only guards and `eof` can stand above a function's first state")
+                .help("add a line such as `|state[:main]` above this row");
+        }
+        for state in function.states.iter().filter(|state| state.rows.is_empty() && !function.damaged) {
+            self.report.add(Code::EmptyState, state.name.span, format!("the state `{}` has no rows", state.name.text));
+        }
+        function.entry_actions().for_each(|action| self.action(action));
+        function.all_rows().for_each(|row| self.row(row, function, &states));
+    }
+
+    fn row(&mut self, row: &Row, function: &Function, states: &Table) {
+        match &row.test {
+            Test::Class(class) | Test::After(class) => self.class(class),
+            Test::Guard(condition) => self.expr(condition),
+            Test::Attempt { target, call, .. } => {
+                self.call(call, target.is_some());
+                target.iter().for_each(|target| self.assign(target));
+            }
+            Test::Text { bytes, .. } if bytes.is_empty() => {
+                self.report.add(Code::BadValue, row.span, "an empty string always matches").help("write a bare row");
+            }
+            _ => {}
+        }
+        for action in &row.actions {
+            if matches!(action.kind, ActionKind::Expects(_)) {
+                self.report.add(Code::Misplaced, action.span, "`EXPECTS` belongs on a function's or a state's line");
+            }
+            self.action(action);
+        }
+        match &row.transition {
+            Some(Transition::Goto(state)) if !states.contains_key(&state.text) && !self.damaged => {
+                self.report.undefined("state", state, names(states));
+            }
+            Some(Transition::Return(Some(value))) => self.returned(value, function),
+            _ => {}
+        }
+    }
+
+    fn returned(&mut self, value: &Expr, function: &Function) {
+        match &value.kind {
+            _ if self.symbols.kind_of(self.grammar, function) == Some(TypeKind::Internal) => self.expr(value),
+            ExprKind::Name(name)
+                if name.text.starts_with(char::is_uppercase) && name.text.contains(char::is_lowercase) =>
+            {
+                self.type_kind(name);
+            }
+            _ if self.damaged => {}
+            _ => {
+                self.report
+                    .add(Code::NoValue, value.span, format!("`/{}` cannot return a value", function.name.text))
+                    .related(function.name.span, "give it an INTERNAL type");
+            }
+        }
+    }
+
+    fn action(&mut self, action: &Action) {
+        action.target().iter().for_each(|target| self.assign(target));
+        match &action.kind {
+            ActionKind::Advance | ActionKind::Mark | ActionKind::Keep | ActionKind::Term(None) => {}
+            ActionKind::Error(Some(code)) if code.text.starts_with(':') => {
+                self.report.add(Code::BadValue, code.span, "an error code is a fixed name, such as `no_tabs`");
+            }
+            ActionKind::Error(_) => {}
+            ActionKind::Term(Some(Expr { kind: ExprKind::Number(count @ 1..), span })) => {
+                self.report
+                    .add(Code::BadValue, *span, "a capture cannot end beyond the position")
+                    .help(format!("did you mean `TERM(-{count})`?"));
+            }
+            ActionKind::AdvanceTo(class) => self.class(class),
+            ActionKind::AdvanceBy(value) | ActionKind::Term(Some(value)) | ActionKind::Assign { value, .. } => {
+                self.expr(value);
+            }
+            ActionKind::Prepend(payload) => self.literal_payload(payload, Some(Kind::Bytes), action.span),
+            ActionKind::Expects(payload) => self.literal_payload(payload, None, action.span),
+            ActionKind::Save(slot) => drop(self.findings.slots.insert(slot.text.clone())),
+            ActionKind::Emit { event, payload } => {
+                self.event(event, payload.is_some());
+                payload.iter().for_each(|payload| self.payload(payload, Some(Kind::Bytes)));
+            }
+            ActionKind::EmitNamed(name) => match self.symbols.bracket_half(self.grammar, &name.text) {
+                Some((bracket, _)) => drop(self.findings.used_types.insert(bracket)),
+                None => self.event(name, true),
+            },
+            ActionKind::Call { target, call } => self.call(call, target.is_some()),
+            ActionKind::Keywords { set, .. } => {
+                if !self.symbols.keywords.contains_key(&set.text) {
+                    self.report.undefined("keyword set", set, names(&self.symbols.keywords));
+                }
+            }
+            ActionKind::Pop { stack, .. } => self.stack(stack),
+            ActionKind::Push { stack, value } => {
+                self.stack(stack);
+                self.expr(value);
+            }
+            ActionKind::Set { stack, index, value } => {
+                self.stack(stack);
+                self.expr(index);
+                self.expr(value);
+            }
+        }
+    }
+
+    fn assign(&mut self, target: &Name) {
+        refuse_own_word(target, self.report);
+        if let Some(index) = self.params.iter().position(|param| param.bare() == target.bare()) {
+            self.findings.evidence.uses.push(((self.id, index), Kind::Integer, target.span));
+        }
+    }
+
+    fn type_kind(&mut self, name: &Name) -> Option<TypeKind> {
+        let Some(&id) = self.symbols.types.get(&name.text) else {
+            let is_half = self.symbols.bracket_half(self.grammar, &name.text).is_some();
+            let (what, words) = match name.text.starts_with(char::is_uppercase) {
+                true => ("type", &["MARK", "TERM", "KEEP", "LETTER", "DIGIT"][..]),
+                false => ("word", &["default", "eof", "return", "fail", "stop", "letter", "digit"][..]),
+            };
+            let diagnostic = self.report.undefined(what, name, names(&self.symbols.types).chain(words.iter().copied()));
+            if is_half {
+                diagnostic.help(format!("write `emit({})` for one half of a bracket", name.text));
+            } else if self.symbols.functions.contains_key(&name.text) {
+                diagnostic.help(format!("did you mean `/{}`?", name.text));
+            }
+            return None;
+        };
+        self.findings.used_types.insert(id);
+        Some(self.grammar.types[id].kind)
+    }
+
+    fn event(&mut self, name: &Name, with_content: bool) {
+        let cause = match self.type_kind(name) {
+            Some(TypeKind::Internal) => "is INTERNAL, so it has no event",
+            Some(TypeKind::Bracket) if with_content => "is a BRACKET, so it has no content",
+            _ => return,
+        };
+        self.report.add(Code::TypeKind, name.span, format!("`{}` {cause}", name.text));
+    }
+}

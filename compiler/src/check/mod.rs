@@ -1,0 +1,107 @@
+//! Everything that can be said of a grammar without running it: names, kinds and the shape of rows.
+
+mod bodies;
+mod classes;
+mod kinds;
+mod members;
+mod rows;
+mod stuck;
+mod substitute;
+mod symbols;
+mod templates;
+mod values;
+
+use indexmap::IndexSet;
+
+pub use kinds::Kind;
+pub use members::{Members, Special};
+pub use symbols::{Symbols, Table};
+
+use crate::ast::{Action, ActionKind, Call, Grammar, Name};
+use crate::diagnostic::{Code, Report};
+use crate::source::Span;
+use bodies::{Body, Findings};
+
+/// A grammar with no errors, with its templates expanded and its continued rows nested.
+#[derive(Debug)]
+pub struct Checked {
+    pub grammar: Grammar,
+    pub symbols: Symbols,
+    pub param_kinds: Vec<Vec<Kind>>,
+    pub slots: IndexSet<String>,
+}
+
+impl Checked {
+    /// The call that an action makes or may make.
+    pub fn call_in<'a>(&'a self, action: &'a Action) -> Option<&'a Call> {
+        match &action.kind {
+            ActionKind::Call { call, .. } => Some(call),
+            ActionKind::Keywords { set, .. } => self.grammar.keywords[self.symbols.keywords[&set.text]].fallback.as_ref(),
+            _ => None,
+        }
+    }
+}
+
+pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
+    let was_read_whole = !report.has_errors();
+    let mut grammar = grammar.clone();
+    grammar.allowed.iter().for_each(|name| report.allow(name));
+    check_required(&grammar, was_read_whole, report);
+    let symbols = Symbols::declare(&grammar, report);
+    let mut expander = templates::Expander::new(&grammar.templates, &symbols, report);
+    for function in &mut grammar.functions {
+        let shared = expander.expand_function(function, report);
+        rows::shape(function, shared, &symbols, report);
+    }
+
+    let mut findings = Findings::default();
+    let mut body = Body::new(&grammar, &symbols, &mut findings, report);
+    grammar.entry_points.iter().for_each(|name| body.entry_point(name));
+    grammar.keywords.iter().for_each(|set| body.keywords(set));
+    grammar.functions.iter().enumerate().for_each(|(id, function)| body.function(id, function));
+    for slot in findings.slots_read.iter().filter(|slot| was_read_whole && !findings.slots.contains(&slot.text)) {
+        let diagnostic = report.undefined("slot", slot, findings.slots.iter().map(String::as_str));
+        diagnostic.help.get_or_insert_with(|| format!("no row says `SAVE({})`", slot.text));
+    }
+    let param_kinds = std::mem::take(&mut findings.evidence).solve(&grammar, report);
+    if report.has_errors() {
+        return None;
+    }
+    warn_of_unused(&grammar, &findings, report);
+    let checked = Checked { grammar, symbols, param_kinds, slots: findings.slots };
+    stuck::check(&checked, report);
+    (!report.has_errors()).then_some(checked)
+}
+
+fn check_required(grammar: &Grammar, was_read_whole: bool, report: &mut Report) {
+    for (declared, line) in [(&grammar.parsers, "|parser NAME"), (&grammar.entry_points, "|entry-point /function")] {
+        if declared.is_empty() && was_read_whole {
+            report.add(Code::MissingDeclaration, Span::default(), format!("the grammar has no line `{line}`"));
+        }
+    }
+    grammar.parsers.iter().skip(1).for_each(|name| report.duplicate("parser name", name, grammar.parsers[0].span));
+    symbols::table("entry point", &grammar.entry_points, report);
+}
+
+fn check_argument_count(call: &Call, declared: &Name, wanted: usize, report: &mut Report) -> bool {
+    let given = call.args.len();
+    if given != wanted {
+        let plural = if wanted == 1 { "" } else { "s" };
+        let message = format!("`{}` takes {wanted} argument{plural}, but gets {given}", declared.text);
+        report.add(Code::ArgumentCount, call.name.span, message).related(declared.span, "declared here");
+    }
+    given == wanted
+}
+
+fn warn_of_unused(grammar: &Grammar, findings: &Findings, report: &mut Report) {
+    for (_, unused) in grammar.types.iter().enumerate().filter(|(id, _)| !findings.used_types.contains(id)) {
+        report.add(Code::UnusedType, unused.name.span, format!("the type `{}` is never used", unused.name.text));
+    }
+    for (id, function) in grammar.functions.iter().enumerate() {
+        for (index, param) in function.params.iter().enumerate() {
+            if !findings.used_params.contains(&(id, index)) && !param.bare().starts_with('_') {
+                report.add(Code::UnusedParameter, param.span, format!("the parameter `{}` is never read", param.text));
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Finds rows that, once taken, would be taken for ever.
+
+use std::collections::HashSet;
+
+use super::Checked;
+use super::classes::walk_items;
+use crate::ast::*;
+use crate::diagnostic::{Code, Report};
+
+pub fn check(checked: &Checked, report: &mut Report) {
+    let acting = acting_functions(checked);
+    for function in &checked.grammar.functions {
+        for state in &function.states {
+            // What decides between this row and those above it.
+            let mut inputs = Inputs::default();
+            let shared_eof = function.rows.iter().filter(|row| row.test == Test::Eof);
+            let has_own_eof = state.rows.iter().any(|row| row.test == Test::Eof);
+            for row in state.rows.iter().chain(shared_eof.filter(|_| !has_own_eof)) {
+                inputs.add(&row.test, checked);
+                let none = Inputs::default();
+                let way = Way { checked, acting: &acting, state, inputs: if row.test == Test::Eof { &none } else { &inputs } };
+                if !row.family().into_iter().any(|member| way.leads_on(member, row.test == Test::Eof)) {
+                    let fix = if row.test == Test::Eof { "add `return`" } else { "add `->`, or go to another state" };
+                    report
+                        .add(Code::StuckRow, row.span, "this row stays in its state, and so is taken for ever")
+                        .help(format!("it consumes nothing and changes nothing that its match depends on; {fix}"));
+                }
+            }
+        }
+    }
+}
+
+#[derive(Default)]
+struct Inputs<'g> {
+    variables: HashSet<&'g str>,
+    /// A test reads something that a callee or a stack action can change.
+    shared_state: bool,
+}
+
+impl<'g> Inputs<'g> {
+    fn add(&mut self, test: &'g Test, checked: &Checked) {
+        let mut read = |expr: &'g Expr| {
+            expr.walk(&mut |part| match &part.kind {
+                ExprKind::Name(name) => {
+                    self.variables.insert(name.bare());
+                    self.shared_state |= checked.symbols.variables.contains_key(name.bare());
+                }
+                ExprKind::Element(..) | ExprKind::Length(_) => self.shared_state = true,
+                _ => {}
+            });
+        };
+        match test {
+            Test::Guard(condition) => read(condition),
+            Test::Attempt { call, .. } => {
+                call.args.iter().for_each(read);
+                self.shared_state = true;
+            }
+            Test::Class(class) | Test::After(class) => walk_items(class, &mut |item| {
+                if let ClassItem::Param(name) = item {
+                    self.variables.insert(name.bare());
+                }
+            }),
+            _ => {}
+        }
+    }
+}
+
+struct Way<'a> {
+    checked: &'a Checked,
+    acting: &'a [bool],
+    state: &'a State,
+    inputs: &'a Inputs<'a>,
+}
+
+impl Way<'_> {
+    fn leads_on(&self, row: &Row, at_end: bool) -> bool {
+        let leaves = match &row.transition {
+            None | Some(Transition::Stay) => false,
+            Some(Transition::Goto(state)) => state.text != self.state.name.text,
+            Some(_) => true,
+        };
+        leaves
+            || row.targets().any(|target| self.inputs.variables.contains(target.bare()))
+            || callees(self.checked, row).any(|callee| self.acting[callee])
+            || row.actions.iter().any(|action| match action.kind {
+                ActionKind::Push { .. } => true,
+                ActionKind::Pop { .. } | ActionKind::Set { .. } => self.inputs.shared_state,
+                _ => action.advances() && !at_end,
+            })
+    }
+}
+
+fn callees<'a>(checked: &'a Checked, row: &'a Row) -> impl Iterator<Item = usize> {
+    let tried = if let Test::Attempt { call, .. } = &row.test { Some(call) } else { None };
+    let calls = tried.into_iter().chain(row.actions.iter().filter_map(|action| checked.call_in(action)));
+    calls.map(|call| checked.symbols.functions[&call.name.text])
+}
+
+/// Which functions may consume, end the parse or change parser-wide state.
+fn acting_functions(checked: &Checked) -> Vec<bool> {
+    let is_shared = |name: &Name| checked.symbols.variables.contains_key(name.bare());
+    let acts_itself = |function: &Function| {
+        let uses_stack = |kind: &_| matches!(kind, ActionKind::Push { .. } | ActionKind::Pop { .. } | ActionKind::Set { .. });
+        function.all_actions().any(|action| action.advances() || uses_stack(&action.kind) || action.target().is_some_and(is_shared))
+            || function.all_rows().any(|row| {
+                matches!(row.transition, Some(Transition::Fail | Transition::Stop)) || row.targets().any(is_shared)
+            })
+    };
+    let calls_of = |function: &Function| {
+        let in_entries = function.entry_actions().filter_map(|action| checked.call_in(action));
+        let in_entries = in_entries.map(|call| checked.symbols.functions[&call.name.text]);
+        in_entries.chain(function.all_rows().flat_map(|row| callees(checked, row))).collect()
+    };
+    let functions = &checked.grammar.functions;
+    let calls: Vec<Vec<usize>> = functions.iter().map(calls_of).collect();
+    crate::analysis::graph::gather(&calls, functions.iter().map(acts_itself).collect(), |all, one| *all |= one)
+}

@@ -1,0 +1,100 @@
+//! The interpreter's events, and their text forms. Generated parsers print the same.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use crate::ir::{BlockId, EventId, FunctionId, Program, Role};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum EventKind {
+    Declared(EventId),
+    /// An index into the program's error codes.
+    Error(usize),
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Event {
+    pub kind: EventKind,
+    pub content: Vec<u8>,
+    pub span: Range<usize>,
+    /// The block that gave it.
+    pub site: (FunctionId, BlockId),
+}
+
+/// Content as `format_line` shows it: a Rust string, with `\xHH` for bytes that are not UTF-8.
+pub fn quote_content(bytes: &[u8]) -> String {
+    let mut text = String::from('"');
+    for chunk in bytes.utf8_chunks() {
+        let quoted = format!("{:?}", chunk.valid());
+        text += &quoted[1..quoted.len() - 1];
+        text += &chunk.invalid().escape_ascii().to_string();
+    }
+    text + "\""
+}
+
+fn json_string(text: &str) -> String {
+    let mut json = String::from('"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' | '\n' | '\r' | '\t' => json.extend(character.escape_default()),
+            '\0'..='\x1f' => drop(write!(json, "\\u{:04x}", character as u32)),
+            _ => json.push(character),
+        }
+    }
+    json + "\""
+}
+
+impl Event {
+    pub fn is_error(&self) -> bool {
+        matches!(self.kind, EventKind::Error(_))
+    }
+
+    /// Such as `Name "div"`, `ElementStart` or `Error NoTabs`.
+    pub fn describe(&self, program: &Program) -> String {
+        match self.kind {
+            EventKind::Error(code) => format!("Error {}", program.errors[code].name),
+            EventKind::Declared(id) if program.events[id].role == Role::Content => {
+                format!("{} {}", program.events[id].name, quote_content(&self.content))
+            }
+            EventKind::Declared(id) => program.events[id].name.clone(),
+        }
+    }
+
+    pub fn format_line(&self, program: &Program) -> String {
+        format!("{} @ {:?}", self.describe(program), self.span)
+    }
+
+    pub fn format_json(&self, program: &Program) -> String {
+        let (name, detail) = match self.kind {
+            EventKind::Error(code) => ("Error", format!(r#""code":"{}","#, program.errors[code].name)),
+            EventKind::Declared(id) => {
+                let detail = match (program.events[id].role, str::from_utf8(&self.content)) {
+                    (Role::Content, Ok(text)) => format!(r#""content":{},"#, json_string(text)),
+                    (Role::Content, Err(_)) => {
+                        format!(r#""hex":"{}","#, self.content.iter().map(|byte| format!("{byte:02x}")).collect::<String>())
+                    }
+                    _ => String::new(),
+                };
+                (program.events[id].name.as_str(), detail)
+            }
+        };
+        format!(r#"{{"event":"{name}",{detail}"span":[{},{}]}}"#, self.span.start, self.span.end)
+    }
+}
+
+/// The furthest place at which a row could have matched and did not.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Failure {
+    pub offset: usize,
+    pub expected: Vec<String>,
+}
+
+impl std::fmt::Display for Failure {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.expected[..] {
+            [] => f.write_str("unexpected input"),
+            [only] => write!(f, "expected {only}"),
+            [others @ .., last] => write!(f, "expected {} or {last}", others.join(", ")),
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Puts the IR's graphs into forms that a template can print line by line, for any target.
+
+mod flat;
+mod nested;
+mod points;
+mod scans;
+mod statement;
+mod writer;
+
+use indexmap::{IndexMap, IndexSet};
+
+pub use points::Point;
+pub use scans::Scan;
+pub use statement::{Arm, Line};
+
+use crate::analysis::liveness::Liveness;
+use crate::byte_set::ByteSet;
+use crate::ir::{BlockId, Exit, Function, FunctionId, Program};
+use crate::passes::{drop_unreachable_blocks, drop_unused_functions};
+use writer::Writer;
+
+/// A larger function is laid out flat. That keeps the time to generate it linear.
+pub const MAX_NESTED_BLOCKS: usize = 1200;
+
+/// A loop at which a resumed call gets back to the fast code.
+#[derive(Debug, Clone)]
+struct Reentry {
+    label: BlockId,
+    locals: Vec<usize>,
+}
+
+/// Constant data that statements refer to by number.
+#[derive(Debug, Default)]
+pub struct Tables {
+    pub scans: IndexMap<(ByteSet, usize), Scan>,
+    pub dispatches: IndexSet<Vec<u8>>,
+    by_arms: IndexMap<Vec<ByteSet>, Option<usize>>,
+}
+
+/// The cases of a switch, and the target of its widest arm.
+fn split_default(arms: &[(ByteSet, BlockId)]) -> (Vec<(ByteSet, BlockId)>, BlockId) {
+    let mut cases = arms.to_vec();
+    let widest = (0..arms.len()).max_by_key(|&index| arms[index].0.len()).unwrap_or(0);
+    let (_, default) = cases.remove(widest);
+    (cases, default)
+}
+
+impl Tables {
+    fn new(program: &Program) -> Tables {
+        let mut tables = Tables::default();
+        for block in program.blocks() {
+            match &block.exit {
+                Exit::Run { set, stops, .. } => {
+                    tables.scans.entry((*set, stops.len())).or_insert_with(|| Scan::new(*set, stops.len()));
+                }
+                Exit::Switch { arms, .. } => {
+                    let sets = split_default(arms).0.into_iter().map(|(set, _)| set).collect();
+                    let add = |sets: &Vec<_>| scans::dispatch_table(sets).map(|table| tables.dispatches.insert_full(table).0);
+                    tables.by_arms.entry(sets).or_insert_with_key(add);
+                }
+                _ => {}
+            }
+        }
+        tables
+    }
+
+    fn scan(&self, set: ByteSet, stops: usize) -> usize {
+        self.scans.get_index_of(&(set, stops)).expect("every run has a scan")
+    }
+
+    fn dispatch(&self, cases: &[(ByteSet, BlockId)]) -> Option<usize> {
+        self.by_arms[&cases.iter().map(|&(set, _)| set).collect::<Vec<_>>()]
+    }
+}
+
+#[derive(Debug)]
+pub struct Layout {
+    pub program: Program,
+    pub tables: Tables,
+    /// For each function. They are numbered through the program, after one number for each entry point.
+    pub points: Vec<Vec<Point>>,
+    reentries: Vec<Vec<Reentry>>,
+}
+
+impl Layout {
+    pub fn new(mut program: Program) -> Layout {
+        program.functions.iter_mut().for_each(isolate_waits);
+        drop_unused_functions(&mut program);
+        let liveness = Liveness::new(&program);
+        let (mut points, mut reentries, mut next_id) = (Vec::new(), Vec::new(), program.entries.len());
+        for (id, function) in program.functions.iter().enumerate() {
+            points.push(points::of_function(&program, &liveness, id, next_id));
+            next_id += points[id].len();
+            let reentry = |blocks: Vec<BlockId>| Reentry { label: blocks[0], locals: liveness.on_entry(id, blocks[0]).locals().collect() };
+            reentries.push(nested::busy_loops(function).into_iter().map(reentry).collect());
+        }
+        let mut layout = Layout { tables: Tables::new(&program), program, points, reentries };
+        for id in 0..layout.reentries.len() {
+            if !layout.reentries[id].is_empty() && layout.nested(id, true).is_none() {
+                layout.reentries[id].clear();
+            }
+        }
+        layout
+    }
+
+    fn writer(&self, id: FunctionId) -> Writer<'_> {
+        Writer { function: &self.program.functions[id], points: &self.points[id], tables: &self.tables, lines: Vec::new(), depth: 0 }
+    }
+
+    /// Loops and labelled blocks, if the function allows. With `reentry` it has ways in for [`Layout::resumable`].
+    pub fn nested(&self, id: FunctionId, reentry: bool) -> Option<Vec<Line>> {
+        nested::lay_out(self.writer(id), if reentry { &self.reentries[id] } else { &[] })
+    }
+
+    /// Arms that start at label 0.
+    pub fn flat(&self, id: FunctionId) -> Vec<Arm> {
+        flat::lay_out(self.writer(id), &[0], &[])
+    }
+
+    /// Arms for every block at which the function goes on after a suspension.
+    pub fn resumable(&self, id: FunctionId, reentry: bool) -> Vec<Arm> {
+        let labels = |point: &Point| match &point.call {
+            Some(call) => [Some(call.next), call.unwind],
+            None => [Some(point.label), None],
+        };
+        let entries: Vec<_> = self.points[id].iter().flat_map(labels).flatten().collect();
+        flat::lay_out(self.writer(id), &entries, if reentry { &self.reentries[id] } else { &[] })
+    }
+}
+
+/// Gives each exit that can wait a block of its own, so that resuming there repeats no operation.
+fn isolate_waits(function: &mut Function) {
+    for id in 0..function.blocks.len() {
+        if function.blocks[id].exit.awaits_input() && (id == 0 || !function.blocks[id].ops.is_empty()) {
+            let exit = std::mem::take(&mut function.blocks[id].exit);
+            function.blocks[id].exit = Exit::Jump { to: function.add_block_like(id, Vec::new(), exit) };
+        }
+    }
+    drop_unreachable_blocks(function);
+}

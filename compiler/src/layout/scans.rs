@@ -1,0 +1,75 @@
+//! The cheapest ways to test for a set of bytes: as vector compares, as a table, and as nibble tables.
+
+use serde::Serialize;
+
+use crate::byte_set::ByteSet;
+
+/// Beyond this many vector instructions, looking up the first bytes one by one is faster.
+const MAX_VECTOR_COST: usize = 18;
+
+/// How to find the end of a run.
+#[derive(Debug, Clone, Serialize)]
+pub struct Scan {
+    /// The bytes that are skipped.
+    pub set: ByteSet,
+    /// How many more stop bytes are given at run time.
+    pub stops: usize,
+    /// Comparisons, of which any one puts a byte among those skipped if `terms_skip`, or else among the others.
+    pub terms: Vec<Term>,
+    pub terms_skip: bool,
+    /// Whether the terms are few enough for vectors to pay on short runs.
+    pub few_terms: bool,
+    /// For each byte, 1 if it is skipped.
+    pub table: Vec<u8>,
+    /// For each low nibble, bit `n` says whether the byte with high nibble `n` is skipped; then the same for `n + 8`.
+    pub nibbles: Vec<u8>,
+}
+
+/// `first <= byte | or <= last`
+#[derive(Debug, Clone, Copy, Serialize)]
+pub struct Term {
+    pub first: u8,
+    pub last: u8,
+    pub or: u8,
+}
+
+fn cost(terms: &[Term]) -> usize {
+    terms.iter().map(|term| 2 + usize::from(term.first != term.last) + usize::from(term.or != 0)).sum()
+}
+
+/// Two ranges that differ in one bit, as the two cases of a letter do, become one term.
+fn terms(set: ByteSet) -> Vec<Term> {
+    let mut terms: Vec<Term> = Vec::new();
+    for (first, last) in set.ranges() {
+        let bit_to = |lower: &Term| {
+            let bit = first - lower.first;
+            let is_twin = bit.is_power_of_two() && last - lower.last == bit && (lower.first..=lower.last).all(|byte| byte & bit == 0);
+            (lower.or == 0 && is_twin).then_some(bit)
+        };
+        match terms.iter_mut().find_map(|lower| Some((bit_to(lower)?, lower))) {
+            Some((or, lower)) => *lower = Term { first, last, or },
+            None => terms.push(Term { first, last, or: 0 }),
+        }
+    }
+    terms
+}
+
+impl Scan {
+    pub fn new(set: ByteSet, stops: usize) -> Scan {
+        let (skipped, stopping) = (terms(set), terms(ByteSet::BYTES - set));
+        let terms_skip = cost(&skipped) < cost(&stopping);
+        let terms = if terms_skip { skipped } else { stopping };
+        let mut nibbles = vec![0; 32];
+        set.bytes().for_each(|byte| nibbles[usize::from(byte >> 7) * 16 + usize::from(byte & 15)] |= 1 << (byte >> 4 & 7));
+        let table = (0..=255).map(|byte| u8::from(set.contains(byte))).collect();
+        Scan { set, stops, few_terms: cost(&terms) <= MAX_VECTOR_COST, terms, terms_skip, table, nibbles }
+    }
+}
+
+/// For a switch whose arms would take many comparisons: each byte's arm, counted from 1, or 0 for the default.
+pub fn dispatch_table(arms: &[ByteSet]) -> Option<Vec<u8>> {
+    let ranges: Vec<_> = arms.iter().flat_map(|set| set.ranges()).collect();
+    let wide = ranges.iter().filter(|(first, last)| first != last).count();
+    let entry = |byte| arms.iter().position(|set| set.contains(byte)).map_or(0, |index| index as u8 + 1);
+    (wide > 2 || ranges.len() > arms.len() + 3).then(|| (0..=255).map(entry).collect())
+}

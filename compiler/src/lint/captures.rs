@@ -1,0 +1,64 @@
+//! Captures that were never started, or are never used.
+
+use super::Linter;
+use super::witness::{Goal, Suspicion};
+use crate::analysis::graph;
+use crate::ast::TypeKind;
+use crate::byte_set::ByteSet;
+use crate::diagnostic::Code;
+use crate::ir::{Block, Content, Op, Place, Role};
+
+fn marks(op: &Op) -> bool {
+    matches!(op, Op::Assign { place: Place::Mark, .. })
+}
+
+fn emits_capture_first(block: &Block) -> bool {
+    block.ops.iter().take_while(|op| !marks(op)).any(|op| matches!(op, Op::Emit { content: Content::Capture(_), .. }))
+}
+
+impl Linter<'_> {
+    pub(super) fn unmarked_captures(&mut self) {
+        let functions = &self.program.functions;
+        let step = |id: usize, block: usize, unmarked| if functions[id].blocks[block].ops.iter().any(marks) { 0 } else { unmarked };
+        let (unmarked, _) = self.flow(1, step, |before, callee| before & callee);
+        let unmarked_calls = |(id, at): (usize, &Vec<u8>)| {
+            let blocks = (0..at.len()).filter(|&block| step(id, block, at[block]) != 0);
+            blocks.filter_map(|block| functions[id].blocks[block].exit.callee()).collect()
+        };
+        let calls: Vec<Vec<_>> = unmarked.iter().enumerate().map(unmarked_calls).collect();
+        for id in graph::walk(&calls, self.program.entries.iter().map(|entry| entry.function)).order {
+            for block in (0..unmarked[id].len()).filter(|&block| unmarked[id][block] != 0) {
+                if emits_capture_first(&functions[id].blocks[block]) {
+                    self.suspect(Suspicion {
+                        code: Code::UnmarkedCapture,
+                        span: self.map.functions[id].spans[block],
+                        goal: Goal::ReachUnmarked((id, block)),
+                        confirmed: "the capture is emitted before any `MARK`, so it starts at offset 0".to_owned(),
+                        unconfirmed: Some("the capture may be emitted before any `MARK`".to_owned()),
+                        related: None,
+                        help: "add `MARK` where the content starts".to_owned(),
+                    });
+                }
+            }
+        }
+    }
+
+    pub(super) fn unused_content(&mut self) {
+        let (grammar, events) = (&self.checked.grammar, &self.program.events);
+        for (id, function) in grammar.functions.iter().enumerate() {
+            let is_content = self.checked.symbols.kind_of(grammar, function) == Some(TypeKind::Content);
+            let Some(own) = function.returns.as_ref().filter(|_| is_content) else { continue };
+            // The inferred end emits the function's own type whatever its rows say, so it does not count.
+            let blocks = self.program.functions[id].blocks.iter().enumerate();
+            let ops = blocks.filter(|&(block, _)| self.lookahead.on_entry(id, block).meets(ByteSet::BYTES)).flat_map(|(_, block)| &block.ops);
+            let emitted = ops.filter_map(|op| if let Op::Emit { event, .. } = op { Some(&events[*event]) } else { None });
+            let emitted: Vec<_> = emitted.filter(|event| event.role == Role::Content).map(|event| &event.name).collect();
+            if let Some(other) = emitted.first().filter(|_| !emitted.contains(&&own.text)) {
+                let message = format!("`/{}` is declared to emit `{}`, but its rows emit `{other}`", function.name.text, own.text);
+                self.report
+                    .add(Code::UnusedContent, own.span, message)
+                    .help(format!("declare it as `{other}`, or with no type and its own `MARK`"));
+            }
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Finds what goes wrong quietly in a state machine, from the IR across calls.
+
+mod brackets;
+mod captures;
+mod flow;
+mod overlap;
+mod progress;
+mod reach;
+mod witness;
+
+use crate::analysis::lookahead::Lookahead;
+use crate::check::Checked;
+use crate::diagnostic::Report;
+use crate::ir::Program;
+use crate::lower::SourceMap;
+use witness::Suspicion;
+
+struct Linter<'a> {
+    checked: &'a Checked,
+    program: &'a Program,
+    map: &'a SourceMap,
+    lookahead: Lookahead<'a>,
+    report: &'a mut Report,
+    /// Warnings about input, which wait for an input that shows them.
+    suspicions: Vec<Suspicion>,
+}
+
+pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, report: &mut Report) {
+    let lookahead = Lookahead::new(program, Some(&map.rewinds));
+    let mut linter = Linter { checked, program, map, lookahead, report, suspicions: Vec::new() };
+    linter.left_recursion();
+    if linter.report.has_errors() {
+        return;
+    }
+    linter.stalls();
+    linter.unreachable();
+    linter.unhandled_bytes();
+    linter.missing_exits();
+    linter.overlaps();
+    linter.unmarked_captures();
+    linter.unused_content();
+    linter.unbalanced_brackets();
+    linter.confirm_suspicions();
+}

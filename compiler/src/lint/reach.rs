@@ -1,0 +1,87 @@
+//! What no input reaches, and input that nothing is ready for.
+
+use std::collections::{BTreeMap, HashSet};
+
+use super::Linter;
+use super::witness::{Goal, Suspicion};
+use crate::analysis::graph;
+use crate::byte_set::ByteSet;
+use crate::diagnostic::Code;
+use crate::ir::FunctionId;
+use crate::source::Origin;
+
+impl Linter<'_> {
+    pub(super) fn unreachable(&mut self) {
+        // A row of a template, or one that serves several states, is in use if any of its copies is.
+        let mut rows = BTreeMap::new();
+        for (id, function) in self.checked.grammar.functions.iter().enumerate() {
+            let (name, map) = (&function.name, &self.map.functions[id]);
+            if !self.lookahead.reaches(id, 0) {
+                // An included file is a library: a grammar need not use all of it.
+                if self.report.sources.origin(name.span.file) == Origin::Root {
+                    self.report.add(Code::UnreachableFunction, name.span, format!("`/{}` is never called", name.text));
+                }
+                continue;
+            }
+            let is_entered = |state: usize| self.lookahead.reaches(id, map.states[state].head);
+            for (_, state) in function.states.iter().enumerate().filter(|&(index, _)| !is_entered(index)) {
+                let message = format!("no input leads to the state `{}`", state.name.text);
+                self.report.add(Code::UnreachableState, state.name.span, message);
+            }
+            let shared_eof = function.rows.iter().map(|row| (row.span, false));
+            let lowered = map.rows.iter().filter(|row| row.state.is_none_or(is_entered));
+            for (span, taken) in shared_eof.chain(lowered.map(|row| (row.span, self.lookahead.reaches(id, row.taken)))) {
+                rows.entry(self.report.sources.written_at(span)).or_insert((span, false)).1 |= taken;
+            }
+        }
+        for (span, _) in rows.into_values().filter(|(_, taken)| !taken) {
+            self.report
+                .add(Code::UnreachableRow, span, "this row is never taken")
+                .help("the rows above it take all that it matches, or the input that leads here rules it out");
+        }
+    }
+
+    pub(super) fn unhandled_bytes(&mut self) {
+        for (id, function) in self.checked.grammar.functions.iter().enumerate() {
+            for (state, map) in function.states.iter().zip(&self.map.functions[id].states) {
+                let bytes = self.lookahead.on_entry(id, map.unhandled) & ByteSet::BYTES;
+                if !bytes.is_empty() {
+                    let name = &state.name.text;
+                    self.suspect(Suspicion {
+                        code: Code::UnhandledBytes,
+                        span: state.name.span,
+                        goal: Goal::ReachBefore((id, map.unhandled), bytes),
+                        confirmed: format!("no row of `{name}` matches {bytes:?}, so the function returns"),
+                        unconfirmed: Some(format!("it may be that no row of `{name}` matches {bytes:?}")),
+                        related: None,
+                        help: "add a `default` row that says what should happen".to_owned(),
+                    });
+                }
+            }
+        }
+    }
+
+    pub(super) fn missing_exits(&mut self) {
+        let grammar = &self.checked.grammar;
+        let entries: HashSet<_> = grammar.entry_points.iter().map(|name| self.checked.symbols.functions[&name.text]).collect();
+        let callers = graph::reversed(&graph::of_calls(self.program));
+        // An entry point with no states only hands over, so what it calls is as good as one.
+        let hands_over = |caller: &FunctionId| entries.contains(caller) && grammar.functions[*caller].states.is_empty();
+        for (id, function) in grammar.functions.iter().enumerate() {
+            let is_entry = entries.contains(&id) || callers[id].iter().all(hands_over);
+            let gets_bytes = self.lookahead.on_entry(id, 0).meets(ByteSet::BYTES);
+            if !is_entry && gets_bytes && self.lookahead.on_leaving(id) == ByteSet::END {
+                let name = &function.name.text;
+                self.suspect(Suspicion {
+                    code: Code::NoExit,
+                    span: function.name.span,
+                    goal: Goal::Reach((id, 0)),
+                    confirmed: format!("`/{name}` has no way out but the end of input"),
+                    unconfirmed: Some(format!("`/{name}` may be called, and has no way out but the end of input")),
+                    related: None,
+                    help: "add a row that returns".to_owned(),
+                });
+            }
+        }
+    }
+}

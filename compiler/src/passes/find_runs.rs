@@ -1,0 +1,95 @@
+//! Turns a state that loops on a set of bytes into one scan. A loop that also counts gets the scan's length.
+
+use super::merge_blocks::tidy;
+use crate::byte_set::ByteSet;
+use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Place, Program};
+
+/// A run of so few different bytes is white space or the like, and is often empty.
+const FEW_BYTES: usize = 4;
+const MAX_BLOCKS_IN_LOOP: usize = 64;
+
+/// What one round of a loop does besides consuming a byte.
+#[derive(Default, PartialEq)]
+struct Round {
+    /// Values of the byte that end the loop.
+    stops: Vec<Expr>,
+    counters: Vec<(Place, i64)>,
+}
+
+pub fn run(program: &mut Program) {
+    for function in &mut program.functions {
+        (0..function.blocks.len()).for_each(|head| replace_loop(function, head));
+        tidy(function);
+    }
+}
+
+fn replace_loop(function: &mut Function, head: BlockId) {
+    let block = &function.blocks[head];
+    let (Exit::Switch { arms, end: Some(end) }, []) = (block.exit.clone(), &block.ops[..]) else { return };
+    let rounds: Vec<_> = arms.iter().filter_map(|&(set, to)| Some((set, round(function, to, head)?))).collect();
+    let Some((_, widest)) = rounds.iter().max_by_key(|(set, _)| set.len()) else { return };
+    let set = rounds.iter().filter(|(_, round)| round == widest).fold(ByteSet::EMPTY, |all, &(set, _)| all | set);
+
+    // A counter takes off the position before the scan and adds it after, which needs no other variable.
+    let count = |operator| -> Vec<_> {
+        let scaled = |step| Expr::binary(Expr::Pos, BinaryOp::Multiply, step);
+        widest.counters.iter().map(|&(counter, step)| Op::update(counter, operator, scaled(step))).collect()
+    };
+    let mut ways_out: Vec<_> = arms.iter().copied().filter(|(bytes, _)| !widest.stops.is_empty() || !bytes.meets(set)).collect();
+    match ways_out.iter_mut().max_by_key(|(bytes, _)| bytes.len()) {
+        Some((bytes, _)) if widest.stops.is_empty() => *bytes |= set,
+        Some(_) => {}
+        None => ways_out.push((ByteSet::BYTES, end)),
+    }
+    let found = function.add_block_like(head, count(BinaryOp::Add), Exit::switch(ways_out, None));
+    let ended = function.add_block_like(head, count(BinaryOp::Add), Exit::Jump { to: end });
+    let scan = Exit::Run { set, stops: widest.stops.clone(), found, end: ended };
+    let mut before = count(BinaryOp::Subtract);
+    if set.len() <= FEW_BYTES && widest.stops.is_empty() {
+        before.push(Op::advance(1));
+        let scan = function.add_block_like(head, before, scan);
+        let arms = arms.into_iter().map(|(bytes, to)| (bytes, if bytes.meets(set) { scan } else { to }));
+        function.blocks[head].exit = Exit::switch(arms, Some(end));
+    } else {
+        let to = function.add_block_like(head, before, scan);
+        function.blocks[head].exit = Exit::Jump { to };
+    }
+}
+
+/// Describes the way from `block` back to `head`, if it consumes one byte and does no more than count.
+fn round(function: &Function, mut block: BlockId, head: BlockId) -> Option<Round> {
+    let (mut round, mut consumed) = (Round::default(), false);
+    for _ in 0..MAX_BLOCKS_IN_LOOP {
+        if block == head {
+            let stop_changes = round.counters.iter().any(|&(counter, _)| round.stops.contains(&counter.into()));
+            return (consumed && !stop_changes).then_some(round);
+        }
+        for op in &function.blocks[block].ops {
+            match op {
+                Op::Advance { by: Expr::Const(1) } if !consumed => consumed = true,
+                Op::Assign { place, value } => round.counters.push((*place, step(*place, value)?)),
+                _ => return None,
+            }
+        }
+        block = match &function.blocks[block].exit {
+            Exit::Jump { to } => *to,
+            Exit::Branch { condition, no, .. } if !consumed && round.counters.is_empty() => {
+                round.stops.push(condition.peeked()?.clone());
+                *no
+            }
+            _ => return None,
+        };
+    }
+    None
+}
+
+/// The constant by which an assignment changes a variable.
+fn step(place: Place, value: &Expr) -> Option<i64> {
+    let Expr::Binary(operator, left, right) = value else { return None };
+    match (operator, &**right) {
+        _ if **left != place.into() || matches!(place, Place::Mark | Place::Term) => None,
+        (BinaryOp::Add, Expr::Const(step)) => Some(*step),
+        (BinaryOp::Subtract, Expr::Const(step)) => Some(step.wrapping_neg()),
+        _ => None,
+    }
+}

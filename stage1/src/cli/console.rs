@@ -1,0 +1,102 @@
+//! What all commands share: printing, loading a grammar, and the ways to fail.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::Path;
+use std::time::Duration;
+
+use descent_compiler::diagnostic::{Report, Severity, nearest};
+use descent_compiler::ir::Program;
+use descent_gen::internals::Loaded;
+use descent_gen::{Error, Grammar};
+
+pub enum Failure {
+    /// The command found something wrong, and has said so.
+    Found,
+    /// The command line is wrong, or a file cannot be read or written.
+    Usage(String),
+    ClosedPipe,
+}
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Failure {
+        match error {
+            Error::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
+            Error::Io { .. } | Error::UnknownTarget(_) => Failure::Usage(error.to_string()),
+            _ => {
+                note(&format!("{}{error}\n", if matches!(error, Error::Grammar(_)) { "" } else { "error: " }));
+                Failure::Found
+            }
+        }
+    }
+}
+
+pub fn pass_if(passed: bool) -> Outcome {
+    if passed { Ok(()) } else { Err(Failure::Found) }
+}
+
+pub fn output_failure(error: io::Error) -> Failure {
+    Error::io(Path::new("standard output"))(error).into()
+}
+
+pub fn print(text: &str) -> Outcome {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_bytes()).and_then(|()| out.flush()).map_err(output_failure)
+}
+
+/// Writes to standard error. If that fails there is nobody left to tell.
+pub fn note(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub fn use_colour() -> bool {
+    io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+pub fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+pub fn unified_diff(old: (&str, &str), new: (&str, &str)) -> String {
+    let mut config = similar::TextDiff::configure();
+    config.timeout(Duration::from_secs(5)).diff_lines(old.1, new.1).unified_diff().header(old.0, new.0).to_string()
+}
+
+pub fn read(path: &Path) -> Outcome<Loaded> {
+    Ok(descent_gen::internals::load(path, None).map_err(Error::io(path))?)
+}
+
+/// Prints a report's errors, and its warnings too if they are wanted.
+pub fn show(report: &Report, with_warnings: bool) {
+    let shown = report.diagnostics().into_iter().filter(|found| with_warnings || found.code.severity() == Severity::Error);
+    shown.for_each(|diagnostic| note(&(report.message(diagnostic).render(use_colour()) + "\n")));
+}
+
+pub fn compile(loaded: Loaded) -> Outcome<Grammar> {
+    Grammar::compile(loaded).map_err(|report| {
+        show(&report, true);
+        Failure::Found
+    })
+}
+
+/// Loads a grammar. Errors are printed; warnings are left to the commands that are about them.
+pub fn load(path: &Path) -> Outcome<Grammar> {
+    compile(read(path)?)
+}
+
+/// Finds a function's name, with or without its slash, among those that `what` calls.
+pub fn find_name<'n>(what: &str, wanted: &str, names: impl Iterator<Item = &'n str> + Clone) -> Result<usize, String> {
+    let wanted = wanted.trim_start_matches('/');
+    names.clone().position(|name| name == wanted).ok_or_else(|| {
+        let hint = match nearest(wanted, names.clone()) {
+            Some(nearest) => format!("did you mean `{nearest}`?"),
+            None => format!("it has {}", names.take(20).collect::<Vec<_>>().join(", ")),
+        };
+        format!("the grammar has no {what} `{wanted}`; {hint}")
+    })
+}
+
+pub fn find_entry(program: &Program, wanted: Option<&str>) -> Result<usize, String> {
+    wanted.map_or(Ok(0), |wanted| find_name("entry point", wanted, program.entries.iter().map(|entry| entry.name.as_str())))
+}

@@ -1,0 +1,44 @@
+//! The `descent` command.
+
+mod args;
+mod console;
+mod debug;
+mod generate;
+mod run;
+mod validate;
+
+use std::process::ExitCode;
+
+use args::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use console::{Failure, Outcome};
+
+fn main() -> ExitCode {
+    let Cli { command, generate } = Cli::parse();
+    let Some(command) = command.or(generate.map(Command::Generate)) else {
+        Cli::command().error(clap::error::ErrorKind::MissingRequiredArgument, "no grammar was given").exit()
+    };
+    match dispatch(command) {
+        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failure::Found) => 1.into(),
+        Err(Failure::Usage(message)) => {
+            console::note(&format!("error: {message}\n"));
+            2.into()
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Outcome {
+    match command {
+        Command::Generate(args) => generate::run(&args),
+        Command::Validate(args) => validate::run(&args),
+        Command::Debug(args) => debug::run(&args),
+        Command::Run(args) => run::run(&args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "descent", &mut script);
+            console::print(&String::from_utf8_lossy(&script))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,88 @@
+//! `descent run`
+
+mod explain;
+mod tree;
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, StdoutLock, Write};
+use std::path::Path;
+
+use descent_compiler::interpret::{DEFAULT_MAX_BUFFER, Event, Input, Observer, Stream};
+use descent_compiler::ir::Program;
+use descent_gen::Error;
+
+use crate::args::{EventFormat, Run};
+use crate::console::{self, Failure, Outcome};
+use explain::Explainer;
+
+struct Printer<'a> {
+    program: &'a Program,
+    format: EventFormat,
+    out: BufWriter<StdoutLock<'static>>,
+    write_error: Option<io::Error>,
+    for_tree: Vec<Event>,
+    explainer: Explainer<'a>,
+}
+
+impl Printer<'_> {
+    fn line(&mut self, line: &str) {
+        if self.write_error.is_none() {
+            self.write_error = writeln!(self.out, "{line}").err();
+        }
+    }
+
+    fn flush(&mut self) -> Outcome {
+        self.write_error.take().map_or_else(|| self.out.flush(), Err).map_err(console::output_failure)?;
+        self.explainer.flush();
+        Ok(())
+    }
+}
+
+impl Observer for Printer<'_> {
+    fn event(&mut self, event: Event, input: &mut Input) {
+        self.explainer.event(&event, input);
+        match self.format {
+            EventFormat::Events => self.line(&event.format_line(self.program)),
+            EventFormat::Json => self.line(&event.format_json(self.program)),
+            EventFormat::Tree => self.for_tree.push(event),
+        }
+    }
+
+    fn trace(&mut self, line: &str) {
+        console::note(&format!("{line}\n"));
+    }
+}
+
+pub fn run(args: &Run) -> Outcome {
+    let grammar = console::load(&args.grammar)?;
+    let traced = args.trace.then(|| grammar.traced());
+    let (program, map) = traced.as_ref().map_or((&grammar.compiled().program, &grammar.compiled().map), |(program, map)| (program, map));
+    let entry = console::find_entry(program, args.entry.as_deref()).map_err(Failure::Usage)?;
+    let path = args.input.as_deref().filter(|path| *path != Path::new("-"));
+    let name = path.unwrap_or(Path::new("<stdin>"));
+    // A file has a size, so only standard input needs a limit.
+    let (mut source, max_buffer): (Box<dyn Read>, _) = match path {
+        Some(path) => (Box::new(File::open(path).map_err(Error::io(path))?), usize::MAX),
+        None => (Box::new(io::stdin().lock()), DEFAULT_MAX_BUFFER),
+    };
+    let explainer = Explainer::new(program, map, &grammar.report().sources, name);
+    let out = BufWriter::new(io::stdout().lock());
+    let mut printer = Printer { program, format: args.format, out, write_error: None, for_tree: Vec::new(), explainer };
+
+    let (mut stream, mut buffer) = (Stream::new(program, entry, max_buffer), vec![0; 1 << 16]);
+    // Once the parse is done, reading goes on only to learn whether anything is left.
+    while !stream.machine.is_done() || stream.machine.pos() == stream.machine.input.end() {
+        let length = match source.read(&mut buffer) {
+            Ok(0) => break,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            result => result.map_err(Error::io(name))?,
+        };
+        buffer[..length].chunks(args.chunk.map_or(length, usize::from)).for_each(|chunk| stream.feed(chunk, &mut printer));
+        printer.flush()?;
+    }
+    stream.machine.finish(&[], &mut printer);
+    tree::lines(program, &std::mem::take(&mut printer.for_tree)).for_each(|line| printer.line(&line));
+    let is_clean = printer.explainer.end(&mut stream.machine);
+    printer.flush()?;
+    console::pass_if(is_clean)
+}

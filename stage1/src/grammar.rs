@@ -1,0 +1,123 @@
+use std::path::{Path, PathBuf};
+
+use descent_compiler::diagnostic::Report;
+use descent_compiler::ir::Program;
+use descent_compiler::{Compiled, interpret, lower, passes, render};
+
+use crate::reader::{self, Loaded};
+use crate::{Error, Options, output};
+
+/// A grammar that has no errors.
+#[derive(Debug)]
+pub struct Grammar {
+    compiled: Compiled,
+    report: Report,
+    paths: Vec<PathBuf>,
+}
+
+/// A generated parser.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Generated {
+    /// Its source code.
+    pub code: String,
+    /// With [`Options::output`]: each file and its text, the output itself first.
+    pub files: Vec<(PathBuf, String)>,
+}
+
+impl Grammar {
+    /// Reads and checks the grammar in a file, and those that it includes.
+    pub fn load(path: impl AsRef<Path>) -> Result<Grammar, Error> {
+        Grammar::read(path.as_ref(), None)
+    }
+
+    /// Checks a grammar that is in memory. `path` names it in diagnostics, and includes are relative to it.
+    pub fn parse(path: impl AsRef<Path>, source: impl AsRef<[u8]>) -> Result<Grammar, Error> {
+        Grammar::read(path.as_ref(), Some(source.as_ref()))
+    }
+
+    fn read(path: &Path, source: Option<&[u8]>) -> Result<Grammar, Error> {
+        let loaded = reader::load(path, source).map_err(Error::io(path))?;
+        Grammar::compile(loaded).map_err(|report| Error::Grammar(report.render(false)))
+    }
+
+    #[doc(hidden)]
+    pub fn compile(loaded: Loaded) -> Result<Grammar, Box<Report>> {
+        let Loaded { grammar, mut report, paths, is_incomplete } = loaded;
+        match if is_incomplete { None } else { descent_compiler::compile(&grammar, &mut report) } {
+            Some(compiled) => Ok(Grammar { compiled, report, paths }),
+            None => Err(Box::new(report)),
+        }
+    }
+
+    /// The grammar's own file, then those that it includes.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.paths
+    }
+
+    /// Its warnings, rendered as rustc renders its own. Empty if there are none.
+    pub fn warnings(&self) -> String {
+        self.report.render(false)
+    }
+
+    /// Interprets the grammar, and gives each event as `format_line` would.
+    pub fn events(&self, input: &[u8]) -> Vec<String> {
+        let program = &self.compiled.program;
+        interpret::parse(program, 0, input).0.iter().map(|event| event.format_line(program)).collect()
+    }
+
+    /// Generates a parser, and writes or checks its files if the options name an output.
+    pub fn generate(&self, options: &Options) -> Result<Generated, Error> {
+        let generated = self.render(options)?;
+        let is_stale = |(path, text): &&(PathBuf, String)| !output::holds(path, text);
+        match generated.files.iter().find(is_stale) {
+            Some((path, _)) if options.check => return Err(Error::Stale(path.clone())),
+            Some(_) => output::replace_files(&generated.files)?,
+            None => {}
+        }
+        Ok(generated)
+    }
+
+    /// What `generate` would write.
+    #[doc(hidden)]
+    pub fn render(&self, options: &Options) -> Result<Generated, Error> {
+        if options.deny_warnings && !self.report.diagnostics().is_empty() {
+            return Err(Error::Grammar(self.warnings() + "error: warnings are denied"));
+        }
+        let mut program = self.program(options.trace);
+        passes::optimise(&mut program, &options.passes);
+        let stem = options.output.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
+        let rendered = options.load_target()?.render(program, &render::Options { stem, ..options.flags.clone() });
+        let render::Rendered { code, companions } = rendered.map_err(|error| Error::Template(error.to_string()))?;
+        let mut files = Vec::new();
+        if let Some(path) = &options.output {
+            files.push((path.clone(), code.clone()));
+            files.extend(companions.into_iter().map(|(extension, text)| (path.with_extension(extension), text)));
+            if files[1..].iter().any(|(companion, _)| companion == path) {
+                return Err(Error::io(path)(std::io::Error::other("the target writes a second file with this name")));
+            }
+        }
+        Ok(Generated { code, files })
+    }
+
+    /// The unoptimised IR.
+    #[doc(hidden)]
+    pub fn program(&self, trace: bool) -> Program {
+        if trace { self.traced().0 } else { self.compiled.program.clone() }
+    }
+
+    #[doc(hidden)]
+    pub fn traced(&self) -> (Program, lower::SourceMap) {
+        lower::lower(&self.compiled.checked, Some(&self.report.sources))
+    }
+
+    #[doc(hidden)]
+    pub fn compiled(&self) -> &Compiled {
+        &self.compiled
+    }
+
+    #[doc(hidden)]
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+}

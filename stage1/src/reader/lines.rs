@@ -1,0 +1,187 @@
+//! Folds the lines of a file into a grammar. A line that cannot be read is reported and left out.
+
+use descent_compiler::ast::*;
+use descent_compiler::diagnostic::{Code, Report};
+
+use super::cells;
+use super::generated::{NodeKind as Kind, TreeBuilder};
+use super::syntax::{Folded, Mistake, Part};
+
+const DEFAULT_STACK_CAPACITY: i64 = 1024;
+const TAB_WIDTH: u32 = 8;
+
+/// What the next rows belong to.
+#[derive(PartialEq, Clone, Copy)]
+enum Owner {
+    Nothing,
+    Function,
+    Template,
+    /// A line that could not be read.
+    Lost,
+}
+
+struct Fold<'g> {
+    grammar: &'g mut Grammar,
+    owner: Owner,
+}
+
+pub fn fold(file: u32, grammar: &mut Grammar, report: &mut Report) {
+    let (text, mut mistakes) = (report.sources.text(file), Vec::new());
+    let mut fold = Fold { grammar, owner: Owner::Nothing };
+    let mut builder = TreeBuilder::new();
+    super::parser(text).parse(|event| {
+        let ends_line = matches!(event, super::generated::Event::LineEnd { .. });
+        builder.push(event);
+        if ends_line {
+            let tree = std::mem::take(&mut builder).finish();
+            mistakes.extend(tree.roots().filter_map(|line| fold.line(&Part::new(line, file, text)).err()));
+        }
+    });
+    for Mistake { code, span, message, help } in mistakes {
+        report.add(code, span, message).help = help.map(str::to_owned);
+    }
+}
+
+fn is_declaration(kind: Kind) -> bool {
+    use Kind::*;
+    matches!(kind, Parser | Include | EntryPoint | Type | Const | Var | Stack | NamedClass | Keywords | Keyword | Rows | Function | State)
+}
+
+fn misplaced<T>(part: &Part, message: &str) -> Folded<T> {
+    Err(Mistake { code: Code::Misplaced, span: part.span, message: message.to_owned(), help: None })
+}
+
+impl Fold<'_> {
+    fn line(&mut self, line: &Part) -> Folded<()> {
+        let of_kind = |kind| line.parts.iter().filter(move |part| part.kind == kind);
+        self.grammar.allowed.extend(of_kind(Kind::Comment).flat_map(|comment| &comment.parts).map(Part::name));
+        let cells: Vec<_> = of_kind(Kind::Cell).filter(|cell| !cell.parts.is_empty()).collect();
+        let result = match (cells.first(), line.error()) {
+            (Some(first), error) if is_declaration(first.parts[0].kind) => {
+                // What a broken line declares is still taken, or every use of it would be an error too.
+                let declared = self.declaration(first).and_then(|()| if error.is_none() { self.entry_actions(&cells) } else { Ok(()) });
+                error.map_or(declared, Err)
+            }
+            (_, Some(error)) => Err(error),
+            (Some(_), None) => self.row(&cells, line.parts[0].text),
+            (None, None) => Ok(()),
+        };
+        if let (Err(_), Owner::Function, Some(function)) = (&result, self.owner, self.grammar.functions.last_mut()) {
+            function.damaged = true;
+        }
+        result
+    }
+
+    fn row(&mut self, cells: &[&Part], indent: &str) -> Folded<()> {
+        let next_column = |column: u32, blank| if blank == '\t' { (column / TAB_WIDTH + 1) * TAB_WIDTH } else { column + 1 };
+        let row = Row { indent: indent.chars().fold(0, next_column), ..cells::row(cells)? };
+        match (self.owner, self.grammar.functions.last_mut(), self.grammar.templates.last_mut()) {
+            (Owner::Function, Some(function), _) => function.states.last_mut().map_or(&mut function.rows, |state| &mut state.rows).push(row),
+            (Owner::Template, _, Some(template)) => template.rows.push(row),
+            (Owner::Lost, ..) => {}
+            _ => return misplaced(cells[0], "this is no declaration, and as a row it has no function above it"),
+        }
+        Ok(())
+    }
+
+    fn entry_actions(&mut self, cells: &[&Part]) -> Folded<()> {
+        let (kind, Some(second)) = (cells[0].parts[0].kind, cells.get(1)) else { return Ok(()) };
+        if !matches!(kind, Kind::Function | Kind::State) {
+            return misplaced(second, "this declaration takes no more cells");
+        }
+        let row = cells::row(&cells[1..])?;
+        if row.test != Test::Always || row.transition.is_some() || row.label.is_some() {
+            let culprit = if row.transition.is_some() { cells[cells.len() - 1] } else { second };
+            return misplaced(culprit, "only actions can stand on a function's or a state's line");
+        }
+        if let (Owner::Function, Some(function)) = (self.owner, self.grammar.functions.last_mut()) {
+            *function.states.last_mut().map_or(&mut function.actions, |state| &mut state.actions) = row.actions;
+        }
+        Ok(())
+    }
+
+    fn declaration(&mut self, cell: &Part) -> Folded<()> {
+        let (head, grammar) = (&cell.parts[0], &mut *self.grammar);
+        let parts: Vec<_> = cell.parts[1..].iter().take_while(|part| !matches!(part.kind, Kind::Error(_))).collect();
+        // `:fallback` is a word of keyword tables, and elsewhere a name like any other.
+        let kinds: Vec<_> = parts.iter().map(|part| if part.kind == Kind::Fallback && head.kind != Kind::Keywords { Kind::Name } else { part.kind }).collect();
+        let plain = |index: usize| !parts[index].text.starts_with(':');
+        let params = |from: usize| (from..parts.len()).all(|index| kinds[index] == Kind::Name && !plain(index));
+        let names = |from: usize| parts[from..].iter().map(|part| part.name()).collect();
+        let integer = |default| Ok(Integer { name: parts[0].name(), value: parts.get(1).map_or(Ok(default), |value| value.number())? });
+        let owner = self.owner;
+        if matches!(head.kind, Kind::Function | Kind::Rows) {
+            self.owner = Owner::Lost;
+        }
+        match (head.kind, &kinds[..]) {
+            (Kind::Parser, [Kind::Name]) if plain(0) => grammar.parsers.push(parts[0].name()),
+            (Kind::Include, [Kind::Quoted]) => grammar.includes.push(Name { text: parts[0].string()?, span: parts[0].span }),
+            (Kind::EntryPoint, [Kind::Call]) if parts[0].parts.len() == 1 => grammar.entry_points.push(parts[0].call()?.name),
+            (Kind::Type, [Kind::Name, kind @ (Kind::Bracket | Kind::Content | Kind::Internal)]) => {
+                let kind = match kind {
+                    Kind::Bracket => TypeKind::Bracket,
+                    Kind::Content => TypeKind::Content,
+                    _ => TypeKind::Internal,
+                };
+                grammar.types.push(Type { name: parts[0].name(), kind });
+            }
+            (Kind::Const, [Kind::Name, Kind::Number]) => grammar.constants.push(integer(0)?),
+            (Kind::Var, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => grammar.variables.push(integer(0)?),
+            (Kind::Stack, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => grammar.stacks.push(integer(DEFAULT_STACK_CAPACITY)?),
+            (Kind::NamedClass, [Kind::Name, Kind::Class]) => grammar.classes.push(NamedClass { name: parts[0].name(), class: parts[1].class()? }),
+            (Kind::Keywords, [Kind::Name] | [Kind::Name, Kind::Fallback, Kind::Call]) if plain(0) => {
+                let fallback = parts.get(2).map(|call| call.call()).transpose()?;
+                grammar.keywords.push(Keywords { name: parts[0].name(), fallback, words: Vec::new() });
+            }
+            (Kind::Keyword, [_, Kind::Name]) => {
+                let word = Keyword { word: parts[0].bytes()?, span: parts[0].span, event: parts[1].name() };
+                grammar.keywords.last_mut().into_iter().for_each(|set| set.words.push(word.clone()));
+            }
+            (Kind::Rows, [Kind::Name, ..]) if plain(0) && params(1) => {
+                grammar.templates.push(Template { name: parts[0].name(), params: names(1), rows: Vec::new() });
+                self.owner = Owner::Template;
+            }
+            (Kind::Function, [Kind::Name, ..]) if plain(0) => {
+                let returns = parts.get(2).filter(|_| kinds[1] == Kind::Returns).map(|part| part.name());
+                let first_param = if returns.is_some() { 3 } else { 1 };
+                let is_sound = params(first_param);
+                let params = if is_sound { names(first_param) } else { Vec::new() };
+                grammar.functions.push(Function { name: parts[0].name(), returns, params, ..Function::default() });
+                self.owner = Owner::Function;
+                if !is_sound {
+                    return cell.mistake(format!("expected `{}`", form(head.kind)));
+                }
+            }
+            (Kind::State, _) if owner != Owner::Function => {
+                return if owner == Owner::Lost { Ok(()) } else { misplaced(cell, "a state needs a function above it") };
+            }
+            (Kind::State, _) => {
+                let name = parts.first().map_or_else(|| head.name(), |name| name.name());
+                grammar.functions.last_mut().into_iter().for_each(|function| function.states.push(State { name: name.clone(), ..State::default() }));
+                if parts.len() != 1 || !params(0) {
+                    return cell.mistake(format!("expected `{}`", form(head.kind)));
+                }
+            }
+            (kind, _) => return cell.mistake(format!("expected `{}`", form(kind))),
+        }
+        Ok(())
+    }
+}
+
+fn form(declaration: Kind) -> &'static str {
+    match declaration {
+        Kind::Parser => "parser NAME",
+        Kind::Include => "include 'file.desc'",
+        Kind::EntryPoint => "entry-point /function",
+        Kind::Type => "type[Name]` and then `BRACKET`, `CONTENT` or `INTERNAL",
+        Kind::Const => "const[NAME] 12",
+        Kind::Var => "var[name]` or `var[name] 12",
+        Kind::Stack => "stack[name]` or `stack[name] 64",
+        Kind::NamedClass => "class[NAME] <…>",
+        Kind::Keywords => "keywords[set]` or `keywords[set] :fallback /function",
+        Kind::Rows => "rows[name] :parameter …",
+        Kind::Function => "function[name:Type] :parameter …",
+        Kind::State => "state[:name]",
+        _ => "word => Type",
+    }
+}

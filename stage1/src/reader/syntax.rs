@@ -1,0 +1,80 @@
+//! The reader's nodes as the fold sees them, and what is wrong with a line that cannot be read.
+
+use descent_compiler::MAX_NESTING;
+use descent_compiler::ast::Name;
+use descent_compiler::diagnostic::Code;
+use descent_compiler::source::Span;
+
+use super::generated::{Node, NodeKind, ParseErrorCode};
+
+/// A node with its children at hand, so that they can be matched as a slice.
+#[derive(Debug)]
+pub struct Part<'t> {
+    pub kind: NodeKind,
+    pub span: Span,
+    pub text: &'t str,
+    pub parts: Vec<Part<'t>>,
+}
+
+pub struct Mistake {
+    pub code: Code,
+    pub span: Span,
+    pub message: String,
+    pub help: Option<&'static str>,
+}
+
+pub type Folded<T> = Result<T, Mistake>;
+
+impl<'t> Part<'t> {
+    pub fn new(node: Node<'t>, file: u32, source: &str) -> Part<'t> {
+        let range = node.span();
+        // Looking for what comes next, the reader may have passed blanks.
+        let length = source.get(range.clone()).map_or(0, |text| text.trim_end_matches([' ', '\t']).len());
+        Part {
+            kind: node.kind(),
+            span: Span::new(file, range.start..range.start + length),
+            text: str::from_utf8(node.content()).unwrap_or_default(),
+            parts: node.children().map(|child| Part::new(child, file, source)).collect(),
+        }
+    }
+
+    pub fn name(&self) -> Name {
+        Name { text: self.text.to_owned(), span: self.span }
+    }
+
+    pub fn mistake<T>(&self, message: impl Into<String>) -> Folded<T> {
+        Err(Mistake { code: Code::Syntax, span: self.span, message: message.into(), help: None })
+    }
+
+    /// The first `Error` event in it.
+    pub fn error(&self) -> Option<Mistake> {
+        let NodeKind::Error(code) = self.kind else { return self.parts.iter().find_map(Part::error) };
+        let (message, help) = explain(code);
+        let is_limit = code == ParseErrorCode::TooDeep;
+        let message = if is_limit { format!("this nests more than {MAX_NESTING} deep") } else { message.to_owned() };
+        Some(Mistake { code: if is_limit { Code::Limit } else { Code::Syntax }, span: self.span, message, help })
+    }
+}
+
+fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
+    use ParseErrorCode::*;
+    match code {
+        ExpectedCell => ("expected `|`, `;` or the end of the line", Some("each cell starts with `|`, and a comment with `;`")),
+        UnknownCell => ("expected a match, a label, an action or a transition", None),
+        ExpectedArrow => ("expected `=>` in a line of a keyword table", Some("write `| word => Type`")),
+        ExpectedName => ("expected a name", None),
+        ExpectedValue => ("expected a value", None),
+        ExpectedString => ("expected a string in single quotes", None),
+        ExpectedHexDigit => ("expected a hexadecimal digit", Some(r"write `\xHH` or `\uHHHH`")),
+        ExpectedOpenBracket => ("expected `[`", None),
+        ExpectedBracket => ("expected `]`", None),
+        ExpectedParen => ("expected `)`", None),
+        ExpectedAngle => ("expected `>`", Some("`<` opens a group; write `'<'` for the character")),
+        ExpectedBrace => ("expected `}`", None),
+        UnclosedString => ("the string is not closed on its line", Some(r"write `\'` for an apostrophe")),
+        UnknownEscape => ("unknown escape", Some(r#"the escapes are `\n \t \r \0 \\ \' \" \xHH \uHHHH`"#)),
+        UnknownCapture => ("expected `USE_MARK` or `USE_SAVED(slot)`", Some("quote it if it is text")),
+        EmptyPayload => ("the payload is empty", Some("write `<>` for no bytes")),
+        other => (other.name(), None),
+    }
+}
