@@ -12,7 +12,7 @@ use crate::ir::{Exit, Expr, Program};
 
 const MAX_INPUT: usize = 1024;
 /// Blocks that one step may run: enough for a short loop to reach the progress guard.
-const FUEL_PER_STEP: usize = 400_000;
+const FUEL_PER_STEP: usize = 300_000;
 
 /// How hard to look.
 #[derive(Debug, Clone, Copy)]
@@ -24,8 +24,10 @@ pub struct Effort {
 }
 
 impl Effort {
-    pub const QUICK: Effort = Effort { states_per_place: 24, fuel: 20_000_000 };
-    pub const THOROUGH: Effort = Effort { states_per_place: 200, fuel: 200_000_000 };
+    /// For a grammar of ordinary size, level 1 takes some hundredths of a second, and each further level as much again.
+    pub fn level(level: usize, program: &Program) -> Effort {
+        Effort { states_per_place: 16 + 4 * level, fuel: level * (400_000 + 40 * program.blocks().count()) }
+    }
 }
 
 /// Watches one parse. It is copied wherever the search forks.

@@ -16,6 +16,8 @@ pub struct Effects {
     pub sets_mark: bool,
     pub sets_term: bool,
     pub unwinds: bool,
+    /// It compares the next byte with a parameter.
+    pub matches_params: bool,
     pub registers: BTreeSet<usize>,
 }
 
@@ -29,6 +31,7 @@ impl Effects {
         self.emits_capture |= other.emits_capture;
         self.sets_mark |= other.sets_mark;
         self.sets_term |= other.sets_term;
+        self.matches_params |= other.matches_params;
         self.unwinds |= other.unwinds;
         self.registers.extend(&other.registers);
     }
@@ -46,6 +49,7 @@ impl Effects {
         let mut effects = Effects { unwinds, ..Effects::default() };
         for block in &function.blocks {
             effects.advances |= matches!(block.exit, Exit::Run { .. });
+            effects.matches_params |= block.exprs().any(|expr| expr.peeked().is_some());
             for place in block.writes() {
                 match place {
                     Place::Local(_) => {}

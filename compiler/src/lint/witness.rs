@@ -145,13 +145,15 @@ fn find_witnesses(program: &Program, all: &[Suspicion]) -> Vec<Option<Witness>> 
     }
     let goals = Goals { program, all, at_site };
     let fresh = Watcher { goals: &goals, hits: Vec::new(), marked: false, open: vec![0; program.types.len()], was_stopped: false };
+    // A grammar that may well be right should not be kept waiting.
+    let effort = Effort::level(if all.iter().any(|suspicion| suspicion.unconfirmed.is_some()) { 10 } else { 1 }, program);
     let mut witnesses: Vec<Option<Witness>> = vec![None; all.len()];
     for (entry, declared) in program.entries.iter().enumerate() {
         let mut missing = witnesses.iter().filter(|witness| witness.is_none()).count();
         if missing == 0 {
             break;
         }
-        explore(program, entry, fresh.clone(), Effort::QUICK, |input, watcher| {
+        explore(program, entry, fresh.clone(), effort, |input, watcher| {
             for goal in watcher.reached(input).chain(imbalances.iter().copied()) {
                 if witnesses[goal].is_none() && watcher.shows(goal, input) {
                     // The search fed the input in pieces; what is printed must hold for a plain run.

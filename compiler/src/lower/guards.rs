@@ -69,8 +69,11 @@ pub fn require_progress(program: &mut Program, map: &mut SourceMap) {
                     || callee.is_some_and(|callee| callee.stores || !callee.registers.is_empty())
             };
             let blocks = || cycle.iter().map(|&block| &function.blocks[block]);
-            let tests = |test: fn(&Expr) -> bool| blocks().any(|block| matches!(&block.exit, Exit::Branch { condition, .. } if test(condition)));
-            let may_end = (blocks().any(changes_something) && tests(|_| true)) || tests(|condition| condition.peeked().is_some());
+            let matches_params = |block: &Block| {
+                block.exprs().any(|expr| expr.peeked().is_some()) || block.exit.callee().is_some_and(|callee| effects[callee].matches_params)
+            };
+            let branches = blocks().any(|block| matches!(block.exit, Exit::Branch { .. }));
+            let may_end = (branches && blocks().any(changes_something)) || blocks().any(matches_params);
             stalls.extend(closing_links(&map.functions[id], &cycle).into_iter().map(|link| (id, link, may_end)));
         }
     }

@@ -1,0 +1,21 @@
+//! The parsers of descent's bundled grammars. `docs/grammars.md` lists their events.
+
+/// The preprocessing tokens of C.
+pub mod c {
+    include!(concat!(env!("OUT_DIR"), "/c.rs"));
+}
+
+/// CSV, with entry points for commas, semicolons and tabs.
+pub mod csv {
+    include!(concat!(env!("OUT_DIR"), "/csv.rs"));
+}
+
+/// Strict JSON. Any `Error` event means that the input is invalid.
+pub mod json {
+    include!(concat!(env!("OUT_DIR"), "/json.rs"));
+}
+
+/// UDON.
+pub mod udon {
+    include!(concat!(env!("OUT_DIR"), "/udon.rs"));
+}
