@@ -1,6 +1,6 @@
 fn main() {
     let options = descent_gen::Options::new().deny_warnings(true);
-    for name in ["c", "csv", "json", "udon"] {
+    for name in ["c", "csv", "json", "markdown", "udon"] {
         descent_gen::build_with(format!("{name}.desc"), &options);
     }
 }

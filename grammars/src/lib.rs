@@ -15,6 +15,8 @@ pub mod json {
     include!(concat!(env!("OUT_DIR"), "/json.rs"));
 }
 
+pub mod markdown;
+
 /// UDON.
 pub mod udon {
     include!(concat!(env!("OUT_DIR"), "/udon.rs"));

@@ -45,5 +45,5 @@ pub use options::Options;
 pub mod internals {
     pub use crate::output::replace_files;
     pub use crate::reader::generated::{Event, Node, NodeKind};
-    pub use crate::reader::{Loaded, decode, load, parser};
+    pub use crate::reader::{Loaded, decode, indentation, is_declaration, load, parser};
 }

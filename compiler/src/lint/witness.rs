@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 
 use super::Linter;
+use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 use crate::diagnostic::{Code, Witness};
 use crate::explore::{Effort, Probe, explore};
@@ -21,6 +22,15 @@ pub enum Goal {
     ReachUnmarked(Site),
     /// End with the Starts and Ends of this type not paired.
     Unbalance(usize),
+}
+
+impl Goal {
+    fn site(&self) -> Option<Site> {
+        match *self {
+            Goal::Reach(site) | Goal::ReachBefore(site, _) | Goal::ReachUnmarked(site) => Some(site),
+            Goal::Unbalance(_) => None,
+        }
+    }
 }
 
 pub struct Suspicion {
@@ -138,20 +148,23 @@ impl Linter<'_> {
 fn find_witnesses(program: &Program, all: &[Suspicion]) -> Vec<Option<Witness>> {
     let (mut at_site, mut imbalances) = (HashMap::<Site, Vec<usize>>::new(), Vec::new());
     for (index, suspicion) in all.iter().enumerate() {
-        match suspicion.goal {
-            Goal::Reach(site) | Goal::ReachBefore(site, _) | Goal::ReachUnmarked(site) => at_site.entry(site).or_default().push(index),
-            Goal::Unbalance(_) => imbalances.push(index),
+        match suspicion.goal.site() {
+            Some(site) => at_site.entry(site).or_default().push(index),
+            None => imbalances.push(index),
         }
     }
+    let calls = graph::of_calls(program);
     let goals = Goals { program, all, at_site };
     let fresh = Watcher { goals: &goals, hits: Vec::new(), marked: false, open: vec![0; program.types.len()], was_stopped: false };
     // A grammar that may well be right should not be kept waiting.
     let effort = Effort::level(if all.iter().any(|suspicion| suspicion.unconfirmed.is_some()) { 10 } else { 1 }, program);
     let mut witnesses: Vec<Option<Witness>> = vec![None; all.len()];
     for (entry, declared) in program.entries.iter().enumerate() {
-        let mut missing = witnesses.iter().filter(|witness| witness.is_none()).count();
+        let callable = graph::walk(&calls, [declared.function]).reached;
+        let is_callable = |suspicion: &Suspicion| suspicion.goal.site().is_none_or(|(function, _)| callable[function]);
+        let mut missing = all.iter().zip(&witnesses).filter(|(suspicion, witness)| witness.is_none() && is_callable(suspicion)).count();
         if missing == 0 {
-            break;
+            continue;
         }
         explore(program, entry, fresh.clone(), effort, |input, watcher| {
             for goal in watcher.reached(input).chain(imbalances.iter().copied()) {

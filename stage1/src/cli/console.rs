@@ -63,6 +63,36 @@ pub fn unified_diff(old: (&str, &str), new: (&str, &str)) -> String {
     config.timeout(Duration::from_secs(5)).diff_lines(old.1, new.1).unified_diff().header(old.0, new.0).to_string()
 }
 
+/// Prints what a command has found. The finding decides the exit code, even if nobody reads it to its end.
+pub fn report(text: &str, passed: bool) -> Outcome {
+    let printed = print(text);
+    pass_if(passed).and(printed)
+}
+
+/// Runs a command on each file. One that fails does not keep the others from being done.
+pub fn for_each_file(paths: &[std::path::PathBuf], command: impl Fn(&Path) -> Outcome) -> Outcome {
+    let mut outcome = Ok(());
+    for path in paths {
+        match command(path) {
+            usage @ Err(Failure::Usage(_)) => return usage,
+            Err(Failure::Found) => outcome = Err(Failure::Found),
+            Ok(()) | Err(Failure::ClosedPipe) => {}
+        }
+    }
+    outcome
+}
+
+/// The events of an input, a line each, and a last line if the parse ends early.
+pub fn event_lines(program: &Program, entry: usize, input: &[u8]) -> Vec<String> {
+    let (events, read) = descent_compiler::interpret::parse(program, entry, input);
+    let unread = (read < input.len()).then(|| format!("unread @ {read}..{}", input.len()));
+    events.iter().map(|event| event.format_line(program)).chain(unread).collect()
+}
+
+pub fn join_lines(lines: &[impl AsRef<str>]) -> String {
+    lines.iter().flat_map(|line| [line.as_ref(), "\n"]).collect()
+}
+
 pub fn read(path: &Path) -> Outcome<Loaded> {
     Ok(descent_gen::internals::load(path, None).map_err(Error::io(path))?)
 }

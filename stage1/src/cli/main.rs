@@ -3,8 +3,13 @@
 mod args;
 mod console;
 mod debug;
+mod diagram;
+mod diff;
+mod fmt;
 mod generate;
+mod new;
 mod run;
+mod test;
 mod validate;
 
 use std::process::ExitCode;
@@ -34,11 +39,15 @@ fn dispatch(command: Command) -> Outcome {
         Command::Validate(args) => validate::run(&args),
         Command::Debug(args) => debug::run(&args),
         Command::Run(args) => run::run(&args),
+        Command::Test(args) => test::run(&args),
+        Command::Diff(args) => diff::run(&args),
+        Command::Fmt(args) => fmt::run(&args),
+        Command::Diagram(args) => diagram::run(&args),
+        Command::New { name } => new::run(&name),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "descent", &mut script);
             console::print(&String::from_utf8_lossy(&script))
         }
-        _ => Ok(()),
     }
 }

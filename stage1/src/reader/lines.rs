@@ -42,7 +42,13 @@ pub fn fold(file: u32, grammar: &mut Grammar, report: &mut Report) {
     }
 }
 
-fn is_declaration(kind: Kind) -> bool {
+/// The column that the blanks at a line's start reach.
+pub fn indentation(blanks: &str) -> u32 {
+    blanks.chars().fold(0, |column, blank| if blank == '\t' { (column / TAB_WIDTH + 1) * TAB_WIDTH } else { column + 1 })
+}
+
+/// Whether a cell that starts with such a node declares something.
+pub fn is_declaration(kind: Kind) -> bool {
     use Kind::*;
     matches!(kind, Parser | Include | EntryPoint | Type | Const | Var | Stack | NamedClass | Keywords | Keyword | Rows | Function | State)
 }
@@ -73,8 +79,7 @@ impl Fold<'_> {
     }
 
     fn row(&mut self, cells: &[&Part], indent: &str) -> Folded<()> {
-        let next_column = |column: u32, blank| if blank == '\t' { (column / TAB_WIDTH + 1) * TAB_WIDTH } else { column + 1 };
-        let row = Row { indent: indent.chars().fold(0, next_column), ..cells::row(cells)? };
+        let row = Row { indent: indentation(indent), ..cells::row(cells)? };
         match (self.owner, self.grammar.functions.last_mut(), self.grammar.templates.last_mut()) {
             (Owner::Function, Some(function), _) => function.states.last_mut().map_or(&mut function.rows, |state| &mut state.rows).push(row),
             (Owner::Template, _, Some(template)) => template.rows.push(row),

@@ -11,6 +11,7 @@ mod values;
 
 pub use decode::{MAX_SIZE, decode};
 pub use files::{Loaded, load};
+pub use lines::{indentation, is_declaration};
 
 use generated::Parser;
 

@@ -1,0 +1,121 @@
+//! CommonMark. `markdown.desc` does the recognising; this does what needs the whole document or a table.
+//!
+//! ```
+//! use descent_grammars::markdown::{to_html, to_safe_html};
+//!
+//! assert_eq!(to_html("*a* <b>"), "<p><em>a</em> <b></p>\n");
+//! assert_eq!(to_safe_html("*a* <b>"), "<p><em>a</em> &lt;b&gt;</p>\n");
+//! ```
+
+mod blocks;
+mod emphasis;
+mod html;
+mod inlines;
+mod references;
+mod text;
+
+/// The generated parser, whose events are not yet resolved.
+pub mod syntax {
+    include!(concat!(env!("OUT_DIR"), "/markdown.rs"));
+}
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+pub use html::{to_html, to_safe_html};
+
+use blocks::Block;
+
+/// A part of a document, with references looked up and delimiters paired.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Event<'a> {
+    Start(Tag<'a>),
+    End(TagEnd),
+    /// Escapes and character references are undone. Text that stands together may come in several pieces.
+    Text(Cow<'a, str>),
+    /// A code span.
+    Code(Cow<'a, str>),
+    /// Raw HTML: a tag in text, or lines of an HTML block.
+    Html(Cow<'a, str>),
+    SoftBreak,
+    HardBreak,
+    Rule,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Tag<'a> {
+    /// The paragraphs of a tight list's items have no tag.
+    Paragraph,
+    Heading(u8),
+    Quote,
+    /// With the info string, which an indented block lacks.
+    CodeBlock(Option<Cow<'a, str>>),
+    HtmlBlock,
+    /// With the first number, if it is ordered.
+    List(Option<u32>),
+    Item,
+    Emphasis,
+    Strong,
+    Link(Box<Target<'a>>),
+    Image(Box<Target<'a>>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum TagEnd {
+    Paragraph,
+    Heading(u8),
+    Quote,
+    CodeBlock,
+    HtmlBlock,
+    List { ordered: bool },
+    Item,
+    Emphasis,
+    Strong,
+    Link,
+    Image,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Target<'a> {
+    pub url: Cow<'a, str>,
+    pub title: Cow<'a, str>,
+}
+
+/// Passes each event to the callback, with its span in `source`. A Start and its End both span the whole element.
+pub fn parse<'a>(source: &'a str, mut on_event: impl FnMut(Event<'a>, Range<usize>)) {
+    if source.as_bytes().contains(&0) {
+        resolve(source, &mut |event, span| on_event(text::without_nul(event), span));
+    } else {
+        resolve(source, &mut on_event);
+    }
+}
+
+/// All the events of [`parse`].
+pub fn events(source: &str) -> Vec<(Event<'_>, Range<usize>)> {
+    let mut events = Vec::new();
+    parse(source, |event, span| events.push((event, span)));
+    events
+}
+
+fn resolve<'a>(source: &'a str, emit: &mut impl FnMut(Event<'a>, Range<usize>)) {
+    let document = blocks::read(source);
+    let mut inlines = inlines::Inlines::new(&document.references);
+    for (block, span) in document.blocks {
+        match block {
+            Block::Event(event) => emit(event, span),
+            Block::Text { text, heading, tight_in } => {
+                let tags = match heading {
+                    Some(level) => Some((Tag::Heading(level), TagEnd::Heading(level))),
+                    None if tight_in.is_some_and(|list| !document.loose_lists[list]) => None,
+                    None => Some((Tag::Paragraph, TagEnd::Paragraph)),
+                };
+                let end = tags.map(|(start, end)| {
+                    emit(Event::Start(start), span.clone());
+                    end
+                });
+                inlines.resolve(&text).for_each(|(event, range)| emit(event, text.in_source(range)));
+                end.into_iter().for_each(|end| emit(Event::End(end), span.clone()));
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+//! `descent fmt`
+
+mod columns;
+
+use std::path::Path;
+
+use descent_gen::internals::{load, replace_files};
+use descent_gen::{Error, Grammar};
+
+use crate::args::Fmt;
+use crate::console::{self, Failure, Outcome};
+
+pub fn run(args: &Fmt) -> Outcome {
+    console::for_each_file(&args.grammars, |path| format_file(path, args.check))
+}
+
+fn format_file(path: &Path, check: bool) -> Outcome {
+    let loaded = console::read(path)?;
+    let old = loaded.report.sources.text(0).to_owned();
+    // A file with no `parser` line is a part of a grammar, and can only be checked for its syntax.
+    let is_part = loaded.grammar.parsers.is_empty() && loaded.grammar.entry_points.is_empty() && !loaded.report.has_errors();
+    let before = if is_part { None } else { Some(console::compile(loaded)?) };
+    let means_the_same = |text: &String| {
+        before.as_ref().is_none_or(|before| {
+            let after = load(path, Some(text.as_bytes())).ok().and_then(|loaded| Grammar::compile(loaded).ok());
+            after.is_some_and(|after| after.compiled().program == before.compiled().program)
+        })
+    };
+    // The rows of a template take on the indentation of its use, so in rare cases that cannot be changed.
+    let Some(new) = [true, false].into_iter().map(|reindent| columns::align(&old, reindent)).find(means_the_same) else {
+        return Err(Failure::Usage(format!("{}: formatting would change what the grammar means", path.display())));
+    };
+    let bytes = std::fs::read(path).map_err(Error::io(path))?;
+    let formatted = encode_like(&bytes, &new);
+    match (formatted == bytes, check) {
+        (true, _) => Ok(()),
+        (false, false) => Ok(replace_files(&[(path.to_owned(), formatted)])?),
+        (false, true) => {
+            let name = path.to_string_lossy();
+            console::report(&format!("{name} is not formatted\n{}", console::unified_diff((&name, &old.replace("\r\n", "\n")), ("formatted", &new))), false)
+        }
+    }
+}
+
+/// Text with line feeds, in the encoding and with the line ends of the file that it replaces.
+pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
+    let is_crlf = descent_gen::internals::decode(old).is_ok_and(|old| old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')));
+    let text = if is_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
+    match old {
+        [0xff, 0xfe, ..] => utf16(u16::to_le_bytes),
+        [0xfe, 0xff, ..] => utf16(u16::to_be_bytes),
+        [0xef, 0xbb, 0xbf, ..] => format!("\u{feff}{text}").into_bytes(),
+        _ => text.into_bytes(),
+    }
+}

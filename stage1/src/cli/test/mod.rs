@@ -1,0 +1,61 @@
+//! `descent test`
+
+mod cases;
+mod coverage;
+
+use std::path::Path;
+
+use descent_gen::Error;
+use descent_gen::internals::{decode, replace_files};
+
+use crate::args::Test;
+use crate::console::{self, Failure, Outcome};
+use crate::fmt::encode_like;
+use cases::Case;
+
+pub fn run(args: &Test) -> Outcome {
+    console::for_each_file(&args.grammars, |grammar| test(grammar, args))
+}
+
+fn test(grammar_path: &Path, args: &Test) -> Outcome {
+    let (grammar, path) = (console::load(grammar_path)?, grammar_path.with_extension("test"));
+    let program = &grammar.compiled().program;
+    let bytes = std::fs::read(&path).map_err(Error::io(&path))?;
+    let refuse = |(line, cause): cases::Mistake| {
+        console::note(&format!("error: {}:{line}: {cause}\n", path.display()));
+        Failure::Found
+    };
+    let text = decode(&bytes).map_err(|error| refuse((1 + error.text[..error.at].matches('\n').count(), format!("the file {}", error.cause))))?;
+    let cases = cases::parse(&text).map_err(refuse)?;
+
+    let (mut report, mut inputs, mut failed) = (String::new(), Vec::new(), Vec::new());
+    for case in &cases {
+        let entry = console::find_entry(program, case.entry.as_deref()).map_err(|cause| refuse((case.line, cause)))?;
+        inputs.push((entry, &case.input[..]));
+        let actual = case.as_written(&console::event_lines(program, entry, &case.input));
+        if actual != case.expected {
+            report += &format!("{}:{}: {} {}\n", path.display(), case.line, if args.bless { "blessed" } else { "FAILED" }, case.name);
+            report += &console::unified_diff(("expected", &console::join_lines(&case.expected)), ("actual", &console::join_lines(&actual)));
+            failed.push((case, actual));
+        }
+    }
+    if args.bless && !failed.is_empty() {
+        replace_files(&[(path.clone(), encode_like(&bytes, &blessed(&text, &failed)))])?;
+    }
+    if args.coverage {
+        report += &coverage::describe(&grammar, &inputs);
+    }
+    let verdict = if args.bless { "blessed" } else { "failed" };
+    report += &format!("{}: {} passed, {} {verdict}\n", path.display(), cases.len() - failed.len(), failed.len());
+    console::report(&report, args.bless || failed.is_empty())
+}
+
+/// The file with these cases' events replaced. Comments among the old events stay, above the new ones.
+fn blessed(text: &str, changed: &[(&Case, Vec<String>)]) -> String {
+    let mut lines: Vec<_> = text.lines().collect();
+    for (case, events) in changed.iter().rev() {
+        let comments: Vec<_> = lines[case.event_lines.clone()].iter().copied().filter(|line| line.trim_start().starts_with(';')).collect();
+        lines.splice(case.event_lines.clone(), comments.into_iter().chain(events.iter().map(String::as_str)));
+    }
+    console::join_lines(&lines)
+}
