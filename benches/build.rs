@@ -1,1 +1,3 @@
-fn main(){}
+fn main() {
+    descent_gen::build("columns.desc");
+}

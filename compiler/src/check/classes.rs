@@ -1,7 +1,7 @@
 //! Works out the members of a class as it was written.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
+use std::sync::{Mutex, PoisonError};
 
 use indexmap::IndexMap;
 
@@ -15,7 +15,7 @@ use crate::diagnostic::{Code, Report, nearest};
 pub struct Classes {
     named: IndexMap<String, Members>,
     /// Unicode tables are slow to build, and a grammar names the same few again and again.
-    tables: RefCell<HashMap<String, Option<Members>>>,
+    tables: Mutex<HashMap<String, Option<Members>>>,
 }
 
 /// Calls `visit` on each item of a class, those inside groups too.
@@ -106,7 +106,7 @@ impl Classes {
     }
 
     fn table(&self, name: &str, namespace: char, build: fn(&str) -> Option<Members>) -> Option<Members> {
-        self.tables.borrow_mut().entry(format!("{namespace}{name}")).or_insert_with(|| build(name)).clone()
+        self.tables.lock().unwrap_or_else(PoisonError::into_inner).entry(format!("{namespace}{name}")).or_insert_with(|| build(name)).clone()
     }
 
     fn named(&self, name: &Name, report: &mut Report) -> Members {

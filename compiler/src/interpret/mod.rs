@@ -59,7 +59,7 @@ pub struct Machine<'p> {
     furthest: usize,
     expected: Vec<usize>,
     /// How many more blocks may run. A search sets this; at 0 the machine stands still.
-    pub(crate) fuel: usize,
+    pub fuel: usize,
 }
 
 /// All the events of a whole input, and how many bytes were read.

@@ -1,5 +1,7 @@
 //! Interprets input of any length in bounded memory, as a generated `StreamingParser` does.
 
+use std::rc::Rc;
+
 use super::{EventKind, Machine, Observer};
 use crate::analysis::liveness::Liveness;
 use crate::ir::Program;
@@ -9,9 +11,10 @@ pub const DEFAULT_MAX_BUFFER: usize = 64 << 20;
 /// Kept before the oldest byte in use: enough for `PREV`, and for a diagnostic to show the start of a line.
 const CONTEXT: usize = 256;
 
+#[derive(Clone)]
 pub struct Stream<'p> {
     pub machine: Machine<'p>,
-    liveness: Liveness<'p>,
+    liveness: Rc<Liveness<'p>>,
     max_buffer: usize,
     /// What is in use is worked out again once this much has come.
     next_look: usize,
@@ -19,7 +22,7 @@ pub struct Stream<'p> {
 
 impl<'p> Stream<'p> {
     pub fn new(program: &'p Program, entry: usize, max_buffer: usize) -> Self {
-        Stream { machine: Machine::new(program, entry), liveness: Liveness::new(program), max_buffer, next_look: 0 }
+        Stream { machine: Machine::new(program, entry), liveness: Liveness::new(program).into(), max_buffer, next_look: 0 }
     }
 
     pub fn feed(&mut self, chunk: &[u8], observer: &mut impl Observer) {

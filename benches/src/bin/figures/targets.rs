@@ -1,0 +1,44 @@
+//! The C and Python targets beside Rust, re2c and Lark. Needs a C compiler (`CC`), re2c, and Python with Lark.
+
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use descent_benches::contests;
+use descent_benches::inputs::{root, shared};
+use descent_gen::{Grammar, Options};
+use xshell::{Shell, cmd};
+
+use crate::timing::best_times;
+
+pub fn compare() -> Result<()> {
+    let (shell, folder) = (Shell::new()?, tempfile::tempdir()?);
+    shell.change_dir(folder.path());
+    let (sources, cc) = (root().join("benches/targets"), std::env::var("CC").unwrap_or_else(|_| "cc".to_owned()));
+    let generate = |name: &str, target: &str, file: &str| {
+        Grammar::load(root().join(format!("grammars/{name}.desc")))?.generate(&Options::new().target(target).output(folder.path().join(file)))
+    };
+    cmd!(shell, "re2c -o tokens.c {sources}/tokens.re").quiet().run()?;
+    for name in ["udon", "json", "c"] {
+        generate(name, "c", &format!("{name}.c"))?;
+    }
+    cmd!(shell, "{cc} -O2 -I. {sources}/time.c udon.c json.c c.c tokens.c -o time").quiet().run()?;
+    let time_c = |parser: &str| -> Result<(f64, u64)> {
+        let line = cmd!(shell, "./time {parser} input").read()?;
+        let (seconds, events) = line.split_once(' ').context("two numbers")?;
+        Ok((seconds.parse()?, events.parse()?))
+    };
+    for contest in contests::all().into_iter().filter(|contest| ["udon", "json", "c"].contains(&contest.format)) {
+        for (file, input) in contest.inputs() {
+            shell.write_file("input", &input.text)?;
+            let (rust, (c, events)) = (best_times(1, Duration::from_millis(500), |_| (contest.ours)(&input))[0], time_c(contest.format)?);
+            println!("{file}: C takes {:.2} times Rust's time", c / rust);
+            if contest.format == "c" {
+                let (re2c, tokens) = time_c("re2c")?;
+                println!("{file}: C is {:.2} times as fast as re2c ({events} and {tokens} tokens)", re2c / c);
+            }
+        }
+    }
+    generate("json", "python", "json_parser.py")?;
+    let files = ["corpus/json/canada.json", "corpus/json/citm_catalog.json"].map(shared);
+    Ok(cmd!(shell, "python3 {sources}/against_lark.py {files...}").env("PYTHONPATH", folder.path()).quiet().run()?)
+}

@@ -1,0 +1,75 @@
+//! Times as ratios within one run.
+
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use descent_benches::inputs::root;
+use descent_benches::{contests, shapes};
+use xshell::{Shell, cmd};
+
+use crate::instructions::per_byte;
+
+pub fn seconds(run: impl FnOnce()) -> f64 {
+    let start = Instant::now();
+    run();
+    start.elapsed().as_secs_f64()
+}
+
+/// The best time of each. They take turns, so that a noisy moment hits all alike.
+pub fn best_times(count: usize, budget: Duration, run: impl Fn(usize)) -> Vec<f64> {
+    let (mut best, start) = (vec![f64::MAX; count], Instant::now());
+    while start.elapsed() < budget {
+        for (index, best) in best.iter_mut().enumerate() {
+            // A short one runs a few times, as the one before has left the caches and predictors cold.
+            let turn = Instant::now();
+            while turn.elapsed() < Duration::from_millis(10) {
+                *best = best.min(seconds(|| run(index)));
+            }
+        }
+    }
+    best
+}
+
+pub fn peers(only: &str) -> Result<()> {
+    println!("| Input | Parser | GiB/s | Instructions per byte | descent is this many times as fast |\n|---|---|--:|--:|--:|");
+    for contest in contests::all().into_iter().filter(|contest| contest.format.starts_with(only)) {
+        for (file, input) in contest.inputs() {
+            (contest.check)(&input);
+            let runs: Vec<_> = contest.runs().collect();
+            let times = best_times(runs.len(), Duration::from_secs(1), |index| runs[index].1(&input));
+            for (index, (name, _)) in runs.iter().enumerate() {
+                let (title, speed) = (format!("{file} ({})", contest.format), input.text.len() as f64 / times[index] / f64::from(1 << 30));
+                let (title, ratio) = if index == 0 { (title, String::new()) } else { (String::new(), format!("{:.2}", times[index] / times[0])) };
+                println!("| {title} | {name} | {speed:.2} | {:.1} | {ratio} |", per_byte(contest.format, file, name, input.text.len())?);
+            }
+        }
+    }
+    Ok(())
+}
+
+pub fn scaling() -> Result<()> {
+    println!("| Shape | Sizes | Nanoseconds for each unit |\n|---|---|---|");
+    for shape in shapes::all() {
+        let per_unit = |&size: &usize| {
+            let input = (shape.make)(size);
+            format!("{:.1}", best_times(1, Duration::from_millis(100), |_| (shape.run)(&input))[0] * 1e9 / size as f64)
+        };
+        println!("| `` {} `` | {:?} | {} |", shape.name, shape.sizes, shape.sizes.iter().map(per_unit).collect::<Vec<_>>().join(", "));
+    }
+    Ok(())
+}
+
+/// How long it takes to generate the UDON parser, and to compile it.
+pub fn generator() -> Result<()> {
+    let (shell, folder) = (Shell::new()?, tempfile::tempdir()?);
+    shell.change_dir(root());
+    cmd!(shell, "cargo build -q --release -p descent-gen").quiet().run()?;
+    let (descent, source) = (std::env::current_exe()?.with_file_name("descent"), folder.path().join("udon.rs"));
+    let generate = |_| cmd!(shell, "{descent} generate grammars/udon.desc").quiet().ignore_stdout().run().expect("descent runs");
+    println!("descent generate udon.desc: {:.0} ms", best_times(1, Duration::from_secs(2), generate)[0] * 1e3);
+    cmd!(shell, "{descent} generate grammars/udon.desc --main -o {source}").quiet().run()?;
+    let _inside = shell.push_dir(folder.path());
+    let compile = || cmd!(shell, "rustc --edition 2021 -C opt-level=3 udon.rs").quiet().run().expect("rustc runs");
+    println!("release build of it with --main: {:.1} s", seconds(compile));
+    Ok(())
+}

@@ -1,0 +1,27 @@
+//! A logos lexer for the tokens of `c.desc`. It only knows splices between tokens, and only ASCII names.
+
+use logos::{Lexer, Logos};
+
+#[derive(Logos, Debug, Clone, Copy, PartialEq)]
+#[logos(source = [u8], skip br"([ \t\n\r\x0b\x0c]|\\\r?\n)+")]
+pub enum Token {
+    #[regex(b"[A-Za-z_$][A-Za-z0-9_$]*")]
+    Identifier,
+    #[regex(br"\.?[0-9]([A-Za-z0-9_.]|[eEpP][+-])*")]
+    Number,
+    #[regex(br"(u8|[uUL])?'([^'\\\r\n]|\\[^\r])*'")]
+    Char,
+    #[regex(br#"(u8|[uUL])?"([^"\\\r\n]|\\[^\r])*""#)]
+    String,
+    #[regex(br"[\[\](){};,?~.:#]|[-+*/%^&|!=<>]=?|\.\.\.|->|\+\+|--|<<=?|>>=?|&&|\|\||##|<:|:>|<%|%>|%:|%:%:")]
+    Punctuator,
+    #[regex(br"//[^\r\n]*")]
+    #[token(b"/*", block_comment)]
+    Comment,
+}
+
+fn block_comment(lexer: &mut Lexer<Token>) {
+    let rest = lexer.remainder();
+    let end = memchr::memchr_iter(b'/', rest).find(|&at| at > 0 && rest[at - 1] == b'*');
+    lexer.bump(end.map_or(rest.len(), |at| at + 1));
+}

@@ -1,0 +1,84 @@
+/* Runs the jobs of `lab.rs` on generated C parsers. This first half is compiled once for each. */
+#include "PARSER.c"
+#include <stdio.h>
+
+static int show(void *user, const PARSER_event *event) {
+    const char *name = PARSER_event_name(event->kind);
+    size_t at;
+    (void)user;
+    printf("%s %s", name, strcmp(name, "Error") == 0 ? PARSER_error_name(event->code) : event->content ? "x" : "-");
+    for (at = 0; at < event->length; at++) {
+        putchar("0123456789abcdef"[event->content[at] >> 4]);
+        putchar("0123456789abcdef"[event->content[at] & 15]);
+    }
+    printf(" %zu %zu\n", event->start, event->end);
+    return 0;
+}
+
+void run_PARSER(int entry, char how, size_t max_buffer, const char *sizes, const unsigned char *input, size_t length) {
+    PARSER_options options = {(PARSER_entry)entry, 0, max_buffer};
+    PARSER_result result;
+    size_t at = 0;
+#if STREAMS
+    if (how == 'c') {
+        PARSER_stream *stream = PARSER_stream_new(&options);
+        const char *next = sizes;
+        while (at < length) {
+            char *after;
+            size_t size = strtoul(next, &after, 10);
+            void *chunk;
+            if (size > length - at) size = length - at;
+            /* A copy of just its size, so that the sanitizer sees a read outside it. */
+            chunk = malloc(size + !size);
+            PARSER_feed(stream, memcpy(chunk, input + at, size), size, show, NULL);
+            free(chunk);
+            at += size;
+            next = *after == ',' ? after + 1 : sizes;
+        }
+        result = PARSER_finish(stream, show, NULL);
+        PARSER_stream_free(stream);
+    } else
+#endif
+        result = PARSER_parse_with(input, length, &options, show, NULL);
+    (void)sizes;
+    if (how == 'i') return;
+    printf("read %zu", result.read);
+    if (PARSER_expected(&result, 0)) printf(" %zu", result.failure_offset);
+    for (at = 0; PARSER_expected(&result, at); at++) printf("%c%s", at ? ',' : ' ', PARSER_expected(&result, at));
+    putchar('\n');
+}
+
+/* MAIN */
+#define _POSIX_C_SOURCE 200809L
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef void runner(int, char, size_t, const char *, const unsigned char *, size_t);
+#define X(name) runner run_##name;
+PARSERS
+#undef X
+#define X(name) run_##name,
+static runner *const runners[] = {PARSERS};
+
+static int digit(char hex) { return hex <= '9' ? hex - '0' : hex - 'a' + 10; }
+
+int main(void) {
+    char *line = NULL;
+    size_t capacity = 0;
+    while (getline(&line, &capacity, stdin) > 0) {
+        int parser = atoi(strtok(line, " ")), entry = atoi(strtok(NULL, " "));
+        char how = *strtok(NULL, " ");
+        const char *pause = strtok(NULL, " "), *max_buffer = strtok(NULL, " "), *sizes = strtok(NULL, " "), *hex = strtok(NULL, "\n") + 1;
+        size_t length = strlen(hex) / 2, at;
+        unsigned char *input = (unsigned char *)malloc(length + !length);
+        (void)pause;
+        for (at = 0; at < length; at++) input[at] = (unsigned char)(digit(hex[2 * at]) << 4 | digit(hex[2 * at + 1]));
+        runners[parser](entry, how, (size_t)atol(max_buffer), sizes, input, length);
+        puts("done");
+        fflush(stdout);
+        free(input);
+    }
+    free(line);
+    return 0;
+}

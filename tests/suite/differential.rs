@@ -1,0 +1,47 @@
+//! Random grammars give the same events in every mode and target.
+
+use std::sync::LazyLock;
+
+use descent_compiler::passes::{self, PASSES};
+use descent_tests::lab::{self, Subject, Toolchain};
+use descent_tests::random::{Coverage, Sample};
+
+static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| (0..60).map(Sample::new).collect());
+
+fn optimised_and_not(samples: &[Sample]) -> Vec<Subject<'_>> {
+    samples.iter().enumerate().map(|(index, sample)| sample.subject(if index % 4 == 0 { &[] } else { PASSES }, Default::default())).collect()
+}
+
+#[test]
+fn each_pass_keeps_the_events_and_the_samples_reach_everything() {
+    let mut coverage = Coverage::default();
+    SAMPLES.iter().for_each(|sample| coverage.add(sample));
+    // Only `--trace` gives the one other kind, and it has its own tests.
+    let kinds = "advance assign branch call char checkpoint emit error expect jump keep keyword prepend return rewind run save store switch text unwind";
+    assert_eq!(Vec::from_iter(coverage.kinds).join(" "), kinds);
+    assert_eq!(coverage.passes, passes::names().into_iter().collect());
+    assert!(coverage.rows_taken * 2 > coverage.rows, "{} of {} rows", coverage.rows_taken, coverage.rows);
+}
+
+#[test]
+fn rust_agrees_optimised_unoptimised_and_safe() {
+    lab::compare(lab::RUST, &SAMPLES[..12].iter().flat_map(Sample::rust_subjects).collect::<Vec<_>>());
+}
+
+#[test]
+fn rust_agrees_with_each_pass_alone() {
+    let alone: Vec<_> = passes::names().into_iter().map(|name| Vec::from_iter(passes::named(name))).collect();
+    let subjects: Vec<_> = SAMPLES[12..].iter().zip(&alone).map(|(sample, pass)| sample.subject(pass, Default::default())).collect();
+    lab::compare(Toolchain::Rust { edition: "2024", opt_level: "0" }, &subjects);
+}
+
+#[test]
+fn c_agrees() {
+    lab::compare(lab::GCC, &optimised_and_not(&SAMPLES[20..32]));
+    lab::compare(lab::SANITIZED_CLANG, &optimised_and_not(&SAMPLES[32..40]));
+}
+
+#[test]
+fn python_agrees() {
+    lab::compare(Toolchain::Python, &optimised_and_not(&SAMPLES[30..]));
+}
