@@ -1,1 +1,16 @@
+//! The whole test suite, as one program.
+
+mod bootstrap;
+mod cli;
+mod conformance;
+mod diagnostics;
 mod differential;
+mod language;
+mod library;
+mod manual;
+mod markdown;
+mod passes;
+mod robustness;
+mod streaming;
+mod targets;
+mod tools;

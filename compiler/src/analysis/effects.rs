@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::graph;
-use crate::ir::{Content, Exit, Function, Op, Place, Program, Step};
+use crate::ir::{Exit, Function, Op, Place, Program, Step};
 
 #[derive(Debug, Clone, Default)]
 pub struct Effects {
@@ -12,7 +12,6 @@ pub struct Effects {
     pub stores: bool,
     pub saves: bool,
     pub adds_prefix: bool,
-    pub emits_capture: bool,
     pub sets_mark: bool,
     pub sets_term: bool,
     pub unwinds: bool,
@@ -28,7 +27,6 @@ impl Effects {
         self.stores |= other.stores;
         self.saves |= other.saves;
         self.adds_prefix |= other.adds_prefix;
-        self.emits_capture |= other.emits_capture;
         self.sets_mark |= other.sets_mark;
         self.sets_term |= other.sets_term;
         self.matches_params |= other.matches_params;
@@ -61,7 +59,6 @@ impl Effects {
             for op in &block.ops {
                 effects.advances |= matches!(op, Op::Advance { .. });
                 effects.emits |= matches!(op, Op::Emit { .. } | Op::Error { .. });
-                effects.emits_capture |= matches!(op, Op::Emit { content: Content::Capture(_), .. });
                 effects.stores |= matches!(op, Op::Store { .. });
                 effects.saves |= matches!(op, Op::Save { .. });
                 effects.adds_prefix |=

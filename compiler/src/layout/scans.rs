@@ -19,10 +19,14 @@ pub struct Scan {
     pub terms_skip: bool,
     /// Whether the terms are few enough for vectors to pay on short runs.
     pub few_terms: bool,
+    /// It skips words and spaces, so it is often long, and wide vectors do that in few steps.
+    pub is_text: bool,
     /// For each byte, 1 if it is skipped.
     pub table: Vec<u8>,
     /// For each low nibble, bit `n` says whether the byte with high nibble `n` is skipped; then the same for `n + 8`.
     pub nibbles: Vec<u8>,
+    /// If the bytes that stop it are ASCII and differ in their low nibbles: for each nibble its stop, or another byte.
+    pub stops_by_nibble: Option<Vec<u8>>,
 }
 
 /// `first <= byte | or <= last`
@@ -54,6 +58,13 @@ fn terms(set: ByteSet) -> Vec<Term> {
     terms
 }
 
+fn by_nibble(set: ByteSet) -> Option<Vec<u8>> {
+    // No byte equals an entry whose low nibble is not its own.
+    let mut entries: Vec<u8> = (0..16).map(|nibble| nibble ^ 1).collect();
+    let mut place = |byte: u8| byte.is_ascii() && std::mem::replace(&mut entries[usize::from(byte & 15)], byte) & 15 != byte & 15;
+    set.bytes().all(&mut place).then_some(entries)
+}
+
 impl Scan {
     pub fn new(set: ByteSet, stops: usize) -> Scan {
         let (skipped, stopping) = (terms(set), terms(ByteSet::BYTES - set));
@@ -62,7 +73,9 @@ impl Scan {
         let mut nibbles = vec![0; 32];
         set.bytes().for_each(|byte| nibbles[usize::from(byte >> 7) * 16 + usize::from(byte & 15)] |= 1 << (byte >> 4 & 7));
         let table = (0..=255).map(|byte| u8::from(set.contains(byte))).collect();
-        Scan { set, stops, few_terms: cost(&terms) <= MAX_VECTOR_COST, terms, terms_skip, table, nibbles }
+        let stops_by_nibble = by_nibble(ByteSet::BYTES - set);
+        let is_text = set.contains(b' ') && terms.len() > 3 && stops_by_nibble.is_some();
+        Scan { set, stops, few_terms: cost(&terms) <= MAX_VECTOR_COST, is_text, terms, terms_skip, table, nibbles, stops_by_nibble }
     }
 }
 

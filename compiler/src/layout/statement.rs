@@ -26,9 +26,9 @@ pub enum Statement {
     Switch { table: Option<usize> },
     /// Goes by the capture's content. Holds words and a default.
     Keywords { capture: Capture },
-    Case { ranges: Vec<(u8, u8)>, entry: Option<usize>, first: bool },
-    Word { bytes: Vec<u8>, first: bool },
-    Default,
+    Case { ranges: Vec<(u8, u8)>, entry: Option<usize>, cold: bool },
+    Word { bytes: Vec<u8> },
+    Default { cold: bool },
     Block { label: BlockId, name: String },
     /// With `emits`, it can give events without end.
     Loop { label: BlockId, name: String, emits: bool },

@@ -3,7 +3,7 @@
 use super::statement::{Line, Statement, Test};
 use super::{Point, Tables};
 use crate::byte_set::ByteSet;
-use crate::ir::{BlockId, Exit, Function};
+use crate::ir::{BlockId, Exit, Function, Op};
 
 pub struct Writer<'a> {
     pub function: &'a Function,
@@ -85,10 +85,10 @@ pub trait Flow<'a>: Sized {
             Exit::Keyword { arms, miss, .. } if arms.is_empty() => self.transfer(id, *miss, next),
             Exit::Keyword { capture, arms, miss } => {
                 self.writer().open(Statement::Keywords { capture: *capture });
-                for (index, (bytes, to)) in arms.iter().enumerate() {
-                    self.aside(Statement::Word { bytes: bytes.clone(), first: index == 0 }, "word", id, *to, next);
+                for (bytes, to) in arms {
+                    self.aside(Statement::Word { bytes: bytes.clone() }, "word", id, *to, next);
                 }
-                self.aside(Statement::Default, "default", id, *miss, next);
+                self.aside(Statement::Default { cold: false }, "default", id, *miss, next);
                 self.writer().close("keywords");
             }
             Exit::Call { function, args, result, next: returned, unwind } => {
@@ -125,17 +125,29 @@ pub trait Flow<'a>: Sized {
     fn switch(&mut self, from: BlockId, arms: &[(ByteSet, BlockId)], next: Option<BlockId>) {
         let (cases, default) = super::split_default(arms);
         let table = self.writer().tables.dispatch(&cases);
+        let function = self.writer().function;
+        let is_cold = |set: ByteSet, to: BlockId| is_unusual(set) || reports_error(function, to);
         match cases[..] {
             [] => self.transfer(from, default, next),
-            [(set, to)] => self.choose(from, Test::Byte { ranges: set.ranges(), table }, [to, default], false, next),
+            [(set, to)] => self.choose(from, Test::Byte { ranges: set.ranges(), table }, [to, default], is_cold(set, to), next),
             _ => {
                 self.writer().open(Statement::Switch { table });
                 for (index, &(set, to)) in cases.iter().enumerate() {
-                    self.aside(Statement::Case { ranges: set.ranges(), entry: table.map(|_| index + 1), first: index == 0 }, "case", from, to, next);
+                    let case = Statement::Case { ranges: set.ranges(), entry: table.map(|_| index + 1), cold: is_cold(set, to) };
+                    self.aside(case, "case", from, to, next);
                 }
-                self.aside(Statement::Default, "default", from, default, next);
+                self.aside(Statement::Default { cold: reports_error(function, default) }, "default", from, default, next);
                 self.writer().close("switch");
             }
         }
     }
+}
+
+/// Control characters but the line feed, and bytes outside ASCII: in most text they are the exception.
+fn is_unusual(set: ByteSet) -> bool {
+    !set.meets(ByteSet::of((b' '..=b'~').chain([b'\n'])))
+}
+
+fn reports_error(function: &Function, block: BlockId) -> bool {
+    function.blocks[block].ops.iter().any(|op| matches!(op, Op::Error { .. }))
 }

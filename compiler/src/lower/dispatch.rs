@@ -116,7 +116,9 @@ impl<'a, 'g> Builder<'a, 'g> {
         if members.has_chars() {
             let (set, width) = (self.char_set(members), self.function.add_local("width"));
             let whole = on_match(self, Place::Local(width).into());
-            self.refine(parts, members.lead_bytes(), |this, no| {
+            // One comparison finds any byte outside ASCII, and the test of the character sorts them out anyway.
+            let leads = Some(members.lead_bytes()).filter(|leads| leads.len() < 32).unwrap_or(ByteSet::NON_ASCII);
+            self.refine(parts, leads, |this, no| {
                 let test = this.block(Vec::new(), Exit::Char { set, behind: false, width, yes: whole, no });
                 this.test_params(except, no, test)
             });

@@ -4,8 +4,8 @@ use super::merge_blocks::tidy;
 use crate::byte_set::ByteSet;
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Place, Program};
 
-/// A run of so few different bytes is white space or the like, and is often empty.
-const FEW_BYTES: usize = 4;
+/// A run of so few different bytes is white space or the like, and is often empty or one byte long.
+const FEW_BYTES: usize = 6;
 const MAX_BLOCKS_IN_LOOP: usize = 64;
 
 /// What one round of a loop does besides consuming a byte.
@@ -44,12 +44,14 @@ fn replace_loop(function: &mut Function, head: BlockId) {
     let found = function.add_block_like(head, count(BinaryOp::Add), Exit::switch(ways_out, None));
     let ended = function.add_block_like(head, count(BinaryOp::Add), Exit::Jump { to: end });
     let scan = Exit::Run { set, stops: widest.stops.clone(), found, end: ended };
-    let mut before = count(BinaryOp::Subtract);
-    if set.len() <= FEW_BYTES && widest.stops.is_empty() {
-        before.push(Op::advance(1));
-        let scan = function.add_block_like(head, before, scan);
-        let arms = arms.into_iter().map(|(bytes, to)| (bytes, if bytes.meets(set) { scan } else { to }));
-        function.blocks[head].exit = Exit::switch(arms, Some(end));
+    let before = count(BinaryOp::Subtract);
+    if set.len() <= FEW_BYTES && widest.stops.is_empty() && widest.counters.is_empty() {
+        let leading_to = |more| Exit::switch(arms.iter().map(|&(bytes, to)| (bytes, if bytes.meets(set) { more } else { to })), Some(end));
+        let mut more = function.add_block_like(head, vec![Op::advance(1)], scan);
+        if set.contains(b' ') {
+            more = function.add_block_like(head, vec![Op::advance(1)], leading_to(more));
+        }
+        function.blocks[head].exit = leading_to(more);
     } else {
         let to = function.add_block_like(head, before, scan);
         function.blocks[head].exit = Exit::Jump { to };

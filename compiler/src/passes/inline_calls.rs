@@ -7,9 +7,11 @@ use crate::analysis::graph;
 use crate::ir::{BlockId, Exit, Expr, Function, Op, Place, Program, Scope};
 
 /// A function this small costs less than a call of it.
-const TINY: usize = 12;
+const TINY: usize = 10;
 /// How much one function's copies may add to the program.
 const MAX_GROWTH: usize = 240;
+/// A larger program gets no copies here. They would multiply its text, and a target's compiler can make them too.
+const MAX_PROGRAM_TO_GROW: usize = 600;
 const MAX_CALLER: usize = 900;
 /// A debug build gives every temporary its own stack slot, and a recursive function gets 2 KiB for them all.
 const MAX_RECURSIVE_CALLER: usize = 220;
@@ -19,6 +21,7 @@ pub fn run(program: &mut Program) {
     let recursive = graph::on_cycle(&calls);
     let mut sites: Vec<_> = graph::reversed(&calls).iter().map(Vec::len).collect();
     program.entries.iter().for_each(|entry| sites[entry.function] += 1);
+    let growth = if program.functions.iter().map(Function::size).sum::<usize>() <= MAX_PROGRAM_TO_GROW { MAX_GROWTH } else { 0 };
     for caller in graph::components(&calls).into_iter().flatten() {
         let mut function = std::mem::take(&mut program.functions[caller]);
         let limit = if recursive[caller] { MAX_RECURSIVE_CALLER } else { MAX_CALLER };
@@ -33,7 +36,7 @@ pub fn run(program: &mut Program) {
             let callee = &program.functions[id];
             let cost = callee.size();
             let calls_itself = callee.blocks.iter().any(|block| block.exit.callee() == Some(id));
-            let pays = cost <= TINY || cost * sites[id].saturating_sub(1) <= MAX_GROWTH;
+            let pays = cost <= TINY || cost * sites[id].saturating_sub(1) <= growth;
             if pays && !calls_itself && (recursive[caller] || !recursive[id]) && size + cost <= limit {
                 size += cost;
                 inline(&mut function, block, callee.clone());

@@ -48,12 +48,20 @@ pub fn run(program: &mut Program) {
     }
 }
 
+/// What the callee leaves alone stays as this caller has it, whatever other callers do.
+fn after_call(before: Facts, on_leaving: Facts, callee: &Effects) -> Facts {
+    let end = if callee.sets_term { on_leaving } else { before };
+    let prefix = if callee.adds_prefix { on_leaving } else { before & on_leaving };
+    if on_leaving == 0 { 0 } else { end & ANY_END | prefix & PREFIX }
+}
+
 /// The facts on entry to each block of each function.
 fn solve(program: &Program, effects: &[Effects], restorable: Facts) -> Vec<Vec<Facts>> {
     let functions = &program.functions;
     let callers = graph::reversed(&graph::of_calls(program));
     let mut at: Vec<_> = functions.iter().map(|function| vec![0; function.blocks.len()]).collect();
-    let mut on_leaving = vec![0; functions.len()];
+    // On returning, and on unwinding.
+    let mut on_leaving = vec![[0, 0]; functions.len()];
     program.entries.iter().for_each(|entry| at[entry.function][0] = END_UNSET);
     let mut pending = Worklist::new(functions.len(), program.entries.iter().map(|entry| entry.function));
     while let Some(id) = pending.pop() {
@@ -63,24 +71,18 @@ fn solve(program: &Program, effects: &[Effects], restorable: Facts) -> Vec<Vec<F
             if at[id][block] == 0 {
                 continue;
             }
-            let mut facts = blocks[block].ops.iter().fold(at[id][block], |facts, op| step(op, facts, restorable));
+            let facts = blocks[block].ops.iter().fold(at[id][block], |facts, op| step(op, facts, restorable));
             match blocks[block].exit {
-                Exit::Return { .. } | Exit::Unwind => on_leaving[id] |= facts,
-                Exit::Call { function: callee, .. } => {
-                    if facts & !at[callee][0] != 0 {
-                        at[callee][0] |= facts;
-                        pending.push(callee);
-                    }
-                    // What the callee leaves alone stays as this caller has it, whatever other callers do.
-                    let Effects { sets_term, adds_prefix, emits_capture, .. } = effects[callee];
-                    let end = if sets_term { on_leaving[callee] } else { facts };
-                    let prefix = if adds_prefix { PREFIX } else { facts };
-                    let left = if adds_prefix || emits_capture { on_leaving[callee] } else { PREFIX };
-                    facts = end & ANY_END | prefix & left & PREFIX;
+                Exit::Return { .. } => on_leaving[id][0] |= facts,
+                Exit::Unwind => on_leaving[id][1] |= facts,
+                Exit::Call { function: callee, .. } if facts & !at[callee][0] != 0 => {
+                    at[callee][0] |= facts;
+                    pending.push(callee);
                 }
                 _ => {}
             }
-            for to in blocks[block].exit.targets() {
+            for (way, to) in blocks[block].exit.targets().into_iter().enumerate() {
+                let facts = blocks[block].exit.callee().map_or(facts, |callee| after_call(facts, on_leaving[callee][way], &effects[callee]));
                 if facts & !at[id][to] != 0 {
                     at[id][to] |= facts;
                     work.push(to);

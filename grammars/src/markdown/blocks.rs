@@ -52,7 +52,7 @@ struct Reader<'a> {
 
 pub fn read(source: &str) -> Document<'_> {
     let mut reader = Reader { source, ..Reader::default() };
-    reader.document.blocks.reserve(source.len() / 64);
+    reader.document.blocks.reserve(source.len() / 48);
     syntax::Parser::new(source.as_bytes()).parse(|event| reader.take(event));
     reader.end_text();
     reader.document

@@ -54,24 +54,26 @@ impl<'r, 'a> Inlines<'r, 'a> {
         Inlines { references, pieces, runs, brackets, first_active: 0, last_bracket: 0, last_backticks: None, unclosed_html }
     }
 
-    /// The leaf's events, with spans in its text.
-    pub fn resolve(&mut self, leaf: &Joined<'a>) -> impl Iterator<Item = (Event<'a>, Range<usize>)> {
+    /// Gives the leaf's events, with spans in its text.
+    #[inline]
+    pub fn resolve(&mut self, leaf: &Joined<'a>, mut emit: impl FnMut(Event<'a>, Range<usize>)) {
         self.read(leaf);
-        let mut pieces = self.pieces.drain(..).peekable();
-        std::iter::from_fn(move || {
-            loop {
-                match pieces.next()? {
-                    (Piece::Nothing, _) => {}
-                    (Piece::Event(event), span) => return Some((event, span)),
-                    (Piece::Text, mut span) => {
-                        while let Some((_, next)) = pieces.next_if(|(piece, next)| matches!(piece, Piece::Text) && next.start == span.end) {
-                            span.end = next.end;
-                        }
-                        return Some((Event::Text(leaf.slice(span.clone())), span));
+        let mut pieces = self.pieces.drain(..);
+        while let Some((piece, mut span)) = pieces.next() {
+            match piece {
+                Piece::Nothing => {}
+                Piece::Event(event) => emit(event, span),
+                Piece::Text => {
+                    while let [(Piece::Text, next), ..] = pieces.as_slice()
+                        && next.start == span.end
+                    {
+                        span.end = next.end;
+                        pieces.next();
                     }
+                    emit(Event::Text(leaf.slice(span.clone())), span);
                 }
             }
-        })
+        }
     }
 
     fn read(&mut self, leaf: &Joined<'a>) {
@@ -168,7 +170,7 @@ impl<'r, 'a> Inlines<'r, 'a> {
         };
         let code = leaf.slice(inside.start + usize::from(is_padded)..inside.end - usize::from(is_padded));
         let end = inside.end + opener.len();
-        self.add(Event::Code(if code.contains('\n') { code.replace('\n', " ").into() } else { code }), opener.start..end);
+        self.add(Event::Code(if code.bytes().any(|byte| byte == b'\n') { code.replace('\n', " ").into() } else { code }), opener.start..end);
         Some(end)
     }
 

@@ -83,7 +83,7 @@ pub struct Target<'a> {
 
 /// Passes each event to the callback, with its span in `source`. A Start and its End both span the whole element.
 pub fn parse<'a>(source: &'a str, mut on_event: impl FnMut(Event<'a>, Range<usize>)) {
-    if source.as_bytes().contains(&0) {
+    if memchr::memchr(0, source.as_bytes()).is_some() {
         resolve(source, &mut |event, span| on_event(text::without_nul(event), span));
     } else {
         resolve(source, &mut on_event);
@@ -113,7 +113,7 @@ fn resolve<'a>(source: &'a str, emit: &mut impl FnMut(Event<'a>, Range<usize>)) 
                     emit(Event::Start(start), span.clone());
                     end
                 });
-                inlines.resolve(&text).for_each(|(event, range)| emit(event, text.in_source(range)));
+                inlines.resolve(&text, |event, range| emit(event, text.in_source(range)));
                 end.into_iter().for_each(|end| emit(Event::End(end), span.clone()));
             }
         }

@@ -28,6 +28,7 @@ impl<'a> Joined<'a> {
         Joined { text: Cow::Borrowed(&source[line.clone()]), span: line, jumps: Vec::new() }
     }
 
+    #[inline]
     pub fn push(&mut self, source: &'a str, line: Range<usize>) {
         if self.jumps.is_empty() && source.as_bytes()[self.span.end..line.start] == *b"\n" {
             self.text = Cow::Borrowed(&source[self.span.start..line.end]);
@@ -38,8 +39,12 @@ impl<'a> Joined<'a> {
         self.span.end = line.end;
     }
 
+    #[inline]
     pub fn slice(&self, range: Range<usize>) -> Cow<'a, str> {
-        slice(&self.text, range)
+        match &self.text {
+            Cow::Borrowed(text) => Cow::Borrowed(&text[range]),
+            Cow::Owned(text) => Cow::Owned(text[range].to_owned()),
+        }
     }
 
     fn offset_in_source(&self, offset: usize) -> usize {
@@ -61,14 +66,6 @@ impl<'a> Joined<'a> {
         self.jumps.retain(|&(in_text, _)| in_text > count);
         self.jumps.iter_mut().for_each(|(in_text, _)| *in_text -= count);
         self.text = self.slice(count..self.text.len());
-    }
-}
-
-#[expect(clippy::ptr_arg, reason = "a part of borrowed text can be borrowed for as long")]
-pub fn slice<'a>(text: &Cow<'a, str>, range: Range<usize>) -> Cow<'a, str> {
-    match text {
-        Cow::Borrowed(text) => Cow::Borrowed(&text[range]),
-        Cow::Owned(text) => Cow::Owned(text[range].to_owned()),
     }
 }
 

@@ -1,0 +1,81 @@
+//! Each rule of the language, in the interpreter and in generated code. The cases are in `cases/language.txt`.
+
+use descent_compiler::interpret::parse;
+use descent_compiler::passes::PASSES;
+use descent_compiler::render::Options;
+use descent_gen::Grammar;
+use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
+
+pub const PRELUDE: &str =
+    "|parser test\n|entry-point /main\n|type[B] BRACKET\n|type[C] BRACKET\n|type[X] CONTENT\n|type[Y] CONTENT\n|type[N] INTERNAL\n";
+
+struct Case {
+    name: &'static str,
+    grammar: Grammar,
+    jobs: Vec<Job>,
+    expected: Vec<Vec<&'static str>>,
+}
+
+pub fn input(written: &str) -> Vec<u8> {
+    if let Some((piece, count)) = written.strip_prefix('~').and_then(|rest| rest.strip_suffix('}')?.rsplit_once('{')) {
+        return piece.repeat(count.parse().unwrap()).into_bytes();
+    }
+    let text = written.replace("\\u{feff}", "\u{feff}");
+    let mut bytes = text.bytes();
+    std::iter::from_fn(|| match bytes.next()? {
+        b'\\' => bytes.next().map(|letter| match letter {
+            b'x' => descent_tests::checkout::unhex(&bytes.by_ref().take(2).map(char::from).collect::<String>())[0],
+            _ => b"n\nt\tr\r0\0".chunks(2).find(|pair| pair[0] == letter).map_or(letter, |pair| pair[1]),
+        }),
+        plain => Some(plain),
+    })
+    .collect()
+}
+
+fn cases() -> Vec<Case> {
+    let case = |text: &'static str| {
+        let (name, text) = text.split_once('\n').unwrap();
+        let (rows, runs) = text.split_once("\n> \"").unwrap();
+        let grammar = Grammar::parse(name, format!("{PRELUDE}{rows}")).unwrap();
+        let run = |run: &'static str| {
+            let (written, events) = run.trim_end().split_once("\" => ").unwrap();
+            let repeated = |event: &'static str| match event.split_once('*').and_then(|(count, event)| Some((count.parse().ok()?, event))) {
+                Some((count, event)) => vec![event; count],
+                None => vec![event],
+            };
+            (Job::new(0, &input(written), &[Feeding::Whole, Feeding::Chunks(vec![1])]), events.split(", ").flat_map(repeated).collect::<Vec<_>>())
+        };
+        let (jobs, expected) = runs.split("\n> \"").map(run).unzip();
+        Case { name, grammar, jobs, expected }
+    };
+    include_str!("../cases/language.txt").split("\n=== ").skip(1).map(case).collect()
+}
+
+#[test]
+fn the_interpreter_follows_each_rule() {
+    let mut wrong = Vec::new();
+    for Case { name, grammar, jobs, expected } in cases() {
+        let program = &grammar.compiled().program;
+        for (job, expected) in jobs.iter().zip(expected) {
+            let shown = |(index, event): (usize, &descent_compiler::interpret::Event)| match expected.get(index).is_some_and(|line| line.contains(" @ ")) {
+                true => event.format_line(program),
+                false => event.describe(program),
+            };
+            let actual: Vec<_> = parse(program, 0, &job.input).0.iter().enumerate().map(shown).collect();
+            wrong.extend((actual != expected).then(|| format!("{name}: {:.400}", actual.join(", "))));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn generated_code_follows_each_rule() {
+    let cases = cases();
+    let subjects = |no_stream| -> Vec<_> {
+        let options = Options { no_stream, ..Options::default() };
+        cases.iter().map(|case| Subject { description: case.name.to_owned(), program: &case.grammar.compiled().program, passes: PASSES, options: options.clone(), jobs: &case.jobs }).collect()
+    };
+    lab::compare(lab::RUST, &subjects(true));
+    lab::compare(lab::GCC, &subjects(true));
+    lab::compare(Toolchain::Python, &subjects(false));
+}

@@ -1,0 +1,78 @@
+//! What each pass does to the IR. That they keep the events is tested on random grammars.
+
+use descent_compiler::passes::{named, optimise};
+use descent_gen::Grammar;
+
+use crate::language::PRELUDE;
+
+/// The IR after the other passes, and after the last one too.
+fn before_and_after(passes: &[&str], rows: &str) -> [String; 2] {
+    let mut program = Grammar::parse("test.desc", format!("{PRELUDE}{rows}")).unwrap().program(false);
+    let passes: Vec<_> = passes.iter().map(|name| named(name).unwrap()).collect();
+    let (earlier, last) = passes.split_at(passes.len() - 1);
+    [earlier, last].map(|passes| {
+        optimise(&mut program, passes);
+        program.to_string()
+    })
+}
+
+fn assert_counts(passes: &[&str], rows: &str, text: &str, expected: [usize; 2]) {
+    let stages = before_and_after(passes, rows);
+    assert_eq!(stages.each_ref().map(|ir| ir.matches(text).count()), expected, "{}", stages.join("\n"));
+}
+
+#[test]
+fn specialise_calls_turns_a_parameter_into_a_byte() {
+    assert_counts(&["specialise_calls"], "|function[main] | /f('a') | /f('b')\n|function[f] :p | ->[:p]", "PEEK", [1, 0]);
+}
+
+#[test]
+fn merge_blocks_merges_equal_rows() {
+    assert_counts(&["merge_blocks"], "|function[main]\n|state[:s]\n|c[a] | -> | X |return\n|c[b] | -> | X |return\n|default |return", "emit X", [2, 1]);
+}
+
+#[test]
+fn thread_jumps_tests_a_byte_once_across_states_and_calls() {
+    let rows = "|function[main]\n|state[:s]\n|c[a] |>> :t\n|default |return\n|state[:t]\n|LETTER | /f |return\n|function[f] | -> | X";
+    assert_counts(&["merge_blocks", "thread_jumps"], rows, "switch", [3, 1]);
+}
+
+#[test]
+fn find_runs_finds_plain_and_counting_loops_but_none_that_emit() {
+    let rows = "|function[main]\n|state[:a]\n|DIGIT | ->\n| |>> :b\n|state[:b]\n|c[' '] | -> | n += 1\n| |>> :c\n|state[:c]\n|c[x] | -> | X\n| |return";
+    assert_counts(&["merge_blocks", "find_runs"], rows, "run <", [0, 2]);
+}
+
+#[test]
+fn simplify_captures_knows_where_a_capture_ends_and_when_it_has_a_prefix() {
+    let [_, after] = before_and_after(&["simplify_captures"], "|function[main] | MARK | PREPEND(a) | X(USE_MARK) | TERM | Y(USE_MARK)");
+    assert!(after.contains("emit X prefix+MARK..POS\n") && after.contains("emit Y MARK..TERM\n"), "{after}");
+}
+
+#[test]
+fn drop_dead_code_drops_marks_that_nothing_reads() {
+    assert_counts(&["drop_dead_code"], "|function[main] | MARK | -> | /f | MARK\n|function[f:X] | ->", "MARK = POS", [3, 1]);
+}
+
+#[test]
+fn inline_calls_inlines_all_but_the_call_that_recurses() {
+    let rows = "|function[main] | /f | /f | /g\n|function[f] | X\n|function[g]\n|state[:s]\n|c[a] | -> | /g |return\n| |return";
+    assert_counts(&["inline_calls"], rows, "call ", [4, 2]);
+}
+
+#[test]
+fn structure_loops_lets_a_loop_with_two_ways_in_be_nested() {
+    let state = |name: &str, other: &str| format!("|state[:{name}]\n|c[{name}] | -> | X({name}) |>> :{other}\n| |return\n");
+    let source = format!("{PRELUDE}|function[main]\n|if[COL > 1] |>> :b\n{}{}", state("a", "b"), state("b", "a"));
+    let mut program = Grammar::parse("test.desc", source).unwrap().program(false);
+    let can_nest = |program: &descent_compiler::ir::Program| descent_compiler::layout::Layout::new(program.clone()).nested(0, false).is_some();
+    let before = can_nest(&program);
+    optimise(&mut program, &[named("structure_loops").unwrap()]);
+    assert_eq!((before, can_nest(&program)), (false, true));
+}
+
+#[test]
+fn a_grammar_pays_nothing_for_features_that_it_does_not_use() {
+    let code = descent_tests::checkout::bundled("json").generate(&Default::default()).unwrap().code;
+    assert_eq!(["Checkpoint", "Prefix", "cells", "EXPECTATIONS", "Slot"].map(|part| code.contains(part)), [false; 5]);
+}

@@ -1,0 +1,160 @@
+//! The bundled parsers, in a debug build and on a small stack, survive any input.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+use descent_grammars::{c, csv, json, markdown, udon};
+use descent_tests::checkout::{BUNDLED, bundled_path, read, shared};
+use descent_tests::random::Dice;
+
+/// Counts each thread's allocations, and the most bytes that it has held.
+struct Counting;
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    static HELD: Cell<isize> = const { Cell::new(0) };
+    static PEAK: Cell<isize> = const { Cell::new(0) };
+}
+
+// SAFETY: every call is passed on to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        HELD.set(HELD.get() + layout.size() as isize);
+        PEAK.set(PEAK.get().max(HELD.get()));
+        // SAFETY: the caller keeps the contract of `alloc`.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        HELD.set(HELD.get() - layout.size() as isize);
+        // SAFETY: the caller keeps the contract of `dealloc`.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// The most bytes that `run` holds at one time.
+pub fn peak_memory(run: impl FnOnce()) -> usize {
+    let before = HELD.get();
+    PEAK.set(before);
+    run();
+    (PEAK.get() - before) as usize
+}
+
+fn on_small_stack(run: impl FnOnce() + Send) {
+    std::thread::scope(|scope| std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, run).unwrap().join().unwrap());
+}
+
+/// Parses whole and streamed. Gives how many brackets stay open, and the errors.
+macro_rules! outcome {
+    ($($module:ident)::+, $input:expr) => {{
+        use $($module)::+ as parser;
+        let mut outcomes = [(0, Vec::new()), (0, Vec::new())];
+        let mut note = |mode: usize, event: parser::Event| match event {
+            parser::Event::Error { code, .. } => outcomes[mode].1.push(code.name()),
+            _ if event.content().is_some() => {}
+            _ => outcomes[mode].0 += if event.name().ends_with("Start") { 1 } else { -1 },
+        };
+        parser::Parser::new($input).parse(|event| note(0, event));
+        let mut stream = parser::StreamingParser::with_max_buffer(usize::MAX);
+        for chunk in $input.chunks(1 << 16) {
+            stream.feed(chunk, |event| note(1, event));
+        }
+        stream.finish(|event| note(1, event));
+        assert_eq!(outcomes[0], outcomes[1]);
+        outcomes[0].clone()
+    }};
+}
+
+fn parse_with_all(input: &[u8]) {
+    outcome!(udon, input);
+    outcome!(json, input);
+    outcome!(csv, input);
+    outcome!(c, input);
+    assert_eq!(outcome!(markdown::syntax, input), (0, Vec::new()));
+    markdown::to_html(&String::from_utf8_lossy(input));
+    descent_gen::internals::parser(&String::from_utf8_lossy(input)).parse(drop);
+}
+
+#[test]
+fn a_million_openers_give_too_deep_with_every_bracket_closed() {
+    on_small_stack(|| {
+        let many = |head: &str, opener: &str| (head.to_owned() + &opener.repeat(1_000_000)).into_bytes();
+        let indented = |line: &str| (0..1500).map(|depth| format!("{:depth$}{line}\n", "")).collect::<String>().into_bytes();
+        for input in [many("", "|a "), many("", "|{a "), many("|a :b ", "["), many("", "|{a :b [\"\"] "), indented("|a"), indented("!a")] {
+            assert_eq!(outcome!(udon, &input), (0, vec!["TooDeep"]));
+        }
+        for input in [many("", "["), many("", "{\"a\":"), many("", "[{\"a\":")] {
+            assert_eq!(outcome!(json, &input), (0, vec!["TooDeep"]));
+        }
+        for opener in ["> ", "- ", "1. ", "[", "![", "*a ", "<"] {
+            let html = markdown::to_html(str::from_utf8(&many("", opener)).unwrap());
+            assert_eq!(html.matches("<li>").count() + html.matches("<blockquote>").count(), html.matches("</li>").count() + html.matches("</blockquote>").count());
+        }
+        for opener in ["(", "-", "a[", "<"] {
+            let input = String::from_utf8(many("|x = ", opener)).unwrap();
+            assert!(descent_gen::internals::parser(&input).tree().errors().any(|error| format!("{:?}", error.kind()).contains("TooDeep")));
+        }
+    });
+}
+
+#[test]
+fn one_token_of_100_megabytes_is_one_event() {
+    on_small_stack(|| {
+        let mut input = vec![b'a'; 100_000_000];
+        (input[0], input[99_999_999]) = (b'"', b'"');
+        let mut lengths = Vec::new();
+        udon::Parser::new(&input).parse(|event| lengths.extend(event.content().map(<[u8]>::len)));
+        json::Parser::new(&input).parse(|event| lengths.extend(event.content().map(<[u8]>::len)));
+        csv::Parser::new(&input).parse(|event| lengths.extend(event.content().map(<[u8]>::len)));
+        c::Parser::new(&input).parse(|event| lengths.extend(event.content().map(<[u8]>::len)));
+        markdown::parse(str::from_utf8(&input).unwrap(), |event, span| lengths.extend(matches!(event, markdown::Event::Text(_)).then_some(span.len())));
+        assert_eq!(lengths, [100_000_000, 99_999_998, 99_999_998, 100_000_000, 100_000_000]);
+    });
+}
+
+#[test]
+fn every_prefix_of_a_sample_and_random_bytes_are_survived() {
+    on_small_stack(|| {
+        for name in BUNDLED {
+            let sample: Vec<_> = read(bundled_path(name).with_extension("test")).lines().filter_map(|line| line.strip_prefix("input ")).flat_map(crate::language::input).take(700).collect();
+            (0..=sample.len()).for_each(|length| parse_with_all(&sample[..length]));
+        }
+        let mut dice = Dice::new(2);
+        for round in 0..1000 {
+            let byte = |dice: &mut Dice| if round % 2 == 0 { dice.below(256) as u8 } else { dice.pick(b"|{}[]<>()!;:'\"\\`*_-#&,.a1 \t\n\r") };
+            parse_with_all(&(0..dice.below(300)).map(|_| byte(&mut dice)).collect::<Vec<_>>());
+        }
+    });
+}
+
+#[test]
+fn the_udon_parser_does_not_allocate() {
+    let corpus = ["corpus/udon/mixed.udon", "corpus/udon/prose.udon"].into_iter().filter_map(shared).map(read);
+    for text in corpus.chain(["|a\n  b\n     c\n".to_owned()]) {
+        let (before, mut events) = (ALLOCATIONS.get(), 0);
+        udon::Parser::new(text.as_bytes()).parse(|_| events += 1);
+        assert_eq!((ALLOCATIONS.get() - before, events > 0), (0, true));
+    }
+}
+
+#[test]
+fn odd_grammars_get_diagnostics_and_no_panic() {
+    let mut dice = Dice::new(3);
+    let pieces = ["|", "[", "]", "(", ")", "'", "<", ">", ":", "/", "=", " ", "\n", ";", "\\", "é", "-", ",", "\r", "x"];
+    let source = read(bundled_path("csv"));
+    for _ in 0..300 {
+        let mut characters: Vec<_> = source.chars().collect();
+        for _ in 0..1 + dice.below(6) {
+            let at = dice.below(characters.len() - 3);
+            characters.splice(at..at + dice.below(3), dice.pick(&pieces).chars());
+        }
+        match descent_gen::Grammar::parse("odd.desc", String::from_iter(characters)) {
+            Ok(grammar) => assert!(grammar.generate(&descent_gen::Options::new().no_stream(true)).is_ok()),
+            Err(error) => assert!(error.to_string().contains("odd.desc:"), "{error}"),
+        }
+    }
+}
