@@ -4,7 +4,7 @@
 pub use self::desc_parser::*;
 
 // A grammar may spell out what a person would not write, and a program may use any part of this.
-#[allow(unused, missing_docs, unreachable_pub, non_camel_case_types, non_snake_case, unconditional_recursion)]
+#[allow(unused, missing_docs, unreachable_pub, non_camel_case_types, non_snake_case, unconditional_recursion, unused_comparisons)]
 #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
 #[rustfmt::skip]
 mod desc_parser {
@@ -877,7 +877,8 @@ mod desc_parser {
         /// Passes each event to the callback.
         #[inline]
         pub fn parse(self, on_event: impl FnMut(Event<'a>)) {
-            self.engine(Plain(on_event)).start(self.entry, self.start);
+            let mut engine = self.engine(Plain(on_event));
+            engine.start(self.entry, self.start);
         }
 
         /// Passes each event to the callback until that says `Break`.
@@ -1278,9 +1279,9 @@ mod desc_parser {
             let mut v_opens_table: i64 = 0;
             'to_file_lines_4: {
                 if pos >= input.end { cold();
-                    return pos;
+                    return done(pos);
                 }
-                if matches!(input.byte(pos), b'\xef') {
+                if matches!(input.byte(pos), b'\xef') { cold();
                     if !input.has(pos, b"\xef\xbb\xbf") {
                         break 'to_file_lines_4;
                     }
@@ -1291,47 +1292,62 @@ mod desc_parser {
             'in_file_lines_4: loop {
                 obey_stop!(self);
                 if pos >= input.end { cold();
-                    return pos;
+                    return done(pos);
                 }
-                'to_line_in_cells_83: {
-                    'to_line_in_first_8: {
+                'to_line_in_cells_87: {
+                    'to_line_in_first_10: {
                         v_in_table_2 = v_in_table;
                         self.emit_bracket(make::LineStart, pos);
                         self.state.mark = pos;
                         if matches!(input.byte(pos), b'\t' | b' ') {
                             pos += 1;
-                            if !input.skip_0(&mut pos) {
+                            if pos >= input.end { cold();
                                 self.emit_capture(make::Indent, pos, pos);
-                                break 'to_line_in_cells_83;
+                                break 'to_line_in_cells_87;
                             }
-                            break 'to_line_in_first_8;
+                            if !matches!(input.byte(pos), b'\t' | b' ') {
+                                break 'to_line_in_first_10;
+                            }
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                                self.emit_capture(make::Indent, pos, pos);
+                                break 'to_line_in_cells_87;
+                            }
+                            break 'to_line_in_first_10;
                         }
                     }
                     self.emit_capture(make::Indent, pos, pos);
                     if matches!(input.byte(pos), b'|') {
                         pos += 1;
-                        'to_first_cell_start_13: {
+                        'to_first_cell_start_17: {
                             if pos >= input.end { cold();
-                                break 'to_first_cell_start_13;
+                                break 'to_first_cell_start_17;
                             }
                             if matches!(input.byte(pos), b'\t' | b' ') {
                                 pos += 1;
-                                if !input.skip_0(&mut pos) {
+                                if pos >= input.end { cold();
+                                    break 'to_first_cell_start_17;
                                 }
-                                break 'to_first_cell_start_13;
+                                if !matches!(input.byte(pos), b'\t' | b' ') {
+                                    break 'to_first_cell_start_17;
+                                }
+                                pos += 1;
+                                if !input.skip_0(&mut pos) { cold();
+                                }
+                                break 'to_first_cell_start_17;
                             }
                         }
-                        'to_first_cell_done_81: {
+                        'to_first_cell_done_84: {
                             v_in_table_3 = v_in_table_2;
                             self.emit_bracket(make::CellStart, pos);
                             self.state.mark = pos;
                             if v_in_table_3 == 0 {
-                                'to_first_cell_start_80: {
-                                    'to_first_cell_word_77: {
-                                        'to_first_cell_word_75: {
-                                            'to_first_cell_word_74: {
+                                'to_first_cell_start_83: {
+                                    'to_first_cell_word_80: {
+                                        'to_first_cell_word_78: {
+                                            'to_first_cell_word_77: {
                                                 if pos >= input.end { cold();
-                                                    break 'to_first_cell_start_80;
+                                                    break 'to_first_cell_start_83;
                                                 }
                                                 match TABLE_0[usize::from(input.byte(pos))] {
                                                     1 => { // b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z'
@@ -1341,51 +1357,79 @@ mod desc_parser {
                                                             pos += 11;
                                                             self.state.term = pos;
                                                             if pos >= input.end { cold();
-                                                                break 'to_first_cell_word_77;
+                                                                break 'to_first_cell_word_80;
                                                             }
                                                             match input.byte(pos) {
                                                                 b'\t' | b' ' => {
                                                                     pos += 1;
-                                                                    if !input.skip_0(&mut pos) {
-                                                                        break 'to_first_cell_word_77;
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_first_cell_word_80;
                                                                     }
-                                                                    break 'to_first_cell_word_74;
+                                                                    match input.byte(pos) {
+                                                                        b'\t' | b' ' => {
+                                                                            pos += 1;
+                                                                            if !input.skip_0(&mut pos) { cold();
+                                                                                break 'to_first_cell_word_80;
+                                                                            }
+                                                                            break 'to_first_cell_word_77;
+                                                                        }
+                                                                        b'+' | b'-' | b'=' => {
+                                                                            break 'to_first_cell_word_78;
+                                                                        }
+                                                                        _ => {
+                                                                            break 'to_first_cell_word_80;
+                                                                        }
+                                                                    }
                                                                 }
                                                                 b'+' | b'-' | b'=' => {
-                                                                    break 'to_first_cell_word_75;
+                                                                    break 'to_first_cell_word_78;
                                                                 }
                                                                 _ => {
-                                                                    break 'to_first_cell_word_77;
+                                                                    break 'to_first_cell_word_80;
                                                                 }
                                                             }
                                                         }
                                                     }
                                                     _ => {
-                                                        break 'to_first_cell_start_80;
+                                                        break 'to_first_cell_start_83;
                                                     }
                                                 }
-                                                if !input.skip_4(&mut pos) {
+                                                if !input.skip_4(&mut pos) { cold();
                                                     self.state.term = pos;
-                                                    break 'to_first_cell_word_77;
+                                                    break 'to_first_cell_word_80;
                                                 }
                                                 self.state.term = pos;
                                                 match input.byte(pos) {
                                                     b'\t' | b' ' => {
                                                         pos += 1;
-                                                        if !input.skip_0(&mut pos) {
-                                                            break 'to_first_cell_word_77;
+                                                        if pos >= input.end { cold();
+                                                            break 'to_first_cell_word_80;
+                                                        }
+                                                        match input.byte(pos) {
+                                                            b'\t' | b' ' => {
+                                                                pos += 1;
+                                                                if !input.skip_0(&mut pos) { cold();
+                                                                    break 'to_first_cell_word_80;
+                                                                }
+                                                            }
+                                                            b'+' | b'-' | b'=' => {
+                                                                break 'to_first_cell_word_78;
+                                                            }
+                                                            _ => {
+                                                                break 'to_first_cell_word_80;
+                                                            }
                                                         }
                                                     }
                                                     b'+' | b'-' | b'=' => {
-                                                        break 'to_first_cell_word_75;
+                                                        break 'to_first_cell_word_78;
                                                     }
                                                     _ => {
-                                                        break 'to_first_cell_word_77;
+                                                        break 'to_first_cell_word_80;
                                                     }
                                                 }
                                             }
                                             if !matches!(input.byte(pos), b'+' | b'-' | b'=') {
-                                                break 'to_first_cell_word_77;
+                                                break 'to_first_cell_word_80;
                                             }
                                         }
                                         pos = self.parse_after_word(pos);
@@ -1393,7 +1437,7 @@ mod desc_parser {
                                             pos = self.halted_at();
                                             return self.halt(pos);
                                         }
-                                        break 'to_first_cell_done_81;
+                                        break 'to_first_cell_done_84;
                                     }
                                     pos = self.parse_declaration(pos);
                                     if pos != HALT { v_in_table_3 = self.state.value; }
@@ -1402,7 +1446,7 @@ mod desc_parser {
                                         return self.halt(pos);
                                     }
                                     if v_in_table_3 >= 0 {
-                                        break 'to_first_cell_done_81;
+                                        break 'to_first_cell_done_84;
                                     }
                                     v_in_table_3 = 0;
                                     pos = self.parse_after_word(pos);
@@ -1410,32 +1454,32 @@ mod desc_parser {
                                         pos = self.halted_at();
                                         return self.halt(pos);
                                     }
-                                    break 'to_first_cell_done_81;
+                                    break 'to_first_cell_done_84;
                                 }
                                 pos = self.parse_cell_body(pos);
                                 if pos == HALT {
                                     pos = self.halted_at();
                                     return self.halt(pos);
                                 }
-                                break 'to_first_cell_done_81;
+                                break 'to_first_cell_done_84;
                             }
-                            'to_table_entry_start_63: {
-                                'to_table_entry_arrow_62: {
-                                    'to_table_entry_arrow_57: {
-                                        'to_table_entry_arrow_40: {
-                                            'to_table_entry_arrow_39: {
-                                                'to_table_entry_word_34: {
-                                                    'to_table_entry_word_20: {
+                            'to_table_entry_start_62: {
+                                'to_table_entry_arrow_61: {
+                                    'to_table_entry_arrow_56: {
+                                        'to_table_entry_arrow_48: {
+                                            'to_table_entry_arrow_47: {
+                                                'to_table_entry_word_40: {
+                                                    'to_table_entry_word_24: {
                                                         if pos >= input.end { cold();
-                                                            break 'to_table_entry_start_63;
+                                                            break 'to_table_entry_start_62;
                                                         }
                                                         match input.byte(pos) {
                                                             b'\n' | b';' | b'|' => {
-                                                                break 'to_table_entry_arrow_62;
+                                                                break 'to_table_entry_arrow_61;
                                                             }
-                                                            b'\r' => {
+                                                            b'\r' => { cold();
                                                                 if input.has(pos, b"\r\n") {
-                                                                    break 'to_table_entry_arrow_62;
+                                                                    break 'to_table_entry_arrow_61;
                                                                 }
                                                             }
                                                             b'\'' => {
@@ -1445,27 +1489,41 @@ mod desc_parser {
                                                                     return HALT;
                                                                 }
                                                                 if pos >= input.end { cold();
-                                                                    break 'to_table_entry_start_63;
+                                                                    break 'to_table_entry_start_62;
                                                                 }
                                                                 match input.byte(pos) {
                                                                     b'\t' | b' ' => {
                                                                         pos += 1;
-                                                                        if !input.skip_0(&mut pos) {
-                                                                            break 'to_table_entry_start_63;
+                                                                        if pos >= input.end { cold();
+                                                                            break 'to_table_entry_start_62;
                                                                         }
-                                                                        break 'to_table_entry_arrow_39;
+                                                                        match input.byte(pos) {
+                                                                            b'\t' | b' ' => {
+                                                                                pos += 1;
+                                                                                if !input.skip_0(&mut pos) { cold();
+                                                                                    break 'to_table_entry_start_62;
+                                                                                }
+                                                                                break 'to_table_entry_arrow_47;
+                                                                            }
+                                                                            b'=' => {
+                                                                                break 'to_table_entry_arrow_48;
+                                                                            }
+                                                                            _ => { cold();
+                                                                                break 'to_table_entry_arrow_56;
+                                                                            }
+                                                                        }
                                                                     }
                                                                     b'=' => {
-                                                                        break 'to_table_entry_arrow_40;
+                                                                        break 'to_table_entry_arrow_48;
                                                                     }
-                                                                    _ => {
-                                                                        break 'to_table_entry_arrow_57;
+                                                                    _ => { cold();
+                                                                        break 'to_table_entry_arrow_56;
                                                                     }
                                                                 }
                                                             }
                                                             _ => {
-                                                                if !input.skip_1(&mut pos) {
-                                                                    break 'to_table_entry_start_63;
+                                                                if !input.skip_1(&mut pos) { cold();
+                                                                    break 'to_table_entry_start_62;
                                                                 }
                                                                 if matches!(input.byte(pos), b'[') {
                                                                     self.state.term = pos;
@@ -1476,43 +1534,56 @@ mod desc_parser {
                                                                         return self.halt(pos);
                                                                     }
                                                                     if v_opens_table >= 0 {
-                                                                        break 'to_table_entry_word_34;
+                                                                        break 'to_table_entry_word_40;
                                                                     }
-                                                                    break 'to_table_entry_word_20;
+                                                                    break 'to_table_entry_word_24;
                                                                 }
                                                             }
                                                         }
                                                     }
-                                                    'in_table_entry_word_20: loop {
+                                                    'in_table_entry_word_24: loop {
                                                         obey_stop!(self);
-                                                        'to_table_entry_word_32: {
-                                                            if !input.skip_2(&mut pos) {
+                                                        'to_table_entry_word_38: {
+                                                            if !input.skip_2(&mut pos) { cold();
                                                                 self.state.term = pos;
-                                                                break 'to_table_entry_word_32;
+                                                                break 'to_table_entry_word_38;
                                                             }
-                                                            if matches!(input.byte(pos), b'\r') {
+                                                            if matches!(input.byte(pos), b'\r') { cold();
                                                                 if input.has(pos, b"\r\n") {
                                                                     self.state.term = pos;
-                                                                    break 'to_table_entry_word_32;
+                                                                    break 'to_table_entry_word_38;
                                                                 }
                                                                 pos += 1;
-                                                                continue 'in_table_entry_word_20;
+                                                                continue 'in_table_entry_word_24;
                                                             }
                                                             self.state.term = pos;
                                                             if matches!(input.byte(pos), b'\t' | b' ') {
                                                                 pos += 1;
-                                                                if !input.skip_0(&mut pos) {
-                                                                    break 'to_table_entry_word_32;
+                                                                if pos >= input.end { cold();
+                                                                    break 'to_table_entry_word_38;
                                                                 }
-                                                                if !matches!(input.byte(pos), b'=') {
-                                                                    break 'to_table_entry_word_32;
+                                                                match input.byte(pos) {
+                                                                    b'\t' | b' ' => {
+                                                                        pos += 1;
+                                                                        if !input.skip_0(&mut pos) { cold();
+                                                                            break 'to_table_entry_word_38;
+                                                                        }
+                                                                        if !matches!(input.byte(pos), b'=') {
+                                                                            break 'to_table_entry_word_38;
+                                                                        }
+                                                                    }
+                                                                    b'=' => {
+                                                                    }
+                                                                    _ => {
+                                                                        break 'to_table_entry_word_38;
+                                                                    }
                                                                 }
                                                                 if !input.has(pos, b"=>") {
-                                                                    break 'to_table_entry_word_32;
+                                                                    break 'to_table_entry_word_38;
                                                                 }
                                                                 self.emit_literal(make::Keyword, b"", pos);
                                                                 self.emit_capture(make::Text, self.state.term, pos);
-                                                                break 'to_table_entry_arrow_40;
+                                                                break 'to_table_entry_arrow_48;
                                                             }
                                                         }
                                                         pos = self.parse_declaration(pos);
@@ -1522,157 +1593,149 @@ mod desc_parser {
                                                             return self.halt(pos);
                                                         }
                                                         if v_opens_table >= 0 {
-                                                            break 'to_table_entry_word_34;
+                                                            break 'to_table_entry_word_40;
                                                         }
-                                                        break 'to_table_entry_arrow_39;
+                                                        break 'to_table_entry_arrow_47;
                                                     }
                                                 }
                                                 v_in_table_3 = v_opens_table;
-                                                break 'to_first_cell_done_81;
+                                                break 'to_first_cell_done_84;
                                             }
                                             if pos >= input.end { cold();
-                                                break 'to_table_entry_start_63;
+                                                break 'to_table_entry_start_62;
                                             }
                                             if !matches!(input.byte(pos), b'=') {
-                                                break 'to_table_entry_arrow_57;
+                                                break 'to_table_entry_arrow_56;
                                             }
                                         }
                                         if input.has(pos, b"=>") {
                                             pos += 2;
-                                            'to_name_start_56: {
-                                                'to_name_start_45: {
+                                            'to_table_entry_arrow_55: {
+                                                if pos >= input.end { cold();
+                                                    break 'to_table_entry_arrow_55;
+                                                }
+                                                if matches!(input.byte(pos), b'\t' | b' ') {
+                                                    pos += 1;
                                                     if pos >= input.end { cold();
-                                                        self.state.mark = pos;
-                                                        break 'to_name_start_56;
+                                                        break 'to_table_entry_arrow_55;
                                                     }
-                                                    if matches!(input.byte(pos), b'\t' | b' ') {
-                                                        pos += 1;
-                                                        if !input.skip_0(&mut pos) {
-                                                            self.state.mark = pos;
-                                                            break 'to_name_start_56;
-                                                        }
-                                                        break 'to_name_start_45;
+                                                    if !matches!(input.byte(pos), b'\t' | b' ') {
+                                                        break 'to_table_entry_arrow_55;
                                                     }
-                                                }
-                                                'to_word_next_53: {
-                                                    self.state.mark = pos;
-                                                    match input.byte(pos) {
-                                                        b':' => {
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_name_start_56;
-                                                            }
-                                                            if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                                                break 'to_word_next_53;
-                                                            }
-                                                        }
-                                                        b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                                            break 'to_word_next_53;
-                                                        }
-                                                        _ => {
-                                                        }
+                                                    pos += 1;
+                                                    if !input.skip_0(&mut pos) { cold();
                                                     }
-                                                    self.emit_error(ParseErrorCode::ExpectedName, pos);
-                                                    'in_name_first_49: loop {
-                                                        obey_stop!(self);
-                                                        if !input.skip_3(&mut pos) {
-                                                            break 'to_name_start_56;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            break 'to_name_start_56;
-                                                        }
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_name_start_56;
-                                                        }
-                                                        pos += 1;
-                                                    }
-                                                }
-                                                if !input.skip_4(&mut pos) {
+                                                    break 'to_table_entry_arrow_55;
                                                 }
                                             }
-                                            self.emit_capture(make::Name, pos, pos);
-                                            break 'to_table_entry_arrow_62;
+                                            pos = self.parse_name(pos);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
+                                            }
+                                            break 'to_table_entry_arrow_61;
                                         }
                                     }
                                     self.emit_error(ParseErrorCode::ExpectedArrow, pos);
-                                    'in_table_entry_arrow_58: loop {
+                                    'in_table_entry_arrow_57: loop {
                                         obey_stop!(self);
-                                        if !input.skip_3(&mut pos) {
-                                            break 'to_table_entry_arrow_62;
+                                        if !input.skip_3(&mut pos) { cold();
+                                            break 'to_table_entry_arrow_61;
                                         }
                                         if matches!(input.byte(pos), b'\n') {
-                                            break 'to_table_entry_arrow_62;
+                                            break 'to_table_entry_arrow_61;
                                         }
                                         if input.has(pos, b"\r\n") {
-                                            break 'to_table_entry_arrow_62;
+                                            break 'to_table_entry_arrow_61;
                                         }
                                         pos += 1;
                                     }
                                 }
                                 v_in_table_3 = 1;
-                                break 'to_first_cell_done_81;
+                                break 'to_first_cell_done_84;
                             }
                             v_in_table_3 = 0;
                         }
                         self.emit_bracket(make::CellEnd, pos);
                         v_in_table_2 = v_in_table_3;
-                        break 'to_line_in_cells_83;
+                        break 'to_line_in_cells_87;
                     }
                 }
-                'in_line_in_cells_83: loop {
+                'in_line_in_cells_87: loop {
                     obey_stop!(self);
-                    'to_line_in_cells_131: {
-                        'to_blanks_next_123: {
-                            'to_blanks_next_96: {
-                                'to_line_in_cells_91: {
-                                    'to_line_in_cells_90: {
-                                        'to_line_in_cells_88: {
+                    'to_line_in_cells_143: {
+                        'to_blanks_next_133: {
+                            'to_blanks_next_102: {
+                                'to_line_in_cells_97: {
+                                    'to_line_in_cells_96: {
+                                        'to_line_in_cells_94: {
                                             if pos >= input.end { cold();
-                                                break 'to_line_in_cells_131;
+                                                break 'to_line_in_cells_143;
                                             }
                                             match input.byte(pos) {
                                                 b'\t' | b' ' => {
                                                     pos += 1;
-                                                    if !input.skip_0(&mut pos) {
-                                                        break 'to_line_in_cells_131;
+                                                    if pos >= input.end { cold();
+                                                        break 'to_line_in_cells_143;
                                                     }
                                                     match input.byte(pos) {
+                                                        b'\t' | b' ' => {
+                                                            pos += 1;
+                                                            if !input.skip_0(&mut pos) { cold();
+                                                                break 'to_line_in_cells_143;
+                                                            }
+                                                            match input.byte(pos) {
+                                                                b'\n' => {
+                                                                }
+                                                                b'\r' => { cold();
+                                                                    break 'to_line_in_cells_94;
+                                                                }
+                                                                b';' => {
+                                                                    break 'to_blanks_next_102;
+                                                                }
+                                                                b'|' => {
+                                                                    break 'to_blanks_next_133;
+                                                                }
+                                                                _ => { cold();
+                                                                    break 'to_line_in_cells_97;
+                                                                }
+                                                            }
+                                                        }
                                                         b'\n' => {
                                                         }
-                                                        b'\r' => {
-                                                            break 'to_line_in_cells_88;
+                                                        b'\r' => { cold();
+                                                            break 'to_line_in_cells_94;
                                                         }
                                                         b';' => {
-                                                            break 'to_blanks_next_96;
+                                                            break 'to_blanks_next_102;
                                                         }
                                                         b'|' => {
-                                                            break 'to_blanks_next_123;
+                                                            break 'to_blanks_next_133;
                                                         }
-                                                        _ => {
-                                                            break 'to_line_in_cells_91;
+                                                        _ => { cold();
+                                                            break 'to_line_in_cells_97;
                                                         }
                                                     }
                                                 }
                                                 b'\n' => {
                                                 }
-                                                b'\r' => {
-                                                    break 'to_line_in_cells_88;
+                                                b'\r' => { cold();
+                                                    break 'to_line_in_cells_94;
                                                 }
                                                 b';' => {
-                                                    break 'to_blanks_next_96;
+                                                    break 'to_blanks_next_102;
                                                 }
                                                 b'|' => {
-                                                    break 'to_blanks_next_123;
+                                                    break 'to_blanks_next_133;
                                                 }
-                                                _ => {
-                                                    break 'to_line_in_cells_91;
+                                                _ => { cold();
+                                                    break 'to_line_in_cells_97;
                                                 }
                                             }
                                             v_width = 1;
-                                            break 'to_line_in_cells_90;
+                                            break 'to_line_in_cells_96;
                                         }
                                         if !input.has(pos, b"\r\n") {
-                                            break 'to_line_in_cells_91;
+                                            break 'to_line_in_cells_97;
                                         }
                                         v_width = 2;
                                     }
@@ -1682,144 +1745,180 @@ mod desc_parser {
                                     continue 'in_file_lines_4;
                                 }
                                 self.emit_error(ParseErrorCode::ExpectedCell, pos);
-                                'in_line_in_cells_92: loop {
+                                'in_line_in_cells_98: loop {
                                     obey_stop!(self);
-                                    if !input.skip_3(&mut pos) {
-                                        continue 'in_line_in_cells_83;
+                                    if !input.skip_3(&mut pos) { cold();
+                                        continue 'in_line_in_cells_87;
                                     }
                                     if matches!(input.byte(pos), b'\n') {
-                                        continue 'in_line_in_cells_83;
+                                        continue 'in_line_in_cells_87;
                                     }
                                     if input.has(pos, b"\r\n") {
-                                        continue 'in_line_in_cells_83;
+                                        continue 'in_line_in_cells_87;
                                     }
                                     pos += 1;
                                 }
                             }
                             self.emit_bracket(make::CommentStart, pos);
                             pos += 1;
-                            'to_comment_start_122: {
-                                'to_comment_start_118: {
+                            'to_comment_start_132: {
+                                'to_comment_start_128: {
                                     if pos >= input.end { cold();
-                                        break 'to_comment_start_122;
+                                        break 'to_comment_start_132;
                                     }
                                     match input.byte(pos) {
                                         b'\t' | b' ' => {
                                             pos += 1;
-                                            if !input.skip_0(&mut pos) {
-                                                break 'to_comment_start_122;
+                                            if pos >= input.end { cold();
+                                                break 'to_comment_start_132;
                                             }
-                                            if !matches!(input.byte(pos), b'a') {
-                                                break 'to_comment_start_118;
+                                            match input.byte(pos) {
+                                                b'\t' | b' ' => {
+                                                    pos += 1;
+                                                    if !input.skip_0(&mut pos) { cold();
+                                                        break 'to_comment_start_132;
+                                                    }
+                                                    if !matches!(input.byte(pos), b'a') {
+                                                        break 'to_comment_start_128;
+                                                    }
+                                                }
+                                                b'a' => {
+                                                }
+                                                _ => {
+                                                    break 'to_comment_start_128;
+                                                }
                                             }
                                         }
                                         b'a' => {
                                         }
                                         _ => {
-                                            break 'to_comment_start_118;
+                                            break 'to_comment_start_128;
                                         }
                                     }
                                     if input.has(pos, b"allow(") {
                                         pos += 6;
-                                        'in_comment_allowed_103: loop {
+                                        'in_comment_allowed_111: loop {
                                             obey_stop!(self);
-                                            'to_comment_allowed_114: {
-                                                'to_comment_allowed_108: {
+                                            'to_comment_allowed_124: {
+                                                'to_comment_allowed_118: {
                                                     if pos >= input.end { cold();
-                                                        break 'to_comment_start_122;
+                                                        break 'to_comment_start_132;
                                                     }
                                                     match TABLE_1[usize::from(input.byte(pos))] {
-                                                        1 => { // b' ' | b','
+                                                        1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
+                                                            break 'to_comment_allowed_124;
+                                                        }
+                                                        2 => { // b' ' | b','
                                                             pos += 1;
-                                                            if !input.skip_5(&mut pos) {
-                                                                break 'to_comment_start_122;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_comment_start_132;
                                                             }
-                                                            match TABLE_2[usize::from(input.byte(pos))] {
-                                                                1 => { // b'A'..=b'Z' | b'a'..=b'z'
-                                                                    break 'to_comment_allowed_108;
+                                                            match TABLE_1[usize::from(input.byte(pos))] {
+                                                                1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
+                                                                    break 'to_comment_allowed_124;
                                                                 }
-                                                                2 => { // b'\xc2'..=b'\xcb' | b'\xcd'..=b'\xed' | b'\xef'..=b'\xf0'
+                                                                2 => { // b' ' | b','
+                                                                    pos += 1;
+                                                                    if !input.skip_5(&mut pos) { cold();
+                                                                        break 'to_comment_start_132;
+                                                                    }
+                                                                    match TABLE_2[usize::from(input.byte(pos))] {
+                                                                        1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
+                                                                            break 'to_comment_allowed_124;
+                                                                        }
+                                                                        2 => { // b'A'..=b'Z' | b'a'..=b'z'
+                                                                            break 'to_comment_allowed_118;
+                                                                        }
+                                                                        _ => {
+                                                                        }
+                                                                    }
+                                                                }
+                                                                3 => { // b'A'..=b'Z' | b'a'..=b'z'
+                                                                    break 'to_comment_allowed_118;
                                                                 }
                                                                 _ => {
-                                                                    break 'to_comment_allowed_114;
                                                                 }
                                                             }
                                                         }
-                                                        2 => { // b'A'..=b'Z' | b'a'..=b'z'
-                                                            break 'to_comment_allowed_108;
-                                                        }
-                                                        3 => { // b'\xc2'..=b'\xcb' | b'\xcd'..=b'\xed' | b'\xef'..=b'\xf0'
+                                                        3 => { // b'A'..=b'Z' | b'a'..=b'z'
+                                                            break 'to_comment_allowed_118;
                                                         }
                                                         _ => {
-                                                            break 'to_comment_allowed_114;
                                                         }
                                                     }
                                                     if !input.char_at(pos, CHARS_0, &mut v_width_2) {
-                                                        break 'to_comment_allowed_114;
+                                                        break 'to_comment_allowed_124;
                                                     }
                                                 }
                                                 self.state.mark = pos;
-                                                'in_comment_allowed_109: loop {
+                                                'in_comment_allowed_119: loop {
                                                     obey_stop!(self);
-                                                    'to_comment_allowed_113: {
-                                                        if !input.skip_6(&mut pos) {
-                                                            break 'to_comment_allowed_113;
+                                                    'to_comment_allowed_123: {
+                                                        if !input.skip_6(&mut pos) { cold();
+                                                            break 'to_comment_allowed_123;
                                                         }
-                                                        if matches!(input.byte(pos), b'\r') {
+                                                        if matches!(input.byte(pos), b'\r') { cold();
                                                             if input.has(pos, b"\r\n") {
-                                                                break 'to_comment_allowed_113;
+                                                                break 'to_comment_allowed_123;
                                                             }
                                                             pos += 1;
-                                                            continue 'in_comment_allowed_109;
+                                                            continue 'in_comment_allowed_119;
                                                         }
                                                     }
                                                     self.emit_capture(make::Allow, pos, pos);
-                                                    continue 'in_comment_allowed_103;
+                                                    continue 'in_comment_allowed_111;
                                                 }
                                             }
-                                            'in_comment_allowed_114: loop {
+                                            'in_comment_allowed_124: loop {
                                                 obey_stop!(self);
-                                                if !input.skip_3(&mut pos) {
-                                                    break 'to_comment_start_122;
+                                                if !input.skip_3(&mut pos) { cold();
+                                                    break 'to_comment_start_132;
                                                 }
                                                 if matches!(input.byte(pos), b'\n') {
-                                                    break 'to_comment_start_122;
+                                                    break 'to_comment_start_132;
                                                 }
                                                 if input.has(pos, b"\r\n") {
-                                                    break 'to_comment_start_122;
+                                                    break 'to_comment_start_132;
                                                 }
                                                 pos += 1;
                                             }
                                         }
                                     }
                                 }
-                                'in_comment_start_118: loop {
+                                'in_comment_start_128: loop {
                                     obey_stop!(self);
-                                    if !input.skip_3(&mut pos) {
-                                        break 'to_comment_start_122;
+                                    if !input.skip_3(&mut pos) { cold();
+                                        break 'to_comment_start_132;
                                     }
                                     if matches!(input.byte(pos), b'\n') {
-                                        break 'to_comment_start_122;
+                                        break 'to_comment_start_132;
                                     }
                                     if input.has(pos, b"\r\n") {
-                                        break 'to_comment_start_122;
+                                        break 'to_comment_start_132;
                                     }
                                     pos += 1;
                                 }
                             }
                             self.emit_bracket(make::CommentEnd, pos);
-                            continue 'in_line_in_cells_83;
+                            continue 'in_line_in_cells_87;
                         }
                         pos += 1;
-                        'to_cell_127: {
+                        'to_cell_139: {
                             if pos >= input.end { cold();
-                                break 'to_cell_127;
+                                break 'to_cell_139;
                             }
                             if matches!(input.byte(pos), b'\t' | b' ') {
                                 pos += 1;
-                                if !input.skip_0(&mut pos) {
+                                if pos >= input.end { cold();
+                                    break 'to_cell_139;
                                 }
-                                break 'to_cell_127;
+                                if !matches!(input.byte(pos), b'\t' | b' ') {
+                                    break 'to_cell_139;
+                                }
+                                pos += 1;
+                                if !input.skip_0(&mut pos) { cold();
+                                }
+                                break 'to_cell_139;
                             }
                         }
                         self.emit_bracket(make::CellStart, pos);
@@ -1830,7 +1929,7 @@ mod desc_parser {
                             return self.halt(pos);
                         }
                         self.emit_bracket(make::CellEnd, pos);
-                        continue 'in_line_in_cells_83;
+                        continue 'in_line_in_cells_87;
                     }
                     self.emit_bracket(make::LineEnd, pos);
                     v_in_table = v_in_table_2;
@@ -1906,292 +2005,241 @@ mod desc_parser {
             }
             v_is_other = v_hit_2;
             if (v_opens_table == 0 && v_is_other == 0) {
-                self.state.value = -1; return pos;
+                self.state.value = -1; return done(pos);
             }
-            'to_declaration_details_62: {
+            'to_declaration_details_40: {
                 if pos >= input.end { cold();
-                    self.state.value = v_opens_table; return pos;
+                    self.state.value = v_opens_table; return done(pos);
                 }
                 if matches!(input.byte(pos), b'[') {
                     pos += 1;
-                    'to_close_start_57: {
-                        'to_blanks_next_56: {
-                            'to_name_start_55: {
-                                'to_name_start_23: {
-                                    if pos >= input.end { cold();
-                                        break 'to_name_start_55;
-                                    }
-                                    if matches!(input.byte(pos), b'\t' | b' ') {
-                                        pos += 1;
-                                        if !input.skip_0(&mut pos) {
-                                            break 'to_name_start_55;
-                                        }
-                                        break 'to_name_start_23;
-                                    }
-                                }
-                                'to_word_next_31: {
-                                    self.state.mark = pos;
-                                    self.state.term = UNSET;
-                                    match input.byte(pos) {
-                                        b':' => {
-                                            pos += 1;
-                                            if pos >= input.end { cold();
-                                                break 'to_blanks_next_56;
-                                            }
-                                            if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                                break 'to_word_next_31;
-                                            }
-                                        }
-                                        b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                            break 'to_word_next_31;
-                                        }
-                                        _ => {
-                                        }
-                                    }
-                                    self.emit_error(ParseErrorCode::ExpectedName, pos);
-                                    'in_name_first_27: loop {
-                                        if !input.skip_3(&mut pos) {
-                                            break 'to_blanks_next_56;
-                                        }
-                                        if matches!(input.byte(pos), b'\n') {
-                                            break 'to_blanks_next_56;
-                                        }
-                                        if input.has(pos, b"\r\n") {
-                                            break 'to_blanks_next_56;
-                                        }
-                                        pos += 1;
-                                    }
-                                }
-                                if !input.skip_4(&mut pos) {
-                                    break 'to_blanks_next_56;
-                                }
-                                'to_close_start_54: {
-                                    self.emit_capture(make::Name, pos, pos);
-                                    match input.byte(pos) {
-                                        b'\t' | b' ' => {
-                                            pos += 1;
-                                            if !input.skip_0(&mut pos) {
-                                                break 'to_close_start_57;
-                                            }
-                                            match input.byte(pos) {
-                                                b':' => {
-                                                }
-                                                b']' => {
-                                                    break 'to_close_start_54;
-                                                }
-                                                _ => {
-                                                    break 'to_close_start_57;
-                                                }
-                                            }
-                                        }
-                                        b':' => {
-                                        }
-                                        b']' => {
-                                            break 'to_close_start_54;
-                                        }
-                                        _ => {
-                                            break 'to_close_start_57;
-                                        }
-                                    }
-                                    pos += 1;
-                                    self.emit_literal(make::Returns, b"", pos);
-                                    'to_close_start_53: {
-                                        'to_name_start_40: {
-                                            if pos >= input.end { cold();
-                                                break 'to_close_start_53;
-                                            }
-                                            if matches!(input.byte(pos), b'\t' | b' ') {
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) {
-                                                    break 'to_close_start_53;
-                                                }
-                                                break 'to_name_start_40;
-                                            }
-                                        }
-                                        'to_word_next_48: {
-                                            self.state.mark = pos;
-                                            self.state.term = UNSET;
-                                            match input.byte(pos) {
-                                                b':' => {
-                                                    pos += 1;
-                                                    if pos >= input.end { cold();
-                                                        break 'to_blanks_next_56;
-                                                    }
-                                                    if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                                        break 'to_word_next_48;
-                                                    }
-                                                }
-                                                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                                    break 'to_word_next_48;
-                                                }
-                                                _ => {
-                                                }
-                                            }
-                                            self.emit_error(ParseErrorCode::ExpectedName, pos);
-                                            'in_name_first_44: loop {
-                                                if !input.skip_3(&mut pos) {
-                                                    break 'to_blanks_next_56;
-                                                }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    break 'to_blanks_next_56;
-                                                }
-                                                if input.has(pos, b"\r\n") {
-                                                    break 'to_blanks_next_56;
-                                                }
-                                                pos += 1;
-                                            }
-                                        }
-                                        if !input.skip_4(&mut pos) {
-                                            break 'to_blanks_next_56;
-                                        }
-                                        self.emit_capture(make::Name, pos, pos);
-                                        match input.byte(pos) {
-                                            b'\t' | b' ' => {
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) {
-                                                    break 'to_close_start_57;
-                                                }
-                                                if matches!(input.byte(pos), b']') {
-                                                    break 'to_close_start_54;
-                                                }
-                                                break 'to_close_start_57;
-                                            }
-                                            b']' => {
-                                                break 'to_close_start_54;
-                                            }
-                                            _ => {
-                                                break 'to_close_start_57;
-                                            }
-                                        }
-                                    }
-                                    self.state.mark = pos;
-                                    self.state.term = UNSET;
-                                    self.emit_capture(make::Name, pos, pos);
-                                    break 'to_close_start_57;
-                                }
-                                pos += 1;
-                                break 'to_declaration_details_62;
+                    'to_declaration_subject_25: {
+                        if pos >= input.end { cold();
+                            break 'to_declaration_subject_25;
+                        }
+                        if matches!(input.byte(pos), b'\t' | b' ') {
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_declaration_subject_25;
                             }
-                            self.state.mark = pos;
-                            self.state.term = UNSET;
+                            if !matches!(input.byte(pos), b'\t' | b' ') {
+                                break 'to_declaration_subject_25;
+                            }
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                            }
+                            break 'to_declaration_subject_25;
                         }
-                        self.emit_capture(make::Name, pos, pos);
                     }
-                    self.emit_error(ParseErrorCode::ExpectedBracket, pos);
-                    'in_close_start_58: loop {
-                        if !input.skip_3(&mut pos) {
-                            break 'to_declaration_details_62;
+                    pos = self.parse_name(pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    'to_declaration_type_39: {
+                        if pos >= input.end { cold();
+                            break 'to_declaration_type_39;
                         }
-                        if matches!(input.byte(pos), b'\n') {
-                            break 'to_declaration_details_62;
-                        }
-                        if input.has(pos, b"\r\n") {
-                            break 'to_declaration_details_62;
+                        match input.byte(pos) {
+                            b'\t' | b' ' => {
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    break 'to_declaration_type_39;
+                                }
+                                match input.byte(pos) {
+                                    b'\t' | b' ' => {
+                                        pos += 1;
+                                        if !input.skip_0(&mut pos) { cold();
+                                            break 'to_declaration_type_39;
+                                        }
+                                        if !matches!(input.byte(pos), b':') {
+                                            break 'to_declaration_type_39;
+                                        }
+                                    }
+                                    b':' => {
+                                    }
+                                    _ => {
+                                        break 'to_declaration_type_39;
+                                    }
+                                }
+                            }
+                            b':' => {
+                            }
+                            _ => {
+                                break 'to_declaration_type_39;
+                            }
                         }
                         pos += 1;
+                        self.emit_literal(make::Returns, b"", pos);
+                        'to_declaration_type_38: {
+                            if pos >= input.end { cold();
+                                break 'to_declaration_type_38;
+                            }
+                            if matches!(input.byte(pos), b'\t' | b' ') {
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    break 'to_declaration_type_38;
+                                }
+                                if !matches!(input.byte(pos), b'\t' | b' ') {
+                                    break 'to_declaration_type_38;
+                                }
+                                pos += 1;
+                                if !input.skip_0(&mut pos) { cold();
+                                }
+                                break 'to_declaration_type_38;
+                            }
+                        }
+                        pos = self.parse_name(pos);
+                        if S::INTERRUPTS && pos == HALT {
+                            return HALT;
+                        }
                     }
+                    pos = self.parse_close(pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    break 'to_declaration_details_40;
                 }
             }
-            'in_declaration_details_62: loop {
+            'in_declaration_details_40: loop {
                 obey_stop!(self);
-                'to_declaration_details_79: {
-                    'to_word_next_71: {
-                        'to_declaration_details_70: {
-                            'to_number_digits_67: {
+                'to_declaration_details_63: {
+                    'to_word_next_55: {
+                        'to_call_50: {
+                            'to_number_digits_47: {
                                 if pos >= input.end { cold();
-                                    self.state.value = v_opens_table; return pos;
+                                    self.state.value = v_opens_table; return done(pos);
                                 }
                                 match TABLE_3[usize::from(input.byte(pos))] {
                                     1 => { // b'\t' | b' '
                                         pos += 1;
-                                        if !input.skip_0(&mut pos) {
-                                            self.state.value = v_opens_table; return pos;
+                                        if pos >= input.end { cold();
+                                            self.state.value = v_opens_table; return done(pos);
                                         }
-                                        match TABLE_4[usize::from(input.byte(pos))] {
-                                            1 => { // b'\''
+                                        match TABLE_3[usize::from(input.byte(pos))] {
+                                            1 => { // b'\t' | b' '
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                    self.state.value = v_opens_table; return done(pos);
+                                                }
+                                                match TABLE_4[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\''
+                                                    }
+                                                    2 => { // b'-' | b'0'..=b'9'
+                                                        break 'to_number_digits_47;
+                                                    }
+                                                    3 => { // b'/'
+                                                        break 'to_call_50;
+                                                    }
+                                                    4 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
+                                                        break 'to_word_next_55;
+                                                    }
+                                                    5 => { // b'<'
+                                                        break 'to_declaration_details_63;
+                                                    }
+                                                    _ => {
+                                                        self.state.value = v_opens_table; return done(pos);
+                                                    }
+                                                }
                                             }
-                                            2 => { // b'-' | b'0'..=b'9'
-                                                break 'to_number_digits_67;
+                                            2 => { // b'\''
                                             }
-                                            3 => { // b'/'
-                                                break 'to_declaration_details_70;
+                                            3 => { // b'-' | b'0'..=b'9'
+                                                break 'to_number_digits_47;
                                             }
-                                            4 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                break 'to_word_next_71;
+                                            4 => { // b'/'
+                                                break 'to_call_50;
                                             }
-                                            5 => { // b'<'
-                                                break 'to_declaration_details_79;
+                                            5 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
+                                                break 'to_word_next_55;
+                                            }
+                                            6 => { // b'<'
+                                                break 'to_declaration_details_63;
                                             }
                                             _ => {
-                                                self.state.value = v_opens_table; return pos;
+                                                self.state.value = v_opens_table; return done(pos);
                                             }
                                         }
                                     }
                                     2 => { // b'\''
                                     }
                                     3 => { // b'-' | b'0'..=b'9'
-                                        break 'to_number_digits_67;
+                                        break 'to_number_digits_47;
                                     }
                                     4 => { // b'/'
-                                        break 'to_declaration_details_70;
+                                        break 'to_call_50;
                                     }
                                     5 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                        break 'to_word_next_71;
+                                        break 'to_word_next_55;
                                     }
                                     6 => { // b'<'
-                                        break 'to_declaration_details_79;
+                                        break 'to_declaration_details_63;
                                     }
                                     _ => {
-                                        self.state.value = v_opens_table; return pos;
+                                        self.state.value = v_opens_table; return done(pos);
                                     }
                                 }
                                 pos = self.parse_quoted(pos);
                                 if S::INTERRUPTS && pos == HALT {
                                     return HALT;
                                 }
-                                continue 'in_declaration_details_62;
+                                continue 'in_declaration_details_40;
                             }
                             self.state.mark = pos;
                             self.state.term = UNSET;
                             pos += 1;
-                            if !input.skip_7(&mut pos) {
+                            if !input.skip_7(&mut pos) { cold();
                             }
                             self.emit_capture(make::Number, pos, pos);
-                            continue 'in_declaration_details_62;
+                            continue 'in_declaration_details_40;
                         }
                         pos += 1;
-                        pos = self.parse_call(pos);
-                        if pos == HALT {
-                            pos = self.halted_at();
-                            return self.halt(pos);
+                        self.emit_bracket(make::CallStart, pos);
+                        pos = self.parse_name(pos);
+                        if S::INTERRUPTS && pos == HALT {
+                            return HALT;
                         }
-                        continue 'in_declaration_details_62;
+                        'to_call_start_54: {
+                            if pos >= input.end { cold();
+                                break 'to_call_start_54;
+                            }
+                            if matches!(input.byte(pos), b'(') {
+                                pos = self.parse_arguments(pos);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    self.emit_bracket(make::CallEnd, pos);
+                                    return self.halt(pos);
+                                }
+                                break 'to_call_start_54;
+                            }
+                        }
+                        self.emit_bracket(make::CallEnd, pos);
+                        continue 'in_declaration_details_40;
                     }
                     self.state.mark = pos;
                     self.state.term = UNSET;
                     pos += 1;
-                    if !input.skip_4(&mut pos) {
+                    if !input.skip_4(&mut pos) { cold();
                     }
                     match self.captured(pos) {
                         b"BRACKET" => {
                             self.emit_capture(make::Bracket, pos, pos);
-                            continue 'in_declaration_details_62;
+                            continue 'in_declaration_details_40;
                         }
                         b"CONTENT" => {
                             self.emit_capture(make::Content, pos, pos);
-                            continue 'in_declaration_details_62;
+                            continue 'in_declaration_details_40;
                         }
                         b"INTERNAL" => {
                             self.emit_capture(make::Internal, pos, pos);
-                            continue 'in_declaration_details_62;
+                            continue 'in_declaration_details_40;
                         }
                         b":fallback" => {
                             self.emit_capture(make::Fallback, pos, pos);
-                            continue 'in_declaration_details_62;
+                            continue 'in_declaration_details_40;
                         }
                         _ => {
                             self.emit_capture(make::Name, pos, pos);
-                            continue 'in_declaration_details_62;
+                            continue 'in_declaration_details_40;
                         }
                     }
                 }
@@ -2213,18 +2261,16 @@ mod desc_parser {
 
         fn parse_cell_body(&mut self, mut pos: usize) -> usize {
             let input = self.input;
-            let mut v_count: i64 = 0;
-            let mut v_count_2: i64 = 0;
             if pos >= input.end { cold();
-                return pos;
+                return done(pos);
             }
             match TABLE_5[usize::from(input.byte(pos))] {
                 1 => { // b'\n' | b';' | b'|'
-                    return pos;
+                    return done(pos);
                 }
-                2 => { // b'\r'
+                2 => { cold(); // b'\r'
                     if input.has(pos, b"\r\n") {
-                        return pos;
+                        return done(pos);
                     }
                 }
                 3 => { // b'-'
@@ -2232,628 +2278,27 @@ mod desc_parser {
                         pos += 2;
                         self.emit_literal(make::Advance, b"", pos);
                         if pos >= input.end { cold();
-                            return pos;
+                            return done(pos);
                         }
                         match input.byte(pos) {
                             b'(' => {
-                                self.emit_bracket(make::ArgumentsStart, pos);
-                                pos += 1;
-                                'to_arguments_first_28: {
-                                    'to_arguments_first_27: {
-                                        if pos >= input.end { cold();
-                                            break 'to_arguments_first_28;
-                                        }
-                                        match input.byte(pos) {
-                                            b'\t' | b' ' => {
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) {
-                                                    break 'to_arguments_first_28;
-                                                }
-                                                if matches!(input.byte(pos), b')') {
-                                                    break 'to_arguments_first_27;
-                                                }
-                                            }
-                                            b')' => {
-                                                break 'to_arguments_first_27;
-                                            }
-                                            _ => {
-                                            }
-                                        }
-                                        'to_arguments_26: {
-                                            'to_expression_22: {
-                                                self.emit_bracket(make::ExpressionStart, pos);
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_expression_22;
-                                                }
-                                                'to_expression_25: {
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    pos = self.parse_or(pos, 0);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        break 'to_expression_25;
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    self.emit_bracket(make::ExpressionEnd, pos);
-                                                    'in_arguments_next_14: loop {
-                                                        obey_stop!(self);
-                                                        if pos >= input.end { cold();
-                                                            break 'to_arguments_first_28;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b')' => {
-                                                                pos += 1;
-                                                                break 'to_arguments_first_28;
-                                                            }
-                                                            b',' => {
-                                                                pos += 1;
-                                                                self.emit_bracket(make::ExpressionStart, pos);
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_expression_22;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_or(pos, 0);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_expression_25;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_bracket(make::ExpressionEnd, pos);
-                                                            }
-                                                            _ => {
-                                                                self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                                                'in_close_start_16: loop {
-                                                                    if !input.skip_3(&mut pos) {
-                                                                        break 'to_arguments_first_28;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'\n') {
-                                                                        break 'to_arguments_first_28;
-                                                                    }
-                                                                    if input.has(pos, b"\r\n") {
-                                                                        break 'to_arguments_first_28;
-                                                                    }
-                                                                    pos += 1;
-                                                                }
-                                                            }
-                                                        }
-                                                    }
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                break 'to_arguments_26;
-                                            }
-                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                        }
-                                        self.emit_bracket(make::ExpressionEnd, pos);
-                                        self.emit_bracket(make::ArgumentsEnd, pos);
-                                        return self.halt(pos);
-                                    }
-                                    pos += 1;
-                                    self.emit_bracket(make::ArgumentsEnd, pos);
-                                    return pos;
+                                pos = self.parse_arguments(pos);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    return self.halt(pos);
                                 }
-                                self.emit_bracket(make::ArgumentsEnd, pos);
-                                return pos;
+                                return done(pos);
                             }
                             b'[' => {
-                                self.emit_bracket(make::ClassStart, pos);
-                                pos += 1;
-                                'to_class_first_159: {
-                                    'to_class_next_46: {
-                                        'to_character_rest_43: {
-                                            if pos >= input.end { cold();
-                                                break 'to_class_first_159;
-                                            }
-                                            match input.byte(pos) {
-                                                b'\'' => {
-                                                    if !input.has(pos, b"'] ") {
-                                                        if input.has(pos, b"']\t") {
-                                                            break 'to_character_rest_43;
-                                                        }
-                                                        if input.has(pos, b"']\r") {
-                                                            break 'to_character_rest_43;
-                                                        }
-                                                        if input.has(pos, b"']\n") {
-                                                            break 'to_character_rest_43;
-                                                        }
-                                                        pos = self.parse_quoted(pos);
-                                                        if S::INTERRUPTS && pos == HALT {
-                                                            return HALT;
-                                                        }
-                                                        if pos >= input.end { cold();
-                                                            break 'to_class_next_46;
-                                                        }
-                                                        if !matches!(input.byte(pos), b'-') {
-                                                            break 'to_class_next_46;
-                                                        }
-                                                        if !input.has(pos, b"-'") {
-                                                            break 'to_class_next_46;
-                                                        }
-                                                        self.emit_literal(make::Through, b"", pos);
-                                                        pos += 1;
-                                                        pos = self.parse_quoted(pos);
-                                                        if S::INTERRUPTS && pos == HALT {
-                                                            return HALT;
-                                                        }
-                                                        break 'to_class_next_46;
-                                                    }
-                                                }
-                                                b']' => {
-                                                }
-                                                _ => {
-                                                    'in_class_leading_spaces_31: loop {
-                                                        obey_stop!(self);
-                                                        if pos >= input.end { cold();
-                                                            break 'to_class_first_159;
-                                                        }
-                                                        if !matches!(input.byte(pos), b' ') {
-                                                            break 'to_class_next_46;
-                                                        }
-                                                        self.state.mark = pos;
-                                                        pos += 1;
-                                                        if !input.skip_8(&mut pos) {
-                                                        }
-                                                        self.emit_capture(make::Text, pos, pos);
-                                                    }
-                                                }
-                                            }
-                                        }
-                                        self.state.mark = pos;
-                                        pos += 1;
-                                        if !input.skip_8(&mut pos) {
-                                        }
-                                        self.emit_capture(make::Text, pos, pos);
-                                    }
-                                    'in_class_next_46: loop {
-                                        obey_stop!(self);
-                                        'to_class_86: {
-                                            'to_class_spaces_85: {
-                                                'to_class_spaces_64: {
-                                                    'to_class_next_53: {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_class_first_159;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b'\n' => {
-                                                            }
-                                                            b'\r' => {
-                                                                if !input.has(pos, b"\r\n") {
-                                                                    break 'to_class_next_53;
-                                                                }
-                                                            }
-                                                            b' ' => {
-                                                                pos += 1;
-                                                                'to_quoted_members_154: {
-                                                                    'to_class_spaces_63: {
-                                                                        'to_class_spaces_62: {
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_class_first_159;
-                                                                            }
-                                                                            match input.byte(pos) {
-                                                                                b'\n' | b']' => {
-                                                                                    break 'to_class_spaces_62;
-                                                                                }
-                                                                                b'\r' => {
-                                                                                }
-                                                                                b' ' => {
-                                                                                    pos += 1;
-                                                                                    if !input.skip_9(&mut pos) {
-                                                                                        break 'to_class_first_159;
-                                                                                    }
-                                                                                    match input.byte(pos) {
-                                                                                        b'\n' | b']' => {
-                                                                                            break 'to_class_spaces_62;
-                                                                                        }
-                                                                                        b'\r' => {
-                                                                                        }
-                                                                                        b'\'' => {
-                                                                                            break 'to_quoted_members_154;
-                                                                                        }
-                                                                                        _ => {
-                                                                                            break 'to_class_spaces_63;
-                                                                                        }
-                                                                                    }
-                                                                                }
-                                                                                b'\'' => {
-                                                                                    break 'to_quoted_members_154;
-                                                                                }
-                                                                                _ => {
-                                                                                    break 'to_class_spaces_63;
-                                                                                }
-                                                                            }
-                                                                            if !input.has(pos, b"\r\n") {
-                                                                                break 'to_class_spaces_63;
-                                                                            }
-                                                                        }
-                                                                        self.emit_literal(make::Text, b" ", pos);
-                                                                        continue 'in_class_next_46;
-                                                                    }
-                                                                    self.emit_literal(make::Space, b"", pos);
-                                                                    if self.state.r_depth_left == 0 { cold();
-                                                                        break 'to_class_spaces_64;
-                                                                    }
-                                                                    'to_class_spaces_153: {
-                                                                        'to_character_rest_149: {
-                                                                            'to_member_letter_range_148: {
-                                                                                'to_member_class_name_96: {
-                                                                                    'to_member_capital_range_94: {
-                                                                                        'to_member_capital_92: {
-                                                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                            self.state.mark = pos;
-                                                                                            match TABLE_6[usize::from(input.byte(pos))] {
-                                                                                                1 => { // b'0'..=b'9'
-                                                                                                    self.state.mark = pos;
-                                                                                                    pos += 1;
-                                                                                                    if !input.skip_8(&mut pos) {
-                                                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    self.emit_capture(make::Text, pos, pos);
-                                                                                                    if !matches!(input.byte(pos), b'-') {
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    pos += 1;
-                                                                                                    if pos >= input.end { cold();
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                                                        break 'to_character_rest_149;
-                                                                                                    }
-                                                                                                    break 'to_member_letter_range_148;
-                                                                                                }
-                                                                                                2 => { // b':'
-                                                                                                    pos += 1;
-                                                                                                    if pos >= input.end { cold();
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                                                                                        break 'to_member_capital_92;
-                                                                                                    }
-                                                                                                    if !input.skip_4(&mut pos) {
-                                                                                                    }
-                                                                                                    self.emit_capture(make::Name, pos, pos);
-                                                                                                    break 'to_class_spaces_153;
-                                                                                                }
-                                                                                                3 => { // b'<'
-                                                                                                    if !input.has(pos, b"<]") {
-                                                                                                        pos += 1;
-                                                                                                        if self.state.r_depth_left == 0 { cold();
-                                                                                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                                                                            break 'to_class_spaces_85;
-                                                                                                        }
-                                                                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                                        pos = self.parse_group(pos, 1);
-                                                                                                        if pos == HALT {
-                                                                                                            pos = self.halted_at();
-                                                                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                                            break 'to_class_spaces_85;
-                                                                                                        }
-                                                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                }
-                                                                                                4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
-                                                                                                    pos += 1;
-                                                                                                    if pos >= input.end { cold();
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    match input.byte(pos) {
-                                                                                                        b'-' => {
-                                                                                                            break 'to_member_capital_range_94;
-                                                                                                        }
-                                                                                                        b'A'..=b'Z' => {
-                                                                                                            break 'to_member_class_name_96;
-                                                                                                        }
-                                                                                                        _ => {
-                                                                                                            break 'to_member_capital_92;
-                                                                                                        }
-                                                                                                    }
-                                                                                                }
-                                                                                                5 => { // b'L' | b'P' | b'R'
-                                                                                                    pos += 1;
-                                                                                                    if pos >= input.end { cold();
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    match input.byte(pos) {
-                                                                                                        b' ' => {
-                                                                                                            if input.has(pos, b" ]") {
-                                                                                                                break 'to_member_capital_92;
-                                                                                                            }
-                                                                                                            self.emit_capture(make::ClassName, pos, pos);
-                                                                                                            break 'to_class_spaces_153;
-                                                                                                        }
-                                                                                                        b'-' => {
-                                                                                                            break 'to_member_capital_range_94;
-                                                                                                        }
-                                                                                                        b'A'..=b'Z' => {
-                                                                                                            break 'to_member_class_name_96;
-                                                                                                        }
-                                                                                                        _ => {
-                                                                                                            break 'to_member_capital_92;
-                                                                                                        }
-                                                                                                    }
-                                                                                                }
-                                                                                                6 => { // b'\\'
-                                                                                                    if input.has(pos, b"\\p{") {
-                                                                                                        pos += 3;
-                                                                                                        self.state.mark = pos;
-                                                                                                        'in_member_start_102: loop {
-                                                                                                            obey_stop!(self);
-                                                                                                            'to_close_start_110: {
-                                                                                                                if !input.skip_11(&mut pos) {
-                                                                                                                    self.emit_capture(make::Category, pos, pos);
-                                                                                                                    break 'to_close_start_110;
-                                                                                                                }
-                                                                                                                if !matches!(input.byte(pos), b'\r') {
-                                                                                                                    self.emit_capture(make::Category, pos, pos);
-                                                                                                                    if !matches!(input.byte(pos), b'}') {
-                                                                                                                        break 'to_close_start_110;
-                                                                                                                    }
-                                                                                                                    pos += 1;
-                                                                                                                    break 'to_class_spaces_153;
-                                                                                                                }
-                                                                                                                if input.has(pos, b"\r\n") {
-                                                                                                                    self.emit_capture(make::Category, pos, pos);
-                                                                                                                    break 'to_close_start_110;
-                                                                                                                }
-                                                                                                                pos += 1;
-                                                                                                                continue 'in_member_start_102;
-                                                                                                            }
-                                                                                                            self.emit_error(ParseErrorCode::ExpectedBrace, pos);
-                                                                                                            'in_close_start_111: loop {
-                                                                                                                obey_stop!(self);
-                                                                                                                if !input.skip_3(&mut pos) {
-                                                                                                                    break 'to_class_spaces_153;
-                                                                                                                }
-                                                                                                                if matches!(input.byte(pos), b'\n') {
-                                                                                                                    break 'to_class_spaces_153;
-                                                                                                                }
-                                                                                                                if input.has(pos, b"\r\n") {
-                                                                                                                    break 'to_class_spaces_153;
-                                                                                                                }
-                                                                                                                pos += 1;
-                                                                                                            }
-                                                                                                        }
-                                                                                                    }
-                                                                                                    pos += 1;
-                                                                                                    self.state.mark = pos;
-                                                                                                    if pos >= input.end { cold();
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    match TABLE_7[usize::from(input.byte(pos))] {
-                                                                                                        1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
-                                                                                                            pos += 1;
-                                                                                                            self.emit_capture(make::Escape, pos, pos);
-                                                                                                            break 'to_class_spaces_153;
-                                                                                                        }
-                                                                                                        2 => { // b'u'
-                                                                                                            pos += 1;
-                                                                                                            v_count = 4;
-                                                                                                            self.state.mark = pos;
-                                                                                                            'in_hex_digits_next_124: loop {
-                                                                                                                obey_stop!(self);
-                                                                                                                'to_escape_start_132: {
-                                                                                                                    if v_count != 0 {
-                                                                                                                        if pos >= input.end { cold();
-                                                                                                                            break 'to_escape_start_132;
-                                                                                                                        }
-                                                                                                                        if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                                                                                            pos += 1;
-                                                                                                                            v_count = sub(v_count, 1);
-                                                                                                                            continue 'in_hex_digits_next_124;
-                                                                                                                        }
-                                                                                                                        self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                                                                                        'in_hex_digits_next_127: loop {
-                                                                                                                            obey_stop!(self);
-                                                                                                                            if !input.skip_3(&mut pos) {
-                                                                                                                                break 'to_escape_start_132;
-                                                                                                                            }
-                                                                                                                            if matches!(input.byte(pos), b'\n') {
-                                                                                                                                break 'to_escape_start_132;
-                                                                                                                            }
-                                                                                                                            if input.has(pos, b"\r\n") {
-                                                                                                                                break 'to_escape_start_132;
-                                                                                                                            }
-                                                                                                                            pos += 1;
-                                                                                                                        }
-                                                                                                                    }
-                                                                                                                }
-                                                                                                                self.emit_capture(make::HexChar, pos, pos);
-                                                                                                                break 'to_class_spaces_153;
-                                                                                                            }
-                                                                                                        }
-                                                                                                        3 => { // b'x'
-                                                                                                            pos += 1;
-                                                                                                            v_count_2 = 2;
-                                                                                                            self.state.mark = pos;
-                                                                                                            'in_hex_digits_next_134: loop {
-                                                                                                                obey_stop!(self);
-                                                                                                                'to_escape_start_142: {
-                                                                                                                    if v_count_2 != 0 {
-                                                                                                                        if pos >= input.end { cold();
-                                                                                                                            break 'to_escape_start_142;
-                                                                                                                        }
-                                                                                                                        if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                                                                                            pos += 1;
-                                                                                                                            v_count_2 = sub(v_count_2, 1);
-                                                                                                                            continue 'in_hex_digits_next_134;
-                                                                                                                        }
-                                                                                                                        self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                                                                                        'in_hex_digits_next_137: loop {
-                                                                                                                            obey_stop!(self);
-                                                                                                                            if !input.skip_3(&mut pos) {
-                                                                                                                                break 'to_escape_start_142;
-                                                                                                                            }
-                                                                                                                            if matches!(input.byte(pos), b'\n') {
-                                                                                                                                break 'to_escape_start_142;
-                                                                                                                            }
-                                                                                                                            if input.has(pos, b"\r\n") {
-                                                                                                                                break 'to_escape_start_142;
-                                                                                                                            }
-                                                                                                                            pos += 1;
-                                                                                                                        }
-                                                                                                                    }
-                                                                                                                }
-                                                                                                                self.emit_capture(make::HexByte, pos, pos);
-                                                                                                                break 'to_class_spaces_153;
-                                                                                                            }
-                                                                                                        }
-                                                                                                        _ => {
-                                                                                                            self.emit_error(ParseErrorCode::UnknownEscape, pos);
-                                                                                                            'in_escape_start_118: loop {
-                                                                                                                obey_stop!(self);
-                                                                                                                if !input.skip_3(&mut pos) {
-                                                                                                                    break 'to_class_spaces_153;
-                                                                                                                }
-                                                                                                                if matches!(input.byte(pos), b'\n') {
-                                                                                                                    break 'to_class_spaces_153;
-                                                                                                                }
-                                                                                                                if input.has(pos, b"\r\n") {
-                                                                                                                    break 'to_class_spaces_153;
-                                                                                                                }
-                                                                                                                pos += 1;
-                                                                                                            }
-                                                                                                        }
-                                                                                                    }
-                                                                                                }
-                                                                                                7 => { // b'a'..=b'z'
-                                                                                                    self.state.mark = pos;
-                                                                                                    pos += 1;
-                                                                                                    if !input.skip_8(&mut pos) {
-                                                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    self.emit_capture(make::Text, pos, pos);
-                                                                                                    if !matches!(input.byte(pos), b'-') {
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    pos += 1;
-                                                                                                    if pos >= input.end { cold();
-                                                                                                        break 'to_class_spaces_153;
-                                                                                                    }
-                                                                                                    if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                                                        break 'to_character_rest_149;
-                                                                                                    }
-                                                                                                    break 'to_member_letter_range_148;
-                                                                                                }
-                                                                                                _ => {
-                                                                                                }
-                                                                                            }
-                                                                                            self.state.mark = pos;
-                                                                                            pos += 1;
-                                                                                            if !input.skip_8(&mut pos) {
-                                                                                            }
-                                                                                            self.emit_capture(make::Text, pos, pos);
-                                                                                            break 'to_class_spaces_153;
-                                                                                        }
-                                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                                        break 'to_class_spaces_153;
-                                                                                    }
-                                                                                    self.emit_capture(make::Text, pos, pos);
-                                                                                    pos += 1;
-                                                                                    if pos >= input.end { cold();
-                                                                                        break 'to_class_spaces_153;
-                                                                                    }
-                                                                                    if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                                                        break 'to_character_rest_149;
-                                                                                    }
-                                                                                    break 'to_member_letter_range_148;
-                                                                                }
-                                                                                if !input.skip_10(&mut pos) {
-                                                                                    break 'to_class_spaces_153;
-                                                                                }
-                                                                                match self.captured(pos) {
-                                                                                    b"NOT" => {
-                                                                                        self.emit_capture(make::Without, pos, pos);
-                                                                                        break 'to_class_spaces_153;
-                                                                                    }
-                                                                                    _ => {
-                                                                                        self.emit_capture(make::ClassName, pos, pos);
-                                                                                        break 'to_class_spaces_153;
-                                                                                    }
-                                                                                }
-                                                                            }
-                                                                            self.emit_literal(make::Text, b"-", pos);
-                                                                            break 'to_class_spaces_153;
-                                                                        }
-                                                                        self.emit_literal(make::Through, b"", pos);
-                                                                        self.state.mark = pos;
-                                                                        pos += 1;
-                                                                        if !input.skip_8(&mut pos) {
-                                                                        }
-                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                    }
-                                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                    continue 'in_class_next_46;
-                                                                }
-                                                                self.emit_literal(make::Space, b"", pos);
-                                                                pos = self.parse_quoted(pos);
-                                                                if S::INTERRUPTS && pos == HALT {
-                                                                    return HALT;
-                                                                }
-                                                                if pos >= input.end { cold();
-                                                                    continue 'in_class_next_46;
-                                                                }
-                                                                if !matches!(input.byte(pos), b'-') {
-                                                                    continue 'in_class_next_46;
-                                                                }
-                                                                if !input.has(pos, b"-'") {
-                                                                    continue 'in_class_next_46;
-                                                                }
-                                                                self.emit_literal(make::Through, b"", pos);
-                                                                pos += 1;
-                                                                pos = self.parse_quoted(pos);
-                                                                if S::INTERRUPTS && pos == HALT {
-                                                                    return HALT;
-                                                                }
-                                                                continue 'in_class_next_46;
-                                                            }
-                                                            b']' => {
-                                                                pos += 1;
-                                                                break 'to_class_first_159;
-                                                            }
-                                                            _ => {
-                                                                break 'to_class_next_53;
-                                                            }
-                                                        }
-                                                        self.emit_error(ParseErrorCode::ExpectedBracket, pos);
-                                                        'in_close_start_49: loop {
-                                                            if !input.skip_3(&mut pos) {
-                                                                break 'to_class_first_159;
-                                                            }
-                                                            if matches!(input.byte(pos), b'\n') {
-                                                                break 'to_class_first_159;
-                                                            }
-                                                            if input.has(pos, b"\r\n") {
-                                                                break 'to_class_first_159;
-                                                            }
-                                                            pos += 1;
-                                                        }
-                                                    }
-                                                    if self.state.r_depth_left == 0 { cold();
-                                                        break 'to_class_spaces_64;
-                                                    }
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    pos = self.parse_member(pos, 0);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        break 'to_class_spaces_85;
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    continue 'in_class_next_46;
-                                                }
-                                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                break 'to_class_86;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        }
-                                        self.emit_bracket(make::ClassEnd, pos);
-                                        return self.halt(pos);
-                                    }
+                                pos = self.parse_class(pos);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    return self.halt(pos);
                                 }
-                                self.emit_bracket(make::ClassEnd, pos);
-                                return pos;
+                                return done(pos);
                             }
                             _ => {
-                                return pos;
+                                return done(pos);
                             }
                         }
                     }
@@ -2862,9 +2307,9 @@ mod desc_parser {
                     pos += 1;
                     self.state.mark = pos;
                     self.state.term = pos;
-                    'to_label_text_163: {
+                    'to_label_text_11: {
                         if pos >= input.end { cold();
-                            break 'to_label_text_163;
+                            break 'to_label_text_11;
                         }
                         if matches!(input.byte(pos), b'\'') {
                             self.emit_literal(make::Label, b"", pos);
@@ -2872,76 +2317,114 @@ mod desc_parser {
                             if S::INTERRUPTS && pos == HALT {
                                 return HALT;
                             }
-                            return pos;
+                            return done(pos);
                         }
                     }
-                    'in_label_text_163: loop {
-                        'to_label_text_169: {
-                            'to_label_text_168: {
+                    'in_label_text_11: loop {
+                        'to_label_text_19: {
+                            'to_label_text_18: {
                                 if pos >= input.end { cold();
-                                    break 'to_label_text_169;
+                                    break 'to_label_text_19;
                                 }
                                 match input.byte(pos) {
                                     b'\t' | b' ' => {
                                         pos += 1;
-                                        if !input.skip_0(&mut pos) {
-                                            break 'to_label_text_169;
+                                        if pos >= input.end { cold();
+                                            break 'to_label_text_19;
                                         }
                                         match input.byte(pos) {
-                                            b'\n' | b';' | b'|' => {
-                                                break 'to_label_text_169;
+                                            b'\t' | b' ' => {
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                    break 'to_label_text_19;
+                                                }
+                                                match input.byte(pos) {
+                                                    b'\n' | b';' | b'|' => {
+                                                        break 'to_label_text_19;
+                                                    }
+                                                    b'\r' => { cold();
+                                                    }
+                                                    _ => {
+                                                        break 'to_label_text_18;
+                                                    }
+                                                }
                                             }
-                                            b'\r' => {
+                                            b'\n' | b';' | b'|' => {
+                                                break 'to_label_text_19;
+                                            }
+                                            b'\r' => { cold();
                                             }
                                             _ => {
-                                                break 'to_label_text_168;
+                                                break 'to_label_text_18;
                                             }
                                         }
                                     }
                                     b'\n' | b';' | b'|' => {
-                                        break 'to_label_text_169;
+                                        break 'to_label_text_19;
                                     }
-                                    b'\r' => {
+                                    b'\r' => { cold();
                                     }
                                     _ => {
-                                        break 'to_label_text_168;
+                                        break 'to_label_text_18;
                                     }
                                 }
                                 if input.has(pos, b"\r\n") {
-                                    break 'to_label_text_169;
+                                    break 'to_label_text_19;
                                 }
                             }
                             pos += 1;
                             self.state.term = pos;
-                            continue 'in_label_text_163;
+                            continue 'in_label_text_11;
                         }
                         self.emit_capture(make::Label, self.state.term, pos);
-                        return pos;
+                        return done(pos);
                     }
                 }
                 5 => { // b'/'
                     pos += 1;
-                    pos = self.parse_call(pos);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
+                    self.emit_bracket(make::CallStart, pos);
+                    pos = self.parse_name(pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
                     }
-                    return pos;
+                    'to_call_start_24: {
+                        if pos >= input.end { cold();
+                            break 'to_call_start_24;
+                        }
+                        if matches!(input.byte(pos), b'(') {
+                            pos = self.parse_arguments(pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                self.emit_bracket(make::CallEnd, pos);
+                                return self.halt(pos);
+                            }
+                            break 'to_call_start_24;
+                        }
+                    }
+                    self.emit_bracket(make::CallEnd, pos);
+                    return done(pos);
                 }
                 6 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
                     self.state.mark = pos;
                     pos += 1;
-                    'to_cell_body_start_177: {
-                        if !input.skip_4(&mut pos) {
+                    'to_cell_body_start_33: {
+                        if !input.skip_4(&mut pos) { cold();
                             self.state.term = pos;
-                            break 'to_cell_body_start_177;
+                            break 'to_cell_body_start_33;
                         }
                         self.state.term = pos;
                         if matches!(input.byte(pos), b'\t' | b' ') {
                             pos += 1;
-                            if !input.skip_0(&mut pos) {
+                            if pos >= input.end { cold();
+                                break 'to_cell_body_start_33;
                             }
-                            break 'to_cell_body_start_177;
+                            if !matches!(input.byte(pos), b'\t' | b' ') {
+                                break 'to_cell_body_start_33;
+                            }
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                            }
+                            break 'to_cell_body_start_33;
                         }
                     }
                     pos = self.parse_after_word(pos);
@@ -2949,101 +2432,82 @@ mod desc_parser {
                         pos = self.halted_at();
                         return self.halt(pos);
                     }
-                    return pos;
+                    return done(pos);
                 }
                 7 => { // b'>'
                     if input.has(pos, b">>") {
                         pos += 2;
                         self.emit_literal(make::Goto, b"", pos);
-                        'to_name_start_196: {
-                            'to_name_first_191: {
-                                'to_cell_body_goto_189: {
+                        'to_cell_body_goto_44: {
+                            if pos >= input.end { cold();
+                                return done(pos);
+                            }
+                            match input.byte(pos) {
+                                b'\t' | b' ' => {
+                                    pos += 1;
                                     if pos >= input.end { cold();
-                                        return pos;
+                                        return done(pos);
                                     }
                                     match input.byte(pos) {
                                         b'\t' | b' ' => {
                                             pos += 1;
-                                            if !input.skip_0(&mut pos) {
-                                                return pos;
+                                            if !input.skip_0(&mut pos) { cold();
+                                                return done(pos);
                                             }
                                             match input.byte(pos) {
                                                 b'\n' | b';' | b'|' => {
-                                                    return pos;
+                                                    return done(pos);
                                                 }
-                                                b'\r' => {
-                                                    break 'to_cell_body_goto_189;
+                                                b'\r' => { cold();
                                                 }
                                                 _ => {
+                                                    break 'to_cell_body_goto_44;
                                                 }
                                             }
                                         }
                                         b'\n' | b';' | b'|' => {
-                                            return pos;
+                                            return done(pos);
                                         }
-                                        b'\r' => {
-                                            break 'to_cell_body_goto_189;
-                                        }
-                                        _ => {
-                                        }
-                                    }
-                                    self.state.mark = pos;
-                                    match input.byte(pos) {
-                                        b':' => {
-                                            pos += 1;
-                                            if pos >= input.end { cold();
-                                                break 'to_name_start_196;
-                                            }
-                                            if !matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                                break 'to_name_first_191;
-                                            }
-                                        }
-                                        b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                                        b'\r' => { cold();
                                         }
                                         _ => {
-                                            break 'to_name_first_191;
+                                            break 'to_cell_body_goto_44;
                                         }
                                     }
-                                    if !input.skip_4(&mut pos) {
-                                    }
-                                    break 'to_name_start_196;
                                 }
-                                if input.has(pos, b"\r\n") {
-                                    return pos;
+                                b'\n' | b';' | b'|' => {
+                                    return done(pos);
                                 }
-                                self.state.mark = pos;
+                                b'\r' => { cold();
+                                }
+                                _ => {
+                                    break 'to_cell_body_goto_44;
+                                }
                             }
-                            self.emit_error(ParseErrorCode::ExpectedName, pos);
-                            'in_name_first_192: loop {
-                                if !input.skip_3(&mut pos) {
-                                    break 'to_name_start_196;
-                                }
-                                if matches!(input.byte(pos), b'\n') {
-                                    break 'to_name_start_196;
-                                }
-                                if input.has(pos, b"\r\n") {
-                                    break 'to_name_start_196;
-                                }
-                                pos += 1;
+                            if input.has(pos, b"\r\n") {
+                                return done(pos);
                             }
                         }
-                        self.emit_capture(make::Name, pos, pos);
-                        return pos;
+                        pos = self.parse_name(pos);
+                        if S::INTERRUPTS && pos == HALT {
+                            return HALT;
+                        }
+                        return done(pos);
                     }
                 }
-                _ => {
+                _ => { cold();
                 }
             }
             self.emit_error(ParseErrorCode::UnknownCell, pos);
-            'in_cell_body_start_198: loop {
-                if !input.skip_3(&mut pos) {
-                    return pos;
+            'in_cell_body_start_46: loop {
+                if !input.skip_3(&mut pos) { cold();
+                    return done(pos);
                 }
                 if matches!(input.byte(pos), b'\n') {
-                    return pos;
+                    return done(pos);
                 }
                 if input.has(pos, b"\r\n") {
-                    return pos;
+                    return done(pos);
                 }
                 pos += 1;
             }
@@ -3059,2328 +2523,1145 @@ mod desc_parser {
             let mut v_hit_6: i64 = 0;
             let mut v_hit_7: i64 = 0;
             let mut v_hit_8: i64 = 0;
-            let mut v_count: i64 = 0;
-            let mut v_count_2: i64 = 0;
-            'to_value_244: {
-                'to_value_243: {
-                    'to_value_241: {
-                        'to_value_240: {
-                            'to_value_239: {
-                                'to_after_word_keyword_12: {
-                                    if pos >= input.end { cold();
-                                        break 'to_after_word_keyword_12;
-                                    }
-                                    match input.byte(pos) {
-                                        b'+' => {
-                                            if input.has(pos, b"+=") {
-                                                self.emit_capture(make::Name, self.state.capture_end(pos), pos);
-                                                pos += 2;
-                                                self.emit_literal(make::Plus, b"", pos);
-                                                self.emit_bracket(make::ExpressionStart, pos);
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_value_240;
-                                                }
-                                                break 'to_value_241;
-                                            }
-                                        }
-                                        b'-' => {
-                                            if input.has(pos, b"-=") {
-                                                self.emit_capture(make::Name, self.state.capture_end(pos), pos);
-                                                pos += 2;
-                                                self.emit_literal(make::Minus, b"", pos);
-                                                self.emit_bracket(make::ExpressionStart, pos);
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_value_240;
-                                                }
-                                                break 'to_value_241;
-                                            }
-                                        }
-                                        b'=' => {
-                                            self.emit_capture(make::Name, self.state.capture_end(pos), pos);
-                                            pos += 1;
-                                            self.emit_literal(make::Assign, b"", pos);
-                                            if pos >= input.end { cold();
-                                                return pos;
-                                            }
-                                            match input.byte(pos) {
-                                                b'\t' | b' ' => {
-                                                    pos += 1;
-                                                    if !input.skip_0(&mut pos) {
-                                                        return pos;
-                                                    }
-                                                    if !matches!(input.byte(pos), b'/') {
-                                                        break 'to_value_239;
-                                                    }
-                                                }
-                                                b'/' => {
-                                                }
-                                                _ => {
-                                                    break 'to_value_239;
-                                                }
-                                            }
-                                            pos += 1;
-                                            pos = self.parse_call(pos);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                return self.halt(pos);
-                                            }
-                                            return pos;
-                                        }
-                                        _ => {
-                                        }
-                                    }
+            'to_after_word_keyword_7: {
+                if pos >= input.end { cold();
+                    break 'to_after_word_keyword_7;
+                }
+                match input.byte(pos) {
+                    b'+' => {
+                        if input.has(pos, b"+=") {
+                            self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                            pos += 2;
+                            self.emit_literal(make::Plus, b"", pos);
+                            pos = self.parse_value(pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            return done(pos);
+                        }
+                    }
+                    b'-' => {
+                        if input.has(pos, b"-=") {
+                            self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                            pos += 2;
+                            self.emit_literal(make::Minus, b"", pos);
+                            pos = self.parse_value(pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            return done(pos);
+                        }
+                    }
+                    b'=' => {
+                        self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                        pos += 1;
+                        self.emit_literal(make::Assign, b"", pos);
+                        pos = self.parse_assigned(pos);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        return done(pos);
+                    }
+                    _ => {
+                    }
+                }
+            }
+            match self.captured(self.state.capture_end(pos)) {
+                b"default" => {
+                    self.emit_capture(make::Default, self.state.capture_end(pos), pos);
+                    v_hit_2 = 1;
+                }
+                b"eof" => {
+                    self.emit_capture(make::Eof, self.state.capture_end(pos), pos);
+                    v_hit_2 = 1;
+                }
+                b"MARK" => {
+                    self.emit_capture(make::Mark, self.state.capture_end(pos), pos);
+                    v_hit_2 = 1;
+                }
+                b"KEEP" => {
+                    self.emit_capture(make::Keep, self.state.capture_end(pos), pos);
+                    v_hit_2 = 1;
+                }
+                b"fail" => {
+                    self.emit_capture(make::Fail, self.state.capture_end(pos), pos);
+                    v_hit_2 = 1;
+                }
+                b"stop" => {
+                    self.emit_capture(make::Stop, self.state.capture_end(pos), pos);
+                    v_hit_2 = 1;
+                }
+                _ => {
+                    v_hit_2 = 0;
+                }
+            }
+            v_hit = v_hit_2;
+            if v_hit != 0 {
+                return done(pos);
+            }
+            match self.captured(self.state.capture_end(pos)) {
+                b"c" => {
+                    self.emit_capture(make::MatchClass, self.state.capture_end(pos), pos);
+                    v_hit_3 = 1;
+                }
+                b"after" => {
+                    self.emit_capture(make::After, self.state.capture_end(pos), pos);
+                    v_hit_3 = 1;
+                }
+                _ => {
+                    v_hit_3 = 0;
+                }
+            }
+            v_hit = v_hit_3;
+            if v_hit != 0 {
+                if pos >= input.end { cold();
+                    return done(pos);
+                }
+                if matches!(input.byte(pos), b'[') {
+                    pos = self.parse_class(pos);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        return self.halt(pos);
+                    }
+                    return done(pos);
+                }
+                pos = self.parse_open(pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
+                return done(pos);
+            }
+            match self.captured(self.state.capture_end(pos)) {
+                b"s" => {
+                    self.emit_capture(make::MatchText, self.state.capture_end(pos), pos);
+                    v_hit_4 = 1;
+                }
+                b"si" => {
+                    self.emit_capture(make::MatchFolded, self.state.capture_end(pos), pos);
+                    v_hit_4 = 1;
+                }
+                _ => {
+                    v_hit_4 = 0;
+                }
+            }
+            'to_after_word_other_keyword_71: {
+                v_hit = v_hit_4;
+                if v_hit != 0 {
+                    pos = self.parse_open(pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    'to_after_word_keyword_35: {
+                        if pos >= input.end { cold();
+                            break 'to_after_word_keyword_35;
+                        }
+                        if matches!(input.byte(pos), b'\t' | b' ') {
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_after_word_keyword_35;
+                            }
+                            if !matches!(input.byte(pos), b'\t' | b' ') {
+                                break 'to_after_word_keyword_35;
+                            }
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                            }
+                            break 'to_after_word_keyword_35;
+                        }
+                    }
+                    pos = self.parse_quoted(pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    break 'to_after_word_other_keyword_71;
+                }
+                match self.captured(self.state.capture_end(pos)) {
+                    b"if" => {
+                        self.emit_capture(make::If, self.state.capture_end(pos), pos);
+                        v_hit_5 = 1;
+                    }
+                    _ => {
+                        v_hit_5 = 0;
+                    }
+                }
+                v_hit = v_hit_5;
+                if v_hit != 0 {
+                    pos = self.parse_open(pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    pos = self.parse_expression(pos);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        return self.halt(pos);
+                    }
+                    break 'to_after_word_other_keyword_71;
+                }
+                match self.captured(self.state.capture_end(pos)) {
+                    b"try" => {
+                        self.emit_capture(make::Try, self.state.capture_end(pos), pos);
+                        v_hit_6 = 1;
+                    }
+                    b"peek" => {
+                        self.emit_capture(make::Peek, self.state.capture_end(pos), pos);
+                        v_hit_6 = 1;
+                    }
+                    b"use" => {
+                        self.emit_capture(make::Use, self.state.capture_end(pos), pos);
+                        v_hit_6 = 1;
+                    }
+                    _ => {
+                        v_hit_6 = 0;
+                    }
+                }
+                v_hit = v_hit_6;
+                if v_hit != 0 {
+                    pos = self.parse_open(pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    'to_call_start_70: {
+                        'to_call_69: {
+                            'to_call_66: {
+                                if pos >= input.end { cold();
+                                    break 'to_after_word_other_keyword_71;
                                 }
-                                match self.captured(self.state.capture_end(pos)) {
-                                    b"default" => {
-                                        self.emit_capture(make::Default, self.state.capture_end(pos), pos);
-                                        v_hit_2 = 1;
-                                    }
-                                    b"eof" => {
-                                        self.emit_capture(make::Eof, self.state.capture_end(pos), pos);
-                                        v_hit_2 = 1;
-                                    }
-                                    b"MARK" => {
-                                        self.emit_capture(make::Mark, self.state.capture_end(pos), pos);
-                                        v_hit_2 = 1;
-                                    }
-                                    b"KEEP" => {
-                                        self.emit_capture(make::Keep, self.state.capture_end(pos), pos);
-                                        v_hit_2 = 1;
-                                    }
-                                    b"fail" => {
-                                        self.emit_capture(make::Fail, self.state.capture_end(pos), pos);
-                                        v_hit_2 = 1;
-                                    }
-                                    b"stop" => {
-                                        self.emit_capture(make::Stop, self.state.capture_end(pos), pos);
-                                        v_hit_2 = 1;
-                                    }
-                                    _ => {
-                                        v_hit_2 = 0;
-                                    }
-                                }
-                                v_hit = v_hit_2;
-                                if v_hit != 0 {
-                                    return pos;
-                                }
-                                match self.captured(self.state.capture_end(pos)) {
-                                    b"c" => {
-                                        self.emit_capture(make::MatchClass, self.state.capture_end(pos), pos);
-                                        v_hit_3 = 1;
-                                    }
-                                    b"after" => {
-                                        self.emit_capture(make::After, self.state.capture_end(pos), pos);
-                                        v_hit_3 = 1;
-                                    }
-                                    _ => {
-                                        v_hit_3 = 0;
-                                    }
-                                }
-                                v_hit = v_hit_3;
-                                if v_hit != 0 {
-                                    if pos >= input.end { cold();
-                                        return pos;
-                                    }
-                                    if !matches!(input.byte(pos), b'[') {
-                                        self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos);
-                                        'in_open_start_28: loop {
-                                            if !input.skip_3(&mut pos) {
-                                                return pos;
-                                            }
-                                            if matches!(input.byte(pos), b'\n') {
-                                                return pos;
-                                            }
-                                            if input.has(pos, b"\r\n") {
-                                                return pos;
-                                            }
-                                            pos += 1;
-                                        }
-                                    }
-                                    self.emit_bracket(make::ClassStart, pos);
-                                    pos += 1;
-                                    'to_class_first_162: {
-                                        'to_class_next_49: {
-                                            'to_character_rest_46: {
-                                                if pos >= input.end { cold();
-                                                    break 'to_class_first_162;
-                                                }
-                                                match input.byte(pos) {
-                                                    b'\'' => {
-                                                        if !input.has(pos, b"'] ") {
-                                                            if input.has(pos, b"']\t") {
-                                                                break 'to_character_rest_46;
-                                                            }
-                                                            if input.has(pos, b"']\r") {
-                                                                break 'to_character_rest_46;
-                                                            }
-                                                            if input.has(pos, b"']\n") {
-                                                                break 'to_character_rest_46;
-                                                            }
-                                                            pos = self.parse_quoted(pos);
-                                                            if S::INTERRUPTS && pos == HALT {
-                                                                return HALT;
-                                                            }
-                                                            if pos >= input.end { cold();
-                                                                break 'to_class_next_49;
-                                                            }
-                                                            if !matches!(input.byte(pos), b'-') {
-                                                                break 'to_class_next_49;
-                                                            }
-                                                            if !input.has(pos, b"-'") {
-                                                                break 'to_class_next_49;
-                                                            }
-                                                            self.emit_literal(make::Through, b"", pos);
-                                                            pos += 1;
-                                                            pos = self.parse_quoted(pos);
-                                                            if S::INTERRUPTS && pos == HALT {
-                                                                return HALT;
-                                                            }
-                                                            break 'to_class_next_49;
-                                                        }
-                                                    }
-                                                    b']' => {
-                                                    }
-                                                    _ => {
-                                                        'in_class_leading_spaces_34: loop {
-                                                            obey_stop!(self);
-                                                            if pos >= input.end { cold();
-                                                                break 'to_class_first_162;
-                                                            }
-                                                            if !matches!(input.byte(pos), b' ') {
-                                                                break 'to_class_next_49;
-                                                            }
-                                                            self.state.mark = pos;
-                                                            pos += 1;
-                                                            if !input.skip_8(&mut pos) {
-                                                            }
-                                                            self.emit_capture(make::Text, pos, pos);
-                                                        }
-                                                    }
-                                                }
-                                            }
-                                            self.state.mark = pos;
-                                            pos += 1;
-                                            if !input.skip_8(&mut pos) {
-                                            }
-                                            self.emit_capture(make::Text, pos, pos);
-                                        }
-                                        'in_class_next_49: loop {
-                                            obey_stop!(self);
-                                            'to_class_89: {
-                                                'to_class_spaces_88: {
-                                                    'to_class_spaces_67: {
-                                                        'to_class_next_56: {
-                                                            if pos >= input.end { cold();
-                                                                break 'to_class_first_162;
-                                                            }
-                                                            match input.byte(pos) {
-                                                                b'\n' => {
-                                                                }
-                                                                b'\r' => {
-                                                                    if !input.has(pos, b"\r\n") {
-                                                                        break 'to_class_next_56;
-                                                                    }
-                                                                }
-                                                                b' ' => {
-                                                                    pos += 1;
-                                                                    'to_quoted_members_157: {
-                                                                        'to_class_spaces_66: {
-                                                                            'to_class_spaces_65: {
-                                                                                if pos >= input.end { cold();
-                                                                                    break 'to_class_first_162;
-                                                                                }
-                                                                                match input.byte(pos) {
-                                                                                    b'\n' | b']' => {
-                                                                                        break 'to_class_spaces_65;
-                                                                                    }
-                                                                                    b'\r' => {
-                                                                                    }
-                                                                                    b' ' => {
-                                                                                        pos += 1;
-                                                                                        if !input.skip_9(&mut pos) {
-                                                                                            break 'to_class_first_162;
-                                                                                        }
-                                                                                        match input.byte(pos) {
-                                                                                            b'\n' | b']' => {
-                                                                                                break 'to_class_spaces_65;
-                                                                                            }
-                                                                                            b'\r' => {
-                                                                                            }
-                                                                                            b'\'' => {
-                                                                                                break 'to_quoted_members_157;
-                                                                                            }
-                                                                                            _ => {
-                                                                                                break 'to_class_spaces_66;
-                                                                                            }
-                                                                                        }
-                                                                                    }
-                                                                                    b'\'' => {
-                                                                                        break 'to_quoted_members_157;
-                                                                                    }
-                                                                                    _ => {
-                                                                                        break 'to_class_spaces_66;
-                                                                                    }
-                                                                                }
-                                                                                if !input.has(pos, b"\r\n") {
-                                                                                    break 'to_class_spaces_66;
-                                                                                }
-                                                                            }
-                                                                            self.emit_literal(make::Text, b" ", pos);
-                                                                            continue 'in_class_next_49;
-                                                                        }
-                                                                        self.emit_literal(make::Space, b"", pos);
-                                                                        if self.state.r_depth_left == 0 { cold();
-                                                                            break 'to_class_spaces_67;
-                                                                        }
-                                                                        'to_class_spaces_156: {
-                                                                            'to_character_rest_152: {
-                                                                                'to_member_letter_range_151: {
-                                                                                    'to_member_class_name_99: {
-                                                                                        'to_member_capital_range_97: {
-                                                                                            'to_member_capital_95: {
-                                                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                                self.state.mark = pos;
-                                                                                                match TABLE_6[usize::from(input.byte(pos))] {
-                                                                                                    1 => { // b'0'..=b'9'
-                                                                                                        self.state.mark = pos;
-                                                                                                        pos += 1;
-                                                                                                        if !input.skip_8(&mut pos) {
-                                                                                                            self.emit_capture(make::Text, pos, pos);
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                                                        if !matches!(input.byte(pos), b'-') {
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        pos += 1;
-                                                                                                        if pos >= input.end { cold();
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                                                            break 'to_character_rest_152;
-                                                                                                        }
-                                                                                                        break 'to_member_letter_range_151;
-                                                                                                    }
-                                                                                                    2 => { // b':'
-                                                                                                        pos += 1;
-                                                                                                        if pos >= input.end { cold();
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                                                                                            break 'to_member_capital_95;
-                                                                                                        }
-                                                                                                        if !input.skip_4(&mut pos) {
-                                                                                                        }
-                                                                                                        self.emit_capture(make::Name, pos, pos);
-                                                                                                        break 'to_class_spaces_156;
-                                                                                                    }
-                                                                                                    3 => { // b'<'
-                                                                                                        if !input.has(pos, b"<]") {
-                                                                                                            pos += 1;
-                                                                                                            if self.state.r_depth_left == 0 { cold();
-                                                                                                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                                                                                break 'to_class_spaces_88;
-                                                                                                            }
-                                                                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                                            pos = self.parse_group(pos, 1);
-                                                                                                            if pos == HALT {
-                                                                                                                pos = self.halted_at();
-                                                                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                                                break 'to_class_spaces_88;
-                                                                                                            }
-                                                                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                    }
-                                                                                                    4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
-                                                                                                        pos += 1;
-                                                                                                        if pos >= input.end { cold();
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        match input.byte(pos) {
-                                                                                                            b'-' => {
-                                                                                                                break 'to_member_capital_range_97;
-                                                                                                            }
-                                                                                                            b'A'..=b'Z' => {
-                                                                                                                break 'to_member_class_name_99;
-                                                                                                            }
-                                                                                                            _ => {
-                                                                                                                break 'to_member_capital_95;
-                                                                                                            }
-                                                                                                        }
-                                                                                                    }
-                                                                                                    5 => { // b'L' | b'P' | b'R'
-                                                                                                        pos += 1;
-                                                                                                        if pos >= input.end { cold();
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        match input.byte(pos) {
-                                                                                                            b' ' => {
-                                                                                                                if input.has(pos, b" ]") {
-                                                                                                                    break 'to_member_capital_95;
-                                                                                                                }
-                                                                                                                self.emit_capture(make::ClassName, pos, pos);
-                                                                                                                break 'to_class_spaces_156;
-                                                                                                            }
-                                                                                                            b'-' => {
-                                                                                                                break 'to_member_capital_range_97;
-                                                                                                            }
-                                                                                                            b'A'..=b'Z' => {
-                                                                                                                break 'to_member_class_name_99;
-                                                                                                            }
-                                                                                                            _ => {
-                                                                                                                break 'to_member_capital_95;
-                                                                                                            }
-                                                                                                        }
-                                                                                                    }
-                                                                                                    6 => { // b'\\'
-                                                                                                        if input.has(pos, b"\\p{") {
-                                                                                                            pos += 3;
-                                                                                                            self.state.mark = pos;
-                                                                                                            'in_member_start_105: loop {
-                                                                                                                obey_stop!(self);
-                                                                                                                'to_close_start_113: {
-                                                                                                                    if !input.skip_11(&mut pos) {
-                                                                                                                        self.emit_capture(make::Category, pos, pos);
-                                                                                                                        break 'to_close_start_113;
-                                                                                                                    }
-                                                                                                                    if !matches!(input.byte(pos), b'\r') {
-                                                                                                                        self.emit_capture(make::Category, pos, pos);
-                                                                                                                        if !matches!(input.byte(pos), b'}') {
-                                                                                                                            break 'to_close_start_113;
-                                                                                                                        }
-                                                                                                                        pos += 1;
-                                                                                                                        break 'to_class_spaces_156;
-                                                                                                                    }
-                                                                                                                    if input.has(pos, b"\r\n") {
-                                                                                                                        self.emit_capture(make::Category, pos, pos);
-                                                                                                                        break 'to_close_start_113;
-                                                                                                                    }
-                                                                                                                    pos += 1;
-                                                                                                                    continue 'in_member_start_105;
-                                                                                                                }
-                                                                                                                self.emit_error(ParseErrorCode::ExpectedBrace, pos);
-                                                                                                                'in_close_start_114: loop {
-                                                                                                                    obey_stop!(self);
-                                                                                                                    if !input.skip_3(&mut pos) {
-                                                                                                                        break 'to_class_spaces_156;
-                                                                                                                    }
-                                                                                                                    if matches!(input.byte(pos), b'\n') {
-                                                                                                                        break 'to_class_spaces_156;
-                                                                                                                    }
-                                                                                                                    if input.has(pos, b"\r\n") {
-                                                                                                                        break 'to_class_spaces_156;
-                                                                                                                    }
-                                                                                                                    pos += 1;
-                                                                                                                }
-                                                                                                            }
-                                                                                                        }
-                                                                                                        pos += 1;
-                                                                                                        self.state.mark = pos;
-                                                                                                        if pos >= input.end { cold();
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        match TABLE_7[usize::from(input.byte(pos))] {
-                                                                                                            1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
-                                                                                                                pos += 1;
-                                                                                                                self.emit_capture(make::Escape, pos, pos);
-                                                                                                                break 'to_class_spaces_156;
-                                                                                                            }
-                                                                                                            2 => { // b'u'
-                                                                                                                pos += 1;
-                                                                                                                v_count = 4;
-                                                                                                                self.state.mark = pos;
-                                                                                                                'in_hex_digits_next_127: loop {
-                                                                                                                    obey_stop!(self);
-                                                                                                                    'to_escape_start_135: {
-                                                                                                                        if v_count != 0 {
-                                                                                                                            if pos >= input.end { cold();
-                                                                                                                                break 'to_escape_start_135;
-                                                                                                                            }
-                                                                                                                            if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                                                                                                pos += 1;
-                                                                                                                                v_count = sub(v_count, 1);
-                                                                                                                                continue 'in_hex_digits_next_127;
-                                                                                                                            }
-                                                                                                                            self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                                                                                            'in_hex_digits_next_130: loop {
-                                                                                                                                obey_stop!(self);
-                                                                                                                                if !input.skip_3(&mut pos) {
-                                                                                                                                    break 'to_escape_start_135;
-                                                                                                                                }
-                                                                                                                                if matches!(input.byte(pos), b'\n') {
-                                                                                                                                    break 'to_escape_start_135;
-                                                                                                                                }
-                                                                                                                                if input.has(pos, b"\r\n") {
-                                                                                                                                    break 'to_escape_start_135;
-                                                                                                                                }
-                                                                                                                                pos += 1;
-                                                                                                                            }
-                                                                                                                        }
-                                                                                                                    }
-                                                                                                                    self.emit_capture(make::HexChar, pos, pos);
-                                                                                                                    break 'to_class_spaces_156;
-                                                                                                                }
-                                                                                                            }
-                                                                                                            3 => { // b'x'
-                                                                                                                pos += 1;
-                                                                                                                v_count_2 = 2;
-                                                                                                                self.state.mark = pos;
-                                                                                                                'in_hex_digits_next_137: loop {
-                                                                                                                    obey_stop!(self);
-                                                                                                                    'to_escape_start_145: {
-                                                                                                                        if v_count_2 != 0 {
-                                                                                                                            if pos >= input.end { cold();
-                                                                                                                                break 'to_escape_start_145;
-                                                                                                                            }
-                                                                                                                            if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                                                                                                pos += 1;
-                                                                                                                                v_count_2 = sub(v_count_2, 1);
-                                                                                                                                continue 'in_hex_digits_next_137;
-                                                                                                                            }
-                                                                                                                            self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                                                                                            'in_hex_digits_next_140: loop {
-                                                                                                                                obey_stop!(self);
-                                                                                                                                if !input.skip_3(&mut pos) {
-                                                                                                                                    break 'to_escape_start_145;
-                                                                                                                                }
-                                                                                                                                if matches!(input.byte(pos), b'\n') {
-                                                                                                                                    break 'to_escape_start_145;
-                                                                                                                                }
-                                                                                                                                if input.has(pos, b"\r\n") {
-                                                                                                                                    break 'to_escape_start_145;
-                                                                                                                                }
-                                                                                                                                pos += 1;
-                                                                                                                            }
-                                                                                                                        }
-                                                                                                                    }
-                                                                                                                    self.emit_capture(make::HexByte, pos, pos);
-                                                                                                                    break 'to_class_spaces_156;
-                                                                                                                }
-                                                                                                            }
-                                                                                                            _ => {
-                                                                                                                self.emit_error(ParseErrorCode::UnknownEscape, pos);
-                                                                                                                'in_escape_start_121: loop {
-                                                                                                                    obey_stop!(self);
-                                                                                                                    if !input.skip_3(&mut pos) {
-                                                                                                                        break 'to_class_spaces_156;
-                                                                                                                    }
-                                                                                                                    if matches!(input.byte(pos), b'\n') {
-                                                                                                                        break 'to_class_spaces_156;
-                                                                                                                    }
-                                                                                                                    if input.has(pos, b"\r\n") {
-                                                                                                                        break 'to_class_spaces_156;
-                                                                                                                    }
-                                                                                                                    pos += 1;
-                                                                                                                }
-                                                                                                            }
-                                                                                                        }
-                                                                                                    }
-                                                                                                    7 => { // b'a'..=b'z'
-                                                                                                        self.state.mark = pos;
-                                                                                                        pos += 1;
-                                                                                                        if !input.skip_8(&mut pos) {
-                                                                                                            self.emit_capture(make::Text, pos, pos);
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                                                        if !matches!(input.byte(pos), b'-') {
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        pos += 1;
-                                                                                                        if pos >= input.end { cold();
-                                                                                                            break 'to_class_spaces_156;
-                                                                                                        }
-                                                                                                        if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                                                            break 'to_character_rest_152;
-                                                                                                        }
-                                                                                                        break 'to_member_letter_range_151;
-                                                                                                    }
-                                                                                                    _ => {
-                                                                                                    }
-                                                                                                }
-                                                                                                self.state.mark = pos;
-                                                                                                pos += 1;
-                                                                                                if !input.skip_8(&mut pos) {
-                                                                                                }
-                                                                                                self.emit_capture(make::Text, pos, pos);
-                                                                                                break 'to_class_spaces_156;
-                                                                                            }
-                                                                                            self.emit_capture(make::Text, pos, pos);
-                                                                                            break 'to_class_spaces_156;
-                                                                                        }
-                                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                                        pos += 1;
-                                                                                        if pos >= input.end { cold();
-                                                                                            break 'to_class_spaces_156;
-                                                                                        }
-                                                                                        if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                                                            break 'to_character_rest_152;
-                                                                                        }
-                                                                                        break 'to_member_letter_range_151;
-                                                                                    }
-                                                                                    if !input.skip_10(&mut pos) {
-                                                                                        break 'to_class_spaces_156;
-                                                                                    }
-                                                                                    match self.captured(pos) {
-                                                                                        b"NOT" => {
-                                                                                            self.emit_capture(make::Without, pos, pos);
-                                                                                            break 'to_class_spaces_156;
-                                                                                        }
-                                                                                        _ => {
-                                                                                            self.emit_capture(make::ClassName, pos, pos);
-                                                                                            break 'to_class_spaces_156;
-                                                                                        }
-                                                                                    }
-                                                                                }
-                                                                                self.emit_literal(make::Text, b"-", pos);
-                                                                                break 'to_class_spaces_156;
-                                                                            }
-                                                                            self.emit_literal(make::Through, b"", pos);
-                                                                            self.state.mark = pos;
-                                                                            pos += 1;
-                                                                            if !input.skip_8(&mut pos) {
-                                                                            }
-                                                                            self.emit_capture(make::Text, pos, pos);
-                                                                        }
-                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                        continue 'in_class_next_49;
-                                                                    }
-                                                                    self.emit_literal(make::Space, b"", pos);
-                                                                    pos = self.parse_quoted(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    if pos >= input.end { cold();
-                                                                        continue 'in_class_next_49;
-                                                                    }
-                                                                    if !matches!(input.byte(pos), b'-') {
-                                                                        continue 'in_class_next_49;
-                                                                    }
-                                                                    if !input.has(pos, b"-'") {
-                                                                        continue 'in_class_next_49;
-                                                                    }
-                                                                    self.emit_literal(make::Through, b"", pos);
-                                                                    pos += 1;
-                                                                    pos = self.parse_quoted(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    continue 'in_class_next_49;
-                                                                }
-                                                                b']' => {
-                                                                    pos += 1;
-                                                                    break 'to_class_first_162;
-                                                                }
-                                                                _ => {
-                                                                    break 'to_class_next_56;
-                                                                }
-                                                            }
-                                                            self.emit_error(ParseErrorCode::ExpectedBracket, pos);
-                                                            'in_close_start_52: loop {
-                                                                if !input.skip_3(&mut pos) {
-                                                                    break 'to_class_first_162;
-                                                                }
-                                                                if matches!(input.byte(pos), b'\n') {
-                                                                    break 'to_class_first_162;
-                                                                }
-                                                                if input.has(pos, b"\r\n") {
-                                                                    break 'to_class_first_162;
-                                                                }
-                                                                pos += 1;
-                                                            }
-                                                        }
-                                                        if self.state.r_depth_left == 0 { cold();
-                                                            break 'to_class_spaces_67;
-                                                        }
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        pos = self.parse_member(pos, 0);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            break 'to_class_spaces_88;
-                                                        }
-                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                        continue 'in_class_next_49;
-                                                    }
-                                                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                    break 'to_class_89;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            }
-                                            self.emit_bracket(make::ClassEnd, pos);
-                                            return self.halt(pos);
-                                        }
-                                    }
-                                    self.emit_bracket(make::ClassEnd, pos);
-                                    return pos;
-                                }
-                                match self.captured(self.state.capture_end(pos)) {
-                                    b"s" => {
-                                        self.emit_capture(make::MatchText, self.state.capture_end(pos), pos);
-                                        v_hit_4 = 1;
-                                    }
-                                    b"si" => {
-                                        self.emit_capture(make::MatchFolded, self.state.capture_end(pos), pos);
-                                        v_hit_4 = 1;
-                                    }
-                                    _ => {
-                                        v_hit_4 = 0;
-                                    }
-                                }
-                                'to_close_start_228: {
-                                    'to_close_start_227: {
-                                        'to_close_start_223: {
-                                            v_hit = v_hit_4;
-                                            if v_hit != 0 {
-                                                'to_after_word_keyword_178: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_after_word_keyword_178;
-                                                    }
-                                                    if matches!(input.byte(pos), b'[') {
-                                                        pos += 1;
-                                                        if pos >= input.end { cold();
-                                                            break 'to_after_word_keyword_178;
-                                                        }
-                                                        if !matches!(input.byte(pos), b'\t' | b' ') {
-                                                            break 'to_after_word_keyword_178;
-                                                        }
-                                                        pos += 1;
-                                                        if !input.skip_0(&mut pos) {
-                                                        }
-                                                        break 'to_after_word_keyword_178;
-                                                    }
-                                                    self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos);
-                                                    'in_open_start_170: loop {
-                                                        if !input.skip_3(&mut pos) {
-                                                            break 'to_after_word_keyword_178;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            break 'to_after_word_keyword_178;
-                                                        }
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_after_word_keyword_178;
-                                                        }
-                                                        pos += 1;
-                                                    }
-                                                }
-                                                pos = self.parse_quoted(pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
-                                                break 'to_close_start_223;
-                                            }
-                                            match self.captured(self.state.capture_end(pos)) {
-                                                b"if" => {
-                                                    self.emit_capture(make::If, self.state.capture_end(pos), pos);
-                                                    v_hit_5 = 1;
-                                                }
-                                                _ => {
-                                                    v_hit_5 = 0;
-                                                }
-                                            }
-                                            'to_value_221: {
-                                                v_hit = v_hit_5;
-                                                if v_hit != 0 {
-                                                    'to_expression_190: {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_expression_190;
-                                                        }
-                                                        if matches!(input.byte(pos), b'[') {
-                                                            pos += 1;
-                                                            break 'to_expression_190;
-                                                        }
-                                                        self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos);
-                                                        'in_open_start_185: loop {
-                                                            if !input.skip_3(&mut pos) {
-                                                                break 'to_expression_190;
-                                                            }
-                                                            if matches!(input.byte(pos), b'\n') {
-                                                                break 'to_expression_190;
-                                                            }
-                                                            if input.has(pos, b"\r\n") {
-                                                                break 'to_expression_190;
-                                                            }
-                                                            pos += 1;
-                                                        }
-                                                    }
-                                                    self.emit_bracket(make::ExpressionStart, pos);
-                                                    if self.state.r_depth_left == 0 { cold();
-                                                        break 'to_value_240;
-                                                    }
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    pos = self.parse_or(pos, 0);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        break 'to_value_243;
-                                                    }
-                                                    break 'to_value_221;
-                                                }
-                                                match self.captured(self.state.capture_end(pos)) {
-                                                    b"try" => {
-                                                        self.emit_capture(make::Try, self.state.capture_end(pos), pos);
-                                                        v_hit_6 = 1;
-                                                    }
-                                                    b"peek" => {
-                                                        self.emit_capture(make::Peek, self.state.capture_end(pos), pos);
-                                                        v_hit_6 = 1;
-                                                    }
-                                                    b"use" => {
-                                                        self.emit_capture(make::Use, self.state.capture_end(pos), pos);
-                                                        v_hit_6 = 1;
-                                                    }
-                                                    _ => {
-                                                        v_hit_6 = 0;
-                                                    }
-                                                }
-                                                v_hit = v_hit_6;
-                                                if v_hit != 0 {
-                                                    'to_attempt_start_222: {
-                                                        'to_attempt_start_209: {
-                                                            if pos >= input.end { cold();
-                                                                break 'to_close_start_228;
-                                                            }
-                                                            if matches!(input.byte(pos), b'[') {
-                                                                pos += 1;
-                                                                if pos >= input.end { cold();
-                                                                    break 'to_close_start_228;
-                                                                }
-                                                                match input.byte(pos) {
-                                                                    b'\t' | b' ' => {
-                                                                        pos += 1;
-                                                                        if !input.skip_0(&mut pos) {
-                                                                            break 'to_close_start_228;
-                                                                        }
-                                                                        if matches!(input.byte(pos), b'/') {
-                                                                            break 'to_attempt_start_222;
-                                                                        }
-                                                                        break 'to_attempt_start_209;
-                                                                    }
-                                                                    b'/' => {
-                                                                        break 'to_attempt_start_222;
-                                                                    }
-                                                                    _ => {
-                                                                        break 'to_attempt_start_209;
-                                                                    }
-                                                                }
-                                                            }
-                                                            self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos);
-                                                            'in_open_start_200: loop {
-                                                                if !input.skip_3(&mut pos) {
-                                                                    break 'to_close_start_228;
-                                                                }
-                                                                if matches!(input.byte(pos), b'\n') {
-                                                                    break 'to_attempt_start_209;
-                                                                }
-                                                                if input.has(pos, b"\r\n") {
-                                                                    break 'to_attempt_start_209;
-                                                                }
-                                                                pos += 1;
-                                                            }
-                                                        }
-                                                        pos = self.parse_call(pos);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            return self.halt(pos);
-                                                        }
-                                                        if pos >= input.end { cold();
-                                                            break 'to_close_start_228;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b'\t' | b' ' => {
-                                                                pos += 1;
-                                                                if !input.skip_0(&mut pos) {
-                                                                    break 'to_close_start_228;
-                                                                }
-                                                                match input.byte(pos) {
-                                                                    b'=' => {
-                                                                    }
-                                                                    b']' => {
-                                                                        break 'to_close_start_227;
-                                                                    }
-                                                                    _ => {
-                                                                        break 'to_close_start_228;
-                                                                    }
-                                                                }
-                                                            }
-                                                            b'=' => {
-                                                            }
-                                                            b']' => {
-                                                                break 'to_close_start_227;
-                                                            }
-                                                            _ => {
-                                                                break 'to_close_start_228;
-                                                            }
-                                                        }
-                                                        pos += 1;
-                                                        if pos >= input.end { cold();
-                                                            break 'to_close_start_228;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b'\t' | b' ' => {
-                                                                pos += 1;
-                                                                if !input.skip_0(&mut pos) {
-                                                                    break 'to_close_start_228;
-                                                                }
-                                                                if matches!(input.byte(pos), b'/') {
-                                                                    break 'to_attempt_start_222;
-                                                                }
-                                                            }
-                                                            b'/' => {
-                                                                break 'to_attempt_start_222;
-                                                            }
-                                                            _ => {
-                                                            }
-                                                        }
-                                                        self.emit_bracket(make::ExpressionStart, pos);
-                                                        if self.state.r_depth_left == 0 { cold();
-                                                            break 'to_value_240;
-                                                        }
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        pos = self.parse_and(pos, 0);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            break 'to_value_243;
-                                                        }
-                                                        break 'to_value_221;
-                                                    }
-                                                    pos += 1;
-                                                    pos = self.parse_call(pos);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        return self.halt(pos);
-                                                    }
-                                                    break 'to_close_start_223;
-                                                }
-                                                match self.captured(self.state.capture_end(pos)) {
-                                                    b"return" => {
-                                                        self.emit_capture(make::Return, self.state.capture_end(pos), pos);
-                                                        v_hit_7 = 1;
-                                                    }
-                                                    _ => {
-                                                        v_hit_7 = 0;
-                                                    }
-                                                }
-                                                v_hit = v_hit_7;
-                                                if v_hit != 0 {
-                                                    if pos >= input.end { cold();
-                                                        return pos;
-                                                    }
-                                                    match input.byte(pos) {
-                                                        b'\n' | b';' | b'|' => {
-                                                            return pos;
-                                                        }
-                                                        b'\r' => {
-                                                            if !input.has(pos, b"\r\n") {
-                                                                break 'to_value_239;
-                                                            }
-                                                            return pos;
-                                                        }
-                                                        _ => {
-                                                            break 'to_value_239;
-                                                        }
-                                                    }
-                                                }
-                                                match self.captured(self.state.capture_end(pos)) {
-                                                    b"TERM" => {
-                                                        self.emit_capture(make::Term, self.state.capture_end(pos), pos);
-                                                        v_hit_8 = 1;
-                                                    }
-                                                    b"SAVE" => {
-                                                        self.emit_capture(make::Save, self.state.capture_end(pos), pos);
-                                                        v_hit_8 = 1;
-                                                    }
-                                                    b"emit" => {
-                                                        self.emit_capture(make::Emit, self.state.capture_end(pos), pos);
-                                                        v_hit_8 = 1;
-                                                    }
-                                                    b"KEYWORDS" => {
-                                                        self.emit_capture(make::Lookup, self.state.capture_end(pos), pos);
-                                                        v_hit_8 = 1;
-                                                    }
-                                                    b"PUSH" => {
-                                                        self.emit_capture(make::Push, self.state.capture_end(pos), pos);
-                                                        v_hit_8 = 1;
-                                                    }
-                                                    b"POP" => {
-                                                        self.emit_capture(make::Pop, self.state.capture_end(pos), pos);
-                                                        v_hit_8 = 1;
-                                                    }
-                                                    b"SET" => {
-                                                        self.emit_capture(make::Set, self.state.capture_end(pos), pos);
-                                                        v_hit_8 = 1;
-                                                    }
-                                                    _ => {
-                                                        v_hit_8 = 0;
-                                                    }
-                                                }
-                                                v_hit = v_hit_8;
-                                                if v_hit != 0 {
-                                                    if pos >= input.end { cold();
-                                                        return pos;
-                                                    }
-                                                    if !matches!(input.byte(pos), b'(') {
-                                                        return pos;
-                                                    }
-                                                    self.emit_bracket(make::ArgumentsStart, pos);
-                                                    pos += 1;
-                                                    'to_arguments_first_278: {
-                                                        'to_arguments_first_277: {
-                                                            if pos >= input.end { cold();
-                                                                break 'to_arguments_first_278;
-                                                            }
-                                                            match input.byte(pos) {
-                                                                b'\t' | b' ' => {
-                                                                    pos += 1;
-                                                                    if !input.skip_0(&mut pos) {
-                                                                        break 'to_arguments_first_278;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b')') {
-                                                                        break 'to_arguments_first_277;
-                                                                    }
-                                                                }
-                                                                b')' => {
-                                                                    break 'to_arguments_first_277;
-                                                                }
-                                                                _ => {
-                                                                }
-                                                            }
-                                                            'to_arguments_276: {
-                                                                'to_expression_272: {
-                                                                    self.emit_bracket(make::ExpressionStart, pos);
-                                                                    if self.state.r_depth_left == 0 { cold();
-                                                                        break 'to_expression_272;
-                                                                    }
-                                                                    'to_expression_275: {
-                                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                        pos = self.parse_or(pos, 0);
-                                                                        if pos == HALT {
-                                                                            pos = self.halted_at();
-                                                                            break 'to_expression_275;
-                                                                        }
-                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                        self.emit_bracket(make::ExpressionEnd, pos);
-                                                                        'in_arguments_next_264: loop {
-                                                                            obey_stop!(self);
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_arguments_first_278;
-                                                                            }
-                                                                            match input.byte(pos) {
-                                                                                b')' => {
-                                                                                    pos += 1;
-                                                                                    break 'to_arguments_first_278;
-                                                                                }
-                                                                                b',' => {
-                                                                                    pos += 1;
-                                                                                    self.emit_bracket(make::ExpressionStart, pos);
-                                                                                    if self.state.r_depth_left == 0 { cold();
-                                                                                        break 'to_expression_272;
-                                                                                    }
-                                                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                    pos = self.parse_or(pos, 0);
-                                                                                    if pos == HALT {
-                                                                                        pos = self.halted_at();
-                                                                                        break 'to_expression_275;
-                                                                                    }
-                                                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                    self.emit_bracket(make::ExpressionEnd, pos);
-                                                                                }
-                                                                                _ => {
-                                                                                    self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                                                                    'in_close_start_266: loop {
-                                                                                        if !input.skip_3(&mut pos) {
-                                                                                            break 'to_arguments_first_278;
-                                                                                        }
-                                                                                        if matches!(input.byte(pos), b'\n') {
-                                                                                            break 'to_arguments_first_278;
-                                                                                        }
-                                                                                        if input.has(pos, b"\r\n") {
-                                                                                            break 'to_arguments_first_278;
-                                                                                        }
-                                                                                        pos += 1;
-                                                                                    }
-                                                                                }
-                                                                            }
-                                                                        }
-                                                                    }
-                                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                    break 'to_arguments_276;
-                                                                }
-                                                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                            }
-                                                            self.emit_bracket(make::ExpressionEnd, pos);
-                                                            self.emit_bracket(make::ArgumentsEnd, pos);
-                                                            return self.halt(pos);
-                                                        }
-                                                        pos += 1;
-                                                        self.emit_bracket(make::ArgumentsEnd, pos);
-                                                        return pos;
-                                                    }
-                                                    self.emit_bracket(make::ArgumentsEnd, pos);
-                                                    return pos;
-                                                }
-                                                match self.captured(self.state.capture_end(pos)) {
-                                                    b"PREPEND" => {
-                                                        self.emit_capture(make::Prepend, self.state.capture_end(pos), pos);
-                                                    }
-                                                    b"EXPECTS" => {
-                                                        self.emit_capture(make::Expects, self.state.capture_end(pos), pos);
-                                                    }
-                                                    _ => {
-                                                        self.emit_capture(make::Name, self.state.capture_end(pos), pos);
-                                                    }
-                                                }
-                                                if pos >= input.end { cold();
-                                                    return pos;
-                                                }
-                                                if !matches!(input.byte(pos), b'(') {
-                                                    return pos;
-                                                }
-                                                self.emit_bracket(make::PayloadStart, pos);
-                                                pos += 1;
-                                                self.state.mark = pos;
-                                                'to_payload_start_356: {
-                                                    'to_close_start_351: {
-                                                        'to_close_start_346: {
-                                                            'to_payload_text_341: {
-                                                                'to_payload_one_byte_292: {
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_payload_start_356;
-                                                                    }
-                                                                    match input.byte(pos) {
-                                                                        b'\'' => {
-                                                                            if !input.has(pos, b"') ") {
-                                                                                if input.has(pos, b"')\t") {
-                                                                                    break 'to_payload_one_byte_292;
-                                                                                }
-                                                                                if input.has(pos, b"')\r") {
-                                                                                    break 'to_payload_one_byte_292;
-                                                                                }
-                                                                                if input.has(pos, b"')\n") {
-                                                                                    break 'to_payload_one_byte_292;
-                                                                                }
-                                                                                pos = self.parse_quoted(pos);
-                                                                                if S::INTERRUPTS && pos == HALT {
-                                                                                    return HALT;
-                                                                                }
-                                                                                break 'to_close_start_346;
-                                                                            }
-                                                                        }
-                                                                        b')' => {
-                                                                            if !input.has(pos, b"))") {
-                                                                                self.emit_error(ParseErrorCode::EmptyPayload, pos);
-                                                                                'in_payload_start_294: loop {
-                                                                                    if !input.skip_3(&mut pos) {
-                                                                                        break 'to_payload_start_356;
-                                                                                    }
-                                                                                    if matches!(input.byte(pos), b'\n') {
-                                                                                        break 'to_payload_start_356;
-                                                                                    }
-                                                                                    if input.has(pos, b"\r\n") {
-                                                                                        break 'to_payload_start_356;
-                                                                                    }
-                                                                                    pos += 1;
-                                                                                }
-                                                                            }
-                                                                        }
-                                                                        b':' => {
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_payload_start_356;
-                                                                            }
-                                                                            if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                                                                break 'to_payload_text_341;
-                                                                            }
-                                                                            if !input.skip_4(&mut pos) {
-                                                                            }
-                                                                            self.emit_capture(make::Name, pos, pos);
-                                                                            break 'to_close_start_346;
-                                                                        }
-                                                                        b'<' => {
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_payload_start_356;
-                                                                            }
-                                                                            if !matches!(input.byte(pos), b'>' | b'A'..=b'Z') {
-                                                                                break 'to_payload_text_341;
-                                                                            }
-                                                                            'to_payload_309: {
-                                                                                if self.state.r_depth_left == 0 { cold();
-                                                                                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                                                    break 'to_payload_309;
-                                                                                }
-                                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                pos = self.parse_group(pos, 1);
-                                                                                if pos == HALT {
-                                                                                    pos = self.halted_at();
-                                                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                    break 'to_payload_309;
-                                                                                }
-                                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                break 'to_close_start_346;
-                                                                            }
-                                                                            self.emit_bracket(make::PayloadEnd, pos);
-                                                                            return self.halt(pos);
-                                                                        }
-                                                                        b'U' => {
-                                                                            if input.has(pos, b"USE_MARK") {
-                                                                                pos += 8;
-                                                                                self.emit_literal(make::UseMark, b"", pos);
-                                                                                break 'to_close_start_346;
-                                                                            }
-                                                                            if !input.has(pos, b"USE_SAVED(") {
-                                                                                if !input.has(pos, b"USE_") {
-                                                                                    break 'to_payload_text_341;
-                                                                                }
-                                                                                self.emit_error(ParseErrorCode::UnknownCapture, pos);
-                                                                                'in_payload_start_337: loop {
-                                                                                    if !input.skip_3(&mut pos) {
-                                                                                        break 'to_payload_start_356;
-                                                                                    }
-                                                                                    if matches!(input.byte(pos), b'\n') {
-                                                                                        break 'to_payload_start_356;
-                                                                                    }
-                                                                                    if input.has(pos, b"\r\n") {
-                                                                                        break 'to_payload_start_356;
-                                                                                    }
-                                                                                    pos += 1;
-                                                                                }
-                                                                            }
-                                                                            pos += 10;
-                                                                            self.emit_literal(make::UseSaved, b"", pos);
-                                                                            self.state.mark = pos;
-                                                                            'to_close_start_330: {
-                                                                                'to_close_start_329: {
-                                                                                    'to_word_next_323: {
-                                                                                        if pos >= input.end { cold();
-                                                                                            break 'to_close_start_329;
-                                                                                        }
-                                                                                        match input.byte(pos) {
-                                                                                            b':' => {
-                                                                                                pos += 1;
-                                                                                                if pos >= input.end { cold();
-                                                                                                    break 'to_close_start_329;
-                                                                                                }
-                                                                                                if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                                                                                    break 'to_word_next_323;
-                                                                                                }
-                                                                                            }
-                                                                                            b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                                                                                break 'to_word_next_323;
-                                                                                            }
-                                                                                            _ => {
-                                                                                            }
-                                                                                        }
-                                                                                        self.emit_error(ParseErrorCode::ExpectedName, pos);
-                                                                                        'in_name_first_319: loop {
-                                                                                            if !input.skip_3(&mut pos) {
-                                                                                                break 'to_close_start_329;
-                                                                                            }
-                                                                                            if matches!(input.byte(pos), b'\n') {
-                                                                                                break 'to_close_start_329;
-                                                                                            }
-                                                                                            if input.has(pos, b"\r\n") {
-                                                                                                break 'to_close_start_329;
-                                                                                            }
-                                                                                            pos += 1;
-                                                                                        }
-                                                                                    }
-                                                                                    if !input.skip_4(&mut pos) {
-                                                                                        break 'to_close_start_329;
-                                                                                    }
-                                                                                    self.emit_capture(make::Name, pos, pos);
-                                                                                    match input.byte(pos) {
-                                                                                        b'\t' | b' ' => {
-                                                                                            pos += 1;
-                                                                                            if !input.skip_0(&mut pos) {
-                                                                                                break 'to_close_start_330;
-                                                                                            }
-                                                                                            if !matches!(input.byte(pos), b')') {
-                                                                                                break 'to_close_start_330;
-                                                                                            }
-                                                                                        }
-                                                                                        b')' => {
-                                                                                        }
-                                                                                        _ => {
-                                                                                            break 'to_close_start_330;
-                                                                                        }
-                                                                                    }
-                                                                                    pos += 1;
-                                                                                    break 'to_close_start_346;
-                                                                                }
-                                                                                self.emit_capture(make::Name, pos, pos);
-                                                                            }
-                                                                            self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                                                            'in_close_start_331: loop {
-                                                                                if !input.skip_3(&mut pos) {
-                                                                                    break 'to_close_start_351;
-                                                                                }
-                                                                                if matches!(input.byte(pos), b'\n') {
-                                                                                    break 'to_close_start_351;
-                                                                                }
-                                                                                if input.has(pos, b"\r\n") {
-                                                                                    break 'to_close_start_351;
-                                                                                }
-                                                                                pos += 1;
-                                                                            }
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_payload_text_341;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                pos += 1;
-                                                            }
-                                                            'in_payload_text_341: loop {
-                                                                'to_payload_text_345: {
-                                                                    if !input.skip_12(&mut pos) {
-                                                                        break 'to_payload_text_345;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'\r') {
-                                                                        if input.has(pos, b"\r\n") {
-                                                                            break 'to_payload_text_345;
-                                                                        }
-                                                                        pos += 1;
-                                                                        continue 'in_payload_text_341;
-                                                                    }
-                                                                }
-                                                                self.emit_capture(make::Text, pos, pos);
-                                                                break 'to_close_start_346;
-                                                            }
-                                                        }
-                                                        if pos >= input.end { cold();
-                                                            break 'to_close_start_351;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b'\t' | b' ' => {
-                                                                pos += 1;
-                                                                if !input.skip_0(&mut pos) {
-                                                                    break 'to_close_start_351;
-                                                                }
-                                                                if !matches!(input.byte(pos), b')') {
-                                                                    break 'to_close_start_351;
-                                                                }
-                                                            }
-                                                            b')' => {
-                                                            }
-                                                            _ => {
-                                                                break 'to_close_start_351;
-                                                            }
-                                                        }
-                                                        pos += 1;
-                                                        break 'to_payload_start_356;
-                                                    }
-                                                    self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                                    'in_close_start_352: loop {
-                                                        if !input.skip_3(&mut pos) {
-                                                            break 'to_payload_start_356;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            break 'to_payload_start_356;
-                                                        }
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_payload_start_356;
-                                                        }
-                                                        pos += 1;
-                                                    }
-                                                }
-                                                self.emit_bracket(make::PayloadEnd, pos);
-                                                return pos;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            self.emit_bracket(make::ExpressionEnd, pos);
-                                        }
+                                match input.byte(pos) {
+                                    b'\t' | b' ' => {
+                                        pos += 1;
                                         if pos >= input.end { cold();
-                                            break 'to_close_start_228;
+                                            break 'to_after_word_other_keyword_71;
                                         }
                                         match input.byte(pos) {
                                             b'\t' | b' ' => {
                                                 pos += 1;
-                                                if !input.skip_0(&mut pos) {
-                                                    break 'to_close_start_228;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                    break 'to_after_word_other_keyword_71;
                                                 }
-                                                if !matches!(input.byte(pos), b']') {
-                                                    break 'to_close_start_228;
+                                                if matches!(input.byte(pos), b'/') {
+                                                    break 'to_call_66;
                                                 }
                                             }
-                                            b']' => {
+                                            b'/' => {
+                                                break 'to_call_66;
                                             }
                                             _ => {
-                                                break 'to_close_start_228;
                                             }
                                         }
                                     }
-                                    pos += 1;
-                                    return pos;
+                                    b'/' => {
+                                        break 'to_call_66;
+                                    }
+                                    _ => {
+                                    }
                                 }
-                                self.emit_error(ParseErrorCode::ExpectedBracket, pos);
-                                'in_close_start_229: loop {
-                                    if !input.skip_3(&mut pos) {
-                                        return pos;
-                                    }
-                                    if matches!(input.byte(pos), b'\n') {
-                                        return pos;
-                                    }
-                                    if input.has(pos, b"\r\n") {
-                                        return pos;
-                                    }
-                                    pos += 1;
+                                self.emit_bracket(make::CallStart, pos);
+                                pos = self.parse_name(pos);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
                                 }
+                                'to_blanks_next_58: {
+                                    if pos >= input.end { cold();
+                                        break 'to_call_start_70;
+                                    }
+                                    if matches!(input.byte(pos), b'(') {
+                                        pos = self.parse_arguments(pos);
+                                        if pos == HALT {
+                                            pos = self.halted_at();
+                                            break 'to_call_69;
+                                        }
+                                        break 'to_blanks_next_58;
+                                    }
+                                }
+                                self.emit_bracket(make::CallEnd, pos);
+                                if pos >= input.end { cold();
+                                    break 'to_after_word_other_keyword_71;
+                                }
+                                match input.byte(pos) {
+                                    b'\t' | b' ' => {
+                                        pos += 1;
+                                        if pos >= input.end { cold();
+                                            break 'to_after_word_other_keyword_71;
+                                        }
+                                        match input.byte(pos) {
+                                            b'\t' | b' ' => {
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                    break 'to_after_word_other_keyword_71;
+                                                }
+                                                if !matches!(input.byte(pos), b'=') {
+                                                    break 'to_after_word_other_keyword_71;
+                                                }
+                                            }
+                                            b'=' => {
+                                            }
+                                            _ => {
+                                                break 'to_after_word_other_keyword_71;
+                                            }
+                                        }
+                                    }
+                                    b'=' => {
+                                    }
+                                    _ => {
+                                        break 'to_after_word_other_keyword_71;
+                                    }
+                                }
+                                pos += 1;
+                                pos = self.parse_assigned(pos);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    return self.halt(pos);
+                                }
+                                break 'to_after_word_other_keyword_71;
                             }
-                            self.emit_bracket(make::ExpressionStart, pos);
-                            if self.state.r_depth_left == 0 { cold();
-                                break 'to_value_240;
+                            pos += 1;
+                            self.emit_bracket(make::CallStart, pos);
+                            pos = self.parse_name(pos);
+                            if S::INTERRUPTS && pos == HALT {
+                                return HALT;
                             }
-                            break 'to_value_241;
+                            if pos >= input.end { cold();
+                                break 'to_call_start_70;
+                            }
+                            if !matches!(input.byte(pos), b'(') {
+                                break 'to_call_start_70;
+                            }
+                            pos = self.parse_arguments(pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                break 'to_call_69;
+                            }
+                            break 'to_call_start_70;
                         }
-                        self.emit_error(ParseErrorCode::TooDeep, pos);
-                        break 'to_value_244;
+                        self.emit_bracket(make::CallEnd, pos);
+                        return self.halt(pos);
                     }
-                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                    pos = self.parse_and(pos, 0);
+                    self.emit_bracket(make::CallEnd, pos);
+                    break 'to_after_word_other_keyword_71;
+                }
+                match self.captured(self.state.capture_end(pos)) {
+                    b"return" => {
+                        self.emit_capture(make::Return, self.state.capture_end(pos), pos);
+                        v_hit_7 = 1;
+                    }
+                    _ => {
+                        v_hit_7 = 0;
+                    }
+                }
+                v_hit = v_hit_7;
+                if v_hit != 0 {
+                    if pos >= input.end { cold();
+                        return done(pos);
+                    }
+                    match input.byte(pos) {
+                        b'\n' | b';' | b'|' => {
+                            return done(pos);
+                        }
+                        b'\r' => { cold();
+                            if input.has(pos, b"\r\n") {
+                                return done(pos);
+                            }
+                        }
+                        _ => {
+                        }
+                    }
+                    pos = self.parse_value(pos);
                     if pos == HALT {
                         pos = self.halted_at();
-                        break 'to_value_243;
+                        return self.halt(pos);
                     }
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    self.emit_bracket(make::ExpressionEnd, pos);
-                    return pos;
+                    return done(pos);
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                match self.captured(self.state.capture_end(pos)) {
+                    b"TERM" => {
+                        self.emit_capture(make::Term, self.state.capture_end(pos), pos);
+                        v_hit_8 = 1;
+                    }
+                    b"SAVE" => {
+                        self.emit_capture(make::Save, self.state.capture_end(pos), pos);
+                        v_hit_8 = 1;
+                    }
+                    b"emit" => {
+                        self.emit_capture(make::Emit, self.state.capture_end(pos), pos);
+                        v_hit_8 = 1;
+                    }
+                    b"KEYWORDS" => {
+                        self.emit_capture(make::Lookup, self.state.capture_end(pos), pos);
+                        v_hit_8 = 1;
+                    }
+                    b"PUSH" => {
+                        self.emit_capture(make::Push, self.state.capture_end(pos), pos);
+                        v_hit_8 = 1;
+                    }
+                    b"POP" => {
+                        self.emit_capture(make::Pop, self.state.capture_end(pos), pos);
+                        v_hit_8 = 1;
+                    }
+                    b"SET" => {
+                        self.emit_capture(make::Set, self.state.capture_end(pos), pos);
+                        v_hit_8 = 1;
+                    }
+                    _ => {
+                        v_hit_8 = 0;
+                    }
+                }
+                v_hit = v_hit_8;
+                if v_hit != 0 {
+                    if pos >= input.end { cold();
+                        return done(pos);
+                    }
+                    if matches!(input.byte(pos), b'(') {
+                        pos = self.parse_arguments(pos);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        return done(pos);
+                    }
+                    return done(pos);
+                }
+                match self.captured(self.state.capture_end(pos)) {
+                    b"PREPEND" => {
+                        self.emit_capture(make::Prepend, self.state.capture_end(pos), pos);
+                    }
+                    b"EXPECTS" => {
+                        self.emit_capture(make::Expects, self.state.capture_end(pos), pos);
+                    }
+                    _ => {
+                        self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                    }
+                }
+                if pos >= input.end { cold();
+                    return done(pos);
+                }
+                if matches!(input.byte(pos), b'(') {
+                    pos = self.parse_payload(pos);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        return self.halt(pos);
+                    }
+                    return done(pos);
+                }
+                return done(pos);
             }
-            self.emit_bracket(make::ExpressionEnd, pos);
-            return self.halt(pos);
+            pos = self.parse_close(pos);
+            if S::INTERRUPTS && pos == HALT {
+                return HALT;
+            }
+            return done(pos);
         }
 
-        fn parse_call(&mut self, mut pos: usize) -> usize {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_assigned(&mut self, mut pos: usize) -> usize {
             let input = self.input;
-            self.emit_bracket(make::CallStart, pos);
-            self.state.mark = pos;
-            self.state.term = UNSET;
-            'to_call_start_35: {
-                'to_call_start_34: {
-                    'to_word_next_9: {
+            'to_call_8: {
+                if pos >= input.end { cold();
+                    return done(pos);
+                }
+                match input.byte(pos) {
+                    b'\t' | b' ' => {
+                        pos += 1;
                         if pos >= input.end { cold();
-                            break 'to_call_start_34;
+                            return done(pos);
                         }
                         match input.byte(pos) {
-                            b':' => {
+                            b'\t' | b' ' => {
                                 pos += 1;
-                                if pos >= input.end { cold();
-                                    break 'to_call_start_34;
+                                if !input.skip_0(&mut pos) { cold();
+                                    return done(pos);
                                 }
-                                if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                    break 'to_word_next_9;
+                                if matches!(input.byte(pos), b'/') {
+                                    break 'to_call_8;
                                 }
                             }
-                            b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                break 'to_word_next_9;
+                            b'/' => {
+                                break 'to_call_8;
                             }
                             _ => {
                             }
                         }
-                        self.emit_error(ParseErrorCode::ExpectedName, pos);
-                        'in_name_first_5: loop {
-                            if !input.skip_3(&mut pos) {
-                                break 'to_call_start_34;
-                            }
-                            if matches!(input.byte(pos), b'\n') {
-                                break 'to_call_start_34;
-                            }
-                            if input.has(pos, b"\r\n") {
-                                break 'to_call_start_34;
-                            }
+                    }
+                    b'/' => {
+                        break 'to_call_8;
+                    }
+                    _ => {
+                    }
+                }
+                pos = self.parse_value(pos);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                return done(pos);
+            }
+            pos += 1;
+            self.emit_bracket(make::CallStart, pos);
+            pos = self.parse_name(pos);
+            if S::INTERRUPTS && pos == HALT {
+                return HALT;
+            }
+            'to_call_start_13: {
+                if pos >= input.end { cold();
+                    break 'to_call_start_13;
+                }
+                if matches!(input.byte(pos), b'(') {
+                    pos = self.parse_arguments(pos);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        self.emit_bracket(make::CallEnd, pos);
+                        return self.halt(pos);
+                    }
+                    break 'to_call_start_13;
+                }
+            }
+            self.emit_bracket(make::CallEnd, pos);
+            return done(pos);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_arguments(&mut self, mut pos: usize) -> usize {
+            let input = self.input;
+            self.emit_bracket(make::ArgumentsStart, pos);
+            pos += 1;
+            'to_arguments_first_13: {
+                'to_arguments_first_12: {
+                    if pos >= input.end { cold();
+                        break 'to_arguments_first_13;
+                    }
+                    match input.byte(pos) {
+                        b'\t' | b' ' => {
                             pos += 1;
-                        }
-                    }
-                    if !input.skip_4(&mut pos) {
-                        break 'to_call_start_34;
-                    }
-                    self.emit_capture(make::Name, pos, pos);
-                    if !matches!(input.byte(pos), b'(') {
-                        break 'to_call_start_35;
-                    }
-                    self.emit_bracket(make::ArgumentsStart, pos);
-                    pos += 1;
-                    'to_arguments_first_33: {
-                        'to_arguments_first_32: {
                             if pos >= input.end { cold();
-                                break 'to_arguments_first_33;
+                                break 'to_arguments_first_13;
                             }
                             match input.byte(pos) {
                                 b'\t' | b' ' => {
                                     pos += 1;
-                                    if !input.skip_0(&mut pos) {
-                                        break 'to_arguments_first_33;
+                                    if !input.skip_0(&mut pos) { cold();
+                                        break 'to_arguments_first_13;
                                     }
                                     if matches!(input.byte(pos), b')') {
-                                        break 'to_arguments_first_32;
+                                        break 'to_arguments_first_12;
                                     }
                                 }
                                 b')' => {
-                                    break 'to_arguments_first_32;
+                                    break 'to_arguments_first_12;
                                 }
                                 _ => {
                                 }
                             }
-                            'to_call_31: {
-                                'to_expression_27: {
-                                    self.emit_bracket(make::ExpressionStart, pos);
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_expression_27;
-                                    }
-                                    'to_expression_30: {
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        pos = self.parse_or(pos, 0);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            break 'to_expression_30;
-                                        }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        self.emit_bracket(make::ExpressionEnd, pos);
-                                        'in_arguments_next_19: loop {
-                                            obey_stop!(self);
-                                            if pos >= input.end { cold();
-                                                break 'to_arguments_first_33;
-                                            }
-                                            match input.byte(pos) {
-                                                b')' => {
-                                                    pos += 1;
-                                                    break 'to_arguments_first_33;
-                                                }
-                                                b',' => {
-                                                    pos += 1;
-                                                    self.emit_bracket(make::ExpressionStart, pos);
-                                                    if self.state.r_depth_left == 0 { cold();
-                                                        break 'to_expression_27;
-                                                    }
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    pos = self.parse_or(pos, 0);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        break 'to_expression_30;
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    self.emit_bracket(make::ExpressionEnd, pos);
-                                                }
-                                                _ => {
-                                                    self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                                    'in_close_start_21: loop {
-                                                        if !input.skip_3(&mut pos) {
-                                                            break 'to_arguments_first_33;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            break 'to_arguments_first_33;
-                                                        }
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_arguments_first_33;
-                                                        }
-                                                        pos += 1;
-                                                    }
-                                                }
-                                            }
-                                        }
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                    break 'to_call_31;
-                                }
-                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                            }
-                            self.emit_bracket(make::ExpressionEnd, pos);
-                            self.emit_bracket(make::ArgumentsEnd, pos);
-                            self.emit_bracket(make::CallEnd, pos);
-                            return self.halt(pos);
                         }
-                        pos += 1;
-                        self.emit_bracket(make::ArgumentsEnd, pos);
-                        break 'to_call_start_35;
+                        b')' => {
+                            break 'to_arguments_first_12;
+                        }
+                        _ => {
+                        }
+                    }
+                    'to_arguments_11: {
+                        pos = self.parse_expression(pos);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            break 'to_arguments_11;
+                        }
+                        'in_arguments_next_8: loop {
+                            obey_stop!(self);
+                            if pos >= input.end { cold();
+                                break 'to_arguments_first_13;
+                            }
+                            if !matches!(input.byte(pos), b',') {
+                                pos = self.parse_close_2(pos);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
+                                }
+                                break 'to_arguments_first_13;
+                            }
+                            pos += 1;
+                            pos = self.parse_expression(pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                break 'to_arguments_11;
+                            }
+                        }
                     }
                     self.emit_bracket(make::ArgumentsEnd, pos);
-                    break 'to_call_start_35;
+                    return self.halt(pos);
                 }
-                self.emit_capture(make::Name, pos, pos);
+                pos += 1;
+                self.emit_bracket(make::ArgumentsEnd, pos);
+                return done(pos);
             }
-            self.emit_bracket(make::CallEnd, pos);
-            return pos;
+            self.emit_bracket(make::ArgumentsEnd, pos);
+            return done(pos);
         }
 
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_payload(&mut self, mut pos: usize) -> usize {
             let input = self.input;
             self.emit_bracket(make::PayloadStart, pos);
             pos += 1;
             self.state.mark = pos;
             self.state.term = UNSET;
-            'to_payload_start_71: {
-                'to_close_start_66: {
-                    'to_close_start_61: {
-                        'to_payload_text_56: {
-                            'to_payload_one_byte_8: {
-                                if pos >= input.end { cold();
-                                    break 'to_payload_start_71;
+            'to_payload_start_43: {
+                'to_payload_close_42: {
+                    'to_payload_text_37: {
+                        'to_payload_one_byte_8: {
+                            if pos >= input.end { cold();
+                                break 'to_payload_start_43;
+                            }
+                            match input.byte(pos) {
+                                b'\'' => {
+                                    if !input.has(pos, b"') ") {
+                                        if input.has(pos, b"')\t") {
+                                            break 'to_payload_one_byte_8;
+                                        }
+                                        if input.has(pos, b"')\r") {
+                                            break 'to_payload_one_byte_8;
+                                        }
+                                        if input.has(pos, b"')\n") {
+                                            break 'to_payload_one_byte_8;
+                                        }
+                                        pos = self.parse_quoted(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        break 'to_payload_close_42;
+                                    }
                                 }
-                                match input.byte(pos) {
-                                    b'\'' => {
-                                        if !input.has(pos, b"') ") {
-                                            if input.has(pos, b"')\t") {
-                                                break 'to_payload_one_byte_8;
-                                            }
-                                            if input.has(pos, b"')\r") {
-                                                break 'to_payload_one_byte_8;
-                                            }
-                                            if input.has(pos, b"')\n") {
-                                                break 'to_payload_one_byte_8;
-                                            }
-                                            pos = self.parse_quoted(pos);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
-                                            }
-                                            break 'to_close_start_61;
-                                        }
-                                    }
-                                    b')' => {
-                                        if !input.has(pos, b"))") {
-                                            self.emit_error(ParseErrorCode::EmptyPayload, pos);
-                                            'in_payload_start_10: loop {
-                                                if !input.skip_3(&mut pos) {
-                                                    break 'to_payload_start_71;
-                                                }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    break 'to_payload_start_71;
-                                                }
-                                                if input.has(pos, b"\r\n") {
-                                                    break 'to_payload_start_71;
-                                                }
-                                                pos += 1;
-                                            }
-                                        }
-                                    }
-                                    b':' => {
-                                        pos += 1;
-                                        if pos >= input.end { cold();
-                                            break 'to_payload_start_71;
-                                        }
-                                        if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                            break 'to_payload_text_56;
-                                        }
-                                        if !input.skip_4(&mut pos) {
-                                        }
-                                        self.emit_capture(make::Name, pos, pos);
-                                        break 'to_close_start_61;
-                                    }
-                                    b'<' => {
-                                        pos += 1;
-                                        if pos >= input.end { cold();
-                                            break 'to_payload_start_71;
-                                        }
-                                        if !matches!(input.byte(pos), b'>' | b'A'..=b'Z') {
-                                            break 'to_payload_text_56;
-                                        }
-                                        'to_payload_25: {
-                                            if self.state.r_depth_left == 0 { cold();
-                                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                break 'to_payload_25;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_group(pos, 1);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                break 'to_payload_25;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            break 'to_close_start_61;
-                                        }
-                                        self.emit_bracket(make::PayloadEnd, pos);
-                                        return self.halt(pos);
-                                    }
-                                    b'U' => {
-                                        if input.has(pos, b"USE_MARK") {
-                                            pos += 8;
-                                            self.emit_literal(make::UseMark, b"", pos);
-                                            break 'to_close_start_61;
-                                        }
-                                        if !input.has(pos, b"USE_SAVED(") {
-                                            if !input.has(pos, b"USE_") {
-                                                break 'to_payload_text_56;
-                                            }
-                                            self.emit_error(ParseErrorCode::UnknownCapture, pos);
-                                            'in_payload_start_52: loop {
-                                                if !input.skip_3(&mut pos) {
-                                                    break 'to_payload_start_71;
-                                                }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    break 'to_payload_start_71;
-                                                }
-                                                if input.has(pos, b"\r\n") {
-                                                    break 'to_payload_start_71;
-                                                }
-                                                pos += 1;
-                                            }
-                                        }
-                                        pos += 10;
-                                        self.emit_literal(make::UseSaved, b"", pos);
-                                        self.state.mark = pos;
-                                        self.state.term = UNSET;
-                                        'to_close_start_45: {
-                                            'to_close_start_44: {
-                                                'to_word_next_38: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_close_start_44;
-                                                    }
-                                                    match input.byte(pos) {
-                                                        b':' => {
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_close_start_44;
-                                                            }
-                                                            if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                                                break 'to_word_next_38;
-                                                            }
-                                                        }
-                                                        b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                                            break 'to_word_next_38;
-                                                        }
-                                                        _ => {
-                                                        }
-                                                    }
-                                                    self.emit_error(ParseErrorCode::ExpectedName, pos);
-                                                    'in_name_first_34: loop {
-                                                        if !input.skip_3(&mut pos) {
-                                                            break 'to_close_start_44;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            break 'to_close_start_44;
-                                                        }
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_close_start_44;
-                                                        }
-                                                        pos += 1;
-                                                    }
-                                                }
-                                                if !input.skip_4(&mut pos) {
-                                                    break 'to_close_start_44;
-                                                }
-                                                self.emit_capture(make::Name, pos, pos);
-                                                match input.byte(pos) {
-                                                    b'\t' | b' ' => {
-                                                        pos += 1;
-                                                        if !input.skip_0(&mut pos) {
-                                                            break 'to_close_start_45;
-                                                        }
-                                                        if !matches!(input.byte(pos), b')') {
-                                                            break 'to_close_start_45;
-                                                        }
-                                                    }
-                                                    b')' => {
-                                                    }
-                                                    _ => {
-                                                        break 'to_close_start_45;
-                                                    }
-                                                }
-                                                pos += 1;
-                                                break 'to_close_start_61;
-                                            }
-                                            self.emit_capture(make::Name, pos, pos);
-                                        }
-                                        self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                        'in_close_start_46: loop {
-                                            if !input.skip_3(&mut pos) {
-                                                break 'to_close_start_66;
+                                b')' => {
+                                    if !input.has(pos, b"))") {
+                                        self.emit_error(ParseErrorCode::EmptyPayload, pos);
+                                        'in_payload_start_10: loop {
+                                            if !input.skip_3(&mut pos) { cold();
+                                                break 'to_payload_start_43;
                                             }
                                             if matches!(input.byte(pos), b'\n') {
-                                                break 'to_close_start_66;
+                                                break 'to_payload_start_43;
                                             }
                                             if input.has(pos, b"\r\n") {
-                                                break 'to_close_start_66;
+                                                break 'to_payload_start_43;
                                             }
                                             pos += 1;
                                         }
                                     }
-                                    _ => {
-                                        break 'to_payload_text_56;
-                                    }
                                 }
-                            }
-                            pos += 1;
-                        }
-                        'in_payload_text_56: loop {
-                            'to_payload_text_60: {
-                                if !input.skip_12(&mut pos) {
-                                    break 'to_payload_text_60;
-                                }
-                                if matches!(input.byte(pos), b'\r') {
-                                    if input.has(pos, b"\r\n") {
-                                        break 'to_payload_text_60;
-                                    }
+                                b':' => {
                                     pos += 1;
-                                    continue 'in_payload_text_56;
+                                    if pos >= input.end { cold();
+                                        break 'to_payload_start_43;
+                                    }
+                                    if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
+                                        break 'to_payload_text_37;
+                                    }
+                                    if !input.skip_4(&mut pos) { cold();
+                                    }
+                                    self.emit_capture(make::Name, pos, pos);
+                                    break 'to_payload_close_42;
+                                }
+                                b'<' => {
+                                    pos += 1;
+                                    if pos >= input.end { cold();
+                                        break 'to_payload_start_43;
+                                    }
+                                    if !matches!(input.byte(pos), b'>' | b'A'..=b'Z') {
+                                        break 'to_payload_text_37;
+                                    }
+                                    'to_payload_25: {
+                                        if self.state.r_depth_left == 0 { cold();
+                                            self.emit_error(ParseErrorCode::TooDeep, pos);
+                                            break 'to_payload_25;
+                                        }
+                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                        pos = self.parse_group(pos, 1);
+                                        if pos == HALT {
+                                            pos = self.halted_at();
+                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                            break 'to_payload_25;
+                                        }
+                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                        break 'to_payload_close_42;
+                                    }
+                                    self.emit_bracket(make::PayloadEnd, pos);
+                                    return self.halt(pos);
+                                }
+                                b'U' => {
+                                    if input.has(pos, b"USE_MARK") {
+                                        pos += 8;
+                                        self.emit_literal(make::UseMark, b"", pos);
+                                        break 'to_payload_close_42;
+                                    }
+                                    if input.has(pos, b"USE_SAVED(") {
+                                        pos += 10;
+                                        self.emit_literal(make::UseSaved, b"", pos);
+                                        pos = self.parse_name(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        pos = self.parse_close_2(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        break 'to_payload_close_42;
+                                    }
+                                    if !input.has(pos, b"USE_") {
+                                        break 'to_payload_text_37;
+                                    }
+                                    self.emit_error(ParseErrorCode::UnknownCapture, pos);
+                                    'in_payload_start_33: loop {
+                                        if !input.skip_3(&mut pos) { cold();
+                                            break 'to_payload_start_43;
+                                        }
+                                        if matches!(input.byte(pos), b'\n') {
+                                            break 'to_payload_start_43;
+                                        }
+                                        if input.has(pos, b"\r\n") {
+                                            break 'to_payload_start_43;
+                                        }
+                                        pos += 1;
+                                    }
+                                }
+                                _ => {
+                                    break 'to_payload_text_37;
                                 }
                             }
-                            self.emit_capture(make::Text, pos, pos);
-                            break 'to_close_start_61;
-                        }
-                    }
-                    if pos >= input.end { cold();
-                        break 'to_close_start_66;
-                    }
-                    match input.byte(pos) {
-                        b'\t' | b' ' => {
-                            pos += 1;
-                            if !input.skip_0(&mut pos) {
-                                break 'to_close_start_66;
-                            }
-                            if !matches!(input.byte(pos), b')') {
-                                break 'to_close_start_66;
-                            }
-                        }
-                        b')' => {
-                        }
-                        _ => {
-                            break 'to_close_start_66;
-                        }
-                    }
-                    pos += 1;
-                    break 'to_payload_start_71;
-                }
-                self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                'in_close_start_67: loop {
-                    if !input.skip_3(&mut pos) {
-                        break 'to_payload_start_71;
-                    }
-                    if matches!(input.byte(pos), b'\n') {
-                        break 'to_payload_start_71;
-                    }
-                    if input.has(pos, b"\r\n") {
-                        break 'to_payload_start_71;
-                    }
-                    pos += 1;
-                }
-            }
-            self.emit_bracket(make::PayloadEnd, pos);
-            return pos;
-        }
-
-        fn parse_group(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            let mut v_depth_2: i64 = 0;
-            let mut v_depth_3: i64 = 0;
-            'to_group_after_space_110: {
-                self.emit_bracket(make::ClassStart, pos);
-                if v_depth > 256 {
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                    'in_group_2: loop {
-                        if !input.skip_3(&mut pos) {
-                            break 'to_group_after_space_110;
-                        }
-                        if matches!(input.byte(pos), b'\n') {
-                            break 'to_group_after_space_110;
-                        }
-                        if input.has(pos, b"\r\n") {
-                            break 'to_group_after_space_110;
                         }
                         pos += 1;
                     }
+                    'in_payload_text_37: loop {
+                        'to_payload_text_41: {
+                            if !input.skip_8(&mut pos) { cold();
+                                break 'to_payload_text_41;
+                            }
+                            if matches!(input.byte(pos), b'\r') { cold();
+                                if input.has(pos, b"\r\n") {
+                                    break 'to_payload_text_41;
+                                }
+                                pos += 1;
+                                continue 'in_payload_text_37;
+                            }
+                        }
+                        self.emit_capture(make::Text, pos, pos);
+                        break 'to_payload_close_42;
+                    }
                 }
-                'in_group_after_space_6: loop {
+                pos = self.parse_close_2(pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
+            }
+            self.emit_bracket(make::PayloadEnd, pos);
+            return done(pos);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_class(&mut self, mut pos: usize) -> usize {
+            let input = self.input;
+            self.emit_bracket(make::ClassStart, pos);
+            pos += 1;
+            'to_class_first_92: {
+                'to_class_next_17: {
+                    'to_character_rest_14: {
+                        if pos >= input.end { cold();
+                            break 'to_class_first_92;
+                        }
+                        match input.byte(pos) {
+                            b'\'' => {
+                                if !input.has(pos, b"'] ") {
+                                    if input.has(pos, b"']\t") {
+                                        break 'to_character_rest_14;
+                                    }
+                                    if input.has(pos, b"']\r") {
+                                        break 'to_character_rest_14;
+                                    }
+                                    if input.has(pos, b"']\n") {
+                                        break 'to_character_rest_14;
+                                    }
+                                    pos = self.parse_quoted(pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    if pos >= input.end { cold();
+                                        break 'to_class_next_17;
+                                    }
+                                    if !matches!(input.byte(pos), b'-') {
+                                        break 'to_class_next_17;
+                                    }
+                                    if !input.has(pos, b"-'") {
+                                        break 'to_class_next_17;
+                                    }
+                                    self.emit_literal(make::Through, b"", pos);
+                                    pos += 1;
+                                    pos = self.parse_quoted(pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    break 'to_class_next_17;
+                                }
+                            }
+                            b']' => {
+                            }
+                            _ => {
+                                'in_class_leading_spaces_2: loop {
+                                    obey_stop!(self);
+                                    if pos >= input.end { cold();
+                                        break 'to_class_first_92;
+                                    }
+                                    if !matches!(input.byte(pos), b' ') {
+                                        break 'to_class_next_17;
+                                    }
+                                    self.state.mark = pos;
+                                    pos += 1;
+                                    if !input.skip_9(&mut pos) { cold();
+                                    }
+                                    self.emit_capture(make::Text, pos, pos);
+                                }
+                            }
+                        }
+                    }
+                    self.state.mark = pos;
+                    pos += 1;
+                    if !input.skip_9(&mut pos) { cold();
+                    }
+                    self.emit_capture(make::Text, pos, pos);
+                }
+                'in_class_next_17: loop {
                     obey_stop!(self);
-                    'to_group_80: {
-                        'to_group_after_space_79: {
-                            'to_member_start_78: {
-                                'to_member_start_75: {
-                                    'to_group_next_62: {
-                                        'to_group_next_54: {
-                                            'to_group_after_space_11: {
-                                                if pos >= input.end { cold();
-                                                    break 'to_group_after_space_110;
-                                                }
-                                                match TABLE_9[usize::from(input.byte(pos))] {
-                                                    1 => { // b'\t' | b' '
-                                                        pos += 1;
-                                                        if !input.skip_0(&mut pos) {
-                                                            break 'to_group_after_space_110;
+                    'to_class_55: {
+                        'to_class_spaces_54: {
+                            'to_class_spaces_33: {
+                                'to_class_next_20: {
+                                    if pos >= input.end { cold();
+                                        break 'to_class_first_92;
+                                    }
+                                    match input.byte(pos) {
+                                        b'\n' | b']' => {
+                                        }
+                                        b'\r' => { cold();
+                                            if !input.has(pos, b"\r\n") {
+                                                break 'to_class_next_20;
+                                            }
+                                        }
+                                        b' ' => {
+                                            pos += 1;
+                                            'to_quoted_members_88: {
+                                                'to_class_spaces_32: {
+                                                    'to_class_spaces_31: {
+                                                        if pos >= input.end { cold();
+                                                            break 'to_class_first_92;
                                                         }
                                                         match input.byte(pos) {
-                                                            b'\n' | b'\'' | b'>' | b']' => {
-                                                                break 'to_group_next_54;
+                                                            b'\n' | b']' => {
+                                                                break 'to_class_spaces_31;
                                                             }
-                                                            b'\r' => {
+                                                            b'\r' => { cold();
                                                             }
-                                                            _ => {
-                                                                break 'to_group_after_space_11;
-                                                            }
-                                                        }
-                                                    }
-                                                    2 => { // b'\n' | b'\'' | b'>' | b']'
-                                                        break 'to_group_next_54;
-                                                    }
-                                                    3 => { // b'\r'
-                                                    }
-                                                    _ => {
-                                                        break 'to_group_after_space_11;
-                                                    }
-                                                }
-                                                if input.has(pos, b"\r\n") {
-                                                    break 'to_group_next_54;
-                                                }
-                                            }
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_group_next_62;
-                                            }
-                                            'to_group_after_space_53: {
-                                                'to_member_letter_range_52: {
-                                                    'to_member_letter_range_51: {
-                                                        'to_member_class_name_35: {
-                                                            'to_member_capital_range_32: {
-                                                                'to_member_capital_31: {
-                                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                    v_depth_3 = v_depth;
-                                                                    self.state.mark = pos;
-                                                                    self.state.term = UNSET;
-                                                                    match TABLE_6[usize::from(input.byte(pos))] {
-                                                                        1 => { // b'0'..=b'9'
-                                                                            pos = self.parse_character(pos);
-                                                                            if S::INTERRUPTS && pos == HALT {
-                                                                                return HALT;
-                                                                            }
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            if !matches!(input.byte(pos), b'-') {
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                                break 'to_member_letter_range_52;
-                                                                            }
-                                                                            break 'to_member_letter_range_51;
-                                                                        }
-                                                                        2 => { // b':'
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                                                                break 'to_member_capital_31;
-                                                                            }
-                                                                            pos = self.parse_word(pos);
-                                                                            if S::INTERRUPTS && pos == HALT {
-                                                                                return HALT;
-                                                                            }
-                                                                            self.emit_capture(make::Name, pos, pos);
-                                                                            break 'to_group_after_space_53;
-                                                                        }
-                                                                        3 => { // b'<'
-                                                                            if !input.has(pos, b"<]") {
-                                                                                pos += 1;
-                                                                                if self.state.r_depth_left == 0 { cold();
-                                                                                    break 'to_member_start_75;
-                                                                                }
-                                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                pos = self.parse_group(pos, add(v_depth_3, 1));
-                                                                                if pos == HALT {
-                                                                                    pos = self.halted_at();
-                                                                                    break 'to_member_start_78;
-                                                                                }
-                                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                        }
-                                                                        4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            match input.byte(pos) {
-                                                                                b'-' => {
-                                                                                    break 'to_member_capital_range_32;
-                                                                                }
-                                                                                b'A'..=b'Z' => {
-                                                                                    break 'to_member_class_name_35;
-                                                                                }
-                                                                                _ => {
-                                                                                    break 'to_member_capital_31;
-                                                                                }
-                                                                            }
-                                                                        }
-                                                                        5 => { // b'L' | b'P' | b'R'
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            match input.byte(pos) {
-                                                                                b' ' => {
-                                                                                    if input.has(pos, b" ]") {
-                                                                                        break 'to_member_capital_31;
-                                                                                    }
-                                                                                }
-                                                                                b'-' => {
-                                                                                    break 'to_member_capital_range_32;
-                                                                                }
-                                                                                b'>' => {
-                                                                                }
-                                                                                b'A'..=b'Z' => {
-                                                                                    break 'to_member_class_name_35;
-                                                                                }
-                                                                                _ => {
-                                                                                    break 'to_member_capital_31;
-                                                                                }
-                                                                            }
-                                                                            self.emit_capture(make::ClassName, pos, pos);
-                                                                            break 'to_group_after_space_53;
-                                                                        }
-                                                                        6 => { // b'\\'
-                                                                            if !input.has(pos, b"\\p{") {
-                                                                                pos = self.parse_escape(pos);
-                                                                                if S::INTERRUPTS && pos == HALT {
-                                                                                    return HALT;
-                                                                                }
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            pos += 3;
-                                                                            self.state.mark = pos;
-                                                                            self.state.term = UNSET;
-                                                                            'in_member_start_41: loop {
-                                                                                obey_stop!(self);
-                                                                                'to_member_start_45: {
-                                                                                    if !input.skip_11(&mut pos) {
-                                                                                        break 'to_member_start_45;
-                                                                                    }
-                                                                                    if matches!(input.byte(pos), b'\r') {
-                                                                                        if input.has(pos, b"\r\n") {
-                                                                                            break 'to_member_start_45;
-                                                                                        }
-                                                                                        pos += 1;
-                                                                                        continue 'in_member_start_41;
-                                                                                    }
-                                                                                }
-                                                                                self.emit_capture(make::Category, pos, pos);
-                                                                                pos = self.parse_close_2(pos);
-                                                                                if S::INTERRUPTS && pos == HALT {
-                                                                                    return HALT;
-                                                                                }
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                        }
-                                                                        7 => { // b'a'..=b'z'
-                                                                            pos = self.parse_character(pos);
-                                                                            if S::INTERRUPTS && pos == HALT {
-                                                                                return HALT;
-                                                                            }
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            if !matches!(input.byte(pos), b'-') {
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_after_space_53;
-                                                                            }
-                                                                            if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                                break 'to_member_letter_range_52;
-                                                                            }
-                                                                            break 'to_member_letter_range_51;
-                                                                        }
-                                                                        _ => {
-                                                                        }
-                                                                    }
-                                                                    pos = self.parse_character(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    break 'to_group_after_space_53;
+                                                            b' ' => {
+                                                                pos += 1;
+                                                                if pos >= input.end { cold();
+                                                                    break 'to_class_first_92;
                                                                 }
-                                                                self.emit_capture(make::Text, pos, pos);
-                                                                break 'to_group_after_space_53;
-                                                            }
-                                                            self.emit_capture(make::Text, pos, pos);
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_after_space_53;
-                                                            }
-                                                            if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                                break 'to_member_letter_range_52;
-                                                            }
-                                                            break 'to_member_letter_range_51;
-                                                        }
-                                                        if !input.skip_10(&mut pos) {
-                                                            break 'to_group_after_space_53;
-                                                        }
-                                                        match self.captured(pos) {
-                                                            b"NOT" => {
-                                                                self.emit_capture(make::Without, pos, pos);
-                                                                break 'to_group_after_space_53;
-                                                            }
-                                                            _ => {
-                                                                pos = self.parse_captured_class_name(pos);
-                                                                if S::INTERRUPTS && pos == HALT {
-                                                                    return HALT;
-                                                                }
-                                                                break 'to_group_after_space_53;
-                                                            }
-                                                        }
-                                                    }
-                                                    self.emit_literal(make::Text, b"-", pos);
-                                                    break 'to_group_after_space_53;
-                                                }
-                                                self.emit_literal(make::Through, b"", pos);
-                                                pos = self.parse_character(pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        }
-                                        'in_group_next_54: loop {
-                                            obey_stop!(self);
-                                            'to_group_next_61: {
-                                                if pos >= input.end { cold();
-                                                    break 'to_group_after_space_110;
-                                                }
-                                                match input.byte(pos) {
-                                                    b'\t' | b' ' => {
-                                                        continue 'in_group_after_space_6;
-                                                    }
-                                                    b'\n' | b']' => {
-                                                    }
-                                                    b'\r' => {
-                                                        if !input.has(pos, b"\r\n") {
-                                                            break 'to_group_next_61;
-                                                        }
-                                                    }
-                                                    b'\'' => {
-                                                        pos = self.parse_quoted(pos);
-                                                        if S::INTERRUPTS && pos == HALT {
-                                                            return HALT;
-                                                        }
-                                                        if pos >= input.end { cold();
-                                                            continue 'in_group_next_54;
-                                                        }
-                                                        if !matches!(input.byte(pos), b'-') {
-                                                            continue 'in_group_next_54;
-                                                        }
-                                                        if !input.has(pos, b"-'") {
-                                                            continue 'in_group_next_54;
-                                                        }
-                                                        self.emit_literal(make::Through, b"", pos);
-                                                        pos += 1;
-                                                        pos = self.parse_quoted(pos);
-                                                        if S::INTERRUPTS && pos == HALT {
-                                                            return HALT;
-                                                        }
-                                                        continue 'in_group_next_54;
-                                                    }
-                                                    b'>' => {
-                                                        pos += 1;
-                                                        break 'to_group_after_space_110;
-                                                    }
-                                                    _ => {
-                                                        break 'to_group_next_61;
-                                                    }
-                                                }
-                                                self.emit_error(ParseErrorCode::ExpectedAngle, pos);
-                                                'in_close_start_57: loop {
-                                                    if !input.skip_3(&mut pos) {
-                                                        break 'to_group_after_space_110;
-                                                    }
-                                                    if matches!(input.byte(pos), b'\n') {
-                                                        break 'to_group_after_space_110;
-                                                    }
-                                                    if input.has(pos, b"\r\n") {
-                                                        break 'to_group_after_space_110;
-                                                    }
-                                                    pos += 1;
-                                                }
-                                            }
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_group_next_62;
-                                            }
-                                            'to_group_next_104: {
-                                                'to_member_letter_range_103: {
-                                                    'to_member_letter_range_102: {
-                                                        'to_member_capital_83: {
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            v_depth_2 = v_depth;
-                                                            self.state.mark = pos;
-                                                            self.state.term = UNSET;
-                                                            match TABLE_10[usize::from(input.byte(pos))] {
-                                                                1 => { // b'0'..=b'9'
-                                                                    pos = self.parse_character(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
+                                                                match input.byte(pos) {
+                                                                    b'\n' | b']' => {
+                                                                        break 'to_class_spaces_31;
                                                                     }
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_next_104;
+                                                                    b'\r' => { cold();
                                                                     }
-                                                                    if !matches!(input.byte(pos), b'-') {
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                        break 'to_member_letter_range_103;
-                                                                    }
-                                                                    break 'to_member_letter_range_102;
-                                                                }
-                                                                2 => { // b':'
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                                                        break 'to_member_capital_83;
-                                                                    }
-                                                                    pos = self.parse_word(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    self.emit_capture(make::Name, pos, pos);
-                                                                    break 'to_group_next_104;
-                                                                }
-                                                                3 => { // b'<'
-                                                                    if !input.has(pos, b"<]") {
+                                                                    b' ' => {
                                                                         pos += 1;
-                                                                        if self.state.r_depth_left == 0 { cold();
-                                                                            break 'to_member_start_75;
+                                                                        if !input.skip_10(&mut pos) { cold();
+                                                                            break 'to_class_first_92;
                                                                         }
-                                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                        pos = self.parse_group(pos, add(v_depth_2, 1));
-                                                                        if pos == HALT {
-                                                                            pos = self.halted_at();
-                                                                            break 'to_member_start_78;
+                                                                        match input.byte(pos) {
+                                                                            b'\n' | b']' => {
+                                                                                break 'to_class_spaces_31;
+                                                                            }
+                                                                            b'\r' => { cold();
+                                                                            }
+                                                                            b'\'' => {
+                                                                                break 'to_quoted_members_88;
+                                                                            }
+                                                                            _ => {
+                                                                                break 'to_class_spaces_32;
+                                                                            }
                                                                         }
-                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                        break 'to_group_next_104;
+                                                                    }
+                                                                    b'\'' => {
+                                                                        break 'to_quoted_members_88;
+                                                                    }
+                                                                    _ => {
+                                                                        break 'to_class_spaces_32;
                                                                     }
                                                                 }
-                                                                4 => { // b'A'..=b'Z'
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    match input.byte(pos) {
-                                                                        b'-' => {
-                                                                            self.emit_capture(make::Text, pos, pos);
-                                                                            pos += 1;
-                                                                            if pos >= input.end { cold();
-                                                                                break 'to_group_next_104;
-                                                                            }
-                                                                            if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                                                break 'to_member_letter_range_103;
-                                                                            }
-                                                                            break 'to_member_letter_range_102;
-                                                                        }
-                                                                        b'A'..=b'Z' => {
-                                                                            if !input.skip_10(&mut pos) {
-                                                                                break 'to_group_next_104;
-                                                                            }
-                                                                            match self.captured(pos) {
-                                                                                b"NOT" => {
-                                                                                    self.emit_capture(make::Without, pos, pos);
-                                                                                    break 'to_group_next_104;
+                                                            }
+                                                            b'\'' => {
+                                                                break 'to_quoted_members_88;
+                                                            }
+                                                            _ => {
+                                                                break 'to_class_spaces_32;
+                                                            }
+                                                        }
+                                                        if !input.has(pos, b"\r\n") {
+                                                            break 'to_class_spaces_32;
+                                                        }
+                                                    }
+                                                    self.emit_literal(make::Text, b" ", pos);
+                                                    continue 'in_class_next_17;
+                                                }
+                                                self.emit_literal(make::Space, b"", pos);
+                                                if self.state.r_depth_left == 0 { cold();
+                                                    break 'to_class_spaces_33;
+                                                }
+                                                'to_class_spaces_87: {
+                                                    'to_character_rest_83: {
+                                                        'to_member_letter_range_82: {
+                                                            'to_member_class_name_65: {
+                                                                'to_member_capital_range_63: {
+                                                                    'to_member_capital_61: {
+                                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                                                        self.state.mark = pos;
+                                                                        match TABLE_6[usize::from(input.byte(pos))] {
+                                                                            1 => { // b'0'..=b'9'
+                                                                                self.state.mark = pos;
+                                                                                pos += 1;
+                                                                                if !input.skip_9(&mut pos) { cold();
+                                                                                    self.emit_capture(make::Text, pos, pos);
+                                                                                    break 'to_class_spaces_87;
                                                                                 }
-                                                                                _ => {
-                                                                                    pos = self.parse_captured_class_name(pos);
+                                                                                self.emit_capture(make::Text, pos, pos);
+                                                                                if !matches!(input.byte(pos), b'-') {
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                pos += 1;
+                                                                                if pos >= input.end { cold();
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                if matches!(input.byte(pos), b'0'..=b'9') {
+                                                                                    break 'to_character_rest_83;
+                                                                                }
+                                                                                break 'to_member_letter_range_82;
+                                                                            }
+                                                                            2 => { // b':'
+                                                                                pos += 1;
+                                                                                if pos >= input.end { cold();
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
+                                                                                    break 'to_member_capital_61;
+                                                                                }
+                                                                                if !input.skip_4(&mut pos) { cold();
+                                                                                }
+                                                                                self.emit_capture(make::Name, pos, pos);
+                                                                                break 'to_class_spaces_87;
+                                                                            }
+                                                                            3 => { // b'<'
+                                                                                if !input.has(pos, b"<]") {
+                                                                                    pos += 1;
+                                                                                    if self.state.r_depth_left == 0 { cold();
+                                                                                        self.emit_error(ParseErrorCode::TooDeep, pos);
+                                                                                        break 'to_class_spaces_54;
+                                                                                    }
+                                                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                                                                    pos = self.parse_group(pos, 1);
+                                                                                    if pos == HALT {
+                                                                                        pos = self.halted_at();
+                                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                                                                        break 'to_class_spaces_54;
+                                                                                    }
+                                                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                            }
+                                                                            4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
+                                                                                pos += 1;
+                                                                                if pos >= input.end { cold();
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                match input.byte(pos) {
+                                                                                    b'-' => {
+                                                                                        break 'to_member_capital_range_63;
+                                                                                    }
+                                                                                    b'A'..=b'Z' => {
+                                                                                        break 'to_member_class_name_65;
+                                                                                    }
+                                                                                    _ => {
+                                                                                        break 'to_member_capital_61;
+                                                                                    }
+                                                                                }
+                                                                            }
+                                                                            5 => { // b'L' | b'P' | b'R'
+                                                                                pos += 1;
+                                                                                if pos >= input.end { cold();
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                match input.byte(pos) {
+                                                                                    b' ' => {
+                                                                                        if input.has(pos, b" ]") {
+                                                                                            break 'to_member_capital_61;
+                                                                                        }
+                                                                                        self.emit_capture(make::ClassName, pos, pos);
+                                                                                        break 'to_class_spaces_87;
+                                                                                    }
+                                                                                    b'-' => {
+                                                                                        break 'to_member_capital_range_63;
+                                                                                    }
+                                                                                    b'A'..=b'Z' => {
+                                                                                        break 'to_member_class_name_65;
+                                                                                    }
+                                                                                    _ => {
+                                                                                        break 'to_member_capital_61;
+                                                                                    }
+                                                                                }
+                                                                            }
+                                                                            6 => { // b'\\'
+                                                                                if !input.has(pos, b"\\p{") {
+                                                                                    pos = self.parse_escape(pos);
                                                                                     if S::INTERRUPTS && pos == HALT {
                                                                                         return HALT;
                                                                                     }
-                                                                                    break 'to_group_next_104;
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                pos += 3;
+                                                                                self.state.mark = pos;
+                                                                                'in_member_start_71: loop {
+                                                                                    obey_stop!(self);
+                                                                                    'to_member_start_75: {
+                                                                                        if !input.skip_12(&mut pos) { cold();
+                                                                                            break 'to_member_start_75;
+                                                                                        }
+                                                                                        if matches!(input.byte(pos), b'\r') { cold();
+                                                                                            if input.has(pos, b"\r\n") {
+                                                                                                break 'to_member_start_75;
+                                                                                            }
+                                                                                            pos += 1;
+                                                                                            continue 'in_member_start_71;
+                                                                                        }
+                                                                                    }
+                                                                                    self.emit_capture(make::Category, pos, pos);
+                                                                                    pos = self.parse_close_3(pos);
+                                                                                    if S::INTERRUPTS && pos == HALT {
+                                                                                        return HALT;
+                                                                                    }
+                                                                                    break 'to_class_spaces_87;
                                                                                 }
                                                                             }
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_member_capital_83;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                5 => { // b'\\'
-                                                                    if !input.has(pos, b"\\p{") {
-                                                                        pos = self.parse_escape(pos);
-                                                                        if S::INTERRUPTS && pos == HALT {
-                                                                            return HALT;
-                                                                        }
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    pos += 3;
-                                                                    self.state.mark = pos;
-                                                                    self.state.term = UNSET;
-                                                                    'in_member_start_92: loop {
-                                                                        obey_stop!(self);
-                                                                        'to_member_start_96: {
-                                                                            if !input.skip_11(&mut pos) {
-                                                                                break 'to_member_start_96;
-                                                                            }
-                                                                            if matches!(input.byte(pos), b'\r') {
-                                                                                if input.has(pos, b"\r\n") {
-                                                                                    break 'to_member_start_96;
+                                                                            7 => { // b'a'..=b'z'
+                                                                                self.state.mark = pos;
+                                                                                pos += 1;
+                                                                                if !input.skip_9(&mut pos) { cold();
+                                                                                    self.emit_capture(make::Text, pos, pos);
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                self.emit_capture(make::Text, pos, pos);
+                                                                                if !matches!(input.byte(pos), b'-') {
+                                                                                    break 'to_class_spaces_87;
                                                                                 }
                                                                                 pos += 1;
-                                                                                continue 'in_member_start_92;
+                                                                                if pos >= input.end { cold();
+                                                                                    break 'to_class_spaces_87;
+                                                                                }
+                                                                                if matches!(input.byte(pos), b'a'..=b'z') {
+                                                                                    break 'to_character_rest_83;
+                                                                                }
+                                                                                break 'to_member_letter_range_82;
+                                                                            }
+                                                                            _ => {
                                                                             }
                                                                         }
-                                                                        self.emit_capture(make::Category, pos, pos);
-                                                                        pos = self.parse_close_2(pos);
-                                                                        if S::INTERRUPTS && pos == HALT {
-                                                                            return HALT;
+                                                                        self.state.mark = pos;
+                                                                        pos += 1;
+                                                                        if !input.skip_9(&mut pos) { cold();
                                                                         }
-                                                                        break 'to_group_next_104;
+                                                                        self.emit_capture(make::Text, pos, pos);
+                                                                        break 'to_class_spaces_87;
                                                                     }
+                                                                    self.emit_capture(make::Text, pos, pos);
+                                                                    break 'to_class_spaces_87;
                                                                 }
-                                                                6 => { // b'a'..=b'z'
-                                                                    pos = self.parse_character(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    if !matches!(input.byte(pos), b'-') {
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_next_104;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                        break 'to_member_letter_range_103;
-                                                                    }
-                                                                    break 'to_member_letter_range_102;
+                                                                self.emit_capture(make::Text, pos, pos);
+                                                                pos += 1;
+                                                                if pos >= input.end { cold();
+                                                                    break 'to_class_spaces_87;
+                                                                }
+                                                                if matches!(input.byte(pos), b'A'..=b'Z') {
+                                                                    break 'to_character_rest_83;
+                                                                }
+                                                                break 'to_member_letter_range_82;
+                                                            }
+                                                            if !input.skip_11(&mut pos) { cold();
+                                                                break 'to_class_spaces_87;
+                                                            }
+                                                            match self.captured(pos) {
+                                                                b"NOT" => {
+                                                                    self.emit_capture(make::Without, pos, pos);
+                                                                    break 'to_class_spaces_87;
                                                                 }
                                                                 _ => {
+                                                                    self.emit_capture(make::ClassName, pos, pos);
+                                                                    break 'to_class_spaces_87;
                                                                 }
                                                             }
-                                                            pos = self.parse_character(pos);
-                                                            if S::INTERRUPTS && pos == HALT {
-                                                                return HALT;
-                                                            }
-                                                            break 'to_group_next_104;
                                                         }
-                                                        self.emit_capture(make::Text, pos, pos);
-                                                        break 'to_group_next_104;
+                                                        self.emit_literal(make::Text, b"-", pos);
+                                                        break 'to_class_spaces_87;
                                                     }
-                                                    self.emit_literal(make::Text, b"-", pos);
-                                                    break 'to_group_next_104;
+                                                    self.emit_literal(make::Through, b"", pos);
+                                                    self.state.mark = pos;
+                                                    pos += 1;
+                                                    if !input.skip_9(&mut pos) { cold();
+                                                    }
+                                                    self.emit_capture(make::Text, pos, pos);
                                                 }
-                                                self.emit_literal(make::Through, b"", pos);
-                                                pos = self.parse_character(pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
+                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                                continue 'in_class_next_17;
                                             }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                            self.emit_literal(make::Space, b"", pos);
+                                            pos = self.parse_quoted(pos);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
+                                            }
+                                            if pos >= input.end { cold();
+                                                continue 'in_class_next_17;
+                                            }
+                                            if !matches!(input.byte(pos), b'-') {
+                                                continue 'in_class_next_17;
+                                            }
+                                            if !input.has(pos, b"-'") {
+                                                continue 'in_class_next_17;
+                                            }
+                                            self.emit_literal(make::Through, b"", pos);
+                                            pos += 1;
+                                            pos = self.parse_quoted(pos);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
+                                            }
+                                            continue 'in_class_next_17;
+                                        }
+                                        _ => {
+                                            break 'to_class_next_20;
                                         }
                                     }
-                                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                                    break 'to_group_80;
+                                    pos = self.parse_close(pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    break 'to_class_first_92;
                                 }
-                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                                break 'to_group_after_space_79;
+                                if self.state.r_depth_left == 0 { cold();
+                                    break 'to_class_spaces_33;
+                                }
+                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                pos = self.parse_member(pos, 0);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_class_spaces_54;
+                                }
+                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                continue 'in_class_next_17;
                             }
-                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                            self.emit_error(ParseErrorCode::TooDeep, pos);
+                            break 'to_class_55;
                         }
                         self.state.r_depth_left = add(self.state.r_depth_left, 1);
                     }
@@ -5389,121 +3670,470 @@ mod desc_parser {
                 }
             }
             self.emit_bracket(make::ClassEnd, pos);
-            return pos;
+            return done(pos);
+        }
+
+        fn parse_group(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
+            let input = self.input;
+            let mut v_depth_2: i64 = 0;
+            'to_group_after_space_76: {
+                self.emit_bracket(make::ClassStart, pos);
+                if v_depth > 256 {
+                    self.emit_error(ParseErrorCode::TooDeep, pos);
+                    'in_group_2: loop {
+                        if !input.skip_3(&mut pos) { cold();
+                            break 'to_group_after_space_76;
+                        }
+                        if matches!(input.byte(pos), b'\n') {
+                            break 'to_group_after_space_76;
+                        }
+                        if input.has(pos, b"\r\n") {
+                            break 'to_group_after_space_76;
+                        }
+                        pos += 1;
+                    }
+                }
+                'in_group_after_space_6: loop {
+                    obey_stop!(self);
+                    'to_group_70: {
+                        'to_group_after_space_69: {
+                            'to_group_next_66: {
+                                'to_group_next_58: {
+                                    'to_group_after_space_13: {
+                                        if pos >= input.end { cold();
+                                            break 'to_group_after_space_76;
+                                        }
+                                        match TABLE_7[usize::from(input.byte(pos))] {
+                                            1 => { // b'\t' | b' '
+                                                pos += 1;
+                                                if pos >= input.end { cold();
+                                                    break 'to_group_after_space_76;
+                                                }
+                                                match TABLE_7[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\t' | b' '
+                                                        pos += 1;
+                                                        if !input.skip_0(&mut pos) { cold();
+                                                            break 'to_group_after_space_76;
+                                                        }
+                                                        match input.byte(pos) {
+                                                            b'\n' | b'\'' | b'>' | b']' => {
+                                                                break 'to_group_next_58;
+                                                            }
+                                                            b'\r' => { cold();
+                                                            }
+                                                            _ => {
+                                                                break 'to_group_after_space_13;
+                                                            }
+                                                        }
+                                                    }
+                                                    2 => { // b'\n' | b'\'' | b'>' | b']'
+                                                        break 'to_group_next_58;
+                                                    }
+                                                    3 => { cold(); // b'\r'
+                                                    }
+                                                    _ => {
+                                                        break 'to_group_after_space_13;
+                                                    }
+                                                }
+                                            }
+                                            2 => { // b'\n' | b'\'' | b'>' | b']'
+                                                break 'to_group_next_58;
+                                            }
+                                            3 => { cold(); // b'\r'
+                                            }
+                                            _ => {
+                                                break 'to_group_after_space_13;
+                                            }
+                                        }
+                                        if input.has(pos, b"\r\n") {
+                                            break 'to_group_next_58;
+                                        }
+                                    }
+                                    if self.state.r_depth_left == 0 { cold();
+                                        break 'to_group_next_66;
+                                    }
+                                    'to_group_after_space_57: {
+                                        'to_member_letter_range_56: {
+                                            'to_member_letter_range_55: {
+                                                'to_member_class_name_39: {
+                                                    'to_member_capital_range_36: {
+                                                        'to_member_capital_35: {
+                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                                            v_depth_2 = v_depth;
+                                                            self.state.mark = pos;
+                                                            self.state.term = UNSET;
+                                                            match TABLE_6[usize::from(input.byte(pos))] {
+                                                                1 => { // b'0'..=b'9'
+                                                                    pos = self.parse_character(pos);
+                                                                    if S::INTERRUPTS && pos == HALT {
+                                                                        return HALT;
+                                                                    }
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    if !matches!(input.byte(pos), b'-') {
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    if matches!(input.byte(pos), b'0'..=b'9') {
+                                                                        break 'to_member_letter_range_56;
+                                                                    }
+                                                                    break 'to_member_letter_range_55;
+                                                                }
+                                                                2 => { // b':'
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
+                                                                        break 'to_member_capital_35;
+                                                                    }
+                                                                    pos = self.parse_word(pos);
+                                                                    if S::INTERRUPTS && pos == HALT {
+                                                                        return HALT;
+                                                                    }
+                                                                    self.emit_capture(make::Name, pos, pos);
+                                                                    break 'to_group_after_space_57;
+                                                                }
+                                                                3 => { // b'<'
+                                                                    if !input.has(pos, b"<]") {
+                                                                        pos += 1;
+                                                                        if self.state.r_depth_left == 0 { cold();
+                                                                            self.emit_error(ParseErrorCode::TooDeep, pos);
+                                                                            break 'to_group_after_space_69;
+                                                                        }
+                                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                                                        pos = self.parse_group(pos, add(v_depth_2, 1));
+                                                                        if pos == HALT {
+                                                                            pos = self.halted_at();
+                                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                                                            break 'to_group_after_space_69;
+                                                                        }
+                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                }
+                                                                4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    match input.byte(pos) {
+                                                                        b'-' => {
+                                                                            break 'to_member_capital_range_36;
+                                                                        }
+                                                                        b'A'..=b'Z' => {
+                                                                            break 'to_member_class_name_39;
+                                                                        }
+                                                                        _ => {
+                                                                            break 'to_member_capital_35;
+                                                                        }
+                                                                    }
+                                                                }
+                                                                5 => { // b'L' | b'P' | b'R'
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    match input.byte(pos) {
+                                                                        b' ' => {
+                                                                            if input.has(pos, b" ]") {
+                                                                                break 'to_member_capital_35;
+                                                                            }
+                                                                        }
+                                                                        b'-' => {
+                                                                            break 'to_member_capital_range_36;
+                                                                        }
+                                                                        b'>' => {
+                                                                        }
+                                                                        b'A'..=b'Z' => {
+                                                                            break 'to_member_class_name_39;
+                                                                        }
+                                                                        _ => {
+                                                                            break 'to_member_capital_35;
+                                                                        }
+                                                                    }
+                                                                    self.emit_capture(make::ClassName, pos, pos);
+                                                                    break 'to_group_after_space_57;
+                                                                }
+                                                                6 => { // b'\\'
+                                                                    if !input.has(pos, b"\\p{") {
+                                                                        pos = self.parse_escape(pos);
+                                                                        if S::INTERRUPTS && pos == HALT {
+                                                                            return HALT;
+                                                                        }
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    pos += 3;
+                                                                    self.state.mark = pos;
+                                                                    self.state.term = UNSET;
+                                                                    'in_member_start_45: loop {
+                                                                        obey_stop!(self);
+                                                                        'to_member_start_49: {
+                                                                            if !input.skip_12(&mut pos) { cold();
+                                                                                break 'to_member_start_49;
+                                                                            }
+                                                                            if matches!(input.byte(pos), b'\r') { cold();
+                                                                                if input.has(pos, b"\r\n") {
+                                                                                    break 'to_member_start_49;
+                                                                                }
+                                                                                pos += 1;
+                                                                                continue 'in_member_start_45;
+                                                                            }
+                                                                        }
+                                                                        self.emit_capture(make::Category, pos, pos);
+                                                                        pos = self.parse_close_3(pos);
+                                                                        if S::INTERRUPTS && pos == HALT {
+                                                                            return HALT;
+                                                                        }
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                }
+                                                                7 => { // b'a'..=b'z'
+                                                                    pos = self.parse_character(pos);
+                                                                    if S::INTERRUPTS && pos == HALT {
+                                                                        return HALT;
+                                                                    }
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    if !matches!(input.byte(pos), b'-') {
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_group_after_space_57;
+                                                                    }
+                                                                    if matches!(input.byte(pos), b'a'..=b'z') {
+                                                                        break 'to_member_letter_range_56;
+                                                                    }
+                                                                    break 'to_member_letter_range_55;
+                                                                }
+                                                                _ => {
+                                                                }
+                                                            }
+                                                            pos = self.parse_character(pos);
+                                                            if S::INTERRUPTS && pos == HALT {
+                                                                return HALT;
+                                                            }
+                                                            break 'to_group_after_space_57;
+                                                        }
+                                                        self.emit_capture(make::Text, pos, pos);
+                                                        break 'to_group_after_space_57;
+                                                    }
+                                                    self.emit_capture(make::Text, pos, pos);
+                                                    pos += 1;
+                                                    if pos >= input.end { cold();
+                                                        break 'to_group_after_space_57;
+                                                    }
+                                                    if matches!(input.byte(pos), b'A'..=b'Z') {
+                                                        break 'to_member_letter_range_56;
+                                                    }
+                                                    break 'to_member_letter_range_55;
+                                                }
+                                                if !input.skip_11(&mut pos) { cold();
+                                                    break 'to_group_after_space_57;
+                                                }
+                                                match self.captured(pos) {
+                                                    b"NOT" => {
+                                                        self.emit_capture(make::Without, pos, pos);
+                                                        break 'to_group_after_space_57;
+                                                    }
+                                                    _ => {
+                                                        pos = self.parse_captured_class_name(pos);
+                                                        if S::INTERRUPTS && pos == HALT {
+                                                            return HALT;
+                                                        }
+                                                        break 'to_group_after_space_57;
+                                                    }
+                                                }
+                                            }
+                                            self.emit_literal(make::Text, b"-", pos);
+                                            break 'to_group_after_space_57;
+                                        }
+                                        self.emit_literal(make::Through, b"", pos);
+                                        pos = self.parse_character(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                    }
+                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                }
+                                'in_group_next_58: loop {
+                                    obey_stop!(self);
+                                    'to_group_next_65: {
+                                        if pos >= input.end { cold();
+                                            break 'to_group_after_space_76;
+                                        }
+                                        match input.byte(pos) {
+                                            b'\t' | b' ' => {
+                                                continue 'in_group_after_space_6;
+                                            }
+                                            b'\n' | b']' => { cold();
+                                            }
+                                            b'\r' => { cold();
+                                                if !input.has(pos, b"\r\n") {
+                                                    break 'to_group_next_65;
+                                                }
+                                            }
+                                            b'\'' => {
+                                                pos = self.parse_quoted(pos);
+                                                if S::INTERRUPTS && pos == HALT {
+                                                    return HALT;
+                                                }
+                                                if pos >= input.end { cold();
+                                                    continue 'in_group_next_58;
+                                                }
+                                                if !matches!(input.byte(pos), b'-') {
+                                                    continue 'in_group_next_58;
+                                                }
+                                                if !input.has(pos, b"-'") {
+                                                    continue 'in_group_next_58;
+                                                }
+                                                self.emit_literal(make::Through, b"", pos);
+                                                pos += 1;
+                                                pos = self.parse_quoted(pos);
+                                                if S::INTERRUPTS && pos == HALT {
+                                                    return HALT;
+                                                }
+                                                continue 'in_group_next_58;
+                                            }
+                                            b'>' => {
+                                                pos += 1;
+                                                break 'to_group_after_space_76;
+                                            }
+                                            _ => {
+                                                break 'to_group_next_65;
+                                            }
+                                        }
+                                        self.emit_error(ParseErrorCode::ExpectedAngle, pos);
+                                        'in_close_start_61: loop {
+                                            if !input.skip_3(&mut pos) { cold();
+                                                break 'to_group_after_space_76;
+                                            }
+                                            if matches!(input.byte(pos), b'\n') {
+                                                break 'to_group_after_space_76;
+                                            }
+                                            if input.has(pos, b"\r\n") {
+                                                break 'to_group_after_space_76;
+                                            }
+                                            pos += 1;
+                                        }
+                                    }
+                                    if self.state.r_depth_left == 0 { cold();
+                                        break 'to_group_next_66;
+                                    }
+                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                    pos = self.parse_member(pos, v_depth);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        break 'to_group_after_space_69;
+                                    }
+                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                }
+                            }
+                            self.emit_error(ParseErrorCode::TooDeep, pos);
+                            break 'to_group_70;
+                        }
+                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    }
+                    self.emit_bracket(make::ClassEnd, pos);
+                    return self.halt(pos);
+                }
+            }
+            self.emit_bracket(make::ClassEnd, pos);
+            return done(pos);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_expression(&mut self, mut pos: usize) -> usize {
+            let input = self.input;
+            'to_expression_5: {
+                self.emit_bracket(make::ExpressionStart, pos);
+                if self.state.r_depth_left == 0 { cold();
+                    self.emit_error(ParseErrorCode::TooDeep, pos);
+                    break 'to_expression_5;
+                }
+                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                pos = self.parse_or(pos, 0);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    break 'to_expression_5;
+                }
+                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                self.emit_bracket(make::ExpressionEnd, pos);
+                return done(pos);
+            }
+            self.emit_bracket(make::ExpressionEnd, pos);
+            return self.halt(pos);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_value(&mut self, mut pos: usize) -> usize {
+            let input = self.input;
+            'to_value_5: {
+                self.emit_bracket(make::ExpressionStart, pos);
+                if self.state.r_depth_left == 0 { cold();
+                    self.emit_error(ParseErrorCode::TooDeep, pos);
+                    break 'to_value_5;
+                }
+                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                pos = self.parse_and(pos, 0);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    break 'to_value_5;
+                }
+                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                self.emit_bracket(make::ExpressionEnd, pos);
+                return done(pos);
+            }
+            self.emit_bracket(make::ExpressionEnd, pos);
+            return self.halt(pos);
         }
 
         fn parse_or(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
             let input = self.input;
-            let mut v_depth_2: i64 = 0;
-            let mut v_depth_3: i64 = 0;
-            'to_or_next_13: {
+            'to_or_next_6: {
                 if self.state.r_depth_left == 0 { cold();
-                    break 'to_or_next_13;
+                    break 'to_or_next_6;
                 }
-                'to_or_26: {
-                    'to_and_next_20: {
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        v_depth_3 = v_depth;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_and_next_20;
+                'to_or_10: {
+                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                    pos = self.parse_and(pos, v_depth);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        break 'to_or_10;
+                    }
+                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    'in_or_next_3: loop {
+                        obey_stop!(self);
+                        if pos >= input.end { cold();
+                            return done(pos);
                         }
-                        'to_and_25: {
-                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                            pos = self.parse_equality(pos, v_depth_3);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                break 'to_and_25;
-                            }
-                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                            'in_and_next_4: loop {
-                                obey_stop!(self);
-                                'to_or_9: {
-                                    if pos >= input.end { cold();
-                                        break 'to_or_9;
-                                    }
-                                    if matches!(input.byte(pos), b'&') {
-                                        if !input.has(pos, b"&&") {
-                                            break 'to_or_9;
-                                        }
-                                        pos += 2;
-                                        if self.state.r_depth_left == 0 { cold();
-                                            break 'to_and_next_20;
-                                        }
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        pos = self.parse_equality(pos, v_depth_3);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            break 'to_and_25;
-                                        }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        self.emit_literal(make::And, b"", pos);
-                                        continue 'in_and_next_4;
-                                    }
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                'in_or_next_10: loop {
-                                    obey_stop!(self);
-                                    if pos >= input.end { cold();
-                                        return pos;
-                                    }
-                                    if !matches!(input.byte(pos), b'|') {
-                                        return pos;
-                                    }
-                                    if !input.has(pos, b"||") {
-                                        return pos;
-                                    }
-                                    pos += 2;
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_or_next_13;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    v_depth_2 = v_depth;
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_and_next_20;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    pos = self.parse_equality(pos, v_depth_2);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        break 'to_and_25;
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                    'in_and_next_17: loop {
-                                        obey_stop!(self);
-                                        'to_or_next_23: {
-                                            if pos >= input.end { cold();
-                                                break 'to_or_next_23;
-                                            }
-                                            if matches!(input.byte(pos), b'&') {
-                                                if !input.has(pos, b"&&") {
-                                                    break 'to_or_next_23;
-                                                }
-                                                pos += 2;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_and_next_20;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_equality(pos, v_depth_2);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_and_25;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::And, b"", pos);
-                                                continue 'in_and_next_17;
-                                            }
-                                        }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        self.emit_literal(make::Or, b"", pos);
-                                        continue 'in_or_next_10;
-                                    }
-                                }
-                            }
+                        if !matches!(input.byte(pos), b'|') {
+                            return done(pos);
+                        }
+                        if !input.has(pos, b"||") {
+                            return done(pos);
+                        }
+                        pos += 2;
+                        if self.state.r_depth_left == 0 { cold();
+                            break 'to_or_next_6;
+                        }
+                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                        pos = self.parse_and(pos, v_depth);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            break 'to_or_10;
                         }
                         self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        break 'to_or_26;
+                        self.emit_literal(make::Or, b"", pos);
                     }
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
                 }
                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 return self.halt(pos);
@@ -5514,156 +4144,42 @@ mod desc_parser {
 
         fn parse_and(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
             let input = self.input;
-            let mut v_depth_2: i64 = 0;
-            let mut v_depth_3: i64 = 0;
-            'to_and_next_17: {
+            'to_and_next_6: {
                 if self.state.r_depth_left == 0 { cold();
-                    break 'to_and_next_17;
+                    break 'to_and_next_6;
                 }
-                'to_and_34: {
-                    'to_equality_next_28: {
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        v_depth_3 = v_depth;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_equality_next_28;
+                'to_and_10: {
+                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                    pos = self.parse_equality(pos, v_depth);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        break 'to_and_10;
+                    }
+                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    'in_and_next_3: loop {
+                        obey_stop!(self);
+                        if pos >= input.end { cold();
+                            return done(pos);
                         }
-                        'to_equality_33: {
-                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                            pos = self.parse_order(pos, v_depth_3);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                break 'to_equality_33;
-                            }
-                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                            'in_equality_next_4: loop {
-                                obey_stop!(self);
-                                'to_and_13: {
-                                    if pos >= input.end { cold();
-                                        break 'to_and_13;
-                                    }
-                                    match input.byte(pos) {
-                                        b'!' => {
-                                            if input.has(pos, b"!=") {
-                                                pos += 2;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_equality_next_28;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_order(pos, v_depth_3);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_equality_33;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Unequal, b"", pos);
-                                                continue 'in_equality_next_4;
-                                            }
-                                        }
-                                        b'=' => {
-                                            if input.has(pos, b"==") {
-                                                pos += 2;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_equality_next_28;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_order(pos, v_depth_3);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_equality_33;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Equal, b"", pos);
-                                                continue 'in_equality_next_4;
-                                            }
-                                        }
-                                        _ => {
-                                        }
-                                    }
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                'in_and_next_14: loop {
-                                    obey_stop!(self);
-                                    if pos >= input.end { cold();
-                                        return pos;
-                                    }
-                                    if !matches!(input.byte(pos), b'&') {
-                                        return pos;
-                                    }
-                                    if !input.has(pos, b"&&") {
-                                        return pos;
-                                    }
-                                    pos += 2;
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_and_next_17;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    v_depth_2 = v_depth;
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_equality_next_28;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    pos = self.parse_order(pos, v_depth_2);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        break 'to_equality_33;
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                    'in_equality_next_21: loop {
-                                        obey_stop!(self);
-                                        'to_and_next_31: {
-                                            if pos >= input.end { cold();
-                                                break 'to_and_next_31;
-                                            }
-                                            match input.byte(pos) {
-                                                b'!' => {
-                                                    if input.has(pos, b"!=") {
-                                                        pos += 2;
-                                                        if self.state.r_depth_left == 0 { cold();
-                                                            break 'to_equality_next_28;
-                                                        }
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        pos = self.parse_order(pos, v_depth_2);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            break 'to_equality_33;
-                                                        }
-                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                        self.emit_literal(make::Unequal, b"", pos);
-                                                        continue 'in_equality_next_21;
-                                                    }
-                                                }
-                                                b'=' => {
-                                                    if input.has(pos, b"==") {
-                                                        pos += 2;
-                                                        if self.state.r_depth_left == 0 { cold();
-                                                            break 'to_equality_next_28;
-                                                        }
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        pos = self.parse_order(pos, v_depth_2);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            break 'to_equality_33;
-                                                        }
-                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                        self.emit_literal(make::Equal, b"", pos);
-                                                        continue 'in_equality_next_21;
-                                                    }
-                                                }
-                                                _ => {
-                                                }
-                                            }
-                                        }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        self.emit_literal(make::And, b"", pos);
-                                        continue 'in_and_next_14;
-                                    }
-                                }
-                            }
+                        if !matches!(input.byte(pos), b'&') {
+                            return done(pos);
+                        }
+                        if !input.has(pos, b"&&") {
+                            return done(pos);
+                        }
+                        pos += 2;
+                        if self.state.r_depth_left == 0 { cold();
+                            break 'to_and_next_6;
+                        }
+                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                        pos = self.parse_equality(pos, v_depth);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            break 'to_and_10;
                         }
                         self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        break 'to_and_34;
+                        self.emit_literal(make::And, b"", pos);
                     }
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
                 }
                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 return self.halt(pos);
@@ -5674,309 +4190,63 @@ mod desc_parser {
 
         fn parse_equality(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
             let input = self.input;
-            let mut v_depth_2: i64 = 0;
-            let mut v_depth_3: i64 = 0;
-            let mut v_depth_4: i64 = 0;
-            'to_equality_next_44: {
+            'to_equality_next_10: {
                 if self.state.r_depth_left == 0 { cold();
-                    break 'to_equality_next_44;
+                    break 'to_equality_next_10;
                 }
-                'to_equality_67: {
-                    'to_order_next_61: {
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        v_depth_4 = v_depth;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_order_next_61;
+                'to_equality_14: {
+                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                    pos = self.parse_order(pos, v_depth);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        break 'to_equality_14;
+                    }
+                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    'in_equality_next_3: loop {
+                        obey_stop!(self);
+                        if pos >= input.end { cold();
+                            return done(pos);
                         }
-                        'to_order_66: {
-                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                            pos = self.parse_sum(pos, v_depth_4);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                break 'to_order_66;
-                            }
-                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                            'in_order_next_4: loop {
-                                obey_stop!(self);
-                                'to_equality_19: {
-                                    if pos >= input.end { cold();
-                                        break 'to_equality_19;
-                                    }
-                                    match input.byte(pos) {
-                                        b'<' => {
-                                            if input.has(pos, b"<=") {
-                                                pos += 2;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_order_next_61;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_sum(pos, v_depth_4);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_order_66;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::AtMost, b"", pos);
-                                                continue 'in_order_next_4;
-                                            }
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_order_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_sum(pos, v_depth_4);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_order_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            self.emit_literal(make::Less, b"", pos);
-                                            continue 'in_order_next_4;
-                                        }
-                                        b'>' => {
-                                            if input.has(pos, b">=") {
-                                                pos += 2;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_order_next_61;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_sum(pos, v_depth_4);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_order_66;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::AtLeast, b"", pos);
-                                                continue 'in_order_next_4;
-                                            }
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_order_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_sum(pos, v_depth_4);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_order_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            self.emit_literal(make::Greater, b"", pos);
-                                            continue 'in_order_next_4;
-                                        }
-                                        _ => {
-                                        }
-                                    }
+                        match input.byte(pos) {
+                            b'!' => {
+                                if !input.has(pos, b"!=") {
+                                    return done(pos);
+                                }
+                                pos += 2;
+                                if self.state.r_depth_left == 0 { cold();
+                                    break 'to_equality_next_10;
+                                }
+                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                pos = self.parse_order(pos, v_depth);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_equality_14;
                                 }
                                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                'in_equality_next_20: loop {
-                                    obey_stop!(self);
-                                    if pos >= input.end { cold();
-                                        return pos;
-                                    }
-                                    match input.byte(pos) {
-                                        b'!' => {
-                                            if !input.has(pos, b"!=") {
-                                                return pos;
-                                            }
-                                            pos += 2;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_equality_next_44;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_2 = v_depth;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_order_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_sum(pos, v_depth_2);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_order_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            'in_order_next_26: loop {
-                                                obey_stop!(self);
-                                                'to_equality_next_41: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_equality_next_41;
-                                                    }
-                                                    match input.byte(pos) {
-                                                        b'<' => {
-                                                            if input.has(pos, b"<=") {
-                                                                pos += 2;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_order_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_sum(pos, v_depth_2);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_order_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::AtMost, b"", pos);
-                                                                continue 'in_order_next_26;
-                                                            }
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_order_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_sum(pos, v_depth_2);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_order_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Less, b"", pos);
-                                                            continue 'in_order_next_26;
-                                                        }
-                                                        b'>' => {
-                                                            if input.has(pos, b">=") {
-                                                                pos += 2;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_order_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_sum(pos, v_depth_2);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_order_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::AtLeast, b"", pos);
-                                                                continue 'in_order_next_26;
-                                                            }
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_order_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_sum(pos, v_depth_2);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_order_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Greater, b"", pos);
-                                                            continue 'in_order_next_26;
-                                                        }
-                                                        _ => {
-                                                        }
-                                                    }
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Unequal, b"", pos);
-                                                continue 'in_equality_next_20;
-                                            }
-                                        }
-                                        b'=' => {
-                                            if !input.has(pos, b"==") {
-                                                return pos;
-                                            }
-                                            pos += 2;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_equality_next_44;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_3 = v_depth;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_order_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_sum(pos, v_depth_3);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_order_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            'in_order_next_48: loop {
-                                                obey_stop!(self);
-                                                'to_equality_next_64: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_equality_next_64;
-                                                    }
-                                                    match input.byte(pos) {
-                                                        b'<' => {
-                                                            if input.has(pos, b"<=") {
-                                                                pos += 2;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_order_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_sum(pos, v_depth_3);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_order_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::AtMost, b"", pos);
-                                                                continue 'in_order_next_48;
-                                                            }
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_order_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_sum(pos, v_depth_3);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_order_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Less, b"", pos);
-                                                            continue 'in_order_next_48;
-                                                        }
-                                                        b'>' => {
-                                                            if input.has(pos, b">=") {
-                                                                pos += 2;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_order_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_sum(pos, v_depth_3);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_order_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::AtLeast, b"", pos);
-                                                                continue 'in_order_next_48;
-                                                            }
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_order_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_sum(pos, v_depth_3);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_order_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Greater, b"", pos);
-                                                            continue 'in_order_next_48;
-                                                        }
-                                                        _ => {
-                                                        }
-                                                    }
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Equal, b"", pos);
-                                                continue 'in_equality_next_20;
-                                            }
-                                        }
-                                        _ => {
-                                            return pos;
-                                        }
-                                    }
+                                self.emit_literal(make::Unequal, b"", pos);
+                            }
+                            b'=' => {
+                                if !input.has(pos, b"==") {
+                                    return done(pos);
                                 }
+                                pos += 2;
+                                if self.state.r_depth_left == 0 { cold();
+                                    break 'to_equality_next_10;
+                                }
+                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                pos = self.parse_order(pos, v_depth);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_equality_14;
+                                }
+                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                self.emit_literal(make::Equal, b"", pos);
+                            }
+                            _ => {
+                                return done(pos);
                             }
                         }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        break 'to_equality_67;
                     }
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
                 }
                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 return self.halt(pos);
@@ -5987,341 +4257,87 @@ mod desc_parser {
 
         fn parse_order(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
             let input = self.input;
-            let mut v_depth_2: i64 = 0;
-            let mut v_depth_3: i64 = 0;
-            let mut v_depth_4: i64 = 0;
-            let mut v_depth_5: i64 = 0;
-            let mut v_depth_6: i64 = 0;
-            'to_order_next_52: {
+            'to_order_next_16: {
                 if self.state.r_depth_left == 0 { cold();
-                    break 'to_order_next_52;
+                    break 'to_order_next_16;
                 }
-                'to_order_67: {
-                    'to_sum_next_61: {
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        v_depth_6 = v_depth;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_sum_next_61;
+                'to_order_20: {
+                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                    pos = self.parse_sum(pos, v_depth);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        break 'to_order_20;
+                    }
+                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    'in_order_next_3: loop {
+                        obey_stop!(self);
+                        if pos >= input.end { cold();
+                            return done(pos);
                         }
-                        'to_sum_66: {
-                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                            pos = self.parse_product(pos, v_depth_6);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                break 'to_sum_66;
-                            }
-                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                            'in_sum_next_4: loop {
-                                obey_stop!(self);
-                                'to_order_11: {
-                                    if pos >= input.end { cold();
-                                        break 'to_order_11;
+                        match input.byte(pos) {
+                            b'<' => {
+                                if input.has(pos, b"<=") {
+                                    pos += 2;
+                                    if self.state.r_depth_left == 0 { cold();
+                                        break 'to_order_next_16;
                                     }
-                                    match input.byte(pos) {
-                                        b'+' => {
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_sum_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_product(pos, v_depth_6);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_sum_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            self.emit_literal(make::Plus, b"", pos);
-                                            continue 'in_sum_next_4;
-                                        }
-                                        b'-' => {
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_sum_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_product(pos, v_depth_6);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_sum_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            self.emit_literal(make::Minus, b"", pos);
-                                            continue 'in_sum_next_4;
-                                        }
-                                        _ => {
-                                        }
+                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                    pos = self.parse_sum(pos, v_depth);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        break 'to_order_20;
                                     }
+                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                    self.emit_literal(make::AtMost, b"", pos);
+                                    continue 'in_order_next_3;
+                                }
+                                pos += 1;
+                                if self.state.r_depth_left == 0 { cold();
+                                    break 'to_order_next_16;
+                                }
+                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                pos = self.parse_sum(pos, v_depth);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_order_20;
                                 }
                                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                'in_order_next_12: loop {
-                                    obey_stop!(self);
-                                    if pos >= input.end { cold();
-                                        return pos;
+                                self.emit_literal(make::Less, b"", pos);
+                            }
+                            b'>' => {
+                                if input.has(pos, b">=") {
+                                    pos += 2;
+                                    if self.state.r_depth_left == 0 { cold();
+                                        break 'to_order_next_16;
                                     }
-                                    match input.byte(pos) {
-                                        b'<' => {
-                                            if input.has(pos, b"<=") {
-                                                pos += 2;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_order_next_52;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                v_depth_2 = v_depth;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_sum_next_61;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_product(pos, v_depth_2);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_sum_66;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                'in_sum_next_18: loop {
-                                                    obey_stop!(self);
-                                                    'to_order_next_25: {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_order_next_25;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b'+' => {
-                                                                pos += 1;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_sum_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_product(pos, v_depth_2);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_sum_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::Plus, b"", pos);
-                                                                continue 'in_sum_next_18;
-                                                            }
-                                                            b'-' => {
-                                                                pos += 1;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_sum_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_product(pos, v_depth_2);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_sum_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::Minus, b"", pos);
-                                                                continue 'in_sum_next_18;
-                                                            }
-                                                            _ => {
-                                                            }
-                                                        }
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    self.emit_literal(make::AtMost, b"", pos);
-                                                    continue 'in_order_next_12;
-                                                }
-                                            }
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_order_next_52;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_3 = v_depth;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_sum_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_product(pos, v_depth_3);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_sum_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            'in_sum_next_30: loop {
-                                                obey_stop!(self);
-                                                'to_order_next_37: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_order_next_37;
-                                                    }
-                                                    match input.byte(pos) {
-                                                        b'+' => {
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_sum_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_product(pos, v_depth_3);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_sum_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Plus, b"", pos);
-                                                            continue 'in_sum_next_30;
-                                                        }
-                                                        b'-' => {
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_sum_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_product(pos, v_depth_3);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_sum_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Minus, b"", pos);
-                                                            continue 'in_sum_next_30;
-                                                        }
-                                                        _ => {
-                                                        }
-                                                    }
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Less, b"", pos);
-                                                continue 'in_order_next_12;
-                                            }
-                                        }
-                                        b'>' => {
-                                            if input.has(pos, b">=") {
-                                                pos += 2;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_order_next_52;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                v_depth_4 = v_depth;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_sum_next_61;
-                                                }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_product(pos, v_depth_4);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_sum_66;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                'in_sum_next_43: loop {
-                                                    obey_stop!(self);
-                                                    'to_order_next_50: {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_order_next_50;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b'+' => {
-                                                                pos += 1;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_sum_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_product(pos, v_depth_4);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_sum_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::Plus, b"", pos);
-                                                                continue 'in_sum_next_43;
-                                                            }
-                                                            b'-' => {
-                                                                pos += 1;
-                                                                if self.state.r_depth_left == 0 { cold();
-                                                                    break 'to_sum_next_61;
-                                                                }
-                                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                pos = self.parse_product(pos, v_depth_4);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_sum_66;
-                                                                }
-                                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                self.emit_literal(make::Minus, b"", pos);
-                                                                continue 'in_sum_next_43;
-                                                            }
-                                                            _ => {
-                                                            }
-                                                        }
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    self.emit_literal(make::AtLeast, b"", pos);
-                                                    continue 'in_order_next_12;
-                                                }
-                                            }
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_order_next_52;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_5 = v_depth;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_sum_next_61;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_product(pos, v_depth_5);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_sum_66;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            'in_sum_next_56: loop {
-                                                obey_stop!(self);
-                                                'to_order_next_64: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_order_next_64;
-                                                    }
-                                                    match input.byte(pos) {
-                                                        b'+' => {
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_sum_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_product(pos, v_depth_5);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_sum_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Plus, b"", pos);
-                                                            continue 'in_sum_next_56;
-                                                        }
-                                                        b'-' => {
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_sum_next_61;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_product(pos, v_depth_5);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_sum_66;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Minus, b"", pos);
-                                                            continue 'in_sum_next_56;
-                                                        }
-                                                        _ => {
-                                                        }
-                                                    }
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Greater, b"", pos);
-                                                continue 'in_order_next_12;
-                                            }
-                                        }
-                                        _ => {
-                                            return pos;
-                                        }
+                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                    pos = self.parse_sum(pos, v_depth);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        break 'to_order_20;
                                     }
+                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                    self.emit_literal(make::AtLeast, b"", pos);
+                                    continue 'in_order_next_3;
                                 }
+                                pos += 1;
+                                if self.state.r_depth_left == 0 { cold();
+                                    break 'to_order_next_16;
+                                }
+                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                pos = self.parse_sum(pos, v_depth);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_order_20;
+                                }
+                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                self.emit_literal(make::Greater, b"", pos);
+                            }
+                            _ => {
+                                return done(pos);
                             }
                         }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        break 'to_order_67;
                     }
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
                 }
                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 return self.halt(pos);
@@ -6332,336 +4348,57 @@ mod desc_parser {
 
         fn parse_sum(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
             let input = self.input;
-            let mut v_depth_2: i64 = 0;
-            let mut v_depth_3: i64 = 0;
-            let mut v_depth_4: i64 = 0;
-            'to_sum_next_38: {
+            'to_sum_next_8: {
                 if self.state.r_depth_left == 0 { cold();
-                    break 'to_sum_next_38;
+                    break 'to_sum_next_8;
                 }
-                'to_sum_59: {
-                    'to_product_next_53: {
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        v_depth_4 = v_depth;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_product_next_53;
+                'to_sum_12: {
+                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                    pos = self.parse_product(pos, v_depth);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        break 'to_sum_12;
+                    }
+                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                    'in_sum_next_3: loop {
+                        obey_stop!(self);
+                        if pos >= input.end { cold();
+                            return done(pos);
                         }
-                        'to_product_58: {
-                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                            pos = self.parse_operand(pos, v_depth_4);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                break 'to_product_58;
-                            }
-                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                            'in_product_next_4: loop {
-                                obey_stop!(self);
-                                'to_sum_17: {
-                                    'to_product_next_14: {
-                                        'to_product_next_11: {
-                                            if pos >= input.end { cold();
-                                                break 'to_sum_17;
-                                            }
-                                            match input.byte(pos) {
-                                                b'\t' | b' ' => {
-                                                    pos += 1;
-                                                    if !input.skip_0(&mut pos) {
-                                                        break 'to_sum_17;
-                                                    }
-                                                    match input.byte(pos) {
-                                                        b'%' => {
-                                                        }
-                                                        b'*' => {
-                                                            break 'to_product_next_11;
-                                                        }
-                                                        b'/' => {
-                                                            break 'to_product_next_14;
-                                                        }
-                                                        _ => {
-                                                            break 'to_sum_17;
-                                                        }
-                                                    }
-                                                }
-                                                b'%' => {
-                                                }
-                                                b'*' => {
-                                                    break 'to_product_next_11;
-                                                }
-                                                b'/' => {
-                                                    break 'to_product_next_14;
-                                                }
-                                                _ => {
-                                                    break 'to_sum_17;
-                                                }
-                                            }
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_product_next_53;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_operand(pos, v_depth_4);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_product_58;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            self.emit_literal(make::Modulo, b"", pos);
-                                            continue 'in_product_next_4;
-                                        }
-                                        pos += 1;
-                                        if self.state.r_depth_left == 0 { cold();
-                                            break 'to_product_next_53;
-                                        }
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        pos = self.parse_operand(pos, v_depth_4);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            break 'to_product_58;
-                                        }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        self.emit_literal(make::Times, b"", pos);
-                                        continue 'in_product_next_4;
-                                    }
-                                    pos += 1;
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_product_next_53;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    pos = self.parse_operand(pos, v_depth_4);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        break 'to_product_58;
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                    self.emit_literal(make::Over, b"", pos);
-                                    continue 'in_product_next_4;
+                        match input.byte(pos) {
+                            b'+' => {
+                                pos += 1;
+                                if self.state.r_depth_left == 0 { cold();
+                                    break 'to_sum_next_8;
+                                }
+                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                pos = self.parse_product(pos, v_depth);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_sum_12;
                                 }
                                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                'in_sum_next_18: loop {
-                                    obey_stop!(self);
-                                    if pos >= input.end { cold();
-                                        return pos;
-                                    }
-                                    match input.byte(pos) {
-                                        b'+' => {
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_sum_next_38;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_2 = v_depth;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_product_next_53;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_operand(pos, v_depth_2);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_product_58;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            'in_product_next_23: loop {
-                                                obey_stop!(self);
-                                                'to_sum_next_36: {
-                                                    'to_product_next_33: {
-                                                        'to_product_next_30: {
-                                                            if pos >= input.end { cold();
-                                                                break 'to_sum_next_36;
-                                                            }
-                                                            match input.byte(pos) {
-                                                                b'\t' | b' ' => {
-                                                                    pos += 1;
-                                                                    if !input.skip_0(&mut pos) {
-                                                                        break 'to_sum_next_36;
-                                                                    }
-                                                                    match input.byte(pos) {
-                                                                        b'%' => {
-                                                                        }
-                                                                        b'*' => {
-                                                                            break 'to_product_next_30;
-                                                                        }
-                                                                        b'/' => {
-                                                                            break 'to_product_next_33;
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_sum_next_36;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                b'%' => {
-                                                                }
-                                                                b'*' => {
-                                                                    break 'to_product_next_30;
-                                                                }
-                                                                b'/' => {
-                                                                    break 'to_product_next_33;
-                                                                }
-                                                                _ => {
-                                                                    break 'to_sum_next_36;
-                                                                }
-                                                            }
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_product_next_53;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_operand(pos, v_depth_2);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_product_58;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Modulo, b"", pos);
-                                                            continue 'in_product_next_23;
-                                                        }
-                                                        pos += 1;
-                                                        if self.state.r_depth_left == 0 { cold();
-                                                            break 'to_product_next_53;
-                                                        }
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        pos = self.parse_operand(pos, v_depth_2);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            break 'to_product_58;
-                                                        }
-                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                        self.emit_literal(make::Times, b"", pos);
-                                                        continue 'in_product_next_23;
-                                                    }
-                                                    pos += 1;
-                                                    if self.state.r_depth_left == 0 { cold();
-                                                        break 'to_product_next_53;
-                                                    }
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    pos = self.parse_operand(pos, v_depth_2);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        break 'to_product_58;
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    self.emit_literal(make::Over, b"", pos);
-                                                    continue 'in_product_next_23;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Plus, b"", pos);
-                                                continue 'in_sum_next_18;
-                                            }
-                                        }
-                                        b'-' => {
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_sum_next_38;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_3 = v_depth;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_product_next_53;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_operand(pos, v_depth_3);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_product_58;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            'in_product_next_42: loop {
-                                                obey_stop!(self);
-                                                'to_sum_next_56: {
-                                                    'to_product_next_52: {
-                                                        'to_product_next_49: {
-                                                            if pos >= input.end { cold();
-                                                                break 'to_sum_next_56;
-                                                            }
-                                                            match input.byte(pos) {
-                                                                b'\t' | b' ' => {
-                                                                    pos += 1;
-                                                                    if !input.skip_0(&mut pos) {
-                                                                        break 'to_sum_next_56;
-                                                                    }
-                                                                    match input.byte(pos) {
-                                                                        b'%' => {
-                                                                        }
-                                                                        b'*' => {
-                                                                            break 'to_product_next_49;
-                                                                        }
-                                                                        b'/' => {
-                                                                            break 'to_product_next_52;
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_sum_next_56;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                b'%' => {
-                                                                }
-                                                                b'*' => {
-                                                                    break 'to_product_next_49;
-                                                                }
-                                                                b'/' => {
-                                                                    break 'to_product_next_52;
-                                                                }
-                                                                _ => {
-                                                                    break 'to_sum_next_56;
-                                                                }
-                                                            }
-                                                            pos += 1;
-                                                            if self.state.r_depth_left == 0 { cold();
-                                                                break 'to_product_next_53;
-                                                            }
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            pos = self.parse_operand(pos, v_depth_3);
-                                                            if pos == HALT {
-                                                                pos = self.halted_at();
-                                                                break 'to_product_58;
-                                                            }
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            self.emit_literal(make::Modulo, b"", pos);
-                                                            continue 'in_product_next_42;
-                                                        }
-                                                        pos += 1;
-                                                        if self.state.r_depth_left == 0 { cold();
-                                                            break 'to_product_next_53;
-                                                        }
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        pos = self.parse_operand(pos, v_depth_3);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            break 'to_product_58;
-                                                        }
-                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                        self.emit_literal(make::Times, b"", pos);
-                                                        continue 'in_product_next_42;
-                                                    }
-                                                    pos += 1;
-                                                    if self.state.r_depth_left == 0 { cold();
-                                                        break 'to_product_next_53;
-                                                    }
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    pos = self.parse_operand(pos, v_depth_3);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        break 'to_product_58;
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    self.emit_literal(make::Over, b"", pos);
-                                                    continue 'in_product_next_42;
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                self.emit_literal(make::Minus, b"", pos);
-                                                continue 'in_sum_next_18;
-                                            }
-                                        }
-                                        _ => {
-                                            return pos;
-                                        }
-                                    }
+                                self.emit_literal(make::Plus, b"", pos);
+                            }
+                            b'-' => {
+                                pos += 1;
+                                if self.state.r_depth_left == 0 { cold();
+                                    break 'to_sum_next_8;
                                 }
+                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                pos = self.parse_product(pos, v_depth);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_sum_12;
+                                }
+                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                self.emit_literal(make::Minus, b"", pos);
+                            }
+                            _ => {
+                                return done(pos);
                             }
                         }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        break 'to_sum_59;
                     }
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
                 }
                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 return self.halt(pos);
@@ -6672,66 +4409,85 @@ mod desc_parser {
 
         fn parse_product(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
             let input = self.input;
-            'to_product_next_14: {
+            'to_product_next_16: {
                 if self.state.r_depth_left == 0 { cold();
-                    break 'to_product_next_14;
+                    break 'to_product_next_16;
                 }
-                'to_product_18: {
+                'to_product_20: {
                     self.state.r_depth_left = sub(self.state.r_depth_left, 1);
                     pos = self.parse_operand(pos, v_depth);
                     if pos == HALT {
                         pos = self.halted_at();
-                        break 'to_product_18;
+                        break 'to_product_20;
                     }
                     self.state.r_depth_left = add(self.state.r_depth_left, 1);
                     'in_product_next_3: loop {
                         obey_stop!(self);
-                        'to_product_next_13: {
-                            'to_product_next_10: {
+                        'to_product_next_15: {
+                            'to_product_next_12: {
                                 if pos >= input.end { cold();
-                                    return pos;
+                                    return done(pos);
                                 }
                                 match input.byte(pos) {
                                     b'\t' | b' ' => {
                                         pos += 1;
-                                        if !input.skip_0(&mut pos) {
-                                            return pos;
+                                        if pos >= input.end { cold();
+                                            return done(pos);
                                         }
                                         match input.byte(pos) {
+                                            b'\t' | b' ' => {
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                    return done(pos);
+                                                }
+                                                match input.byte(pos) {
+                                                    b'%' => {
+                                                    }
+                                                    b'*' => {
+                                                        break 'to_product_next_12;
+                                                    }
+                                                    b'/' => {
+                                                        break 'to_product_next_15;
+                                                    }
+                                                    _ => {
+                                                        return done(pos);
+                                                    }
+                                                }
+                                            }
                                             b'%' => {
                                             }
                                             b'*' => {
-                                                break 'to_product_next_10;
+                                                break 'to_product_next_12;
                                             }
                                             b'/' => {
-                                                break 'to_product_next_13;
+                                                break 'to_product_next_15;
                                             }
                                             _ => {
-                                                return pos;
+                                                return done(pos);
                                             }
                                         }
                                     }
                                     b'%' => {
                                     }
                                     b'*' => {
-                                        break 'to_product_next_10;
+                                        break 'to_product_next_12;
                                     }
                                     b'/' => {
-                                        break 'to_product_next_13;
+                                        break 'to_product_next_15;
                                     }
                                     _ => {
-                                        return pos;
+                                        return done(pos);
                                     }
                                 }
                                 pos += 1;
                                 if self.state.r_depth_left == 0 { cold();
-                                    break 'to_product_next_14;
+                                    break 'to_product_next_16;
                                 }
                                 self.state.r_depth_left = sub(self.state.r_depth_left, 1);
                                 pos = self.parse_operand(pos, v_depth);
                                 if pos == HALT {
                                     pos = self.halted_at();
-                                    break 'to_product_18;
+                                    break 'to_product_20;
                                 }
                                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
                                 self.emit_literal(make::Modulo, b"", pos);
@@ -6739,13 +4495,13 @@ mod desc_parser {
                             }
                             pos += 1;
                             if self.state.r_depth_left == 0 { cold();
-                                break 'to_product_next_14;
+                                break 'to_product_next_16;
                             }
                             self.state.r_depth_left = sub(self.state.r_depth_left, 1);
                             pos = self.parse_operand(pos, v_depth);
                             if pos == HALT {
                                 pos = self.halted_at();
-                                break 'to_product_18;
+                                break 'to_product_20;
                             }
                             self.state.r_depth_left = add(self.state.r_depth_left, 1);
                             self.emit_literal(make::Times, b"", pos);
@@ -6753,13 +4509,13 @@ mod desc_parser {
                         }
                         pos += 1;
                         if self.state.r_depth_left == 0 { cold();
-                            break 'to_product_next_14;
+                            break 'to_product_next_16;
                         }
                         self.state.r_depth_left = sub(self.state.r_depth_left, 1);
                         pos = self.parse_operand(pos, v_depth);
                         if pos == HALT {
                             pos = self.halted_at();
-                            break 'to_product_18;
+                            break 'to_product_20;
                         }
                         self.state.r_depth_left = add(self.state.r_depth_left, 1);
                         self.emit_literal(make::Over, b"", pos);
@@ -6782,387 +4538,336 @@ mod desc_parser {
             if v_depth > 256 {
                 self.emit_error(ParseErrorCode::TooDeep, pos);
                 'in_operand_2: loop {
-                    if !input.skip_3(&mut pos) {
-                        return pos;
+                    if !input.skip_3(&mut pos) { cold();
+                        return done(pos);
                     }
                     if matches!(input.byte(pos), b'\n') {
-                        return pos;
+                        return done(pos);
                     }
                     if input.has(pos, b"\r\n") {
-                        return pos;
+                        return done(pos);
                     }
                     pos += 1;
                 }
             }
-            'to_operand_start_90: {
-                'to_operand_start_89: {
-                    'to_operand_start_87: {
-                        'to_operand_start_86: {
-                            'to_close_start_68: {
-                                'to_word_next_42: {
-                                    'to_number_digits_39: {
-                                        'to_operand_start_32: {
-                                            'to_operand_start_23: {
-                                                'to_operand_start_22: {
-                                                    'to_operand_start_15: {
-                                                        if pos >= input.end { cold();
-                                                            return pos;
-                                                        }
-                                                        match TABLE_11[usize::from(input.byte(pos))] {
-                                                            1 => { // b'\t' | b' '
-                                                                pos += 1;
-                                                                if !input.skip_0(&mut pos) {
-                                                                    return pos;
-                                                                }
-                                                                match TABLE_12[usize::from(input.byte(pos))] {
-                                                                    1 => { // b'!'
-                                                                        break 'to_operand_start_15;
-                                                                    }
-                                                                    2 => { // b'\''
-                                                                        break 'to_operand_start_22;
-                                                                    }
-                                                                    3 => { // b'('
-                                                                        break 'to_operand_start_23;
-                                                                    }
-                                                                    4 => { // b'-'
-                                                                        break 'to_operand_start_32;
-                                                                    }
-                                                                    5 => { // b'0'..=b'9'
-                                                                        break 'to_number_digits_39;
-                                                                    }
-                                                                    6 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                                        break 'to_word_next_42;
-                                                                    }
-                                                                    7 => { // b'<'
-                                                                        break 'to_operand_start_86;
-                                                                    }
-                                                                    _ => {
-                                                                    }
-                                                                }
-                                                            }
-                                                            2 => { // b'!'
-                                                                break 'to_operand_start_15;
-                                                            }
-                                                            3 => { // b'\''
-                                                                break 'to_operand_start_22;
-                                                            }
-                                                            4 => { // b'('
-                                                                break 'to_operand_start_23;
-                                                            }
-                                                            5 => { // b'-'
-                                                                break 'to_operand_start_32;
-                                                            }
-                                                            6 => { // b'0'..=b'9'
-                                                                break 'to_number_digits_39;
-                                                            }
-                                                            7 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                                break 'to_word_next_42;
-                                                            }
-                                                            8 => { // b'<'
-                                                                break 'to_operand_start_86;
-                                                            }
-                                                            _ => {
-                                                            }
-                                                        }
-                                                        self.emit_error(ParseErrorCode::ExpectedValue, pos);
-                                                        'in_operand_start_11: loop {
-                                                            if !input.skip_3(&mut pos) {
-                                                                return pos;
-                                                            }
-                                                            if matches!(input.byte(pos), b'\n') {
-                                                                return pos;
-                                                            }
-                                                            if input.has(pos, b"\r\n") {
-                                                                return pos;
-                                                            }
+            'to_operand_start_69: {
+                'to_operand_start_68: {
+                    'to_operand_start_66: {
+                        'to_operand_start_65: {
+                            'to_word_next_38: {
+                                'to_number_digits_35: {
+                                    'to_operand_start_28: {
+                                        'to_operand_start_25: {
+                                            'to_operand_start_24: {
+                                                'to_operand_start_17: {
+                                                    if pos >= input.end { cold();
+                                                        return done(pos);
+                                                    }
+                                                    match TABLE_8[usize::from(input.byte(pos))] {
+                                                        1 => { // b'\t' | b' '
                                                             pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                return done(pos);
+                                                            }
+                                                            match TABLE_8[usize::from(input.byte(pos))] {
+                                                                1 => { // b'\t' | b' '
+                                                                    pos += 1;
+                                                                    if !input.skip_0(&mut pos) { cold();
+                                                                        return done(pos);
+                                                                    }
+                                                                    match TABLE_9[usize::from(input.byte(pos))] {
+                                                                        1 => { // b'!'
+                                                                            break 'to_operand_start_17;
+                                                                        }
+                                                                        2 => { // b'\''
+                                                                            break 'to_operand_start_24;
+                                                                        }
+                                                                        3 => { // b'('
+                                                                            break 'to_operand_start_25;
+                                                                        }
+                                                                        4 => { // b'-'
+                                                                            break 'to_operand_start_28;
+                                                                        }
+                                                                        5 => { // b'0'..=b'9'
+                                                                            break 'to_number_digits_35;
+                                                                        }
+                                                                        6 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
+                                                                            break 'to_word_next_38;
+                                                                        }
+                                                                        7 => { // b'<'
+                                                                            break 'to_operand_start_65;
+                                                                        }
+                                                                        _ => { cold();
+                                                                        }
+                                                                    }
+                                                                }
+                                                                2 => { // b'!'
+                                                                    break 'to_operand_start_17;
+                                                                }
+                                                                3 => { // b'\''
+                                                                    break 'to_operand_start_24;
+                                                                }
+                                                                4 => { // b'('
+                                                                    break 'to_operand_start_25;
+                                                                }
+                                                                5 => { // b'-'
+                                                                    break 'to_operand_start_28;
+                                                                }
+                                                                6 => { // b'0'..=b'9'
+                                                                    break 'to_number_digits_35;
+                                                                }
+                                                                7 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
+                                                                    break 'to_word_next_38;
+                                                                }
+                                                                8 => { // b'<'
+                                                                    break 'to_operand_start_65;
+                                                                }
+                                                                _ => { cold();
+                                                                }
+                                                            }
+                                                        }
+                                                        2 => { // b'!'
+                                                            break 'to_operand_start_17;
+                                                        }
+                                                        3 => { // b'\''
+                                                            break 'to_operand_start_24;
+                                                        }
+                                                        4 => { // b'('
+                                                            break 'to_operand_start_25;
+                                                        }
+                                                        5 => { // b'-'
+                                                            break 'to_operand_start_28;
+                                                        }
+                                                        6 => { // b'0'..=b'9'
+                                                            break 'to_number_digits_35;
+                                                        }
+                                                        7 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
+                                                            break 'to_word_next_38;
+                                                        }
+                                                        8 => { // b'<'
+                                                            break 'to_operand_start_65;
+                                                        }
+                                                        _ => { cold();
                                                         }
                                                     }
-                                                    if self.state.r_depth_left == 0 { cold();
-                                                        break 'to_operand_start_87;
-                                                    }
-                                                    'to_inversion_21: {
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        v_depth_2 = add(v_depth, 1);
-                                                        self.emit_bracket(make::NotStart, pos);
+                                                    self.emit_error(ParseErrorCode::ExpectedValue, pos);
+                                                    'in_operand_start_13: loop {
+                                                        if !input.skip_3(&mut pos) { cold();
+                                                            return done(pos);
+                                                        }
+                                                        if matches!(input.byte(pos), b'\n') {
+                                                            return done(pos);
+                                                        }
+                                                        if input.has(pos, b"\r\n") {
+                                                            return done(pos);
+                                                        }
                                                         pos += 1;
-                                                        if self.state.r_depth_left == 0 { cold();
-                                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                            break 'to_inversion_21;
-                                                        }
-                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                        pos = self.parse_operand(pos, v_depth_2);
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                            break 'to_inversion_21;
-                                                        }
-                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                        self.emit_bracket(make::NotEnd, pos);
-                                                        break 'to_operand_start_89;
                                                     }
+                                                }
+                                                if self.state.r_depth_left == 0 { cold();
+                                                    break 'to_operand_start_66;
+                                                }
+                                                'to_inversion_23: {
+                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                                    v_depth_2 = add(v_depth, 1);
+                                                    self.emit_bracket(make::NotStart, pos);
+                                                    pos += 1;
+                                                    if self.state.r_depth_left == 0 { cold();
+                                                        self.emit_error(ParseErrorCode::TooDeep, pos);
+                                                        break 'to_inversion_23;
+                                                    }
+                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                                    pos = self.parse_operand(pos, v_depth_2);
+                                                    if pos == HALT {
+                                                        pos = self.halted_at();
+                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                                        break 'to_inversion_23;
+                                                    }
+                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
                                                     self.emit_bracket(make::NotEnd, pos);
-                                                    break 'to_operand_start_90;
+                                                    break 'to_operand_start_68;
                                                 }
-                                                pos = self.parse_quoted(pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
-                                                return pos;
+                                                self.emit_bracket(make::NotEnd, pos);
+                                                break 'to_operand_start_69;
                                             }
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_operand_start_87;
+                                            pos = self.parse_quoted(pos);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
                                             }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_or(pos, add(v_depth, 1));
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                break 'to_operand_start_90;
-                                            }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            'to_close_start_27: {
-                                                if pos >= input.end { cold();
-                                                    break 'to_close_start_27;
-                                                }
-                                                if matches!(input.byte(pos), b')') {
-                                                    break 'to_close_start_68;
-                                                }
-                                            }
-                                            self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                            'in_close_start_28: loop {
-                                                if !input.skip_3(&mut pos) {
-                                                    return pos;
-                                                }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    return pos;
-                                                }
-                                                if input.has(pos, b"\r\n") {
-                                                    return pos;
-                                                }
-                                                pos += 1;
-                                            }
+                                            return done(pos);
                                         }
+                                        pos += 1;
                                         if self.state.r_depth_left == 0 { cold();
-                                            break 'to_operand_start_87;
+                                            break 'to_operand_start_66;
                                         }
-                                        'to_negation_38: {
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_3 = add(v_depth, 1);
-                                            self.emit_bracket(make::NegateStart, pos);
-                                            pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                break 'to_negation_38;
-                                            }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_operand(pos, v_depth_3);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                break 'to_negation_38;
-                                            }
+                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                        pos = self.parse_or(pos, add(v_depth, 1));
+                                        if pos == HALT {
+                                            pos = self.halted_at();
+                                            break 'to_operand_start_69;
+                                        }
+                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                        pos = self.parse_close_2(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        return done(pos);
+                                    }
+                                    if self.state.r_depth_left == 0 { cold();
+                                        break 'to_operand_start_66;
+                                    }
+                                    'to_negation_34: {
+                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                        v_depth_3 = add(v_depth, 1);
+                                        self.emit_bracket(make::NegateStart, pos);
+                                        pos += 1;
+                                        if self.state.r_depth_left == 0 { cold();
+                                            self.emit_error(ParseErrorCode::TooDeep, pos);
+                                            break 'to_negation_34;
+                                        }
+                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                        pos = self.parse_operand(pos, v_depth_3);
+                                        if pos == HALT {
+                                            pos = self.halted_at();
                                             self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            self.emit_bracket(make::NegateEnd, pos);
-                                            break 'to_operand_start_89;
+                                            break 'to_negation_34;
                                         }
+                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
                                         self.emit_bracket(make::NegateEnd, pos);
-                                        break 'to_operand_start_90;
+                                        break 'to_operand_start_68;
                                     }
-                                    self.state.mark = pos;
-                                    self.state.term = UNSET;
-                                    pos += 1;
-                                    if !input.skip_7(&mut pos) {
-                                    }
-                                    self.emit_capture(make::Number, pos, pos);
-                                    return pos;
+                                    self.emit_bracket(make::NegateEnd, pos);
+                                    break 'to_operand_start_69;
                                 }
                                 self.state.mark = pos;
                                 self.state.term = UNSET;
                                 pos += 1;
-                                'to_operand_name_85: {
-                                    if !input.skip_4(&mut pos) {
-                                        break 'to_operand_name_85;
-                                    }
-                                    match input.byte(pos) {
-                                        b'(' => {
-                                            match self.captured(pos) {
-                                                b"KEYWORDS" => {
-                                                    self.emit_capture(make::Lookup, pos, pos);
-                                                    v_hit_2 = 1;
-                                                }
-                                                b"POP" => {
-                                                    self.emit_capture(make::Pop, pos, pos);
-                                                    v_hit_2 = 1;
-                                                }
-                                                b"LEN" => {
-                                                    self.emit_capture(make::Length, pos, pos);
-                                                    v_hit_2 = 1;
-                                                }
-                                                _ => {
-                                                    v_hit_2 = 0;
-                                                }
+                                if !input.skip_7(&mut pos) { cold();
+                                }
+                                self.emit_capture(make::Number, pos, pos);
+                                return done(pos);
+                            }
+                            self.state.mark = pos;
+                            self.state.term = UNSET;
+                            pos += 1;
+                            'to_operand_name_64: {
+                                if !input.skip_4(&mut pos) { cold();
+                                    break 'to_operand_name_64;
+                                }
+                                match input.byte(pos) {
+                                    b'(' => {
+                                        match self.captured(pos) {
+                                            b"KEYWORDS" => {
+                                                self.emit_capture(make::Lookup, pos, pos);
+                                                v_hit_2 = 1;
                                             }
-                                            v_hit = v_hit_2;
-                                            if v_hit == 0 {
-                                                self.emit_capture(make::Name, pos, pos);
-                                                pos = self.parse_payload(pos);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    return self.halt(pos);
-                                                }
-                                                return pos;
+                                            b"POP" => {
+                                                self.emit_capture(make::Pop, pos, pos);
+                                                v_hit_2 = 1;
                                             }
-                                            pos += 1;
-                                            'to_close_start_71: {
-                                                'to_close_start_70: {
-                                                    'to_name_start_69: {
-                                                        'to_name_start_55: {
-                                                            if pos >= input.end { cold();
-                                                                break 'to_name_start_69;
-                                                            }
-                                                            if matches!(input.byte(pos), b'\t' | b' ') {
-                                                                pos += 1;
-                                                                if !input.skip_0(&mut pos) {
-                                                                    break 'to_name_start_69;
-                                                                }
-                                                                break 'to_name_start_55;
-                                                            }
-                                                        }
-                                                        'to_word_next_63: {
-                                                            self.state.mark = pos;
-                                                            self.state.term = UNSET;
-                                                            match input.byte(pos) {
-                                                                b':' => {
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_close_start_70;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
-                                                                        break 'to_word_next_63;
-                                                                    }
-                                                                }
-                                                                b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                                                                    break 'to_word_next_63;
-                                                                }
-                                                                _ => {
-                                                                }
-                                                            }
-                                                            self.emit_error(ParseErrorCode::ExpectedName, pos);
-                                                            'in_name_first_59: loop {
-                                                                if !input.skip_3(&mut pos) {
-                                                                    break 'to_close_start_70;
-                                                                }
-                                                                if matches!(input.byte(pos), b'\n') {
-                                                                    break 'to_close_start_70;
-                                                                }
-                                                                if input.has(pos, b"\r\n") {
-                                                                    break 'to_close_start_70;
-                                                                }
-                                                                pos += 1;
-                                                            }
-                                                        }
-                                                        if !input.skip_4(&mut pos) {
-                                                            break 'to_close_start_70;
-                                                        }
-                                                        self.emit_capture(make::Name, pos, pos);
-                                                        match input.byte(pos) {
-                                                            b'\t' | b' ' => {
-                                                                pos += 1;
-                                                                if !input.skip_0(&mut pos) {
-                                                                    break 'to_close_start_71;
-                                                                }
-                                                                if matches!(input.byte(pos), b')') {
-                                                                    break 'to_close_start_68;
-                                                                }
-                                                                break 'to_close_start_71;
-                                                            }
-                                                            b')' => {
-                                                                break 'to_close_start_68;
-                                                            }
-                                                            _ => {
-                                                                break 'to_close_start_71;
-                                                            }
-                                                        }
-                                                    }
-                                                    self.state.mark = pos;
-                                                    self.state.term = UNSET;
-                                                }
-                                                self.emit_capture(make::Name, pos, pos);
+                                            b"LEN" => {
+                                                self.emit_capture(make::Length, pos, pos);
+                                                v_hit_2 = 1;
                                             }
-                                            self.emit_error(ParseErrorCode::ExpectedParen, pos);
-                                            'in_close_start_72: loop {
-                                                if !input.skip_3(&mut pos) {
-                                                    return pos;
-                                                }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    return pos;
-                                                }
-                                                if input.has(pos, b"\r\n") {
-                                                    return pos;
-                                                }
-                                                pos += 1;
+                                            _ => {
+                                                v_hit_2 = 0;
                                             }
                                         }
-                                        b'[' => {
+                                        v_hit = v_hit_2;
+                                        if v_hit == 0 {
                                             self.emit_capture(make::Name, pos, pos);
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_operand_start_87;
+                                            pos = self.parse_payload(pos);
+                                            if pos == HALT {
+                                                pos = self.halted_at();
+                                                return self.halt(pos);
                                             }
-                                            'to_index_84: {
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                v_depth_4 = add(v_depth, 1);
-                                                self.emit_bracket(make::IndexStart, pos);
+                                            return done(pos);
+                                        }
+                                        pos += 1;
+                                        'to_operand_name_53: {
+                                            if pos >= input.end { cold();
+                                                break 'to_operand_name_53;
+                                            }
+                                            if matches!(input.byte(pos), b'\t' | b' ') {
                                                 pos += 1;
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                    break 'to_index_84;
+                                                if pos >= input.end { cold();
+                                                    break 'to_operand_name_53;
                                                 }
-                                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                pos = self.parse_or(pos, v_depth_4);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    break 'to_index_84;
+                                                if !matches!(input.byte(pos), b'\t' | b' ') {
+                                                    break 'to_operand_name_53;
                                                 }
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                }
+                                                break 'to_operand_name_53;
+                                            }
+                                        }
+                                        pos = self.parse_name(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        pos = self.parse_close_2(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        return done(pos);
+                                    }
+                                    b'[' => {
+                                        self.emit_capture(make::Name, pos, pos);
+                                        if self.state.r_depth_left == 0 { cold();
+                                            break 'to_operand_start_66;
+                                        }
+                                        'to_index_63: {
+                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                            v_depth_4 = add(v_depth, 1);
+                                            self.emit_bracket(make::IndexStart, pos);
+                                            pos += 1;
+                                            if self.state.r_depth_left == 0 { cold();
+                                                self.emit_error(ParseErrorCode::TooDeep, pos);
+                                                break 'to_index_63;
+                                            }
+                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
+                                            pos = self.parse_or(pos, v_depth_4);
+                                            if pos == HALT {
+                                                pos = self.halted_at();
                                                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                pos = self.parse_close(pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
-                                                self.emit_bracket(make::IndexEnd, pos);
-                                                break 'to_operand_start_89;
+                                                break 'to_index_63;
+                                            }
+                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                            pos = self.parse_close(pos);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
                                             }
                                             self.emit_bracket(make::IndexEnd, pos);
-                                            break 'to_operand_start_90;
+                                            break 'to_operand_start_68;
                                         }
-                                        _ => {
-                                        }
+                                        self.emit_bracket(make::IndexEnd, pos);
+                                        break 'to_operand_start_69;
+                                    }
+                                    _ => {
                                     }
                                 }
-                                self.emit_capture(make::Name, pos, pos);
-                                return pos;
                             }
-                            pos += 1;
-                            return pos;
+                            self.emit_capture(make::Name, pos, pos);
+                            return done(pos);
                         }
                         pos += 1;
                         if self.state.r_depth_left == 0 { cold();
-                            break 'to_operand_start_87;
+                            break 'to_operand_start_66;
                         }
                         self.state.r_depth_left = sub(self.state.r_depth_left, 1);
                         pos = self.parse_group(pos, 1);
                         if pos == HALT {
                             pos = self.halted_at();
-                            break 'to_operand_start_90;
+                            break 'to_operand_start_69;
                         }
-                        break 'to_operand_start_89;
+                        break 'to_operand_start_68;
                     }
                     self.emit_error(ParseErrorCode::TooDeep, pos);
                     return self.halt(pos);
                 }
                 self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                return pos;
+                return done(pos);
             }
             self.state.r_depth_left = add(self.state.r_depth_left, 1);
             return self.halt(pos);
@@ -7170,24 +4875,22 @@ mod desc_parser {
 
         fn parse_quoted(&mut self, mut pos: usize) -> usize {
             let input = self.input;
-            let mut v_count: i64 = 0;
-            let mut v_count_2: i64 = 0;
             self.emit_bracket(make::QuotedStart, pos);
-            'to_quoted_open_46: {
+            'to_quoted_open_19: {
                 if pos >= input.end { cold();
-                    break 'to_quoted_open_46;
+                    break 'to_quoted_open_19;
                 }
                 if !matches!(input.byte(pos), b'\'') {
                     self.emit_error(ParseErrorCode::ExpectedString, pos);
                     'in_quoted_open_3: loop {
-                        if !input.skip_3(&mut pos) {
-                            break 'to_quoted_open_46;
+                        if !input.skip_3(&mut pos) { cold();
+                            break 'to_quoted_open_19;
                         }
                         if matches!(input.byte(pos), b'\n') {
-                            break 'to_quoted_open_46;
+                            break 'to_quoted_open_19;
                         }
                         if input.has(pos, b"\r\n") {
-                            break 'to_quoted_open_46;
+                            break 'to_quoted_open_19;
                         }
                         pos += 1;
                     }
@@ -7197,12 +4900,12 @@ mod desc_parser {
                     obey_stop!(self);
                     'to_quoted_inside_11: {
                         if pos >= input.end { cold();
-                            break 'to_quoted_open_46;
+                            break 'to_quoted_open_19;
                         }
                         match input.byte(pos) {
-                            b'\n' => {
+                            b'\n' => { cold();
                             }
-                            b'\r' => {
+                            b'\r' => { cold();
                                 if !input.has(pos, b"\r\n") {
                                     break 'to_quoted_inside_11;
                                 }
@@ -7210,112 +4913,14 @@ mod desc_parser {
                             b'\'' => {
                                 pos += 1;
                                 self.emit_bracket(make::QuotedEnd, pos);
-                                return pos;
+                                return done(pos);
                             }
                             b'\\' => {
-                                pos += 1;
-                                self.state.mark = pos;
-                                self.state.term = UNSET;
-                                if pos >= input.end { cold();
-                                    continue 'in_quoted_inside_8;
+                                pos = self.parse_escape(pos);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
                                 }
-                                match TABLE_7[usize::from(input.byte(pos))] {
-                                    1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
-                                        pos += 1;
-                                        self.emit_capture(make::Escape, pos, pos);
-                                        continue 'in_quoted_inside_8;
-                                    }
-                                    2 => { // b'u'
-                                        pos += 1;
-                                        v_count = 4;
-                                        self.state.mark = pos;
-                                        self.state.term = UNSET;
-                                        'in_hex_digits_next_27: loop {
-                                            obey_stop!(self);
-                                            'to_escape_start_35: {
-                                                if v_count != 0 {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_escape_start_35;
-                                                    }
-                                                    if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                        pos += 1;
-                                                        v_count = sub(v_count, 1);
-                                                        continue 'in_hex_digits_next_27;
-                                                    }
-                                                    self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                    'in_hex_digits_next_30: loop {
-                                                        obey_stop!(self);
-                                                        if !input.skip_3(&mut pos) {
-                                                            break 'to_escape_start_35;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            break 'to_escape_start_35;
-                                                        }
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_escape_start_35;
-                                                        }
-                                                        pos += 1;
-                                                    }
-                                                }
-                                            }
-                                            self.emit_capture(make::HexChar, pos, pos);
-                                            continue 'in_quoted_inside_8;
-                                        }
-                                    }
-                                    3 => { // b'x'
-                                        pos += 1;
-                                        v_count_2 = 2;
-                                        self.state.mark = pos;
-                                        self.state.term = UNSET;
-                                        'in_hex_digits_next_37: loop {
-                                            obey_stop!(self);
-                                            'to_escape_start_45: {
-                                                if v_count_2 != 0 {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_escape_start_45;
-                                                    }
-                                                    if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                        pos += 1;
-                                                        v_count_2 = sub(v_count_2, 1);
-                                                        continue 'in_hex_digits_next_37;
-                                                    }
-                                                    self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                    'in_hex_digits_next_40: loop {
-                                                        obey_stop!(self);
-                                                        if !input.skip_3(&mut pos) {
-                                                            break 'to_escape_start_45;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            break 'to_escape_start_45;
-                                                        }
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_escape_start_45;
-                                                        }
-                                                        pos += 1;
-                                                    }
-                                                }
-                                            }
-                                            self.emit_capture(make::HexByte, pos, pos);
-                                            continue 'in_quoted_inside_8;
-                                        }
-                                    }
-                                    _ => {
-                                        self.emit_error(ParseErrorCode::UnknownEscape, pos);
-                                        'in_escape_start_21: loop {
-                                            obey_stop!(self);
-                                            if !input.skip_3(&mut pos) {
-                                                continue 'in_quoted_inside_8;
-                                            }
-                                            if matches!(input.byte(pos), b'\n') {
-                                                continue 'in_quoted_inside_8;
-                                            }
-                                            if input.has(pos, b"\r\n") {
-                                                continue 'in_quoted_inside_8;
-                                            }
-                                            pos += 1;
-                                        }
-                                    }
-                                }
+                                continue 'in_quoted_inside_8;
                             }
                             _ => {
                                 break 'to_quoted_inside_11;
@@ -7323,17 +4928,17 @@ mod desc_parser {
                         }
                         self.emit_error(ParseErrorCode::UnclosedString, pos);
                         self.emit_bracket(make::QuotedEnd, pos);
-                        return pos;
+                        return done(pos);
                     }
                     self.state.mark = pos;
                     self.state.term = UNSET;
                     'in_quoted_inside_12: loop {
                         obey_stop!(self);
                         'to_quoted_inside_16: {
-                            if !input.skip_13(&mut pos) {
+                            if !input.skip_13(&mut pos) { cold();
                                 break 'to_quoted_inside_16;
                             }
-                            if matches!(input.byte(pos), b'\r') {
+                            if matches!(input.byte(pos), b'\r') { cold();
                                 if input.has(pos, b"\r\n") {
                                     break 'to_quoted_inside_16;
                                 }
@@ -7347,106 +4952,53 @@ mod desc_parser {
                 }
             }
             self.emit_bracket(make::QuotedEnd, pos);
-            return pos;
+            return done(pos);
         }
 
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_escape(&mut self, mut pos: usize) -> usize {
             let input = self.input;
-            let mut v_count: i64 = 0;
-            let mut v_count_2: i64 = 0;
             pos += 1;
             self.state.mark = pos;
             self.state.term = UNSET;
             if pos >= input.end { cold();
-                return pos;
+                return done(pos);
             }
-            match TABLE_7[usize::from(input.byte(pos))] {
+            match TABLE_10[usize::from(input.byte(pos))] {
                 1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
                     pos += 1;
                     self.emit_capture(make::Escape, pos, pos);
-                    return pos;
+                    return done(pos);
                 }
                 2 => { // b'u'
                     pos += 1;
-                    v_count = 4;
-                    self.state.mark = pos;
-                    self.state.term = UNSET;
-                    'in_hex_digits_next_9: loop {
-                        'to_escape_start_17: {
-                            if v_count != 0 {
-                                if pos >= input.end { cold();
-                                    break 'to_escape_start_17;
-                                }
-                                if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                    pos += 1;
-                                    v_count = sub(v_count, 1);
-                                    continue 'in_hex_digits_next_9;
-                                }
-                                self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                'in_hex_digits_next_12: loop {
-                                    if !input.skip_3(&mut pos) {
-                                        break 'to_escape_start_17;
-                                    }
-                                    if matches!(input.byte(pos), b'\n') {
-                                        break 'to_escape_start_17;
-                                    }
-                                    if input.has(pos, b"\r\n") {
-                                        break 'to_escape_start_17;
-                                    }
-                                    pos += 1;
-                                }
-                            }
-                        }
-                        self.emit_capture(make::HexChar, pos, pos);
-                        return pos;
+                    pos = self.parse_hex_digits(pos, 4);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
                     }
+                    self.emit_capture(make::HexChar, pos, pos);
+                    return done(pos);
                 }
                 3 => { // b'x'
                     pos += 1;
-                    v_count_2 = 2;
-                    self.state.mark = pos;
-                    self.state.term = UNSET;
-                    'in_hex_digits_next_19: loop {
-                        'to_escape_start_27: {
-                            if v_count_2 != 0 {
-                                if pos >= input.end { cold();
-                                    break 'to_escape_start_27;
-                                }
-                                if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                    pos += 1;
-                                    v_count_2 = sub(v_count_2, 1);
-                                    continue 'in_hex_digits_next_19;
-                                }
-                                self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                'in_hex_digits_next_22: loop {
-                                    if !input.skip_3(&mut pos) {
-                                        break 'to_escape_start_27;
-                                    }
-                                    if matches!(input.byte(pos), b'\n') {
-                                        break 'to_escape_start_27;
-                                    }
-                                    if input.has(pos, b"\r\n") {
-                                        break 'to_escape_start_27;
-                                    }
-                                    pos += 1;
-                                }
-                            }
-                        }
-                        self.emit_capture(make::HexByte, pos, pos);
-                        return pos;
+                    pos = self.parse_hex_digits(pos, 2);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
                     }
+                    self.emit_capture(make::HexByte, pos, pos);
+                    return done(pos);
                 }
-                _ => {
+                _ => { cold();
                     self.emit_error(ParseErrorCode::UnknownEscape, pos);
                     'in_escape_start_3: loop {
-                        if !input.skip_3(&mut pos) {
-                            return pos;
+                        if !input.skip_3(&mut pos) { cold();
+                            return done(pos);
                         }
                         if matches!(input.byte(pos), b'\n') {
-                            return pos;
+                            return done(pos);
                         }
                         if input.has(pos, b"\r\n") {
-                            return pos;
+                            return done(pos);
                         }
                         pos += 1;
                     }
@@ -7454,51 +5006,241 @@ mod desc_parser {
             }
         }
 
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_hex_digits(&mut self, mut pos: usize, mut v_count: i64) -> usize {
+            let input = self.input;
+            self.state.mark = pos;
+            self.state.term = UNSET;
+            'in_hex_digits_next_1: loop {
+                if v_count == 0 {
+                    return done(pos);
+                }
+                if pos >= input.end { cold();
+                    return done(pos);
+                }
+                if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                    pos += 1;
+                    v_count = sub(v_count, 1);
+                    continue 'in_hex_digits_next_1;
+                }
+                self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
+                'in_hex_digits_next_4: loop {
+                    if !input.skip_3(&mut pos) { cold();
+                        return done(pos);
+                    }
+                    if matches!(input.byte(pos), b'\n') {
+                        return done(pos);
+                    }
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                }
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_character(&mut self, mut pos: usize) -> usize {
             let input = self.input;
             self.state.mark = pos;
             self.state.term = UNSET;
             pos += 1;
-            if !input.skip_8(&mut pos) {
+            if !input.skip_9(&mut pos) { cold();
             }
             self.emit_capture(make::Text, pos, pos);
-            return pos;
+            return done(pos);
         }
 
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_name(&mut self, mut pos: usize) -> usize {
+            let input = self.input;
+            self.state.mark = pos;
+            self.state.term = UNSET;
+            'to_name_start_10: {
+                'to_word_next_9: {
+                    if pos >= input.end { cold();
+                        break 'to_name_start_10;
+                    }
+                    match input.byte(pos) {
+                        b':' => {
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_name_start_10;
+                            }
+                            if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
+                                break 'to_word_next_9;
+                            }
+                        }
+                        b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
+                            break 'to_word_next_9;
+                        }
+                        _ => { cold();
+                        }
+                    }
+                    self.emit_error(ParseErrorCode::ExpectedName, pos);
+                    'in_name_first_5: loop {
+                        if !input.skip_3(&mut pos) { cold();
+                            break 'to_name_start_10;
+                        }
+                        if matches!(input.byte(pos), b'\n') {
+                            break 'to_name_start_10;
+                        }
+                        if input.has(pos, b"\r\n") {
+                            break 'to_name_start_10;
+                        }
+                        pos += 1;
+                    }
+                }
+                if !input.skip_4(&mut pos) { cold();
+                }
+            }
+            self.emit_capture(make::Name, pos, pos);
+            return done(pos);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_captured_class_name(&mut self, mut pos: usize) -> usize {
             let input = self.input;
             self.emit_capture(make::ClassName, pos, pos);
-            return pos;
+            return done(pos);
         }
 
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn parse_word(&mut self, mut pos: usize) -> usize {
             let input = self.input;
-            if !input.skip_4(&mut pos) {
+            if !input.skip_4(&mut pos) { cold();
             }
-            return pos;
+            return done(pos);
         }
 
-        fn parse_close(&mut self, mut pos: usize) -> usize {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_open(&mut self, mut pos: usize) -> usize {
             let input = self.input;
-            'to_close_start_3: {
-                if pos >= input.end { cold();
-                    break 'to_close_start_3;
-                }
-                if matches!(input.byte(pos), b']') {
-                    pos += 1;
-                    return pos;
-                }
+            if pos >= input.end { cold();
+                return done(pos);
             }
-            self.emit_error(ParseErrorCode::ExpectedBracket, pos);
-            'in_close_start_4: loop {
-                if !input.skip_3(&mut pos) {
-                    return pos;
+            if matches!(input.byte(pos), b'[') {
+                pos += 1;
+                return done(pos);
+            }
+            self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos);
+            'in_open_start_3: loop {
+                if !input.skip_3(&mut pos) { cold();
+                    return done(pos);
                 }
                 if matches!(input.byte(pos), b'\n') {
-                    return pos;
+                    return done(pos);
                 }
                 if input.has(pos, b"\r\n") {
-                    return pos;
+                    return done(pos);
+                }
+                pos += 1;
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_close(&mut self, mut pos: usize) -> usize {
+            let input = self.input;
+            'to_close_start_8: {
+                if pos >= input.end { cold();
+                    break 'to_close_start_8;
+                }
+                match input.byte(pos) {
+                    b'\t' | b' ' => {
+                        pos += 1;
+                        if pos >= input.end { cold();
+                            break 'to_close_start_8;
+                        }
+                        match input.byte(pos) {
+                            b'\t' | b' ' => {
+                                pos += 1;
+                                if !input.skip_0(&mut pos) { cold();
+                                    break 'to_close_start_8;
+                                }
+                                if !matches!(input.byte(pos), b']') {
+                                    break 'to_close_start_8;
+                                }
+                            }
+                            b']' => {
+                            }
+                            _ => { cold();
+                                break 'to_close_start_8;
+                            }
+                        }
+                    }
+                    b']' => {
+                    }
+                    _ => { cold();
+                        break 'to_close_start_8;
+                    }
+                }
+                pos += 1;
+                return done(pos);
+            }
+            self.emit_error(ParseErrorCode::ExpectedBracket, pos);
+            'in_close_start_9: loop {
+                if !input.skip_3(&mut pos) { cold();
+                    return done(pos);
+                }
+                if matches!(input.byte(pos), b'\n') {
+                    return done(pos);
+                }
+                if input.has(pos, b"\r\n") {
+                    return done(pos);
+                }
+                pos += 1;
+            }
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_close_2(&mut self, mut pos: usize) -> usize {
+            let input = self.input;
+            'to_close_start_8: {
+                if pos >= input.end { cold();
+                    break 'to_close_start_8;
+                }
+                match input.byte(pos) {
+                    b'\t' | b' ' => {
+                        pos += 1;
+                        if pos >= input.end { cold();
+                            break 'to_close_start_8;
+                        }
+                        match input.byte(pos) {
+                            b'\t' | b' ' => {
+                                pos += 1;
+                                if !input.skip_0(&mut pos) { cold();
+                                    break 'to_close_start_8;
+                                }
+                                if !matches!(input.byte(pos), b')') {
+                                    break 'to_close_start_8;
+                                }
+                            }
+                            b')' => {
+                            }
+                            _ => { cold();
+                                break 'to_close_start_8;
+                            }
+                        }
+                    }
+                    b')' => {
+                    }
+                    _ => { cold();
+                        break 'to_close_start_8;
+                    }
+                }
+                pos += 1;
+                return done(pos);
+            }
+            self.emit_error(ParseErrorCode::ExpectedParen, pos);
+            'in_close_start_9: loop {
+                if !input.skip_3(&mut pos) { cold();
+                    return done(pos);
+                }
+                if matches!(input.byte(pos), b'\n') {
+                    return done(pos);
+                }
+                if input.has(pos, b"\r\n") {
+                    return done(pos);
                 }
                 pos += 1;
             }
@@ -7506,45 +5248,45 @@ mod desc_parser {
 
         fn parse_member(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
             let input = self.input;
-            let mut v_count: i64 = 0;
-            let mut v_count_2: i64 = 0;
-            'to_member_after_letter_78: {
-                'to_character_rest_76: {
-                    'to_member_letter_range_75: {
+            'to_member_after_letter_44: {
+                'to_character_rest_42: {
+                    'to_member_letter_range_41: {
                         'to_member_capital_21: {
                             self.state.mark = pos;
-                            match TABLE_10[usize::from(input.byte(pos))] {
+                            self.state.term = UNSET;
+                            match TABLE_12[usize::from(input.byte(pos))] {
                                 1 => { // b'0'..=b'9'
                                     self.state.mark = pos;
+                                    self.state.term = UNSET;
                                     pos += 1;
-                                    if !input.skip_8(&mut pos) {
-                                        break 'to_member_after_letter_78;
+                                    if !input.skip_9(&mut pos) { cold();
+                                        break 'to_member_after_letter_44;
                                     }
                                     self.emit_capture(make::Text, pos, pos);
                                     if !matches!(input.byte(pos), b'-') {
-                                        return pos;
+                                        return done(pos);
                                     }
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        return pos;
+                                        return done(pos);
                                     }
                                     if matches!(input.byte(pos), b'0'..=b'9') {
-                                        break 'to_character_rest_76;
+                                        break 'to_character_rest_42;
                                     }
-                                    break 'to_member_letter_range_75;
+                                    break 'to_member_letter_range_41;
                                 }
                                 2 => { // b':'
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        return pos;
+                                        return done(pos);
                                     }
                                     if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
                                         break 'to_member_capital_21;
                                     }
-                                    if !input.skip_4(&mut pos) {
+                                    if !input.skip_4(&mut pos) { cold();
                                     }
                                     self.emit_capture(make::Name, pos, pos);
-                                    return pos;
+                                    return done(pos);
                                 }
                                 3 => { // b'<'
                                     if !input.has(pos, b"<]") {
@@ -7561,38 +5303,38 @@ mod desc_parser {
                                             return self.halt(pos);
                                         }
                                         self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        return pos;
+                                        return done(pos);
                                     }
                                 }
                                 4 => { // b'A'..=b'Z'
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        return pos;
+                                        return done(pos);
                                     }
                                     match input.byte(pos) {
                                         b'-' => {
                                             self.emit_capture(make::Text, pos, pos);
                                             pos += 1;
                                             if pos >= input.end { cold();
-                                                return pos;
+                                                return done(pos);
                                             }
                                             if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                break 'to_character_rest_76;
+                                                break 'to_character_rest_42;
                                             }
-                                            break 'to_member_letter_range_75;
+                                            break 'to_member_letter_range_41;
                                         }
                                         b'A'..=b'Z' => {
-                                            if !input.skip_10(&mut pos) {
-                                                return pos;
+                                            if !input.skip_11(&mut pos) { cold();
+                                                return done(pos);
                                             }
                                             match self.captured(pos) {
                                                 b"NOT" => {
                                                     self.emit_capture(make::Without, pos, pos);
-                                                    return pos;
+                                                    return done(pos);
                                                 }
                                                 _ => {
                                                     self.emit_capture(make::ClassName, pos, pos);
-                                                    return pos;
+                                                    return done(pos);
                                                 }
                                             }
                                         }
@@ -7602,187 +5344,86 @@ mod desc_parser {
                                     }
                                 }
                                 5 => { // b'\\'
-                                    if input.has(pos, b"\\p{") {
-                                        pos += 3;
-                                        self.state.mark = pos;
-                                        'in_member_start_30: loop {
-                                            'to_close_start_37: {
-                                                'to_close_start_36: {
-                                                    if !input.skip_11(&mut pos) {
-                                                        break 'to_close_start_36;
-                                                    }
-                                                    if matches!(input.byte(pos), b'\r') {
-                                                        if input.has(pos, b"\r\n") {
-                                                            break 'to_close_start_36;
-                                                        }
-                                                        pos += 1;
-                                                        continue 'in_member_start_30;
-                                                    }
-                                                    self.emit_capture(make::Category, pos, pos);
-                                                    if !matches!(input.byte(pos), b'}') {
-                                                        break 'to_close_start_37;
-                                                    }
-                                                    pos += 1;
-                                                    return pos;
-                                                }
-                                                self.emit_capture(make::Category, pos, pos);
-                                            }
-                                            self.emit_error(ParseErrorCode::ExpectedBrace, pos);
-                                            'in_close_start_38: loop {
-                                                if !input.skip_3(&mut pos) {
-                                                    return pos;
-                                                }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    return pos;
-                                                }
-                                                if input.has(pos, b"\r\n") {
-                                                    return pos;
-                                                }
-                                                pos += 1;
-                                            }
+                                    if !input.has(pos, b"\\p{") {
+                                        pos = self.parse_escape(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
                                         }
+                                        return done(pos);
                                     }
-                                    pos += 1;
+                                    pos += 3;
                                     self.state.mark = pos;
-                                    if pos >= input.end { cold();
-                                        return pos;
-                                    }
-                                    match TABLE_7[usize::from(input.byte(pos))] {
-                                        1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
-                                            pos += 1;
-                                            self.emit_capture(make::Escape, pos, pos);
-                                            return pos;
-                                        }
-                                        2 => { // b'u'
-                                            pos += 1;
-                                            v_count = 4;
-                                            self.state.mark = pos;
-                                            'in_hex_digits_next_51: loop {
-                                                'to_escape_start_59: {
-                                                    if v_count != 0 {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_escape_start_59;
-                                                        }
-                                                        if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                            pos += 1;
-                                                            v_count = sub(v_count, 1);
-                                                            continue 'in_hex_digits_next_51;
-                                                        }
-                                                        self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                        'in_hex_digits_next_54: loop {
-                                                            if !input.skip_3(&mut pos) {
-                                                                break 'to_escape_start_59;
-                                                            }
-                                                            if matches!(input.byte(pos), b'\n') {
-                                                                break 'to_escape_start_59;
-                                                            }
-                                                            if input.has(pos, b"\r\n") {
-                                                                break 'to_escape_start_59;
-                                                            }
-                                                            pos += 1;
-                                                        }
-                                                    }
-                                                }
-                                                self.emit_capture(make::HexChar, pos, pos);
-                                                return pos;
+                                    self.state.term = UNSET;
+                                    'in_member_start_30: loop {
+                                        'to_member_start_34: {
+                                            if !input.skip_12(&mut pos) { cold();
+                                                break 'to_member_start_34;
                                             }
-                                        }
-                                        3 => { // b'x'
-                                            pos += 1;
-                                            v_count_2 = 2;
-                                            self.state.mark = pos;
-                                            'in_hex_digits_next_61: loop {
-                                                'to_escape_start_69: {
-                                                    if v_count_2 != 0 {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_escape_start_69;
-                                                        }
-                                                        if TABLE_8[usize::from(input.byte(pos))] != 0 {
-                                                            pos += 1;
-                                                            v_count_2 = sub(v_count_2, 1);
-                                                            continue 'in_hex_digits_next_61;
-                                                        }
-                                                        self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                                                        'in_hex_digits_next_64: loop {
-                                                            if !input.skip_3(&mut pos) {
-                                                                break 'to_escape_start_69;
-                                                            }
-                                                            if matches!(input.byte(pos), b'\n') {
-                                                                break 'to_escape_start_69;
-                                                            }
-                                                            if input.has(pos, b"\r\n") {
-                                                                break 'to_escape_start_69;
-                                                            }
-                                                            pos += 1;
-                                                        }
-                                                    }
-                                                }
-                                                self.emit_capture(make::HexByte, pos, pos);
-                                                return pos;
-                                            }
-                                        }
-                                        _ => {
-                                            self.emit_error(ParseErrorCode::UnknownEscape, pos);
-                                            'in_escape_start_45: loop {
-                                                if !input.skip_3(&mut pos) {
-                                                    return pos;
-                                                }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    return pos;
-                                                }
+                                            if matches!(input.byte(pos), b'\r') { cold();
                                                 if input.has(pos, b"\r\n") {
-                                                    return pos;
+                                                    break 'to_member_start_34;
                                                 }
                                                 pos += 1;
+                                                continue 'in_member_start_30;
                                             }
                                         }
+                                        self.emit_capture(make::Category, pos, pos);
+                                        pos = self.parse_close_3(pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        return done(pos);
                                     }
                                 }
                                 6 => { // b'a'..=b'z'
                                     self.state.mark = pos;
+                                    self.state.term = UNSET;
                                     pos += 1;
-                                    if !input.skip_8(&mut pos) {
-                                        break 'to_member_after_letter_78;
+                                    if !input.skip_9(&mut pos) { cold();
+                                        break 'to_member_after_letter_44;
                                     }
                                     self.emit_capture(make::Text, pos, pos);
                                     if !matches!(input.byte(pos), b'-') {
-                                        return pos;
+                                        return done(pos);
                                     }
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        return pos;
+                                        return done(pos);
                                     }
                                     if matches!(input.byte(pos), b'a'..=b'z') {
-                                        break 'to_character_rest_76;
+                                        break 'to_character_rest_42;
                                     }
-                                    break 'to_member_letter_range_75;
+                                    break 'to_member_letter_range_41;
                                 }
                                 _ => {
                                 }
                             }
                             self.state.mark = pos;
+                            self.state.term = UNSET;
                             pos += 1;
-                            if !input.skip_8(&mut pos) {
+                            if !input.skip_9(&mut pos) { cold();
                             }
-                            break 'to_member_after_letter_78;
+                            break 'to_member_after_letter_44;
                         }
                         self.emit_capture(make::Text, pos, pos);
-                        return pos;
+                        return done(pos);
                     }
                     self.emit_literal(make::Text, b"-", pos);
-                    return pos;
+                    return done(pos);
                 }
                 self.emit_literal(make::Through, b"", pos);
                 self.state.mark = pos;
+                self.state.term = UNSET;
                 pos += 1;
-                if !input.skip_8(&mut pos) {
+                if !input.skip_9(&mut pos) { cold();
                 }
             }
             self.emit_capture(make::Text, pos, pos);
-            return pos;
+            return done(pos);
         }
 
-        fn parse_close_2(&mut self, mut pos: usize) -> usize {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn parse_close_3(&mut self, mut pos: usize) -> usize {
             let input = self.input;
             'to_close_start_3: {
                 if pos >= input.end { cold();
@@ -7790,19 +5431,19 @@ mod desc_parser {
                 }
                 if matches!(input.byte(pos), b'}') {
                     pos += 1;
-                    return pos;
+                    return done(pos);
                 }
             }
             self.emit_error(ParseErrorCode::ExpectedBrace, pos);
             'in_close_start_4: loop {
-                if !input.skip_3(&mut pos) {
-                    return pos;
+                if !input.skip_3(&mut pos) { cold();
+                    return done(pos);
                 }
                 if matches!(input.byte(pos), b'\n') {
-                    return pos;
+                    return done(pos);
                 }
                 if input.has(pos, b"\r\n") {
-                    return pos;
+                    return done(pos);
                 }
                 pos += 1;
             }
@@ -7812,7 +5453,7 @@ mod desc_parser {
     /// Returned in place of a position when the parse is failing, stopping or being suspended.
     const HALT: usize = usize::MAX;
     /// The capture's end while no `TERM` has set it.
-    const UNSET: usize = isize::MAX as usize;
+    const UNSET: usize = usize::MAX;
 
     /// Where events go. Its constants switch off at compile time what a way of parsing does not need.
     trait Sink<'a> {
@@ -7878,7 +5519,7 @@ mod desc_parser {
                 value: 0,
                 halted_at: 0,
                 cursor: Cursor::new(),
-                r_depth_left: int(max_depth.min(UNSET)),
+                r_depth_left: int(max_depth.min(usize::MAX / 2)),
             }
         }
 
@@ -7967,9 +5608,15 @@ mod desc_parser {
     #[cfg_attr(not(debug_assertions), inline(always))] fn int(offset: usize) -> i64 { offset as i64 }
     #[cfg_attr(not(debug_assertions), inline(always))] fn offset(int: i64) -> usize { int as usize }
 
+    /// A position that a function returns.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn done(pos: usize) -> usize {
+        pos
+    }
+
     /// Tells the optimiser that the path which calls it is rare.
     #[cold]
-    #[inline]
+    #[inline(never)]
     fn cold() {}
 
     /// The bytes that a parameter's value stands for.
@@ -8227,11 +5874,13 @@ mod desc_parser {
         bytes[..end].iter().rposition(|&byte| byte == b'\n')
     }
 
-    /// The bytes that a run skips.
-    struct Skipped {
-        table: [u8; 256],
+    /// The bytes that a run skips. Each set is a type, so that its scans are compiled for it alone.
+    trait Skipped {
+        const TABLE: &'static [u8; 256];
         /// For each low nibble, a bit for each of the high nibbles 0 to 7; then the same for 8 to 15.
-        nibbles: [u8; 32],
+        const NIBBLES: [u8; 32];
+        /// For each low nibble the one byte with it that stops the run, if the set is that simple.
+        const STOPS_BY_NIBBLE: Option<[u8; 16]>;
     }
 
     // The runs of the grammar. Each moves `pos` to the first byte that it does not skip, and says whether there is one.
@@ -8239,121 +5888,126 @@ mod desc_parser {
         /// Skips `b'\t' | b' '`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_0(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_0, [])
+            self.skip_by_table::<Set0, 0>(pos, [])
         }
 
         /// Skips `b'-' | b'a'..=b'z'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_1(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_1, [])
+            self.skip_by_table::<Set1, 0>(pos, [])
         }
 
         /// Skips `b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b':' | b'<'..=b'{' | b'}'..=b'\xff'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_2(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_2, [])
+            self.skip_by_table::<Set2, 0>(pos, [])
         }
 
         /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\xff'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_3(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_3, [])
+            self.skip_by_table::<Set3, 0>(pos, [])
         }
 
         /// Skips `b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_4(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_4, [])
+            self.skip_by_table::<Set4, 0>(pos, [])
         }
 
         /// Skips `b' ' | b','`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_5(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_5, [])
+            self.skip_by_table::<Set5, 0>(pos, [])
         }
 
         /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b'(' | b'*'..=b'+' | b'-'..=b'\xff'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_6(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_6, [])
+            self.skip_by_table::<Set6, 0>(pos, [])
         }
 
         /// Skips `b'0'..=b'9'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_7(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_7, [])
-        }
-
-        /// Skips `b'\x80'..=b'\xbf'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_8(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_8, [])
-        }
-
-        /// Skips `b' '`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_9(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_9, [])
-        }
-
-        /// Skips `b'A'..=b'Z' | b'_'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_10(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_10, [])
-        }
-
-        /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\\' | b'^'..=b'|' | b'~'..=b'\xff'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_11(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_11, [])
+            self.skip_by_table::<Set7, 0>(pos, [])
         }
 
         /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'(' | b'*'..=b'\xff'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
+        fn skip_8(&self, pos: &mut usize) -> bool {
+            self.skip_by_table::<Set8, 0>(pos, [])
+        }
+
+        /// Skips `b'\x80'..=b'\xbf'`.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn skip_9(&self, pos: &mut usize) -> bool {
+            self.skip_by_table::<Set9, 0>(pos, [])
+        }
+
+        /// Skips `b' '`.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn skip_10(&self, pos: &mut usize) -> bool {
+            self.skip_by_table::<Set10, 0>(pos, [])
+        }
+
+        /// Skips `b'A'..=b'Z' | b'_'`.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn skip_11(&self, pos: &mut usize) -> bool {
+            self.skip_by_table::<Set11, 0>(pos, [])
+        }
+
+        /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\\' | b'^'..=b'|' | b'~'..=b'\xff'`.
+        #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_12(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_12, [])
+            self.skip_by_table::<Set12, 0>(pos, [])
         }
 
         /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'&' | b'('..=b'[' | b']'..=b'\xff'`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_13(&self, pos: &mut usize) -> bool {
-            self.skip_by_table(pos, &SKIPPED_13, [])
+            self.skip_by_table::<Set13, 0>(pos, [])
         }
     }
 
-    impl Input<'_> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn stops_at<const N: usize>(&self, pos: usize, skipped: &Skipped, stops: [i64; N]) -> bool {
-            let byte = self.byte(pos);
-            skipped.table[usize::from(byte)] == 0 || stops.contains(&i64::from(byte))
-        }
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skips<K: Skipped, const N: usize>(byte: u8, stops: [i64; N]) -> bool {
+        (K::TABLE[usize::from(byte)] != 0) & !stops.contains(&i64::from(byte))
+    }
 
+    /// How many bytes at the start are skipped. This is the way for any CPU.
+    #[inline(never)]
+    fn count_skipped<K: Skipped, const N: usize>(bytes: &[u8], stops: [i64; N]) -> usize {
+        let whole = 8 * bytes.chunks_exact(8).take_while(|block| block.iter().fold(true, |all, &byte| all & skips::<K, N>(byte, stops))).count();
+        whole + bytes[whole..].iter().take_while(|&&byte| skips::<K, N>(byte, stops)).count()
+    }
+
+    impl Input<'_> {
         /// For a set that would take many compares: most runs are short, so the first bytes are looked up one by one.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_by_table<const N: usize>(&self, pos: &mut usize, skipped: &Skipped, stops: [i64; N]) -> bool {
+        fn skip_by_table<K: Skipped, const N: usize>(&self, pos: &mut usize, stops: [i64; N]) -> bool {
             if *pos + 8 <= self.end {
                 for _ in 0..8 {
-                    if self.stops_at(*pos, skipped, stops) {
+                    if !skips::<K, N>(self.byte(*pos), stops) {
                         return true;
                     }
                     *pos += 1;
                 }
             }
-            *pos = Self::skip_far(self.bytes, self.start, *pos, skipped, stops);
-            *pos < self.end
+            self.skip_far::<K, N>(pos, stops)
         }
 
-        #[inline(never)]
-        fn skip_far<const N: usize>(bytes: &[u8], start: usize, pos: usize, skipped: &Skipped, stops: [i64; N]) -> usize {
-            let is_skipped = |byte: &u8| (skipped.table[usize::from(*byte)] != 0) & !stops.contains(&i64::from(*byte));
-            let rest = &bytes[pos - start..];
-            let whole = 8 * rest.chunks_exact(8).take_while(|block| block.iter().fold(true, |all, byte| all & is_skipped(byte))).count();
-            pos + whole + rest[whole..].iter().take_while(|byte| is_skipped(byte)).count()
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn skip_far<K: Skipped, const N: usize>(&self, pos: &mut usize, stops: [i64; N]) -> bool {
+            *pos += count_skipped::<K, N>(self.slice(*pos, self.end), stops);
+            *pos < self.end
         }
     }
 
-    static SKIPPED_0: Skipped = Skipped {
-        table: [
+    struct Set0;
+
+    impl Skipped for Set0 {
+        const TABLE: &'static [u8; 256] = &[
             0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -8362,12 +6016,15 @@ mod desc_parser {
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [4, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
 
-    static SKIPPED_1: Skipped = Skipped {
-        table: [
+    struct Set1;
+
+    impl Skipped for Set1 {
+        const TABLE: &'static [u8; 256] = &[
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -8376,12 +6033,15 @@ mod desc_parser {
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [128, 192, 192, 192, 192, 192, 192, 192, 192, 192, 192, 64, 64, 68, 64, 64, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [128, 192, 192, 192, 192, 192, 192, 192, 192, 192, 192, 64, 64, 68, 64, 64, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
 
-    static SKIPPED_2: Skipped = Skipped {
-        table: [
+    struct Set2;
+
+    impl Skipped for Set2 {
+        const TABLE: &'static [u8; 256] = &[
             1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -8390,12 +6050,15 @@ mod desc_parser {
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ],
-        nibbles: [251, 255, 255, 255, 255, 255, 255, 255, 255, 254, 254, 247, 127, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [251, 255, 255, 255, 255, 255, 255, 255, 255, 254, 254, 247, 127, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([32, 0, 3, 2, 5, 4, 7, 6, 9, 9, 10, 59, 124, 13, 15, 14]);
+    }
 
-    static SKIPPED_3: Skipped = Skipped {
-        table: [
+    struct Set3;
+
+    impl Skipped for Set3 {
+        const TABLE: &'static [u8; 256] = &[
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -8404,12 +6067,15 @@ mod desc_parser {
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ],
-        nibbles: [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 10, 10, 13, 13, 15, 14]);
+    }
 
-    static SKIPPED_4: Skipped = Skipped {
-        table: [
+    struct Set4;
+
+    impl Skipped for Set4 {
+        const TABLE: &'static [u8; 256] = &[
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
             0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
@@ -8418,12 +6084,15 @@ mod desc_parser {
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [168, 248, 248, 248, 248, 248, 248, 248, 248, 248, 240, 80, 80, 80, 80, 112, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [168, 248, 248, 248, 248, 248, 248, 248, 248, 248, 240, 80, 80, 80, 80, 112, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
 
-    static SKIPPED_5: Skipped = Skipped {
-        table: [
+    struct Set5;
+
+    impl Skipped for Set5 {
+        const TABLE: &'static [u8; 256] = &[
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -8432,12 +6101,15 @@ mod desc_parser {
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
 
-    static SKIPPED_6: Skipped = Skipped {
-        table: [
+    struct Set6;
+
+    impl Skipped for Set6 {
+        const TABLE: &'static [u8; 256] = &[
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             0, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -8446,12 +6118,15 @@ mod desc_parser {
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ],
-        nibbles: [251, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 251, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [251, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 251, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([32, 0, 3, 2, 5, 4, 7, 6, 9, 41, 10, 10, 44, 13, 15, 14]);
+    }
 
-    static SKIPPED_7: Skipped = Skipped {
-        table: [
+    struct Set7;
+
+    impl Skipped for Set7 {
+        const TABLE: &'static [u8; 256] = &[
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -8460,68 +6135,15 @@ mod desc_parser {
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
             0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
 
-    static SKIPPED_8: Skipped = Skipped {
-        table: [
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15],
-    };
+    struct Set8;
 
-    static SKIPPED_9: Skipped = Skipped {
-        table: [
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-    };
-
-    static SKIPPED_10: Skipped = Skipped {
-        table: [
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ],
-        nibbles: [32, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 16, 16, 16, 16, 48, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
-    };
-
-    static SKIPPED_11: Skipped = Skipped {
-        table: [
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ],
-        nibbles: [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 94, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255],
-    };
-
-    static SKIPPED_12: Skipped = Skipped {
-        table: [
+    impl Skipped for Set8 {
+        const TABLE: &'static [u8; 256] = &[
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
@@ -8530,12 +6152,83 @@ mod desc_parser {
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ],
-        nibbles: [255, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 6, 9, 41, 10, 10, 13, 13, 15, 14]);
+    }
 
-    static SKIPPED_13: Skipped = Skipped {
-        table: [
+    struct Set9;
+
+    impl Skipped for Set9 {
+        const TABLE: &'static [u8; 256] = &[
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        ];
+        const NIBBLES: [u8; 32] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
+
+    struct Set10;
+
+    impl Skipped for Set10 {
+        const TABLE: &'static [u8; 256] = &[
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        ];
+        const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
+
+    struct Set11;
+
+    impl Skipped for Set11 {
+        const TABLE: &'static [u8; 256] = &[
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        ];
+        const NIBBLES: [u8; 32] = [32, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 16, 16, 16, 16, 48, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
+
+    struct Set12;
+
+    impl Skipped for Set12 {
+        const TABLE: &'static [u8; 256] = &[
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        ];
+        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 94, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    }
+
+    struct Set13;
+
+    impl Skipped for Set13 {
+        const TABLE: &'static [u8; 256] = &[
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1,
@@ -8544,9 +6237,10 @@ mod desc_parser {
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
             1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ],
-        nibbles: [255, 255, 255, 255, 255, 255, 255, 251, 255, 255, 254, 255, 223, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255],
-    };
+        ];
+        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 251, 255, 255, 254, 255, 223, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 39, 9, 8, 10, 10, 92, 13, 15, 14]);
+    }
 
     static TABLE_0: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -8560,25 +6254,25 @@ mod desc_parser {
     ];
 
     static TABLE_1: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 1, 1, 1, 1, 1,
+        1, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 1, 1, 1, 1, 1,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 0, 0, 0, 0, 0,
-        0, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 3, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
     static TABLE_2: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1, 1, 1, 1,
+        1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1, 1, 1, 1,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0,
-        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 0, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
-        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 0, 2, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
     static TABLE_3: [u8; 256] = [
@@ -8626,28 +6320,6 @@ mod desc_parser {
     ];
 
     static TABLE_7: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_8: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
-        0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_9: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         1, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
@@ -8658,18 +6330,7 @@ mod desc_parser {
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_10: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
-        0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 5, 0, 0, 0,
-        0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_11: [u8; 256] = [
+    static TABLE_8: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         1, 2, 0, 0, 0, 0, 0, 3, 4, 0, 0, 0, 0, 5, 0, 0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 7, 0, 8, 0, 0, 0,
         0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 7,
@@ -8680,10 +6341,43 @@ mod desc_parser {
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_12: [u8; 256] = [
+    static TABLE_9: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 1, 0, 0, 0, 0, 0, 2, 3, 0, 0, 0, 0, 4, 0, 0, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 6, 0, 7, 0, 0, 0,
         0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 6,
+        0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+
+    static TABLE_10: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+
+    static TABLE_11: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
+        0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+
+    static TABLE_12: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
+        0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 5, 0, 0, 0,
         0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
