@@ -50,7 +50,13 @@ macro_rules! runs {
     };
 }
 
-fn contest(format: &'static str, files: &'static [&str], runs: (Run, Option<Run>), peers: &'static [(&str, Run)], check: Run) -> Contest {
+fn contest(
+    format: &'static str,
+    files: &'static [&str],
+    runs: (Run, Option<Run>),
+    peers: &'static [(&str, Run)],
+    check: Run,
+) -> Contest {
     Contest { format, files, ours: runs.0, streamed: runs.1, peers, check }
 }
 
@@ -59,17 +65,58 @@ pub fn all() -> Vec<Contest> {
     let json_peers: &[(&str, Run)] = &[
         ("serde_json", |input| consume(serde_json::from_str::<serde::de::IgnoredAny>(&input.text).unwrap())),
         ("simd-json", |input| consume(simd_json::to_tape(&mut input.text.clone().into_bytes()).unwrap())),
-        ("pest", |input| pest_grammars::json::JsonParser::parse(pest_grammars::json::Rule::json, &input.text).unwrap().flatten().for_each(consume)),
+        ("pest", |input| {
+            pest_grammars::json::JsonParser::parse(pest_grammars::json::Rule::json, &input.text)
+                .unwrap()
+                .flatten()
+                .for_each(consume)
+        }),
     ];
     let spec = &["conformance/commonmark/spec.txt"];
     let markdown_events: Run = |input| markdown::parse(&input.text, |event, span| consume((event, span)));
     vec![
-        contest("udon", udon_files, runs!(udon), &[("memchr lines", |input| memchr::memchr_iter(b'\n', input.text.as_bytes()).for_each(consume))], |_| {}),
-        contest("json", &["corpus/json/canada.json", "corpus/json/citm_catalog.json"], runs!(json), json_peers, check_json),
-        contest("csv", &["corpus/csv/nfl.csv", "corpus/csv/gtfs-mbta-stop-times.csv"], runs!(our_csv), &[("csv", |input| csv_records(input, |record| consume(record)))], check_csv),
-        contest("markdown", spec, (markdown_events, None), &[("pulldown-cmark", |input| pulldown_cmark::Parser::new(&input.text).for_each(consume))], check_markdown),
-        contest("html", spec, (|input| consume(markdown::to_html(&input.text)), None), &[("pulldown-cmark", |input| consume(pulldown_html(input)))], check_markdown),
-        contest("c", &[SYSTEM_HEADERS], runs!(c), &[("logos", |input| Token::lexer(input.text.as_bytes()).spanned().for_each(consume))], check_c),
+        contest(
+            "udon",
+            udon_files,
+            runs!(udon),
+            &[("memchr lines", |input| memchr::memchr_iter(b'\n', input.text.as_bytes()).for_each(consume))],
+            |_| {},
+        ),
+        contest(
+            "json",
+            &["corpus/json/canada.json", "corpus/json/citm_catalog.json"],
+            runs!(json),
+            json_peers,
+            check_json,
+        ),
+        contest(
+            "csv",
+            &["corpus/csv/nfl.csv", "corpus/csv/gtfs-mbta-stop-times.csv"],
+            runs!(our_csv),
+            &[("csv", |input| csv_records(input, |record| consume(record)))],
+            check_csv,
+        ),
+        contest(
+            "markdown",
+            spec,
+            (markdown_events, None),
+            &[("pulldown-cmark", |input| pulldown_cmark::Parser::new(&input.text).for_each(consume))],
+            check_markdown,
+        ),
+        contest(
+            "html",
+            spec,
+            (|input| consume(markdown::to_html(&input.text)), None),
+            &[("pulldown-cmark", |input| consume(pulldown_html(input)))],
+            check_markdown,
+        ),
+        contest(
+            "c",
+            &[SYSTEM_HEADERS],
+            runs!(c),
+            &[("logos", |input| Token::lexer(input.text.as_bytes()).spanned().for_each(consume))],
+            check_c,
+        ),
     ]
 }
 
@@ -97,24 +144,33 @@ fn check_json(input: &Input) {
             _ => 1,
         }
     }
-    assert_eq!(json::Parser::new(input.text.as_bytes()).events().count(), count(&serde_json::from_str(&input.text).unwrap()));
+    assert_eq!(
+        json::Parser::new(input.text.as_bytes()).events().count(),
+        count(&serde_json::from_str(&input.text).unwrap())
+    );
 }
 
 fn check_csv(input: &Input) {
-    let mut fields = our_csv::Parser::new(input.text.as_bytes()).events().filter_map(|event| event.content().map(<[u8]>::to_vec));
+    let mut fields =
+        our_csv::Parser::new(input.text.as_bytes()).events().filter_map(|event| event.content().map(<[u8]>::to_vec));
     csv_records(input, |record| record.iter().for_each(|field| assert_eq!(fields.next().as_deref(), Some(field))));
     assert_eq!(fields.next(), None);
 }
 
 fn check_markdown(input: &Input) {
-    let [ours, theirs] = [markdown::to_html(&input.text), pulldown_html(input)].map(|html| html.replace("&quot;", "\"").replace('\n', ""));
+    let [ours, theirs] = [markdown::to_html(&input.text), pulldown_html(input)]
+        .map(|html| html.replace("&quot;", "\"").replace('\n', ""));
     assert!(ours == theirs);
 }
 
 fn check_c(input: &Input) {
     let text = input.text.replace("\\\n", "");
     // A line with a stray quote is one token for us, and undefined in C.
-    let stray: Vec<_> = c::Parser::new(text.as_bytes()).events().filter(|event| event.name() == "Other").map(|event| event.span()).collect();
+    let stray: Vec<_> = c::Parser::new(text.as_bytes())
+        .events()
+        .filter(|event| event.name() == "Other")
+        .map(|event| event.span())
+        .collect();
     let mut text = text.into_bytes();
     stray.into_iter().for_each(|span| text[span].fill(b' '));
     let theirs = Token::lexer(&text).spanned().map(|(token, span)| (format!("{:?}", token.unwrap()), span));
@@ -124,11 +180,15 @@ fn check_c(input: &Input) {
 impl Contest {
     /// Each file that is there: its short name, and its text.
     pub fn inputs(&self) -> impl Iterator<Item = (&'static str, Input)> {
-        self.files.iter().filter_map(|path| Some((path.rsplit('/').next()?, Input { text: String::from_utf8(crate::inputs::load(path)?).ok()? })))
+        self.files.iter().filter_map(|path| {
+            Some((path.rsplit('/').next()?, Input { text: String::from_utf8(crate::inputs::load(path)?).ok()? }))
+        })
     }
 
     /// Ours first.
     pub fn runs(&self) -> impl Iterator<Item = (&'static str, Run)> {
-        std::iter::once(("descent", self.ours)).chain(self.peers.iter().copied()).chain(self.streamed.map(|run| ("streamed", run)))
+        std::iter::once(("descent", self.ours))
+            .chain(self.peers.iter().copied())
+            .chain(self.streamed.map(|run| ("streamed", run)))
     }
 }

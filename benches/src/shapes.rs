@@ -16,7 +16,12 @@ const LARGE: &[usize] = &[1_000_000, 10_000_000, 100_000_000];
 const MEDIUM: &[usize] = &[100_000, 1_000_000, 10_000_000];
 
 fn repeated(name: &str, piece: &'static str, sizes: &'static [usize], run: fn(&str)) -> Shape {
-    Shape { name: format!("{name} {piece:?}"), sizes, make: Box::new(move |size| piece.repeat(size / piece.len())), run }
+    Shape {
+        name: format!("{name} {piece:?}"),
+        sizes,
+        make: Box::new(move |size| piece.repeat(size / piece.len())),
+        run,
+    }
 }
 
 fn made(name: &str, sizes: &'static [usize], make: fn(usize) -> String, run: fn(&str)) -> Shape {
@@ -37,13 +42,48 @@ pub fn all() -> Vec<Shape> {
         repeated("csv", "a,\"b\"\"\",c\n", LARGE, whole!(csv)),
         repeated("c", "a..\\\nb /* */ ", LARGE, whole!(c)),
         repeated("COL at every byte of", "a", LARGE, whole!(crate::columns)),
-        made("one token, a byte at a time", &[500_000, 5_000_000, 50_000_000], |size| format!("\"{}\"", "a".repeat(size)), byte_by_byte),
+        made(
+            "one token, a byte at a time",
+            &[500_000, 5_000_000, 50_000_000],
+            |size| format!("\"{}\"", "a".repeat(size)),
+            byte_by_byte,
+        ),
         made("states of a grammar", &[1_000, 10_000], chain_of_states, generate),
-        made("markdown backtick runs", MEDIUM, |size| (1..(2 * size).isqrt()).map(|length| format!("e{}", "`".repeat(length))).collect(), html),
-        made("markdown nested lists", MEDIUM, |size| (0..size.isqrt()).map(|depth| format!("{}- a\n", "  ".repeat(depth))).collect(), html),
-        made("markdown references", MEDIUM, |size| (0..size / 30).map(|id| format!("[r{id}]: /u\n\n[r{}]\n\n", id / 2)).collect(), html),
+        made(
+            "markdown backtick runs",
+            MEDIUM,
+            |size| (1..(2 * size).isqrt()).map(|length| format!("e{}", "`".repeat(length))).collect(),
+            html,
+        ),
+        made(
+            "markdown nested lists",
+            MEDIUM,
+            |size| (0..size.isqrt()).map(|depth| format!("{}- a\n", "  ".repeat(depth))).collect(),
+            html,
+        ),
+        made(
+            "markdown references",
+            MEDIUM,
+            |size| (0..size / 30).map(|id| format!("[r{id}]: /u\n\n[r{}]\n\n", id / 2)).collect(),
+            html,
+        ),
     ];
-    let pieces = ["[", "[a](", "![[]()", "*a ", "*a _b ", "a***", "<a ", "<!--", "a <!-- `b` ", "> ", "- ", "[a](<b", "a]", "1. a\n"];
+    let pieces = [
+        "[",
+        "[a](",
+        "![[]()",
+        "*a ",
+        "*a _b ",
+        "a***",
+        "<a ",
+        "<!--",
+        "a <!-- `b` ",
+        "> ",
+        "- ",
+        "[a](<b",
+        "a]",
+        "1. a\n",
+    ];
     shapes.extend(pieces.map(|piece| repeated("markdown", piece, MEDIUM, html)));
     shapes
 }
@@ -56,8 +96,17 @@ fn byte_by_byte(text: &str) {
 }
 
 fn chain_of_states(count: usize) -> String {
-    let state = |id: usize| format!("|state[:s{id}]\n|c['a'] | -> |>> :s{}\n|c[' '] | -> |>>\n|DIGIT | -> | Word |>> :s{}\n|default |return\n", (id + 1) % count, id / 2);
-    format!("|parser big\n|type[Word] CONTENT\n|entry-point /main\n|function[main]\n{}", (0..count).map(state).collect::<String>())
+    let state = |id: usize| {
+        format!(
+            "|state[:s{id}]\n|c['a'] | -> |>> :s{}\n|c[' '] | -> |>>\n|DIGIT | -> | Word |>> :s{}\n|default |return\n",
+            (id + 1) % count,
+            id / 2
+        )
+    };
+    format!(
+        "|parser big\n|type[Word] CONTENT\n|entry-point /main\n|function[main]\n{}",
+        (0..count).map(state).collect::<String>()
+    )
 }
 
 fn generate(source: &str) {

@@ -78,10 +78,13 @@ fn render_with_stage1(shell: &Shell, reader: &str) -> Result<String> {
 
     let build = shell.var_os("CARGO_TARGET_DIR").map_or(root.join("target"), |folder| root.join(folder));
     let (cargo, manifest) = (cargo(), copy.join("Cargo.toml"));
-    cmd!(shell, "{cargo} build -q --manifest-path {manifest} --target-dir {build} --no-default-features --example regenerate")
-        .quiet()
-        .run()
-        .context("stage1 does not build with reader A")?;
+    cmd!(
+        shell,
+        "{cargo} build -q --manifest-path {manifest} --target-dir {build} --no-default-features --example regenerate"
+    )
+    .quiet()
+    .run()
+    .context("stage1 does not build with reader A")?;
     let driver = executable(&build, "examples/regenerate");
     let output = cmd!(shell, "{driver} {GRAMMAR}").ignore_status().output()?;
     if !output.status.success() {

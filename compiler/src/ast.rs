@@ -117,12 +117,19 @@ pub struct Row {
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub enum Test {
     Class(Class),
-    Text { bytes: Vec<u8>, ignore_case: bool },
+    Text {
+        bytes: Vec<u8>,
+        ignore_case: bool,
+    },
     Default,
     Eof,
     Guard(Expr),
     After(Class),
-    Attempt { peek: bool, target: Option<Name>, call: Call },
+    Attempt {
+        peek: bool,
+        target: Option<Name>,
+        call: Call,
+    },
     /// Stands for the rows of a template.
     Use(Call),
     #[default]
@@ -155,16 +162,39 @@ pub enum ActionKind {
     Prepend(Payload),
     Expects(Payload),
     Save(Name),
-    Emit { event: Name, payload: Option<Payload> },
+    Emit {
+        event: Name,
+        payload: Option<Payload>,
+    },
     /// `emit(…)`: a type with the capture, or one half of a bracket.
     EmitNamed(Name),
     Error(Option<Name>),
-    Assign { target: Name, operator: Option<BinaryOp>, value: Expr },
-    Call { target: Option<Name>, call: Call },
-    Keywords { target: Option<Name>, set: Name },
-    Push { stack: Name, value: Expr },
-    Pop { target: Option<Name>, stack: Name },
-    Set { stack: Name, index: Expr, value: Expr },
+    Assign {
+        target: Name,
+        operator: Option<BinaryOp>,
+        value: Expr,
+    },
+    Call {
+        target: Option<Name>,
+        call: Call,
+    },
+    Keywords {
+        target: Option<Name>,
+        set: Name,
+    },
+    Push {
+        stack: Name,
+        value: Expr,
+    },
+    Pop {
+        target: Option<Name>,
+        stack: Name,
+    },
+    Set {
+        stack: Name,
+        index: Expr,
+        value: Expr,
+    },
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -34,11 +34,22 @@ impl Effort {
 pub trait Probe: Observer + Clone {
     /// Adds what makes this parse differ from others in the same parser state.
     fn distinguish(&self, _hasher: &mut impl Hasher) {}
+
+    /// Sets of bytes to try apart from the others, though the grammar treats them alike.
+    fn bytes_of_interest(&self) -> Vec<ByteSet> {
+        Vec::new()
+    }
 }
 
 /// Calls `visit` with whole inputs, shortest first, and the probe that watched each, until it returns true.
-pub fn explore<P: Probe>(program: &Program, entry: usize, probe: P, effort: Effort, mut visit: impl FnMut(&[u8], &P) -> bool) {
-    let (pieces, words) = (pieces(program), keywords(program));
+pub fn explore<P: Probe>(
+    program: &Program,
+    entry: usize,
+    probe: P,
+    effort: Effort,
+    mut visit: impl FnMut(&[u8], &P) -> bool,
+) {
+    let (pieces, words) = (pieces(program, probe.bytes_of_interest()), keywords(program));
     let mut exprs = program.blocks().flat_map(|block| block.exprs());
     let looks_back = exprs.any(|expr| expr.any(|part| matches!(part, Expr::Prev | Expr::Col | Expr::Line)));
     let (mut seen, mut departures) = (HashSet::new(), HashMap::new());
@@ -70,7 +81,9 @@ pub fn explore<P: Probe>(program: &Program, entry: usize, probe: P, effort: Effo
             let departed = departures.entry(place).or_insert(0);
             if *departed < effort.states_per_place && seen.insert(state) {
                 *departed += 1;
-                pieces.iter().for_each(|piece| steps.entry(length + piece.len()).or_default().push((parents.len(), piece)));
+                pieces
+                    .iter()
+                    .for_each(|piece| steps.entry(length + piece.len()).or_default().push((parents.len(), piece)));
                 parents.push((machine, probe));
             }
         }
@@ -86,7 +99,12 @@ fn fingerprints(machine: &mut Machine, probe: &impl Probe, keywords: &BTreeSet<&
     let pending = machine.input.from(machine.pos());
     pending.hash(&mut hasher);
     let captured = machine.input.from(machine.mark as usize);
-    keywords.range(captured..).next().is_some_and(|word| word.starts_with(captured)).then_some(captured).hash(&mut hasher);
+    keywords
+        .range(captured..)
+        .next()
+        .is_some_and(|word| word.starts_with(captured))
+        .then_some(captured)
+        .hash(&mut hasher);
     let place = hasher.finish();
 
     innermost().take(6).for_each(|frame| (frame.function, frame.block).hash(&mut hasher));
@@ -98,13 +116,15 @@ fn fingerprints(machine: &mut Machine, probe: &impl Probe, keywords: &BTreeSet<&
 }
 
 fn keywords(program: &Program) -> BTreeSet<&[u8]> {
-    let arms = program.blocks().filter_map(|block| if let Exit::Keyword { arms, .. } = &block.exit { Some(arms) } else { None });
+    let arms = program
+        .blocks()
+        .filter_map(|block| if let Exit::Keyword { arms, .. } = &block.exit { Some(arms) } else { None });
     arms.flatten().map(|(word, _)| &word[..]).collect()
 }
 
 /// One byte of each kind that the grammar tells apart, and a character from each of its Unicode classes.
-pub fn pieces(program: &Program) -> Vec<Vec<u8>> {
-    let mut sets = BTreeSet::new();
+fn pieces(program: &Program, more_sets: Vec<ByteSet>) -> Vec<Vec<u8>> {
+    let mut sets = BTreeSet::from_iter(more_sets);
     let single = |byte: &u8| ByteSet::of([*byte]);
     for block in program.blocks() {
         match &block.exit {

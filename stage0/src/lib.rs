@@ -45,7 +45,8 @@ fn read_line(cursor: &mut Cursor, grammar: &mut Grammar) -> Result<(), Expected>
 
 /// Reads `word => Type`, if that is what the line holds.
 fn keyword(cursor: &mut Cursor, grammar: &mut Grammar) -> Result<bool, Expected> {
-    let Some(set) = grammar.keywords.last_mut().filter(|_| cursor.rest().split_whitespace().nth(1) == Some("=>")) else {
+    let Some(set) = grammar.keywords.last_mut().filter(|_| cursor.rest().split_whitespace().nth(1) == Some("=>"))
+    else {
         return Ok(false);
     };
     let start = cursor.skip_blanks();

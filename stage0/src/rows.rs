@@ -53,7 +53,9 @@ impl Cursor<'_> {
                 ActionKind::Assign { target: word, operator: None, value: self.expr()? }
             }));
         }
-        if let Some((_, operator)) = [("+=", BinaryOp::Add), ("-=", BinaryOp::Subtract)].into_iter().find(|(token, _)| self.eat(token)) {
+        if let Some((_, operator)) =
+            [("+=", BinaryOp::Add), ("-=", BinaryOp::Subtract)].into_iter().find(|(token, _)| self.eat(token))
+        {
             return Ok(Some(ActionKind::Assign { target: word, operator: Some(operator), value: self.expr()? }));
         }
         match word.text.as_str() {
@@ -62,7 +64,9 @@ impl Cursor<'_> {
             "if" => row.test = Test::Guard(self.bracketed(Self::expr)?),
             "default" => row.test = Test::Default,
             "eof" => row.test = Test::Eof,
-            "return" => row.transition = Some(Transition::Return(if self.at_cell_end() { None } else { Some(self.expr()?) })),
+            "return" => {
+                row.transition = Some(Transition::Return(if self.at_cell_end() { None } else { Some(self.expr()?) }))
+            }
             _ => return self.action(word).map(Some),
         }
         Ok(None)

@@ -29,14 +29,16 @@ pub fn build_with(grammar: impl AsRef<Path>, options: &Options) {
 }
 
 fn try_build(path: &Path, options: &Options) -> Result<(), Error> {
-    let not_in_cargo = || Error::io(Path::new("OUT_DIR"))(std::io::Error::other("not set; call this from a build script"));
+    let not_in_cargo =
+        || Error::io(Path::new("OUT_DIR"))(std::io::Error::other("not set; call this from a build script"));
     let folder = PathBuf::from(std::env::var_os("OUT_DIR").ok_or_else(not_in_cargo)?);
     let loaded = reader::load(path, None).map_err(Error::io(path))?;
     for input in loaded.paths.iter().map(PathBuf::as_path).chain(options.target_folder()) {
         println!("cargo:rerun-if-changed={}", input.display());
     }
     let grammar = Grammar::compile(loaded).map_err(|report| Error::Grammar(report.render(false)))?;
-    let name = options.output.clone().unwrap_or_else(|| Path::new(path.file_name().unwrap_or_default()).with_extension("rs"));
+    let name =
+        options.output.clone().unwrap_or_else(|| Path::new(path.file_name().unwrap_or_default()).with_extension("rs"));
     grammar.generate(&options.clone().output(folder.join(name)))?;
     grammar.warnings().lines().for_each(|line| println!("cargo:warning={line}"));
     Ok(())

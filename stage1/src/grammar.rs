@@ -86,7 +86,8 @@ impl Grammar {
         }
         let mut program = self.program(options.trace);
         passes::optimise(&mut program, &options.passes);
-        let stem = options.output.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
+        let stem =
+            options.output.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
         let rendered = options.load_target()?.render(program, &render::Options { stem, ..options.flags.clone() });
         let render::Rendered { code, companions } = rendered.map_err(|error| Error::Template(error.to_string()))?;
         let mut files = Vec::new();

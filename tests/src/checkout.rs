@@ -20,7 +20,8 @@ pub fn bundled_path(name: &str) -> PathBuf {
 
 pub fn bundled(name: &str) -> &'static Grammar {
     static LOADED: [OnceLock<Grammar>; BUNDLED.len()] = [const { OnceLock::new() }; BUNDLED.len()];
-    LOADED[BUNDLED.iter().position(|known| *known == name).unwrap()].get_or_init(|| Grammar::load(bundled_path(name)).unwrap())
+    LOADED[BUNDLED.iter().position(|known| *known == name).unwrap()]
+        .get_or_init(|| Grammar::load(bundled_path(name)).unwrap())
 }
 
 /// A path in the folder of public test data beside the checkout. Without that folder a test says so and is skipped.
@@ -37,7 +38,8 @@ pub fn shared(path: &str) -> Option<PathBuf> {
 /// The files in a folder and below it that have this extension, sorted.
 pub fn files(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let mut found: Vec<_> = paths.flat_map(|path| if path.is_dir() { files(&path, extension) } else { vec![path] }).collect();
+    let mut found: Vec<_> =
+        paths.flat_map(|path| if path.is_dir() { files(&path, extension) } else { vec![path] }).collect();
     found.retain(|path| path.extension().is_some_and(|found| found == extension));
     found.sort();
     found
@@ -52,7 +54,11 @@ pub fn json_lines(path: &Path) -> Vec<Value> {
 }
 
 pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(|digit| char::from_digit(digit.into(), 16).unwrap()).collect()
+    bytes
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15])
+        .map(|digit| char::from_digit(digit.into(), 16).unwrap())
+        .collect()
 }
 
 pub fn unhex(hex: &str) -> Vec<u8> {
@@ -62,7 +68,12 @@ pub fn unhex(hex: &str) -> Vec<u8> {
 /// The folder that cargo builds in.
 pub fn build_folder() -> PathBuf {
     let exe = std::env::current_exe().unwrap();
-    exe.ancestors().find(|folder| folder.ends_with("debug") || folder.ends_with("release")).unwrap().parent().unwrap().to_owned()
+    exe.ancestors()
+        .find(|folder| folder.ends_with("debug") || folder.ends_with("release"))
+        .unwrap()
+        .parent()
+        .unwrap()
+        .to_owned()
 }
 
 /// One of the workspace's programs, built if need be.

@@ -64,7 +64,8 @@ pub const SANITIZED_CLANG: Toolchain = Toolchain::C {
     flags: &["-std=c11", "-fsigned-char", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"],
     runner: None,
 };
-pub const NEON_GCC: Toolchain = Toolchain::C { compiler: "aarch64-linux-gnu-gcc", flags: &["-std=c11", "-static"], runner: Some("qemu-aarch64") };
+pub const NEON_GCC: Toolchain =
+    Toolchain::C { compiler: "aarch64-linux-gnu-gcc", flags: &["-std=c11", "-static"], runner: Some("qemu-aarch64") };
 pub const WARNINGS: [&str; 4] = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
 
 /// The interpreter's answer to a job, or nothing if that takes more than so many blocks.
@@ -75,14 +76,19 @@ pub fn oracle(program: &Program, job: &Job, fuel: usize) -> Option<String> {
     let line = |event: &descent_compiler::interpret::Event| {
         let (name, detail) = match event.kind {
             EventKind::Error(code) => ("Error", program.errors[code].name.clone()),
-            EventKind::Declared(id) if program.events[id].role == Role::Content => (&*program.events[id].name, format!("x{}", hex(&event.content))),
+            EventKind::Declared(id) if program.events[id].role == Role::Content => {
+                (&*program.events[id].name, format!("x{}", hex(&event.content)))
+            }
             EventKind::Declared(id) => (&*program.events[id].name, "-".to_owned()),
         };
         format!("{name} {detail} {} {}\n", event.span.start, event.span.end)
     };
     let failure = machine.furthest_failure().filter(|failure| !failure.expected.is_empty());
-    let failure = failure.map(|failure| format!(" {} {}", failure.offset, failure.expected.join(","))).unwrap_or_default();
-    machine.is_done().then(|| format!("{}read {}{failure}\n", events.iter().map(line).collect::<String>(), machine.pos()))
+    let failure =
+        failure.map(|failure| format!(" {} {}", failure.offset, failure.expected.join(","))).unwrap_or_default();
+    machine
+        .is_done()
+        .then(|| format!("{}read {}{failure}\n", events.iter().map(line).collect::<String>(), machine.pos()))
 }
 
 /// Panics unless every subject gives the interpreter's events, spans, bytes read and furthest failure.
@@ -95,10 +101,14 @@ pub fn compare(toolchain: Toolchain, subjects: &[Subject]) {
             for feeding in feedings(subject, job) {
                 let actual = answers.next().map_or("", String::as_str);
                 // An iterator gives the events alone.
-                let expected = if *feeding == Feeding::Pulled { &expected[..expected.rfind("read ").unwrap()] } else { &expected };
+                let expected =
+                    if *feeding == Feeding::Pulled { &expected[..expected.rfind("read ").unwrap()] } else { &expected };
                 if let Some((line, pair)) = first_difference(expected, actual) {
                     let input = job.input[..job.input.len().min(300)].escape_ascii();
-                    panic!("{}\n{toolchain:?} {feeding:?} on b\"{input}\"\nevent {line}: (expected, actual) = {pair:?}", subject.description);
+                    panic!(
+                        "{}\n{toolchain:?} {feeding:?} on b\"{input}\"\nevent {line}: (expected, actual) = {pair:?}",
+                        subject.description
+                    );
                 }
             }
         }
@@ -148,7 +158,9 @@ pub fn run(toolchain: Toolchain, subjects: &[Subject], max_buffer: usize) -> Opt
 fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Option<Command> {
     let (target, extension) = match toolchain {
         Toolchain::Rust { .. } => ("rust", "rs"),
-        Toolchain::C { compiler, runner, .. } => (has_tool(compiler) && runner.is_none_or(has_tool)).then_some(("c", "c"))?,
+        Toolchain::C { compiler, runner, .. } => {
+            (has_tool(compiler) && runner.is_none_or(has_tool)).then_some(("c", "c"))?
+        }
         Toolchain::Python => has_tool("python3").then_some(("python", "py"))?,
     };
     for (index, subject) in subjects.iter().enumerate() {
@@ -157,17 +169,30 @@ fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Option<Co
         let rendered = Target::built_in(target).unwrap().render(program, &subject.options).unwrap();
         fs::write(folder.join(format!("p{index}.{extension}")), rendered.code).unwrap();
     }
-    let each = |line: &dyn Fn(usize, &Subject) -> String| subjects.iter().enumerate().map(|(index, subject)| line(index, subject)).collect::<String>();
+    let each = |line: &dyn Fn(usize, &Subject) -> String| {
+        subjects.iter().enumerate().map(|(index, subject)| line(index, subject)).collect::<String>()
+    };
     let executable = folder.join("driver");
     match toolchain {
         Toolchain::Rust { edition, opt_level } => {
             let entries = |index: usize| {
                 let code = fs::read_to_string(folder.join(format!("p{index}.rs"))).unwrap();
-                let variants = code.lines().filter_map(|line| line.trim().strip_prefix("Entry::")?.split_once(" => self.parse_"));
+                let variants =
+                    code.lines().filter_map(|line| line.trim().strip_prefix("Entry::")?.split_once(" => self.parse_"));
                 variants.map(|(name, _)| name).collect::<Vec<_>>().join(" ")
             };
-            let list = each(&|index, subject| format!("p{index} {} [{}]\n", if subject.options.no_stream { "whole" } else { "streaming" }, entries(index)));
-            fs::write(folder.join("driver.rs"), format!("{}\nparsers! {{\n{list}}}\n", include_str!("../drivers/driver.rs"))).unwrap();
+            let list = each(&|index, subject| {
+                format!(
+                    "p{index} {} [{}]\n",
+                    if subject.options.no_stream { "whole" } else { "streaming" },
+                    entries(index)
+                )
+            });
+            fs::write(
+                folder.join("driver.rs"),
+                format!("{}\nparsers! {{\n{list}}}\n", include_str!("../drivers/driver.rs")),
+            )
+            .unwrap();
             let flags = ["--edition", edition, "-C", &format!("opt-level={opt_level}"), "-Dwarnings", "driver.rs"];
             succeed(Command::new("rustc").args(flags).current_dir(folder));
             Some(Command::new(executable))
@@ -175,14 +200,25 @@ fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Option<Co
         Toolchain::C { compiler, flags, runner } => {
             let driver = include_str!("../drivers/driver.c");
             let (per_parser, main) = driver.split_once("/* MAIN */").unwrap();
-            for index in 0..subjects.len() {
-                let unit = format!("#define STREAMS {}\n{}", u8::from(!subjects[index].options.no_stream), per_parser.replace("PARSER", &format!("p{index}")));
+            for (index, subject) in subjects.iter().enumerate() {
+                let unit = format!(
+                    "#define STREAMS {}\n{}",
+                    u8::from(!subject.options.no_stream),
+                    per_parser.replace("PARSER", &format!("p{index}"))
+                );
                 fs::write(folder.join(format!("run{index}.c")), unit).unwrap();
             }
             let list = each(&|index, _| format!("X(p{index}) "));
             fs::write(folder.join("driver.c"), format!("#define PARSERS {list}\n{main}")).unwrap();
             let units = (0..subjects.len()).map(|index| format!("run{index}.c"));
-            succeed(Command::new(compiler).args(flags).args(WARNINGS).args(units).args(["driver.c", "-o", "driver"]).current_dir(folder));
+            succeed(
+                Command::new(compiler)
+                    .args(flags)
+                    .args(WARNINGS)
+                    .args(units)
+                    .args(["driver.c", "-o", "driver"])
+                    .current_dir(folder),
+            );
             let mut command = Command::new(runner.map_or(executable.as_path(), Path::new));
             command.args(runner.map(|_| &executable));
             Some(command)

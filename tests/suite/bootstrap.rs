@@ -18,8 +18,21 @@ fn a_new_spelling_takes_no_rust_and_a_stale_or_missing_reader_is_caught() {
     let copy = build_folder().join("tmp/checkout");
     let _ = std::fs::remove_dir_all(&copy);
     std::fs::create_dir_all(copy.join("bootstrap")).unwrap();
-    succeed(Command::new("cp").args(["-rp", "Cargo.toml", "Cargo.lock", "README.md", "compiler", "grammars", "stage1"]).arg(&copy).current_dir(root()));
-    let bootstrap = |args: &[&str]| finish(program("bootstrap").args(args).env("CARGO_MANIFEST_DIR", copy.join("bootstrap")).env("CARGO_TARGET_DIR", build_folder().join("tmp/build")), b"");
+    succeed(
+        Command::new("cp")
+            .args(["-rp", "Cargo.toml", "Cargo.lock", "README.md", "compiler", "grammars", "stage1"])
+            .arg(&copy)
+            .current_dir(root()),
+    );
+    let bootstrap = |args: &[&str]| {
+        finish(
+            program("bootstrap")
+                .args(args)
+                .env("CARGO_MANIFEST_DIR", copy.join("bootstrap"))
+                .env("CARGO_TARGET_DIR", build_folder().join("tmp/build")),
+            b"",
+        )
+    };
     let (grammar, reader) = (copy.join("grammars/desc.desc"), copy.join("stage1/src/reader/generated.rs"));
     let (source, committed) = (read(&grammar), read(&reader));
 
@@ -30,12 +43,19 @@ fn a_new_spelling_takes_no_rust_and_a_stale_or_missing_reader_is_caught() {
     assert!(bootstrap(&["--bless"]).code == Some(0) && read(&reader) == committed);
 
     std::fs::write(&grammar, format!("{source}|class[AB] <'a'>\n")).unwrap();
-    assert!(bootstrap(&["--bless"]).err.contains(&format!("desc.desc:{}:", source.lines().count() + 1)) && read(&reader) == committed);
+    assert!(
+        bootstrap(&["--bless"]).err.contains(&format!("desc.desc:{}:", source.lines().count() + 1))
+            && read(&reader) == committed
+    );
 
     std::fs::write(&grammar, source.replace("|keywords[alone]\n", "|keywords[alone]\n  | else => Default\n")).unwrap();
     assert_eq!(bootstrap(&["--bless"]).code, Some(0));
     let [with_else, with_default] = ["else", "default"].map(|word| {
-        std::fs::write(copy.join("g.desc"), format!("|parser p\n|entry-point /f\n|function[f]\n|state[:s]\n|{word} | -> |>>\n")).unwrap();
+        std::fs::write(
+            copy.join("g.desc"),
+            format!("|parser p\n|entry-point /f\n|function[f]\n|state[:s]\n|{word} | -> |>>\n"),
+        )
+        .unwrap();
         succeed(Command::new(build_folder().join("tmp/build/debug/examples/regenerate")).arg(copy.join("g.desc")))
     });
     assert!(with_else == with_default);

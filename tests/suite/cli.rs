@@ -33,7 +33,9 @@ impl Folder {
     /// A line for `sh`, which finds `descent` on its path.
     pub fn shell(&self, line: &str) -> Command {
         let (mut command, descent) = (self.command("sh"), PathBuf::from(program("descent").get_program()));
-        command.args(["-c", line]).env("PATH", format!("{}:{}", descent.parent().unwrap().display(), std::env::var("PATH").unwrap()));
+        command
+            .args(["-c", line])
+            .env("PATH", format!("{}:{}", descent.parent().unwrap().display(), std::env::var("PATH").unwrap()));
         command
     }
 
@@ -44,11 +46,17 @@ impl Folder {
 
 /// A folder with the starter grammar as `g.desc`, its cases, and a grammar with an error.
 pub fn starter() -> Folder {
-    let [grammar, cases] = ["desc", "test"].map(|extension| read(root().join("stage1/src/cli/starter").with_extension(extension)));
-    Folder::with(&[("g.desc", grammar.as_bytes()), ("g.test", cases.as_bytes()), ("bad.desc", grammar.replace("/key", "/kee").as_bytes())])
+    let [grammar, cases] =
+        ["desc", "test"].map(|extension| read(root().join("stage1/src/cli/starter").with_extension(extension)));
+    Folder::with(&[
+        ("g.desc", grammar.as_bytes()),
+        ("g.test", cases.as_bytes()),
+        ("bad.desc", grammar.replace("/key", "/kee").as_bytes()),
+    ])
 }
 
-const COMMANDS: [&str; 9] = ["G", "generate G", "validate G", "debug G", "run G", "test G", "diff g.desc G", "fmt G", "diagram G"];
+const COMMANDS: [&str; 9] =
+    ["G", "generate G", "validate G", "debug G", "run G", "test G", "diff g.desc G", "fmt G", "diagram G"];
 
 #[test]
 fn every_command_names_a_missing_file_and_the_place_of_an_error() {
@@ -57,7 +65,10 @@ fn every_command_names_a_missing_file_and_the_place_of_an_error() {
         let missing = folder.descent(&command.replace('G', "missing.desc"), b"");
         assert!(missing.code == Some(2) && missing.err.contains("missing.desc"), "{command}: {missing:?}");
         let wrong = folder.descent(&command.replace('G', "bad.desc"), b"");
-        assert!(wrong.code == Some(1) && wrong.err.contains("bad.desc:19:25") && wrong.err.contains("did you mean `key`?"), "{command}: {wrong:?}");
+        assert!(
+            wrong.code == Some(1) && wrong.err.contains("bad.desc:19:25") && wrong.err.contains("did you mean `key`?"),
+            "{command}: {wrong:?}"
+        );
     }
     assert_eq!(folder.descent("run g.desc missing.txt", b"").code, Some(2));
     assert_eq!(folder.descent("g.desc -t cobol", b"").code, Some(2));
@@ -66,11 +77,14 @@ fn every_command_names_a_missing_file_and_the_place_of_an_error() {
 #[test]
 fn every_command_is_quiet_on_a_closed_pipe() {
     let folder = starter();
-    for command in COMMANDS.into_iter().chain(["run G g.test --entry file --format tree", "completions bash", "new fresh"]) {
+    for command in
+        COMMANDS.into_iter().chain(["run G g.test --entry file --format tree", "completions bash", "new fresh"])
+    {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
         let args = command.replace('G', "g.desc");
-        let output = program("descent").args(args.split(' ')).current_dir(folder.path("")).stdout(writer).output().unwrap();
+        let output =
+            program("descent").args(args.split(' ')).current_dir(folder.path("")).stdout(writer).output().unwrap();
         let errors = String::from_utf8_lossy(&output.stderr);
         assert!(output.status.success() && !errors.contains("pipe"), "{command}: {errors}");
     }
@@ -79,7 +93,10 @@ fn every_command_is_quiet_on_a_closed_pipe() {
 #[test]
 fn help_and_version_work() {
     let folder = starter();
-    assert!(folder.descent("--help", b"").out.contains("validate") && folder.descent("run --help", b"").out.contains("--chunk"));
+    assert!(
+        folder.descent("--help", b"").out.contains("validate")
+            && folder.descent("run --help", b"").out.contains("--chunk")
+    );
     assert_eq!(folder.descent("--version", b"").out, format!("descent {}\n", env!("CARGO_PKG_VERSION")));
     assert!(folder.descent("completions zsh", b"").out.contains("#compdef descent"));
 }
@@ -93,18 +110,33 @@ fn generate_replaces_its_file_whole_or_not_at_all_and_check_finds_a_stale_one() 
     let stale = folder.descent("generate g.desc --check --safe -o out.rs", b"");
     assert!(stale.code == Some(1) && stale.out.contains("@@"));
     assert_eq!((folder.descent("bad.desc -o out.rs", b"").code, read(folder.path("out.rs"))), (Some(1), code));
-    assert_eq!([folder.descent("g.desc -o g.desc", b"").code, folder.descent("g.desc -o no/out.rs", b"").code], [Some(2); 2]);
-    assert!(!folder.descent("g.desc --safe", b"").out.contains("unsafe") && !folder.descent("g.desc --no-stream", b"").out.contains("StreamingParser"));
-    assert!(folder.descent("g.desc -t c -o p.c", b"").code == Some(0) && read(folder.path("p.h")).contains("starter_parse"));
+    assert_eq!(
+        [folder.descent("g.desc -o g.desc", b"").code, folder.descent("g.desc -o no/out.rs", b"").code],
+        [Some(2); 2]
+    );
+    assert!(
+        !folder.descent("g.desc --safe", b"").out.contains("unsafe")
+            && !folder.descent("g.desc --no-stream", b"").out.contains("StreamingParser")
+    );
+    assert!(
+        folder.descent("g.desc -t c -o p.c", b"").code == Some(0) && read(folder.path("p.h")).contains("starter_parse")
+    );
 }
 
 #[test]
 fn validate_denies_warnings_on_request_and_speaks_json() {
     let folder = starter();
     folder.write("w.desc", b"|include 'g.desc'\n|type[Spare] CONTENT\n");
-    assert_eq!(["validate w.desc", "validate w.desc --deny warnings"].map(|args| folder.descent(args, b"").code), [Some(0), Some(1)]);
-    let found: serde_json::Value = serde_json::from_str(&folder.descent("validate w.desc --format json", b"").out).unwrap();
-    assert_eq!(["severity", "name", "file", "line", "column"].map(|key| found[key].to_string()).join(" "), r#""warning" "unused-type" "w.desc" 2 7"#);
+    assert_eq!(
+        ["validate w.desc", "validate w.desc --deny warnings"].map(|args| folder.descent(args, b"").code),
+        [Some(0), Some(1)]
+    );
+    let found: serde_json::Value =
+        serde_json::from_str(&folder.descent("validate w.desc --format json", b"").out).unwrap();
+    assert_eq!(
+        ["severity", "name", "file", "line", "column"].map(|key| found[key].to_string()).join(" "),
+        r#""warning" "unused-type" "w.desc" 2 7"#
+    );
 }
 
 #[test]
@@ -121,7 +153,10 @@ fn an_included_file_is_read_once_and_its_errors_show_both_places() {
 #[test]
 fn debug_shows_each_stage() {
     let folder = starter();
-    let shows = |flags: &str| ["LineStart @ 0..0", "\"functions\"", "function pair(", "run <"].map(|part| folder.descent(&format!("debug g.desc {flags}"), b"").out.contains(part));
+    let shows = |flags: &str| {
+        ["LineStart @ 0..0", "\"functions\"", "function pair(", "run <"]
+            .map(|part| folder.descent(&format!("debug g.desc {flags}"), b"").out.contains(part))
+    };
     assert_eq!(shows(""), [true, true, true, false]);
     assert_eq!(shows("--tokens"), [true, false, false, false]);
     assert_eq!(shows("--ir --after find_runs"), [false, false, true, true]);
@@ -131,11 +166,25 @@ fn debug_shows_each_stage() {
 fn run_prints_three_formats_and_explains_an_error() {
     let folder = starter();
     let run = |flags: &str| folder.descent(&format!("run g.desc {flags}"), b"a=\xff\n \xc3\x97\n");
-    assert_eq!(run("--chunk 1").out, "PairStart @ 0..0\nKey \"a\" @ 0..1\nValue \"\\xff\" @ 2..3\nPairEnd @ 3..3\nError ExpectedKey @ 5..5\n");
-    assert_eq!(run("- --format tree").out, "Pair @ 0..3\n  Key \"a\" @ 0..1\n  Value \"\\xff\" @ 2..3\nError ExpectedKey @ 5..5\n");
+    assert_eq!(
+        run("--chunk 1").out,
+        "PairStart @ 0..0\nKey \"a\" @ 0..1\nValue \"\\xff\" @ 2..3\nPairEnd @ 3..3\nError ExpectedKey @ 5..5\n"
+    );
+    assert_eq!(
+        run("- --format tree").out,
+        "Pair @ 0..3\n  Key \"a\" @ 0..1\n  Value \"\\xff\" @ 2..3\nError ExpectedKey @ 5..5\n"
+    );
     let json = run("--format json");
-    assert!(json.out.contains("{\"event\":\"Value\",\"hex\":\"ff\",\"span\":[2,3]}\n{\"event\":\"PairEnd\",\"span\":[3,3]}\n"));
-    assert!(json.code == Some(1) && ["error[ExpectedKey]", "<stdin>:2:2", "g.desc:16:20"].iter().all(|part| json.err.contains(part)), "{}", json.err);
+    assert!(
+        json.out
+            .contains("{\"event\":\"Value\",\"hex\":\"ff\",\"span\":[2,3]}\n{\"event\":\"PairEnd\",\"span\":[3,3]}\n")
+    );
+    assert!(
+        json.code == Some(1)
+            && ["error[ExpectedKey]", "<stdin>:2:2", "g.desc:16:20"].iter().all(|part| json.err.contains(part)),
+        "{}",
+        json.err
+    );
     folder.write("short.desc", b"|parser p\n|entry-point /f\n|function[f] | ->\n");
     assert_eq!([&b"a"[..], b"ab"].map(|input| folder.descent("run short.desc", input).code), [Some(0), Some(1)]);
 }
@@ -144,9 +193,13 @@ fn run_prints_three_formats_and_explains_an_error() {
 fn run_prints_events_while_its_input_is_still_open() {
     use std::io::{BufRead, Write};
     let (folder, piped) = (starter(), std::process::Stdio::piped);
-    let mut child = program("descent").arg("run").arg(folder.path("g.desc")).stdin(piped()).stdout(piped()).spawn().unwrap();
+    let mut child =
+        program("descent").arg("run").arg(folder.path("g.desc")).stdin(piped()).stdout(piped()).spawn().unwrap();
     child.stdin.as_mut().unwrap().write_all(b"a=").unwrap();
-    assert_eq!(std::io::BufReader::new(child.stdout.as_mut().unwrap()).lines().nth(1).unwrap().unwrap(), "Key \"a\" @ 0..1");
+    assert_eq!(
+        std::io::BufReader::new(child.stdout.as_mut().unwrap()).lines().nth(1).unwrap().unwrap(),
+        "Key \"a\" @ 0..1"
+    );
     assert!(child.wait().unwrap().success());
 }
 
@@ -156,5 +209,8 @@ fn a_template_error_names_its_file_and_line() {
     folder.write("mine/main.j2", b"fine\n{% include 'part.j2' %}\n");
     folder.write("mine/part.j2", b"\n\n{{ nonsense }}\n");
     let failed = folder.descent("g.desc -t mine -o out", b"");
-    assert!(failed.code == Some(1) && failed.err.contains("mine/part.j2:3") && !folder.path("out").exists(), "{failed:?}");
+    assert!(
+        failed.code == Some(1) && failed.err.contains("mine/part.j2:3") && !folder.path("out").exists(),
+        "{failed:?}"
+    );
 }

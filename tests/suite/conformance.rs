@@ -7,7 +7,11 @@ use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
 pub fn udon_cases() -> Vec<Value> {
-    shared("conformance/udon").iter().flat_map(|folder| files(folder, "jsonl")).flat_map(|path| json_lines(&path)).collect()
+    shared("conformance/udon")
+        .iter()
+        .flat_map(|folder| files(folder, "jsonl"))
+        .flat_map(|path| json_lines(&path))
+        .collect()
 }
 
 pub fn udon_lines(input: &[u8]) -> Vec<String> {
@@ -20,14 +24,19 @@ pub fn udon_lines(input: &[u8]) -> Vec<String> {
 fn udon_passes_every_case_also_with_crlf_and_a_byte_order_mark() {
     for case in udon_cases() {
         let text = case["input"].as_str().unwrap().trim_start_matches('\u{feff}').replace("\r\n", "\n");
-        for input in [case["input"].as_str().unwrap().to_owned(), text.replace('\n', "\r\n"), format!("\u{feff}{text}")] {
+        for input in [case["input"].as_str().unwrap().to_owned(), text.replace('\n', "\r\n"), format!("\u{feff}{text}")]
+        {
             let (mut events, expected) = (Vec::new(), case["events"].as_array().unwrap());
             udon::Parser::new(input.as_bytes()).parse(|event| {
                 let detail = match &event {
                     udon::Event::Error { code, .. } => code.name().into(),
                     _ => String::from_utf8_lossy(event.content().unwrap_or_default()).replace("\r\n", "\n"),
                 };
-                events.push(if expected.get(events.len()).is_some_and(|event| event[1].is_null()) { json!([event.name()]) } else { json!([event.name(), detail]) });
+                events.push(if expected.get(events.len()).is_some_and(|event| event[1].is_null()) {
+                    json!([event.name()])
+                } else {
+                    json!([event.name(), detail])
+                });
             });
             assert_eq!(&events, expected, "{input:?}");
             assert_eq!(bundled("udon").events(input.as_bytes()), udon_lines(input.as_bytes()), "{input:?}");
@@ -53,7 +62,8 @@ pub fn assert_is_udon(name: &str, text: &str) {
 
 #[test]
 fn every_grammar_is_udon() {
-    for path in files(&root().join("grammars"), "desc").into_iter().chain([root().join("stage1/src/cli/starter.desc")]) {
+    for path in files(&root().join("grammars"), "desc").into_iter().chain([root().join("stage1/src/cli/starter.desc")])
+    {
         assert_is_udon(&path.to_string_lossy(), &read(&path));
     }
 }
@@ -94,12 +104,15 @@ fn json_events_rebuild_the_value_that_serde_json_reads() {
 }
 
 fn csv_records(input: &[u8], entry: our_csv::Entry) -> Vec<Vec<String>> {
-    let fields = |record: our_csv::Node| record.children().map(|field| String::from_utf8(field.content().to_vec()).unwrap()).collect();
+    let fields = |record: our_csv::Node| {
+        record.children().map(|field| String::from_utf8(field.content().to_vec()).unwrap()).collect()
+    };
     our_csv::Parser::new(input).entry(entry).tree().roots().map(fields).collect()
 }
 
 fn peer_records(input: &[u8], delimiter: u8) -> Vec<Vec<String>> {
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(input);
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(input);
     reader.records().map(|record| record.unwrap().iter().map(str::to_owned).collect()).collect()
 }
 
@@ -107,8 +120,16 @@ fn peer_records(input: &[u8], delimiter: u8) -> Vec<Vec<String>> {
 fn csv_passes_every_case_and_agrees_with_the_csv_crate_on_the_corpus() {
     for path in shared("conformance/csv").iter().flat_map(|folder| files(folder, "csv")) {
         let records = csv_records(read(&path).as_bytes(), our_csv::Entry::Comma);
-        let keyed: Value = records[1..].iter().map(|record| records[0].iter().cloned().zip(record.iter().cloned()).collect::<Value>()).collect();
-        assert_eq!(keyed, serde_json::from_str::<Value>(&read(path.with_extension("json"))).unwrap(), "{}", path.display());
+        let keyed: Value = records[1..]
+            .iter()
+            .map(|record| records[0].iter().cloned().zip(record.iter().cloned()).collect::<Value>())
+            .collect();
+        assert_eq!(
+            keyed,
+            serde_json::from_str::<Value>(&read(path.with_extension("json"))).unwrap(),
+            "{}",
+            path.display()
+        );
     }
     for text in shared("corpus/csv").iter().flat_map(|folder| files(folder, "csv")).map(read) {
         assert!(csv_records(text.as_bytes(), our_csv::Entry::Comma) == peer_records(text.as_bytes(), b','));
@@ -122,12 +143,16 @@ don't
 "#;
 
 fn c_tokens(input: &[u8]) -> Vec<String> {
-    c::Parser::new(input).events().map(|event| format!("{} {}", event.name(), String::from_utf8_lossy(event.content().unwrap()))).collect()
+    c::Parser::new(input)
+        .events()
+        .map(|event| format!("{} {}", event.name(), String::from_utf8_lossy(event.content().unwrap())))
+        .collect()
 }
 
 #[test]
 fn c_tokens_are_as_long_as_they_can_be() {
-    let contents: Vec<_> = c_tokens(C_SAMPLE.as_bytes()).iter().map(|token| token.split_once(' ').unwrap().1.to_owned()).collect();
+    let contents: Vec<_> =
+        c_tokens(C_SAMPLE.as_bytes()).iter().map(|token| token.split_once(' ').unwrap().1.to_owned()).collect();
     let expected = r#"#·include·<·a·.·h·>·/* b ** / */·// c·int·é$\u00e9·=·u8"d\""·L'\''·U""·u'e'·u8·0x1p-3·.5e+7f·1'000·1..2·;·@·`·\·x·[·]·(·)·{·}·.·->·++·--·&·*·+·-·~·!·/·%·<<·>>·<·>·<=·>=·==·!=·^·|·&&·||·?·:·;·...·=·*=·/=·%=·+=·-=·<<=·>>=·&=·^=·|=·,·#·##·<:·:>·<%·%>·%:·%:%:·%:·%·.·.·a·++·+·b·don·'t"#;
     assert_eq!(contents.join("·"), expected);
 }

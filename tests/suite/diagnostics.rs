@@ -12,7 +12,10 @@ use crate::language::PRELUDE;
 /// The grammar that triggers a diagnostic, or its twin.
 fn variant(text: &str, twin: bool) -> Vec<u8> {
     let choose = |part: &str| match part.split_once("}}") {
-        Some((both, rest)) => both.split_once("||").map(|(first, second)| if twin { second } else { first }).unwrap().replace("\\|", "|") + rest,
+        Some((both, rest)) => {
+            both.split_once("||").map(|(first, second)| if twin { second } else { first }).unwrap().replace("\\|", "|")
+                + rest
+        }
         None => part.to_owned(),
     };
     let head = if text.contains("|parser") { "" } else { "|parser test\n|entry-point /main\n" };
@@ -25,7 +28,8 @@ fn cases() -> impl Iterator<Item = (&'static str, &'static str)> {
 }
 
 fn report(source: &[u8]) -> Report {
-    Grammar::compile(load(Path::new("test.desc"), Some(source)).unwrap()).map_or_else(|report| *report, |grammar| grammar.report().clone())
+    Grammar::compile(load(Path::new("test.desc"), Some(source)).unwrap())
+        .map_or_else(|report| *report, |grammar| grammar.report().clone())
 }
 
 fn codes(source: &str) -> Vec<&'static str> {
@@ -39,7 +43,11 @@ fn each_has_a_trigger_a_twin_and_an_entry_in_the_manual() {
         let mut rendered = String::new();
         for (_, text) in cases().filter(|(name, _)| *name == code.name()) {
             let triggered = report(&variant(text, false));
-            assert!(triggered.diagnostics().iter().any(|found| found.code == *code), "{code:?}: {}", triggered.render(false));
+            assert!(
+                triggered.diagnostics().iter().any(|found| found.code == *code),
+                "{code:?}: {}",
+                triggered.render(false)
+            );
             assert_eq!(report(&variant(text, true)).render(false), "", "the twin of {code:?}");
             rendered += &triggered.render(false);
         }
@@ -65,8 +73,13 @@ fn each_shown_input_does_what_its_warning_says() {
             // What the run does last: its last event or, if it has none, the last row that it takes.
             let folder = crate::cli::Folder::with(&[("test.desc", &source)]);
             let run = folder.descent("run test.desc --trace", &witness.input);
-            let last_row = || run.err.lines().rfind(|line| line.starts_with("trace:")).and_then(|line| line.splitn(4, ' ').nth(3));
-            shown.push((name, String::from_utf8(witness.input.clone()).unwrap(), run.out.lines().last().or_else(last_row).unwrap().to_owned()));
+            let last_row =
+                || run.err.lines().rfind(|line| line.starts_with("trace:")).and_then(|line| line.splitn(4, ' ').nth(3));
+            shown.push((
+                name,
+                String::from_utf8(witness.input.clone()).unwrap(),
+                run.out.lines().last().or_else(last_row).unwrap().to_owned(),
+            ));
         }
     }
     assert_eq!(shown, expected.map(|(name, input, effect)| (name, input.to_owned(), effect.to_owned())));
@@ -92,13 +105,21 @@ fn a_loop_over_letters_or_line_ends_is_known_to_make_progress() {
 #[test]
 fn the_limits_are_refused_and_what_is_just_within_them_is_not() {
     let with_cell = |cell: String| codes(&format!("|parser p\n|entry-point /main\n|function[main] | x = 1 | {cell}\n"));
-    let nested = |depth: usize| format!("x = {}x{}", "(x || x && x == x < x + x * ".repeat(depth).replacen("x || ", "", 1), ")".repeat(depth));
+    let nested = |depth: usize| {
+        format!("x = {}x{}", "(x || x && x == x < x + x * ".repeat(depth).replacen("x || ", "", 1), ")".repeat(depth))
+    };
     assert_eq!(with_cell(nested(256)), [""; 0]);
     assert_eq!(with_cell(format!("x = x{}", " + x".repeat(20_000))), [""; 0]);
-    for cell in [nested(257), format!("x = {}1", "-".repeat(100_000)), format!("->[{}]", "<".repeat(100_000)), ";".repeat(16 << 20)] {
+    for cell in [
+        nested(257),
+        format!("x = {}1", "-".repeat(100_000)),
+        format!("->[{}]", "<".repeat(100_000)),
+        ";".repeat(16 << 20),
+    ] {
         assert_eq!(with_cell(cell), ["limit"]);
     }
-    let doubling: String = (0..40).map(|level| format!("|rows[t{level}]\n|use[t{0}]\n|use[t{0}]\n", level + 1)).collect();
+    let doubling: String =
+        (0..40).map(|level| format!("|rows[t{level}]\n|use[t{0}]\n|use[t{0}]\n", level + 1)).collect();
     assert_eq!(with_cell(format!("\n|state[:s]\n|use[t0]\n{doubling}|rows[t40]\n|c[a] | ->")), ["limit"]);
 }
 
@@ -106,7 +127,8 @@ fn the_limits_are_refused_and_what_is_just_within_them_is_not() {
 fn a_grammar_gives_the_same_code_however_it_was_saved() {
     let clean = read(bundled_path("json"));
     let code = |source: &[u8]| Grammar::parse("json.desc", source).unwrap().generate(&Default::default()).unwrap().code;
-    let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+    let utf16 =
+        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<_>>();
     let texts = [
         clean.replace('\n', "\r\n"),
         format!("\u{feff}{}", clean.trim_end()),

@@ -9,7 +9,11 @@ use descent_tests::random::{Coverage, Sample};
 static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| (0..60).map(Sample::new).collect());
 
 fn optimised_and_not(samples: &[Sample]) -> Vec<Subject<'_>> {
-    samples.iter().enumerate().map(|(index, sample)| sample.subject(if index % 4 == 0 { &[] } else { PASSES }, Default::default())).collect()
+    samples
+        .iter()
+        .enumerate()
+        .map(|(index, sample)| sample.subject(if index % 4 == 0 { &[] } else { PASSES }, Default::default()))
+        .collect()
 }
 
 #[test]
@@ -31,7 +35,8 @@ fn rust_agrees_optimised_unoptimised_and_safe() {
 #[test]
 fn rust_agrees_with_each_pass_alone() {
     let alone: Vec<_> = passes::names().into_iter().map(|name| Vec::from_iter(passes::named(name))).collect();
-    let subjects: Vec<_> = SAMPLES[12..].iter().zip(&alone).map(|(sample, pass)| sample.subject(pass, Default::default())).collect();
+    let subjects: Vec<_> =
+        SAMPLES[12..].iter().zip(&alone).map(|(sample, pass)| sample.subject(pass, Default::default())).collect();
     lab::compare(Toolchain::Rust { edition: "2024", opt_level: "0" }, &subjects);
 }
 

@@ -6,8 +6,7 @@ use descent_compiler::render::Options;
 use descent_gen::Grammar;
 use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
 
-pub const PRELUDE: &str =
-    "|parser test\n|entry-point /main\n|type[B] BRACKET\n|type[C] BRACKET\n|type[X] CONTENT\n|type[Y] CONTENT\n|type[N] INTERNAL\n";
+pub const PRELUDE: &str = "|parser test\n|entry-point /main\n|type[B] BRACKET\n|type[C] BRACKET\n|type[X] CONTENT\n|type[Y] CONTENT\n|type[N] INTERNAL\n";
 
 struct Case {
     name: &'static str,
@@ -39,11 +38,17 @@ fn cases() -> Vec<Case> {
         let grammar = Grammar::parse(name, format!("{PRELUDE}{rows}")).unwrap();
         let run = |run: &'static str| {
             let (written, events) = run.trim_end().split_once("\" => ").unwrap();
-            let repeated = |event: &'static str| match event.split_once('*').and_then(|(count, event)| Some((count.parse().ok()?, event))) {
+            let repeated = |event: &'static str| match event
+                .split_once('*')
+                .and_then(|(count, event)| Some((count.parse().ok()?, event)))
+            {
                 Some((count, event)) => vec![event; count],
                 None => vec![event],
             };
-            (Job::new(0, &input(written), &[Feeding::Whole, Feeding::Chunks(vec![1])]), events.split(", ").flat_map(repeated).collect::<Vec<_>>())
+            (
+                Job::new(0, &input(written), &[Feeding::Whole, Feeding::Chunks(vec![1])]),
+                events.split(", ").flat_map(repeated).collect::<Vec<_>>(),
+            )
         };
         let (jobs, expected) = runs.split("\n> \"").map(run).unzip();
         Case { name, grammar, jobs, expected }
@@ -57,7 +62,10 @@ fn the_interpreter_follows_each_rule() {
     for Case { name, grammar, jobs, expected } in cases() {
         let program = &grammar.compiled().program;
         for (job, expected) in jobs.iter().zip(expected) {
-            let shown = |(index, event): (usize, &descent_compiler::interpret::Event)| match expected.get(index).is_some_and(|line| line.contains(" @ ")) {
+            let shown = |(index, event): (usize, &descent_compiler::interpret::Event)| match expected
+                .get(index)
+                .is_some_and(|line| line.contains(" @ "))
+            {
                 true => event.format_line(program),
                 false => event.describe(program),
             };
@@ -73,7 +81,16 @@ fn generated_code_follows_each_rule() {
     let cases = cases();
     let subjects = |no_stream| -> Vec<_> {
         let options = Options { no_stream, ..Options::default() };
-        cases.iter().map(|case| Subject { description: case.name.to_owned(), program: &case.grammar.compiled().program, passes: PASSES, options: options.clone(), jobs: &case.jobs }).collect()
+        cases
+            .iter()
+            .map(|case| Subject {
+                description: case.name.to_owned(),
+                program: &case.grammar.compiled().program,
+                passes: PASSES,
+                options: options.clone(),
+                jobs: &case.jobs,
+            })
+            .collect()
     };
     lab::compare(lab::RUST, &subjects(true));
     lab::compare(lab::GCC, &subjects(true));

@@ -15,7 +15,8 @@ pub fn examples() -> Vec<Value> {
 fn every_example_gives_exactly_its_html_with_any_line_ends() {
     for example in examples() {
         let text = example["markdown"].as_str().unwrap();
-        for input in [text.to_owned(), text.replace('\n', "\r\n"), text.replace('\n', "\r"), format!("\u{feff}{text}")] {
+        for input in [text.to_owned(), text.replace('\n', "\r\n"), text.replace('\n', "\r"), format!("\u{feff}{text}")]
+        {
             assert_eq!(to_html(&input), example["html"], "{input:?}");
             assert!(events(&input).into_iter().all(|(_, span)| input.get(span).is_some()), "{input:?}");
         }
@@ -33,23 +34,43 @@ fn agrees_with_pulldown(text: &str) -> Result<(), String> {
     let (ours, theirs) = (normalised(&to_html(text)), normalised(&theirs));
     let same = ours.chars().zip(theirs.chars()).take_while(|(a, b)| a == b).count().saturating_sub(40);
     let [from_ours, from_theirs] = [&ours, &theirs].map(|html| html.chars().skip(same).take(120).collect::<String>());
-    if ours == theirs { Ok(()) } else { Err(format!("{:?}\n  ours   {from_ours:?}\n  theirs {from_theirs:?}", text.chars().take(200).collect::<String>())) }
+    if ours == theirs {
+        Ok(())
+    } else {
+        Err(format!(
+            "{:?}\n  ours   {from_ours:?}\n  theirs {from_theirs:?}",
+            text.chars().take(200).collect::<String>()
+        ))
+    }
 }
 
 fn assert_all_agree(texts: impl Iterator<Item = String>) {
     let differences: Vec<_> = texts.filter_map(|text| agrees_with_pulldown(&text).err()).collect();
-    assert!(differences.is_empty(), "{} differ:\n{}", differences.len(), differences[..differences.len().min(12)].join("\n"));
+    assert!(
+        differences.is_empty(),
+        "{} differ:\n{}",
+        differences.len(),
+        differences[..differences.len().min(12)].join("\n")
+    );
 }
 
 #[test]
 fn the_specification_and_the_readmes_of_dependencies_render_as_in_pulldown_cmark() {
     let host = succeed(Command::new("rustc").args(["--print", "host-tuple"]));
     let args = ["metadata", "--format-version", "1", "--filter-platform", host.trim()];
-    let metadata: Value = serde_json::from_str(&succeed(Command::new(env!("CARGO")).args(args).current_dir(root()))).unwrap();
-    let readme = |package: &Value| std::fs::read_to_string(package["manifest_path"].as_str()?.replace("Cargo.toml", "README.md")).ok();
+    let metadata: Value =
+        serde_json::from_str(&succeed(Command::new(env!("CARGO")).args(args).current_dir(root()))).unwrap();
+    let readme = |package: &Value| {
+        std::fs::read_to_string(package["manifest_path"].as_str()?.replace("Cargo.toml", "README.md")).ok()
+    };
     let readmes: Vec<_> = metadata["packages"].as_array().unwrap().iter().filter_map(readme).collect();
     assert!(readmes.len() > 50);
-    assert_all_agree(readmes.into_iter().chain(shared("conformance/commonmark/spec.txt").map(read)).map(|text| text.replace("\r\n", "\n")));
+    assert_all_agree(
+        readmes
+            .into_iter()
+            .chain(shared("conformance/commonmark/spec.txt").map(read))
+            .map(|text| text.replace("\r\n", "\n")),
+    );
 }
 
 #[test]
@@ -62,18 +83,32 @@ fn random_markdown_renders_as_in_pulldown_cmark() {
         "&amp;", "&#35;", "&", "<b>", "</b>", "<http://x.y>", "<a@b.c>", "<", "!", ".", "(", ")", " # ",
     ];
     let mut dice = Dice::new(1);
-    let line = |dice: &mut Dice| {
+    // pulldown-cmark keeps the indentation of a line inside a code span, which the specification strips. So the
+    // backticks of a document's text all stand on one of its lines.
+    let line = |dice: &mut Dice, has_backticks: bool| {
         let containers: String = (0..dice.below(3)).map(|_| dice.pick(CONTAINERS)).collect();
-        let text: String = (0..1 + dice.below(7)).map(|_| dice.pick(INLINES)).collect();
-        let rest = if dice.one_in(3) { dice.pick(LINES).to_owned() } else { format!("{}{}x{}", dice.pick(&["", "", "", "## "]), text, dice.pick(&["", "", "*", "  ", "\\"])) };
+        let text: String = (0..1 + dice.below(7))
+            .map(|_| dice.pick(INLINES))
+            .filter(|piece| has_backticks || !piece.contains('`'))
+            .collect();
+        let rest = if dice.one_in(3) {
+            dice.pick(LINES).to_owned()
+        } else {
+            format!("{}{}x{}", dice.pick(&["", "", "", "## "]), text, dice.pick(&["", "", "*", "  ", "\\"]))
+        };
         if rest.is_empty() { containers.trim_end().to_owned() + "\n" } else { containers + &rest + "\n" }
     };
-    assert_all_agree((0..20_000).map(|_| "[r]: /r 'title'\n\n".to_owned() + &(0..1 + dice.below(5)).map(|_| line(&mut dice)).collect::<String>()));
+    assert_all_agree((0..20_000).map(|round| {
+        "[r]: /r 'title'\n\n".to_owned()
+            + &(0..1 + dice.below(5)).map(|index| line(&mut dice, index == round % 4)).collect::<String>()
+    }));
 }
 
 #[test]
 fn the_safe_variant_escapes_html_and_drops_script_urls() {
-    let html = to_safe_html("<script>a</script>\n\n<b> [x](JaVa&#9;script:y) <vbscript:z> ![i](data:text/html,w) ![j](data:image/png;v) [k](/ok)");
+    let html = to_safe_html(
+        "<script>a</script>\n\n<b> [x](JaVa&#9;script:y) <vbscript:z> ![i](data:text/html,w) ![j](data:image/png;v) [k](/ok)",
+    );
     let expected = "<pre>&lt;script&gt;a&lt;/script&gt;\n</pre>\n<p>&lt;b&gt; <a href=\"\">x</a> <a href=\"\">vbscript:z</a> \
                     <img src=\"\" alt=\"i\" /> <img src=\"data:image/png;v\" alt=\"j\" /> <a href=\"/ok\">k</a></p>\n";
     assert_eq!(html, expected);
@@ -89,7 +124,8 @@ fn nul_is_replaced_and_nesting_past_the_limit_stays_as_text() {
 #[test]
 fn spans_point_into_the_source_across_joined_lines() {
     let source = "> a *b\n> c* d\n\n# e";
-    let spanned = |wanted: Event| events(source).into_iter().find(|(event, _)| *event == wanted).map(|(_, span)| &source[span]);
+    let spanned =
+        |wanted: Event| events(source).into_iter().find(|(event, _)| *event == wanted).map(|(_, span)| &source[span]);
     assert_eq!(spanned(Event::Start(Tag::Quote)), Some("> a *b\n> c* d"));
     assert_eq!(spanned(Event::Start(Tag::Emphasis)), Some("*b\n> c*"));
     assert_eq!(spanned(Event::Text(" d".into())), Some(" d"));

@@ -23,12 +23,22 @@ fn assert_counts(passes: &[&str], rows: &str, text: &str, expected: [usize; 2]) 
 
 #[test]
 fn specialise_calls_turns_a_parameter_into_a_byte() {
-    assert_counts(&["specialise_calls"], "|function[main] | /f('a') | /f('b')\n|function[f] :p | ->[:p]", "PEEK", [1, 0]);
+    assert_counts(
+        &["specialise_calls"],
+        "|function[main] | /f('a') | /f('b')\n|function[f] :p | ->[:p]",
+        "PEEK",
+        [1, 0],
+    );
 }
 
 #[test]
 fn merge_blocks_merges_equal_rows() {
-    assert_counts(&["merge_blocks"], "|function[main]\n|state[:s]\n|c[a] | -> | X |return\n|c[b] | -> | X |return\n|default |return", "emit X", [2, 1]);
+    assert_counts(
+        &["merge_blocks"],
+        "|function[main]\n|state[:s]\n|c[a] | -> | X |return\n|c[b] | -> | X |return\n|default |return",
+        "emit X",
+        [2, 1],
+    );
 }
 
 #[test]
@@ -45,13 +55,21 @@ fn find_runs_finds_plain_and_counting_loops_but_none_that_emit() {
 
 #[test]
 fn simplify_captures_knows_where_a_capture_ends_and_when_it_has_a_prefix() {
-    let [_, after] = before_and_after(&["simplify_captures"], "|function[main] | MARK | PREPEND(a) | X(USE_MARK) | TERM | Y(USE_MARK)");
+    let [_, after] = before_and_after(
+        &["simplify_captures"],
+        "|function[main] | MARK | PREPEND(a) | X(USE_MARK) | TERM | Y(USE_MARK)",
+    );
     assert!(after.contains("emit X prefix+MARK..POS\n") && after.contains("emit Y MARK..TERM\n"), "{after}");
 }
 
 #[test]
 fn drop_dead_code_drops_marks_that_nothing_reads() {
-    assert_counts(&["drop_dead_code"], "|function[main] | MARK | -> | /f | MARK\n|function[f:X] | ->", "MARK = POS", [3, 1]);
+    assert_counts(
+        &["drop_dead_code"],
+        "|function[main] | MARK | -> | /f | MARK\n|function[f:X] | ->",
+        "MARK = POS",
+        [3, 1],
+    );
 }
 
 #[test]
@@ -62,10 +80,13 @@ fn inline_calls_inlines_all_but_the_call_that_recurses() {
 
 #[test]
 fn structure_loops_lets_a_loop_with_two_ways_in_be_nested() {
-    let state = |name: &str, other: &str| format!("|state[:{name}]\n|c[{name}] | -> | X({name}) |>> :{other}\n| |return\n");
+    let state =
+        |name: &str, other: &str| format!("|state[:{name}]\n|c[{name}] | -> | X({name}) |>> :{other}\n| |return\n");
     let source = format!("{PRELUDE}|function[main]\n|if[COL > 1] |>> :b\n{}{}", state("a", "b"), state("b", "a"));
     let mut program = Grammar::parse("test.desc", source).unwrap().program(false);
-    let can_nest = |program: &descent_compiler::ir::Program| descent_compiler::layout::Layout::new(program.clone()).nested(0, false).is_some();
+    let can_nest = |program: &descent_compiler::ir::Program| {
+        descent_compiler::layout::Layout::new(program.clone()).nested(0, false).is_some()
+    };
     let before = can_nest(&program);
     optimise(&mut program, &[named("structure_loops").unwrap()]);
     assert_eq!((before, can_nest(&program)), (false, true));

@@ -45,7 +45,9 @@ pub fn peak_memory(run: impl FnOnce()) -> usize {
 }
 
 fn on_small_stack(run: impl FnOnce() + Send) {
-    std::thread::scope(|scope| std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, run).unwrap().join().unwrap());
+    std::thread::scope(|scope| {
+        std::thread::Builder::new().stack_size(2 << 20).spawn_scoped(scope, run).unwrap().join().unwrap()
+    });
 }
 
 /// Parses whole and streamed. Gives how many brackets stay open, and the errors.
@@ -64,8 +66,9 @@ macro_rules! outcome {
             stream.feed(chunk, |event| note(1, event));
         }
         stream.finish(|event| note(1, event));
-        assert_eq!(outcomes[0], outcomes[1]);
-        outcomes[0].clone()
+        let [whole, streamed] = outcomes;
+        assert_eq!(whole, streamed);
+        whole
     }};
 }
 
@@ -83,8 +86,16 @@ fn parse_with_all(input: &[u8]) {
 fn a_million_openers_give_too_deep_with_every_bracket_closed() {
     on_small_stack(|| {
         let many = |head: &str, opener: &str| (head.to_owned() + &opener.repeat(1_000_000)).into_bytes();
-        let indented = |line: &str| (0..1500).map(|depth| format!("{:depth$}{line}\n", "")).collect::<String>().into_bytes();
-        for input in [many("", "|a "), many("", "|{a "), many("|a :b ", "["), many("", "|{a :b [\"\"] "), indented("|a"), indented("!a")] {
+        let indented =
+            |line: &str| (0..1500).map(|depth| format!("{:depth$}{line}\n", "")).collect::<String>().into_bytes();
+        for input in [
+            many("", "|a "),
+            many("", "|{a "),
+            many("|a :b ", "["),
+            many("", "|{a :b [\"\"] "),
+            indented("|a"),
+            indented("!a"),
+        ] {
             assert_eq!(outcome!(udon, &input), (0, vec!["TooDeep"]));
         }
         for input in [many("", "["), many("", "{\"a\":"), many("", "[{\"a\":")] {
@@ -92,11 +103,19 @@ fn a_million_openers_give_too_deep_with_every_bracket_closed() {
         }
         for opener in ["> ", "- ", "1. ", "[", "![", "*a ", "<"] {
             let html = markdown::to_html(str::from_utf8(&many("", opener)).unwrap());
-            assert_eq!(html.matches("<li>").count() + html.matches("<blockquote>").count(), html.matches("</li>").count() + html.matches("</blockquote>").count());
+            assert_eq!(
+                html.matches("<li>").count() + html.matches("<blockquote>").count(),
+                html.matches("</li>").count() + html.matches("</blockquote>").count()
+            );
         }
         for opener in ["(", "-", "a[", "<"] {
             let input = String::from_utf8(many("|x = ", opener)).unwrap();
-            assert!(descent_gen::internals::parser(&input).tree().errors().any(|error| format!("{:?}", error.kind()).contains("TooDeep")));
+            assert!(
+                descent_gen::internals::parser(&input)
+                    .tree()
+                    .errors()
+                    .any(|error| format!("{:?}", error.kind()).contains("TooDeep"))
+            );
         }
     });
 }
@@ -111,7 +130,9 @@ fn one_token_of_100_megabytes_is_one_event() {
         json::Parser::new(&input).parse(|event| lengths.extend(event.content().map(<[u8]>::len)));
         csv::Parser::new(&input).parse(|event| lengths.extend(event.content().map(<[u8]>::len)));
         c::Parser::new(&input).parse(|event| lengths.extend(event.content().map(<[u8]>::len)));
-        markdown::parse(str::from_utf8(&input).unwrap(), |event, span| lengths.extend(matches!(event, markdown::Event::Text(_)).then_some(span.len())));
+        markdown::parse(str::from_utf8(&input).unwrap(), |event, span| {
+            lengths.extend(matches!(event, markdown::Event::Text(_)).then_some(span.len()))
+        });
         assert_eq!(lengths, [100_000_000, 99_999_998, 99_999_998, 100_000_000, 100_000_000]);
     });
 }
@@ -120,12 +141,19 @@ fn one_token_of_100_megabytes_is_one_event() {
 fn every_prefix_of_a_sample_and_random_bytes_are_survived() {
     on_small_stack(|| {
         for name in BUNDLED {
-            let sample: Vec<_> = read(bundled_path(name).with_extension("test")).lines().filter_map(|line| line.strip_prefix("input ")).flat_map(crate::language::input).take(700).collect();
+            let sample: Vec<_> = read(bundled_path(name).with_extension("test"))
+                .lines()
+                .filter_map(|line| line.strip_prefix("input "))
+                .flat_map(crate::language::input)
+                .take(700)
+                .collect();
             (0..=sample.len()).for_each(|length| parse_with_all(&sample[..length]));
         }
         let mut dice = Dice::new(2);
         for round in 0..1000 {
-            let byte = |dice: &mut Dice| if round % 2 == 0 { dice.below(256) as u8 } else { dice.pick(b"|{}[]<>()!;:'\"\\`*_-#&,.a1 \t\n\r") };
+            let byte = |dice: &mut Dice| {
+                if round % 2 == 0 { dice.below(256) as u8 } else { dice.pick(b"|{}[]<>()!;:'\"\\`*_-#&,.a1 \t\n\r") }
+            };
             parse_with_all(&(0..dice.below(300)).map(|_| byte(&mut dice)).collect::<Vec<_>>());
         }
     });
@@ -144,7 +172,8 @@ fn the_udon_parser_does_not_allocate() {
 #[test]
 fn odd_grammars_get_diagnostics_and_no_panic() {
     let mut dice = Dice::new(3);
-    let pieces = ["|", "[", "]", "(", ")", "'", "<", ">", ":", "/", "=", " ", "\n", ";", "\\", "é", "-", ",", "\r", "x"];
+    let pieces =
+        ["|", "[", "]", "(", ")", "'", "<", ">", ":", "/", "=", " ", "\n", ";", "\\", "é", "-", ",", "\r", "x"];
     let source = read(bundled_path("csv"));
     for _ in 0..300 {
         let mut characters: Vec<_> = source.chars().collect();

@@ -96,8 +96,15 @@ fn a_tree_is_whole_even_if_a_bracket_is_not_closed() {
     let tree = udon::Parser::new(b"|a :k [1 [2").tree();
     let outline = |node: udon::Node| format!("{:?} {:?} {}", node.kind(), node.span(), node.children().count());
     let expected = [
-        "Element 1..11 3", "Name 1..2 0", "Attr 4..5 0", "Array 7..11 3", "Integer 7..8 0", "Array 10..11 2", "Integer 10..11 0",
-        "Error(UnclosedArray) 11..11 0", "Error(UnclosedArray) 11..11 0",
+        "Element 1..11 3",
+        "Name 1..2 0",
+        "Attr 4..5 0",
+        "Array 7..11 3",
+        "Integer 7..8 0",
+        "Array 10..11 2",
+        "Integer 10..11 0",
+        "Error(UnclosedArray) 11..11 0",
+        "Error(UnclosedArray) 11..11 0",
     ];
     assert_eq!(tree.nodes().map(outline).collect::<Vec<_>>(), expected);
     let mut deep = json::TreeBuilder::new();

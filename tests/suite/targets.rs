@@ -5,7 +5,9 @@ use std::process::Command;
 use descent_compiler::interpret::parse;
 use descent_compiler::passes::PASSES;
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{BUNDLED, bundled, bundled_path, files, finish, has_tool, json_lines, read, root, shared, succeed, unhex};
+use descent_tests::checkout::{
+    BUNDLED, bundled, bundled_path, files, finish, has_tool, json_lines, read, root, shared, succeed, unhex,
+};
 use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
 use descent_tests::random::agree_in_every_way;
 
@@ -13,25 +15,44 @@ use crate::cli::Folder;
 
 /// Each conformance input, split at every byte and in chunks of several sizes.
 fn small_jobs(name: &str, every_split: bool) -> Vec<Job> {
-    let texts = |cases: Vec<serde_json::Value>, key: &str| cases.iter().map(|case| case[key].as_str().unwrap().into()).collect::<Vec<Vec<u8>>>();
+    let texts = |cases: Vec<serde_json::Value>, key: &str| {
+        cases.iter().map(|case| case[key].as_str().unwrap().into()).collect::<Vec<Vec<u8>>>()
+    };
     let inputs = match name {
         "udon" => texts(crate::conformance::udon_cases(), "input"),
         "markdown" => texts(crate::markdown::examples(), "markdown"),
-        "json" => shared("conformance/json/cases.jsonl").iter().flat_map(|path| json_lines(path)).map(|case| unhex(case["hex"].as_str().unwrap())).collect(),
-        "csv" => shared("conformance/csv").iter().flat_map(|folder| files(folder, "csv")).map(|path| read(path).into()).collect(),
-        "c" => [crate::conformance::C_SAMPLE.to_owned(), crate::conformance::C_SAMPLE.replace(['+', '%', '*'], "%\\\r\n")].map(Vec::from).into(),
+        "json" => shared("conformance/json/cases.jsonl")
+            .iter()
+            .flat_map(|path| json_lines(path))
+            .map(|case| unhex(case["hex"].as_str().unwrap()))
+            .collect(),
+        "csv" => shared("conformance/csv")
+            .iter()
+            .flat_map(|folder| files(folder, "csv"))
+            .map(|path| read(path).into())
+            .collect(),
+        "c" => {
+            [crate::conformance::C_SAMPLE.to_owned(), crate::conformance::C_SAMPLE.replace(['+', '%', '*'], "%\\\r\n")]
+                .map(Vec::from)
+                .into()
+        }
         _ => vec![read(bundled_path("csv")).into()],
     };
     let job = |entry: usize, input: &[u8]| {
         let mut feedings = vec![Feeding::Whole, Feeding::Chunks(vec![0, 1])];
         if every_split && entry == 0 {
             feedings.extend([2, 3, 7, 4096].map(|size| Feeding::Chunks(vec![size])));
-            feedings.extend((1..input.len().min(300)).map(|first| Feeding::Chunks(vec![first, input.len()])).chain([Feeding::Pulled]));
+            feedings.extend(
+                (1..input.len().min(300))
+                    .map(|first| Feeding::Chunks(vec![first, input.len()]))
+                    .chain([Feeding::Pulled]),
+            );
         }
         Job::new(entry, input, &feedings)
     };
     let entries = bundled(name).compiled().program.entries.len();
-    let other_entries = inputs.iter().enumerate().filter(|_| entries > 1).map(|(index, input)| job(1 + index % (entries - 1), input));
+    let other_entries =
+        inputs.iter().enumerate().filter(|_| entries > 1).map(|(index, input)| job(1 + index % (entries - 1), input));
     inputs.iter().map(|input| job(0, input)).chain(other_entries).collect()
 }
 
@@ -40,11 +61,15 @@ fn corpus_jobs(name: &str) -> Vec<Job> {
         "markdown" => Vec::from_iter(shared("conformance/commonmark/spec.txt")),
         _ => shared("corpus").iter().flat_map(|folder| files(folder, name)).collect(),
     };
-    paths.iter().map(|path| Job::new(0, read(path).as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![4096, 7])])).collect()
+    paths
+        .iter()
+        .map(|path| Job::new(0, read(path).as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![4096, 7])]))
+        .collect()
 }
 
 fn compare_bundled(toolchain: Toolchain, every_split: bool, with_corpus: bool) {
-    let jobs = BUNDLED.map(|name| [small_jobs(name, every_split), if with_corpus { corpus_jobs(name) } else { Vec::new() }].concat());
+    let jobs = BUNDLED
+        .map(|name| [small_jobs(name, every_split), if with_corpus { corpus_jobs(name) } else { Vec::new() }].concat());
     let subject = |index: usize| {
         let (description, program) = (BUNDLED[index].to_owned(), &bundled(BUNDLED[index]).compiled().program);
         Subject { description, program, passes: PASSES, options: Default::default(), jobs: &jobs[index] }
@@ -75,15 +100,25 @@ fn python_gives_the_interpreters_events() {
 
 #[test]
 fn the_conformance_inputs_pass_with_each_pass_alone() {
-    BUNDLED.into_iter().for_each(|name| agree_in_every_way(&bundled(name).compiled().program, &small_jobs(name, false), name));
+    BUNDLED
+        .into_iter()
+        .for_each(|name| agree_in_every_way(&bundled(name).compiled().program, &small_jobs(name, false), name));
 }
 
 #[test]
 fn every_target_gives_up_alike_past_max_buffer() {
     let jobs = [Job::new(0, b"[{\"a\":\"0123456789\"}]", &[Feeding::Chunks(vec![1])])];
-    let subjects = [Subject { description: "json".to_owned(), program: &bundled("json").compiled().program, passes: PASSES, options: Default::default(), jobs: &jobs }];
+    let subjects = [Subject {
+        description: "json".to_owned(),
+        program: &bundled("json").compiled().program,
+        passes: PASSES,
+        options: Default::default(),
+        jobs: &jobs,
+    }];
     let expected = "ArrayStart - 0 0\nObjectStart - 1 1\nKey x61 3 4\nError TooLong 12 12\nObjectEnd - 12 12\nArrayEnd - 12 12\nread 12\n";
-    for answers in [lab::RUST, lab::GCC, Toolchain::Python].into_iter().filter_map(|toolchain| lab::run(toolchain, &subjects, 4)) {
+    for answers in
+        [lab::RUST, lab::GCC, Toolchain::Python].into_iter().filter_map(|toolchain| lab::run(toolchain, &subjects, 4))
+    {
         assert_eq!(answers, [expected]);
     }
 }
@@ -100,29 +135,67 @@ fn each_vector_scan_equals_a_naive_one() {
     let program = &grammar.compiled().program;
     let filled = |entry: usize, length: usize| {
         let skipped = (0..=255).rev().filter(|&byte| parse(program, entry, &[byte]).1 == 1).collect::<Vec<u8>>();
-        (0..length).map(|at| skipped[(at + length) % skipped.len()]).chain((length as u8 % 4 * 64..=255).take(length % 5 * 64)).collect::<Vec<_>>()
+        (0..length)
+            .map(|at| skipped[(at + length) % skipped.len()])
+            .chain((length as u8 % 4 * 64..=255).take(length % 5 * 64))
+            .collect::<Vec<_>>()
     };
-    let jobs: Vec<_> = (0..program.entries.len() * 70).map(|index| Job::new(index / 70, &filled(index / 70, index % 70), &[Feeding::Whole])).collect();
+    let jobs: Vec<_> = (0..program.entries.len() * 70)
+        .map(|index| Job::new(index / 70, &filled(index / 70, index % 70), &[Feeding::Whole]))
+        .collect();
     for toolchain in [lab::SANITIZED_CLANG, lab::NEON_GCC, Toolchain::Python] {
-        lab::compare(toolchain, &[Subject { description: "scans".to_owned(), program, passes: PASSES, options: Default::default(), jobs: &jobs }]);
+        lab::compare(
+            toolchain,
+            &[Subject {
+                description: "scans".to_owned(),
+                program,
+                passes: PASSES,
+                options: Default::default(),
+                jobs: &jobs,
+            }],
+        );
     }
 }
 
 #[test]
 fn main_and_trace_print_what_descent_run_does_in_every_target() {
-    let folder = Folder::with(&[("g.desc", read(bundled_path("csv")).replace("| KEEP | ->", "| .é \"{{ | KEEP | ->").as_bytes()), ("in", b"a;\"b\"\"\x01\"\r\n\xff;\"c")]);
+    let folder = Folder::with(&[
+        ("g.desc", read(bundled_path("csv")).replace("| KEEP | ->", "| .é \"{{ | KEEP | ->").as_bytes()),
+        ("in", b"a;\"b\"\"\x01\"\r\n\xff;\"c"),
+    ]);
     let expected = folder.descent("run g.desc in --format json --trace --entry semicolon", b"");
-    let traces = |err: &str| err.lines().filter(|line| line.starts_with("trace:")).map(str::to_owned).collect::<Vec<_>>();
-    assert!(traces(&expected.err).contains(&"trace: 5 '\"' record:after_quote .é \"{{ line 46".to_owned()), "{}", expected.err);
-    let builds = [("rust", "g.rs", "rustc --edition 2021 -Dwarnings g.rs", "./g"), ("c", "g.c", "gcc -std=c11 -Wall -Wextra -Werror g.c -o g", "./g"), ("python", "g.py", "python3 --version", "python3 g.py")];
-    for ((target, file, build, run), flags) in builds.into_iter().flat_map(|build| ["", "--no-stream -O0 --safe"].map(|flags| (build, flags))) {
+    let traces =
+        |err: &str| err.lines().filter(|line| line.starts_with("trace:")).map(str::to_owned).collect::<Vec<_>>();
+    assert!(
+        traces(&expected.err).contains(&"trace: 5 '\"' record:after_quote .é \"{{ line 44".to_owned()),
+        "{}",
+        expected.err
+    );
+    let builds = [
+        ("rust", "g.rs", "rustc --edition 2021 -Dwarnings g.rs", "./g"),
+        ("c", "g.c", "gcc -std=c11 -Wall -Wextra -Werror g.c -o g", "./g"),
+        ("python", "g.py", "python3 --version", "python3 g.py"),
+    ];
+    for ((target, file, build, run), flags) in
+        builds.into_iter().flat_map(|build| ["", "--no-stream -O0 --safe"].map(|flags| (build, flags)))
+    {
         if has_tool(build.split(' ').next().unwrap()) {
-            assert_eq!(folder.descent(&format!("g.desc -t {target} --main --trace -o {file} {flags}"), b"").code, Some(0));
+            assert_eq!(
+                folder.descent(&format!("g.desc -t {target} --main --trace -o {file} {flags}"), b"").code,
+                Some(0)
+            );
             succeed(&mut folder.shell(build));
             let actual = finish(&mut folder.shell(&format!("{run} --entry semicolon --chunk 1 < in")), b"");
-            assert_eq!((actual.code, &actual.out, traces(&actual.err)), (Some(1), &expected.out, traces(&expected.err)), "{target} {flags}");
+            assert_eq!(
+                (actual.code, &actual.out, traces(&actual.err)),
+                (Some(1), &expected.out, traces(&expected.err)),
+                "{target} {flags}"
+            );
             assert_eq!(finish(&mut folder.shell(&format!("{run} missing")), b"").code, Some(2));
-            let closed = finish(&mut folder.shell(&format!("yes | head -c 300000 | ({run} 2>/dev/null; echo $? >&2) | head -1")), b"");
+            let closed = finish(
+                &mut folder.shell(&format!("yes | head -c 300000 | ({run} 2>/dev/null; echo $? >&2) | head -1")),
+                b"",
+            );
             assert_eq!(closed.err, "0\n", "{target} {flags}");
         }
     }
@@ -135,7 +208,16 @@ fn generated_rust_is_clean_as_a_module_and_included_in_both_editions_and_without
     bundled("udon").generate(&Options::new().no_std(true).output(folder.path("udon.rs"))).unwrap();
     bundled("json").generate(&Options::new().no_std(true).safe(true).output(folder.path("json.rs"))).unwrap();
     for edition in ["2021", "2024"] {
-        succeed(folder.command("clippy-driver").args(["--edition", edition, "--crate-type", "lib", "--emit", "metadata", "-Dwarnings", "lib.rs"]));
+        succeed(folder.command("clippy-driver").args([
+            "--edition",
+            edition,
+            "--crate-type",
+            "lib",
+            "--emit",
+            "metadata",
+            "-Dwarnings",
+            "lib.rs",
+        ]));
     }
 }
 
@@ -145,7 +227,9 @@ fn two_c_parsers_link_together_from_cpp_and_report_a_failed_allocation() {
     for name in ["json", "csv"] {
         bundled(name).generate(&Options::new().target("c").output(folder.path(&format!("{name}.c")))).unwrap();
     }
-    for (cc, cxx) in [("gcc", "g++"), ("clang", "clang++")].into_iter().filter(|(cc, cxx)| has_tool(cc) && has_tool(cxx)) {
+    for (cc, cxx) in
+        [("gcc", "g++"), ("clang", "clang++")].into_iter().filter(|(cc, cxx)| has_tool(cc) && has_tool(cxx))
+    {
         let warnings = lab::WARNINGS.join(" ");
         succeed(&mut folder.shell(&format!("{cc} -std=c11 -O2 {warnings} -Drealloc=test_realloc -c csv.c && {cxx} {warnings} -x c++ -c json.c && {cxx} {warnings} main.cpp json.o csv.o")));
         assert_eq!(succeed(&mut folder.shell("./a.out")), "stopped at 2 after 2 events; out of memory\n");
@@ -160,7 +244,10 @@ fn generated_python_is_clean_under_ruff_and_mypy() {
         bundled(name).generate(&options.output(folder.path(&format!("{name}_parser.py")))).unwrap();
     }
     if has_tool("ruff") && has_tool("mypy") {
-        succeed(&mut folder.shell("ruff check --isolated --target-version py39 --output-format concise . && mypy --strict ."));
+        succeed(
+            &mut folder
+                .shell("ruff check --isolated --target-version py39 --output-format concise . && mypy --strict ."),
+        );
     }
 }
 
@@ -168,9 +255,15 @@ fn generated_python_is_clean_under_ruff_and_mypy() {
 fn a_copy_of_a_built_in_target_gives_the_same_and_the_compiler_names_none() {
     let folder = Folder::with(&[]);
     succeed(folder.command("cp").arg("-r").arg(root().join("compiler/targets/c")).arg("copy"));
-    let [built_in, copy] = ["c".into(), folder.path("copy")].map(|target| bundled("udon").generate(&Options::new().target(target)).unwrap());
+    let [built_in, copy] = ["c".into(), folder.path("copy")]
+        .map(|target| bundled("udon").generate(&Options::new().target(target)).unwrap());
     assert!(built_in == copy);
     for text in files(&root().join("compiler/src"), "rs").iter().map(read) {
-        assert!(!text.split(|character: char| !character.is_alphanumeric()).any(|word| ["C", "Python", "python"].contains(&word)) && !text.contains("\"c\""));
+        assert!(
+            !text
+                .split(|character: char| !character.is_alphanumeric())
+                .any(|word| ["C", "Python", "python"].contains(&word))
+                && !text.contains("\"c\"")
+        );
     }
 }

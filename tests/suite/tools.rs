@@ -24,27 +24,49 @@ fn new_gives_a_grammar_that_passes_every_check_and_overwrites_nothing() {
 #[test]
 fn test_shows_a_diff_and_bless_records_only_what_changed() {
     let folder = starter();
-    folder.write("g.test", b"=== one\r\ninput \"a=\\x31\"\r\n; why\r\nPairStart\r\nKey \"b\"\r\n\r\n; next\r\n=== two\r\n");
+    folder.write(
+        "g.test",
+        b"=== one\r\ninput \"a=\\x31\"\r\n; why\r\nPairStart\r\nKey \"b\"\r\n\r\n; next\r\n=== two\r\n",
+    );
     let failed = folder.descent("test g.desc --coverage", b"");
-    assert!(failed.code == Some(1) && ["g.test:1: FAILED one", "-Key \"b\"", "1 passed, 1 failed"].iter().all(|part| failed.out.contains(part)), "{failed:?}");
-    assert!(failed.out.contains("g.desc:23: no case takes `/error(expected_equals)`; try the input \"a\"\n"), "{}", failed.out);
+    assert!(
+        failed.code == Some(1)
+            && ["g.test:1: FAILED one", "-Key \"b\"", "1 passed, 1 failed"]
+                .iter()
+                .all(|part| failed.out.contains(part)),
+        "{failed:?}"
+    );
+    assert!(
+        failed.out.contains("g.desc:23: no case takes `/error(expected_equals)`; try the input \"a\"\n"),
+        "{}",
+        failed.out
+    );
     assert_eq!(["test g.desc --bless", "test g.desc"].map(|args| folder.descent(args, b"").code), [Some(0); 2]);
     let blessed = "=== one\ninput \"a=\\x31\"\n; why\nPairStart\nKey \"a\" @ 0..1\nValue \"1\" @ 2..3\nPairEnd @ 3..3\n\n; next\n=== two\n";
     assert_eq!(read(folder.path("g.test")), blessed.replace('\n', "\r\n"));
     let broken = b"=== one\ninput \"a\"\n=== two\ninput \"\\q\"\n";
     folder.write("g.test", broken);
-    assert!(folder.descent("test g.desc --bless", b"").err.contains("g.test:4") && read(folder.path("g.test")).as_bytes() == broken);
+    assert!(
+        folder.descent("test g.desc --bless", b"").err.contains("g.test:4")
+            && read(folder.path("g.test")).as_bytes() == broken
+    );
 }
 
 #[test]
 fn diff_shows_declarations_code_and_the_shortest_input_that_differs() {
     let folder = starter();
-    folder.write("new.desc", read(folder.path("g.desc")).replace("c['=']", "c['=:']").replace("Value", "Text").as_bytes());
+    folder.write(
+        "new.desc",
+        read(folder.path("g.desc"))
+            .replace("c['=']", "c['=:']")
+            .replace("|type[Key]", "|type[Text] CONTENT\n|type[Key]")
+            .as_bytes(),
+    );
     folder.write("in", b"a:b");
     let searched = folder.descent("diff g.desc new.desc", b"");
-    let parts = ["- event Value with content\n+ event Text with content\n", "== generated code ==\n---", "== events on the input \"a:\" =="];
+    let parts = ["==\n+ event Text with content\n", "== generated code ==\n---", "== events on the input \"a:\" =="];
     assert!(searched.code == Some(1) && parts.iter().all(|part| searched.out.contains(part)), "{}", searched.out);
-    assert!(folder.descent("diff g.desc new.desc in", b"").out.contains("+Text \"b\" @ 2..3"));
+    assert!(folder.descent("diff g.desc new.desc in", b"").out.contains("+Value \"b\" @ 2..3"));
     assert_eq!(folder.descent("diff g.desc g.desc", b"").code, Some(0));
 }
 
@@ -52,10 +74,13 @@ fn diff_shows_declarations_code_and_the_shortest_input_that_differs() {
 fn fmt_aligns_keeps_comments_and_meaning_and_leaves_a_wrong_grammar_alone() {
     let folder = starter();
     let messy = "\n|parser p ;a\n|entry-point /f\n\n\n   |function[f]|MARK\n; b\n|state[:s]\n\t|c[']\t|->||x+=1;c\n\t\t|if[x]|return\n\t|default|return";
-    let tidy = "|parser p ;a\n|entry-point /f\n\n|function[f] | MARK\n  ; b\n  |state[:s]\n    |c[']    | -> | x+=1 ;c\n      |if[x] |           |return\n    |default |           |return\n";
+    let tidy = "|parser p ;a\n|entry-point /f\n\n|function[f] | MARK\n  ; b\n  |state[:s]\n    |c[']    | -> | x+=1 ;c\n      |if[x] | |return\n    |default | |return\n";
     folder.write("m.desc", messy.as_bytes());
     let before = folder.descent("m.desc", b"").out;
-    assert_eq!(["fmt --check m.desc", "fmt m.desc", "fmt --check m.desc"].map(|args| folder.descent(args, b"").code), [1, 0, 0].map(Some));
+    assert_eq!(
+        ["fmt --check m.desc", "fmt m.desc", "fmt --check m.desc"].map(|args| folder.descent(args, b"").code),
+        [1, 0, 0].map(Some)
+    );
     assert_eq!((read(folder.path("m.desc")), folder.descent("m.desc", b"").out), (tidy.to_owned(), before));
     for wrong in [messy.replace("/f", "/g"), messy.replace("if[x]", "if[x")] {
         folder.write("m.desc", wrong.as_bytes());
@@ -65,8 +90,15 @@ fn fmt_aligns_keeps_comments_and_meaning_and_leaves_a_wrong_grammar_alone() {
 
 #[test]
 fn labels_stay_text_in_every_diagram_format() {
-    let folder = Folder::with(&[("d.desc", b"|parser p\n|entry-point /f\n|function[f]\n|state[:s]\n|c['\"<|\\\\&'] |.x>y |return\n|default |return\n")]);
-    let expected = [("mermaid", "|\"c['#34;#60;#124;#92;#92;#38;'] .x#62;y\"|"), ("dot", r#"label="c['\"<|\\\\&amp;'] .x>y""#), ("svg", r">c['&quot;&lt;|\\&amp;'] .x&gt;y</text>")];
+    let folder = Folder::with(&[(
+        "d.desc",
+        b"|parser p\n|entry-point /f\n|function[f]\n|state[:s]\n|c['\"<|\\\\&'] |.x>y |return\n|default |return\n",
+    )]);
+    let expected = [
+        ("mermaid", "|\"c['#34;#60;#124;#92;#92;#38;'] .x#62;y\"|"),
+        ("dot", r#"label="c['\"<|\\\\&amp;'] .x>y""#),
+        ("svg", r">c['&quot;&lt;|\\&amp;'] .x&gt;y</text>"),
+    ];
     for (format, label) in expected {
         let picture = folder.descent(&format!("diagram d.desc --function f --format {format}"), b"").out;
         assert!(picture.contains(label), "{picture}");
@@ -77,7 +109,10 @@ fn labels_stay_text_in_every_diagram_format() {
 
 #[test]
 fn the_picture_in_the_readme_is_current_and_the_editor_syntax_is_json() {
-    let drawn = finish(program("descent").arg("diagram").arg(bundled_path("json")).args(["--function", "number", "--format", "svg"]), b"");
+    let drawn = finish(
+        program("descent").arg("diagram").arg(bundled_path("json")).args(["--function", "number", "--format", "svg"]),
+        b"",
+    );
     assert!(drawn.out == read(root().join("docs/number.svg")));
     let syntax: serde_json::Value = serde_json::from_str(&read(root().join("editors/desc.tmLanguage.json"))).unwrap();
     assert_eq!(syntax["scopeName"], "source.desc");

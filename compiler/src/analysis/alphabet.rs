@@ -30,7 +30,8 @@ pub struct Alphabet {
 
 impl Alphabet {
     pub fn new(program: &Program) -> Alphabet {
-        let mut extras: Vec<_> = kinds_of_char(program).into_iter().map(|(sets, leads)| (leads, Meaning::Char(sets))).collect();
+        let mut extras: Vec<_> =
+            kinds_of_char(program).into_iter().map(|(sets, leads)| (leads, Meaning::Char(sets))).collect();
         let knows_chars = extras.len() <= MAX_KINDS_OF_CHAR;
         extras.retain(|_| knows_chars);
         let mut texts = IndexSet::from([&b"\r\n"[..]]);
@@ -68,13 +69,16 @@ impl Alphabet {
 
     /// The symbols for the characters of a set, if that is known exactly.
     pub fn with_char(&self, set: usize) -> Option<ByteSet> {
-        self.knows_chars.then(|| self.select(|_, meaning| matches!(meaning, Meaning::Char(sets) if sets.contains(&set))))
+        self.knows_chars
+            .then(|| self.select(|_, meaning| matches!(meaning, Meaning::Char(sets) if sets.contains(&set))))
     }
 }
 
 /// For each combination of sets that some character is in, the first bytes of those characters.
 fn kinds_of_char(program: &Program) -> IndexMap<BTreeSet<usize>, ByteSet> {
-    let edges = |(set, ranges): (usize, &'_ Vec<(u32, u32)>)| ranges.iter().flat_map(|&(first, last)| [(first, set), (last + 1, set)]).collect::<Vec<_>>();
+    let edges = |(set, ranges): (usize, &'_ Vec<(u32, u32)>)| {
+        ranges.iter().flat_map(|&(first, last)| [(first, set), (last + 1, set)]).collect::<Vec<_>>()
+    };
     let mut edges: Vec<_> = program.char_sets.iter().enumerate().flat_map(edges).collect();
     edges.sort_unstable();
     let lead = |code: u32| char::from_u32(code).unwrap_or('\u{d7ff}').encode_utf8(&mut [0; 4]).as_bytes()[0];

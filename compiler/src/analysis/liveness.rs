@@ -64,7 +64,8 @@ impl<'p> Liveness<'p> {
         let functions = &program.functions;
         let nothing = |locals: usize| Live(FixedBitSet::with_capacity(FIRST_LOCAL + locals));
         let on_entry = functions.iter().map(|function| vec![nothing(function.locals.len()); function.blocks.len()]);
-        let mut liveness = Liveness { program, on_entry: on_entry.collect(), read_later: vec![[false; 2]; functions.len()] };
+        let mut liveness =
+            Liveness { program, on_entry: on_entry.collect(), read_later: vec![[false; 2]; functions.len()] };
         let calls = graph::of_calls(program);
         let callers = graph::reversed(&calls);
         let mut work = Worklist::new(functions.len(), graph::components(&calls).into_iter().flatten());
@@ -78,7 +79,9 @@ impl<'p> Liveness<'p> {
                 let Some(callee) = block.exit.callee() else { continue };
                 let after = liveness.after_exit(id, block_id);
                 for (bit, place) in [(MARK, Place::Mark), (TERM, Place::Term)] {
-                    if liveness.matters(id, &after, place) && !std::mem::replace(&mut liveness.read_later[callee][bit], true) {
+                    if liveness.matters(id, &after, place)
+                        && !std::mem::replace(&mut liveness.read_later[callee][bit], true)
+                    {
                         work.push(callee);
                     }
                 }
@@ -94,7 +97,9 @@ impl<'p> Liveness<'p> {
         let mut work = Worklist::new(successors.len(), graph::walk(&successors, [0]).order.into_iter().rev());
         while let Some(block) = work.pop() {
             let mut live = self.at_exit(id, block);
-            for op in function.blocks[block].ops.iter().rev() { self.step_back(id, op, &mut live); }
+            for op in function.blocks[block].ops.iter().rev() {
+                self.step_back(id, op, &mut live);
+            }
             if live != self.on_entry[id][block] {
                 self.on_entry[id][block] = live;
                 predecessors[block].iter().for_each(|&before| work.push(before));

@@ -162,17 +162,25 @@ impl<'p> Lookahead<'p> {
         let keep = |to, keeps| Edge { to, keeps, leaves: ByteSet::EMPTY };
         match &self.program.functions[function].blocks[block].exit {
             Exit::Branch { no, guard: true, .. } if self.rewinds.is_some() => vec![keep(*no, self.anything)],
-            Exit::Switch { arms, end } => {
-                arms.iter().map(|&(set, to)| keep(to, self.alphabet.widen(set))).chain(end.map(|to| keep(to, ByteSet::END))).collect()
-            }
+            Exit::Switch { arms, end } => arms
+                .iter()
+                .map(|&(set, to)| keep(to, self.alphabet.widen(set)))
+                .chain(end.map(|to| keep(to, ByteSet::END)))
+                .collect(),
             Exit::Run { set, stops, found, end } => {
                 let stop = if stops.is_empty() { ByteSet::BYTES - *set } else { ByteSet::BYTES };
-                [(*found, self.alphabet.widen(stop)), (*end, ByteSet::END)].map(|(to, next)| Edge { to, keeps: next, leaves: next }).into()
+                [(*found, self.alphabet.widen(stop)), (*end, ByteSet::END)]
+                    .map(|(to, next)| Edge { to, keeps: next, leaves: next })
+                    .into()
             }
             Exit::Text { bytes, ignore_case, yes, no } => {
-                let first = ByteSet::of([bytes[0], if *ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
+                let first =
+                    ByteSet::of([bytes[0], if *ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
                 let exact = self.alphabet.with_text(bytes).filter(|_| !ignore_case);
-                vec![keep(*yes, exact.unwrap_or(self.alphabet.widen(first))), keep(*no, self.anything - exact.unwrap_or_default())]
+                vec![
+                    keep(*yes, exact.unwrap_or(self.alphabet.widen(first))),
+                    keep(*no, self.anything - exact.unwrap_or_default()),
+                ]
             }
             Exit::Char { set, behind: false, yes, no, .. } => {
                 let exact = self.alphabet.with_char(*set);

@@ -82,9 +82,10 @@ impl Classes {
     fn item(&self, item: &ClassItem, class: &Class, report: &mut Report) -> Members {
         match item {
             ClassItem::Plain(unit) => Members::of_unit(*unit),
-            ClassItem::Quoted(units) => {
-                units.iter().try_fold(Members::default(), |all, &unit| all.union(Members::of_unit(unit))).unwrap_or_default()
-            }
+            ClassItem::Quoted(units) => units
+                .iter()
+                .try_fold(Members::default(), |all, &unit| all.union(Members::of_unit(unit)))
+                .unwrap_or_default(),
             ClassItem::Range(first, last) => range(*first, *last).unwrap_or_else(|cause| {
                 let [first, last] = [first, last].map(|&unit| quote(&Unit::encode(&[unit])));
                 report.add(Code::BadClass, class.span, format!("the range {first}-{last} {cause}"));
@@ -106,7 +107,12 @@ impl Classes {
     }
 
     fn table(&self, name: &str, namespace: char, build: fn(&str) -> Option<Members>) -> Option<Members> {
-        self.tables.lock().unwrap_or_else(PoisonError::into_inner).entry(format!("{namespace}{name}")).or_insert_with(|| build(name)).clone()
+        self.tables
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .entry(format!("{namespace}{name}"))
+            .or_insert_with(|| build(name))
+            .clone()
     }
 
     fn named(&self, name: &Name, report: &mut Report) -> Members {

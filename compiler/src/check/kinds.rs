@@ -40,7 +40,8 @@ impl Evidence {
             let (first_kind, first) = *known[groups.find(number(param))].get_or_insert((kind, span));
             if first_kind != kind {
                 let function = &grammar.functions[param.0];
-                let [here, there] = [kind, first_kind].map(|kind| if kind == Kind::Bytes { "bytes" } else { "an integer" });
+                let [here, there] =
+                    [kind, first_kind].map(|kind| if kind == Kind::Bytes { "bytes" } else { "an integer" });
                 let param = format!("`{}` of `/{}`", function.params[param.1].text, function.name.text);
                 report
                     .add(Code::ArgumentKind, span, format!("{param} would hold {here} here, but it holds {there}"))

@@ -36,7 +36,9 @@ impl Checked {
     pub fn call_in<'a>(&'a self, action: &'a Action) -> Option<&'a Call> {
         match &action.kind {
             ActionKind::Call { call, .. } => Some(call),
-            ActionKind::Keywords { set, .. } => self.grammar.keywords[self.symbols.keywords[&set.text]].fallback.as_ref(),
+            ActionKind::Keywords { set, .. } => {
+                self.grammar.keywords[self.symbols.keywords[&set.text]].fallback.as_ref()
+            }
             _ => None,
         }
     }

@@ -18,7 +18,12 @@ pub fn check(checked: &Checked, report: &mut Report) {
             for row in state.rows.iter().chain(shared_eof.filter(|_| !has_own_eof)) {
                 inputs.add(&row.test, checked);
                 let none = Inputs::default();
-                let way = Way { checked, acting: &acting, state, inputs: if row.test == Test::Eof { &none } else { &inputs } };
+                let way = Way {
+                    checked,
+                    acting: &acting,
+                    state,
+                    inputs: if row.test == Test::Eof { &none } else { &inputs },
+                };
                 if !row.family().into_iter().any(|member| way.leads_on(member, row.test == Test::Eof)) {
                     let fix = if row.test == Test::Eof { "add `return`" } else { "add `->`, or go to another state" };
                     report
@@ -100,8 +105,11 @@ fn callees<'a>(checked: &'a Checked, row: &'a Row) -> impl Iterator<Item = usize
 fn acting_functions(checked: &Checked) -> Vec<bool> {
     let is_shared = |name: &Name| checked.symbols.variables.contains_key(name.bare());
     let acts_itself = |function: &Function| {
-        let uses_stack = |kind: &_| matches!(kind, ActionKind::Push { .. } | ActionKind::Pop { .. } | ActionKind::Set { .. });
-        function.all_actions().any(|action| action.advances() || uses_stack(&action.kind) || action.target().is_some_and(is_shared))
+        let uses_stack =
+            |kind: &_| matches!(kind, ActionKind::Push { .. } | ActionKind::Pop { .. } | ActionKind::Set { .. });
+        function
+            .all_actions()
+            .any(|action| action.advances() || uses_stack(&action.kind) || action.target().is_some_and(is_shared))
             || function.all_rows().any(|row| {
                 matches!(row.transition, Some(Transition::Fail | Transition::Stop)) || row.targets().any(is_shared)
             })

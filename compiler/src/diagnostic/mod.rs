@@ -91,8 +91,11 @@ impl Report {
     /// What no comment allows, in the order of the source.
     pub fn diagnostics(&self) -> Vec<&Diagnostic> {
         let mut seen = HashSet::new();
-        let mut shown: Vec<_> =
-            self.diagnostics.iter().filter(|found| !self.allows(found.code, found.span) && seen.insert(*found)).collect();
+        let mut shown: Vec<_> = self
+            .diagnostics
+            .iter()
+            .filter(|found| !self.allows(found.code, found.span) && seen.insert(*found))
+            .collect();
         shown.sort_by_key(|diagnostic| self.sources.written_at(diagnostic.span));
         shown
     }

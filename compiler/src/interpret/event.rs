@@ -71,7 +71,10 @@ impl Event {
                 let detail = match (program.events[id].role, str::from_utf8(&self.content)) {
                     (Role::Content, Ok(text)) => format!(r#""content":{},"#, json_string(text)),
                     (Role::Content, Err(_)) => {
-                        format!(r#""hex":"{}","#, self.content.iter().map(|byte| format!("{byte:02x}")).collect::<String>())
+                        format!(
+                            r#""hex":"{}","#,
+                            self.content.iter().map(|byte| format!("{byte:02x}")).collect::<String>()
+                        )
                     }
                     _ => String::new(),
                 };

@@ -107,6 +107,7 @@ impl Input {
     /// Whether the bytes from `offset` on are only the first part of a character.
     pub fn cuts_char(&self, offset: usize) -> bool {
         self.from(offset).len() < 4
-            && str::from_utf8(self.from(offset)).is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
+            && str::from_utf8(self.from(offset))
+                .is_err_and(|error| error.valid_up_to() == 0 && error.error_len().is_none())
     }
 }

@@ -171,7 +171,8 @@ impl<'p> Machine<'p> {
     fn leave(&mut self, value: Option<i64>) -> Option<BlockId> {
         self.locals.truncate(self.frames.pop()?.first_local);
         let caller = self.frames.last()?;
-        let Exit::Call { result, next, unwind, .. } = self.program.functions[caller.function].blocks[caller.block].exit else {
+        let Exit::Call { result, next, unwind, .. } = self.program.functions[caller.function].blocks[caller.block].exit
+        else {
             unreachable!("a caller stands at its call")
         };
         if let (Some(place), Some(value)) = (result, value) {
@@ -195,7 +196,8 @@ impl<'p> Machine<'p> {
                 if self.pos < self.input.end() { Some(*found) } else { complete.then_some(*end) }
             }
             Exit::Text { bytes, ignore_case, yes, no } => {
-                let same = |(have, want): (&u8, &u8)| have == want || (*ignore_case && have.to_ascii_lowercase() == *want);
+                let same =
+                    |(have, want): (&u8, &u8)| have == want || (*ignore_case && have.to_ascii_lowercase() == *want);
                 match (rest.iter().zip(bytes).all(same), rest.len() >= bytes.len()) {
                     (true, true) => Some(*yes),
                     (true, false) => complete.then_some(*no),

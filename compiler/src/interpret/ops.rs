@@ -116,10 +116,21 @@ impl Machine<'_> {
         }
     }
 
-    pub(super) fn emit(&mut self, kind: EventKind, content: Vec<u8>, span: Range<usize>, held: bool, observer: &mut impl Observer) {
+    pub(super) fn emit(
+        &mut self,
+        kind: EventKind,
+        content: Vec<u8>,
+        span: Range<usize>,
+        held: bool,
+        observer: &mut impl Observer,
+    ) {
         let site = self.frames.last().map_or((0, 0), |frame| (frame.function, frame.block));
         let event = Event { kind, content, span, site };
-        if held && !self.checkpoints.is_empty() { self.held.push(event) } else { observer.event(event, &mut self.input) }
+        if held && !self.checkpoints.is_empty() {
+            self.held.push(event)
+        } else {
+            observer.event(event, &mut self.input)
+        }
     }
 
     fn checkpoint(&mut self, step: Step, observer: &mut impl Observer) {

@@ -22,7 +22,12 @@ pub struct Stream<'p> {
 
 impl<'p> Stream<'p> {
     pub fn new(program: &'p Program, entry: usize, max_buffer: usize) -> Self {
-        Stream { machine: Machine::new(program, entry), liveness: Liveness::new(program).into(), max_buffer, next_look: 0 }
+        Stream {
+            machine: Machine::new(program, entry),
+            liveness: Liveness::new(program).into(),
+            max_buffer,
+            next_look: 0,
+        }
     }
 
     pub fn feed(&mut self, chunk: &[u8], observer: &mut impl Observer) {

@@ -113,7 +113,9 @@ impl Expr {
         use BinaryOp::*;
         match self {
             Expr::Unary(operator, _) => *operator == UnaryOp::Not,
-            Expr::Binary(operator, ..) => !matches!(operator, Multiply | Divide | Remainder | Add | Subtract | Min | Max),
+            Expr::Binary(operator, ..) => {
+                !matches!(operator, Multiply | Divide | Remainder | Add | Subtract | Min | Max)
+            }
             _ => false,
         }
     }

@@ -122,25 +122,55 @@ pub struct Scope {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Op {
     /// Moves on by at least one byte. The bytes are known to be there.
-    Advance { by: Expr },
+    Advance {
+        by: Expr,
+    },
     /// Goes back to an earlier position.
-    Rewind { to: Expr },
-    Assign { place: Place, value: Expr },
+    Rewind {
+        to: Expr,
+    },
+    Assign {
+        place: Place,
+        value: Expr,
+    },
     /// Writes a cell. An open checkpoint can undo that.
-    Store { address: Expr, value: Expr },
+    Store {
+        address: Expr,
+        value: Expr,
+    },
     /// `held` says that a checkpoint may be open, which holds the event back.
-    Emit { event: EventId, content: Content, held: bool },
-    Error { code: usize, held: bool },
+    Emit {
+        event: EventId,
+        content: Content,
+        held: bool,
+    },
+    Error {
+        code: usize,
+        held: bool,
+    },
     /// Adds a literal to the prefix.
-    Prepend { literal: Expr },
+    Prepend {
+        literal: Expr,
+    },
     /// Adds the capture's bytes to the prefix, and fixes where its span starts.
-    Keep { capture: Capture },
-    Save { slot: usize, capture: Capture },
+    Keep {
+        capture: Capture,
+    },
+    Save {
+        slot: usize,
+        capture: Capture,
+    },
     /// Acts on what integers cannot restore: held events, cells, the prefix and the slots.
-    Checkpoint { step: Step },
+    Checkpoint {
+        step: Step,
+    },
     /// Records what would have matched here, if no failure has come further.
-    Expect { expectation: usize },
-    Trace { row: usize },
+    Expect {
+        expectation: usize,
+    },
+    Trace {
+        row: usize,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
@@ -186,21 +216,59 @@ pub enum CaptureEnd {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Exit {
-    Jump { to: BlockId },
+    Jump {
+        to: BlockId,
+    },
     /// `guard` marks a run-time limit, whose `yes` stops the parse.
-    Branch { condition: Expr, yes: BlockId, no: BlockId, guard: bool },
+    Branch {
+        condition: Expr,
+        yes: BlockId,
+        no: BlockId,
+        guard: bool,
+    },
     /// Goes by the next byte. The arms cover every byte; there is no `end` where the input cannot have ended.
-    Switch { arms: Vec<(ByteSet, BlockId)>, end: Option<BlockId> },
+    Switch {
+        arms: Vec<(ByteSet, BlockId)>,
+        end: Option<BlockId>,
+    },
     /// Skips the bytes in `set` that equal none of the `stops`.
-    Run { set: ByteSet, stops: Vec<Expr>, found: BlockId, end: BlockId },
+    Run {
+        set: ByteSet,
+        stops: Vec<Expr>,
+        found: BlockId,
+        end: BlockId,
+    },
     /// Tests whether the input goes on with `bytes`, which are in lower case if `ignore_case`.
-    Text { bytes: Vec<u8>, ignore_case: bool, yes: BlockId, no: BlockId },
+    Text {
+        bytes: Vec<u8>,
+        ignore_case: bool,
+        yes: BlockId,
+        no: BlockId,
+    },
     /// Tests the non-ASCII character after the position, or before it. The local `width` gets its length, or 0.
-    Char { set: usize, behind: bool, width: usize, yes: BlockId, no: BlockId },
-    Keyword { capture: Capture, arms: Vec<(Vec<u8>, BlockId)>, miss: BlockId },
+    Char {
+        set: usize,
+        behind: bool,
+        width: usize,
+        yes: BlockId,
+        no: BlockId,
+    },
+    Keyword {
+        capture: Capture,
+        arms: Vec<(Vec<u8>, BlockId)>,
+        miss: BlockId,
+    },
     /// Goes to `unwind` if the callee unwinds, and has no such block if it cannot.
-    Call { function: FunctionId, args: Vec<Expr>, result: Option<Place>, next: BlockId, unwind: Option<BlockId> },
-    Return { value: Option<Expr> },
+    Call {
+        function: FunctionId,
+        args: Vec<Expr>,
+        result: Option<Place>,
+        next: BlockId,
+        unwind: Option<BlockId>,
+    },
+    Return {
+        value: Option<Expr>,
+    },
     /// Leaves the function because the parse is failing or stopping.
     #[default]
     Unwind,

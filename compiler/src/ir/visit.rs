@@ -113,7 +113,8 @@ impl Block {
     pub fn renumber_locals(&mut self, new: impl Fn(usize) -> usize) {
         let moved = |place: Place| if let Place::Local(local) = place { Place::Local(new(local)) } else { place };
         for expr in self.exprs_mut() {
-            *expr = expr.substitute(&|leaf| if let Expr::Get(place) = leaf { Some(moved(*place).into()) } else { None });
+            *expr =
+                expr.substitute(&|leaf| if let Expr::Get(place) = leaf { Some(moved(*place).into()) } else { None });
         }
         for op in &mut self.ops {
             if let Op::Assign { place, .. } = op {

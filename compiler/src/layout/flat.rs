@@ -27,7 +27,9 @@ pub fn lay_out<'a>(writer: Writer<'a>, entries: &[BlockId], reentries: &'a [Reen
     for (id, mut predecessors) in graph::reversed(&successors).into_iter().enumerate().filter(|&(id, _)| reached[id]) {
         predecessors.retain(|&from| reached[from]);
         match predecessors[..] {
-            _ if is_arm[id] || Writer::only_leaves(function, id) || reentries.iter().any(|reentry| reentry.label == id) => {}
+            _ if is_arm[id]
+                || Writer::only_leaves(function, id)
+                || reentries.iter().any(|reentry| reentry.label == id) => {}
             [from] if from < id && chain[from] < MAX_CHAIN => chain[id] = chain[from] + 1,
             _ => is_arm[id] = true,
         }

@@ -55,7 +55,8 @@ impl Tables {
                 }
                 Exit::Switch { arms, .. } => {
                     let sets = split_default(arms).0.into_iter().map(|(set, _)| set).collect();
-                    let add = |sets: &Vec<_>| scans::dispatch_table(sets).map(|table| tables.dispatches.insert_full(table).0);
+                    let add =
+                        |sets: &Vec<_>| scans::dispatch_table(sets).map(|table| tables.dispatches.insert_full(table).0);
                     tables.by_arms.entry(sets).or_insert_with_key(add);
                 }
                 _ => {}
@@ -91,7 +92,10 @@ impl Layout {
         for (id, function) in program.functions.iter().enumerate() {
             points.push(points::of_function(&program, &liveness, id, next_id));
             next_id += points[id].len();
-            let reentry = |blocks: Vec<BlockId>| Reentry { label: blocks[0], locals: liveness.on_entry(id, blocks[0]).locals().collect() };
+            let reentry = |blocks: Vec<BlockId>| Reentry {
+                label: blocks[0],
+                locals: liveness.on_entry(id, blocks[0]).locals().collect(),
+            };
             reentries.push(nested::busy_loops(function).into_iter().map(reentry).collect());
         }
         let mut layout = Layout { tables: Tables::new(&program), program, points, reentries };
@@ -104,7 +108,13 @@ impl Layout {
     }
 
     fn writer(&self, id: FunctionId) -> Writer<'_> {
-        Writer { function: &self.program.functions[id], points: &self.points[id], tables: &self.tables, lines: Vec::new(), depth: 0 }
+        Writer {
+            function: &self.program.functions[id],
+            points: &self.points[id],
+            tables: &self.tables,
+            lines: Vec::new(),
+            depth: 0,
+        }
     }
 
     /// Loops and labelled blocks, if the function allows. With `reentry` it has ways in for [`Layout::resumable`].

@@ -30,7 +30,8 @@ struct Nested<'a> {
 pub fn busy_loops(function: &Function) -> Vec<Vec<BlockId>> {
     let is_busy = |&id: &BlockId| {
         let block = &function.blocks[id];
-        block.exit.callee().is_some() || block.ops.iter().any(|op| matches!(op, Op::Emit { .. } | Op::Error { .. } | Op::Checkpoint { .. }))
+        block.exit.callee().is_some()
+            || block.ops.iter().any(|op| matches!(op, Op::Emit { .. } | Op::Error { .. } | Op::Checkpoint { .. }))
     };
     graph::cycles(&graph::of_blocks(function)).into_iter().filter(|blocks| blocks.iter().any(is_busy)).collect()
 }
@@ -47,7 +48,8 @@ pub fn lay_out<'a>(writer: Writer<'a>, reentries: &'a [Reentry]) -> Option<Vec<L
     let dominators = graph::dominators(&successors);
     let (mut is_loop, mut ways_in) = (vec![false; count], vec![0; count]);
     for (from, targets) in successors.iter().enumerate() {
-        let same_way_twice = matches!(function.blocks[from].exit, crate::ir::Exit::Run { found, end, .. } if found == end);
+        let same_way_twice =
+            matches!(function.blocks[from].exit, crate::ir::Exit::Run { found, end, .. } if found == end);
         for &to in &targets[usize::from(same_way_twice)..] {
             if to > from {
                 ways_in[to] += 1;
@@ -67,7 +69,8 @@ pub fn lay_out<'a>(writer: Writer<'a>, reentries: &'a [Reentry]) -> Option<Vec<L
     }
     let mut emits_in_loop = vec![false; count];
     busy_loops(function).into_iter().flatten().for_each(|block| emits_in_loop[block] = true);
-    let mut nested = Nested { writer, reentries, is_loop, emits_in_loop, is_merge, merges, weights, broken_to: vec![false; count] };
+    let mut nested =
+        Nested { writer, reentries, is_loop, emits_in_loop, is_merge, merges, weights, broken_to: vec![false; count] };
     nested.tree(0, None);
     let lines = nested.writer.lines;
     lines.iter().all(|line| line.depth <= MAX_DEPTH).then_some(lines)

@@ -36,7 +36,9 @@ pub fn of_function(program: &Program, liveness: &Liveness, function: FunctionId,
     let mut points = Vec::new();
     for (label, block) in program.functions[function].blocks.iter().enumerate() {
         let (live, call) = match block.exit {
-            Exit::Call { result, next, unwind, .. } => (liveness.after_exit(function, label), Some(CallPoint { result, next, unwind })),
+            Exit::Call { result, next, unwind, .. } => {
+                (liveness.after_exit(function, label), Some(CallPoint { result, next, unwind }))
+            }
             _ if block.exit.awaits_input() => (liveness.at_exit(function, label), None),
             _ => continue,
         };

@@ -47,7 +47,9 @@ fn terms(set: ByteSet) -> Vec<Term> {
     for (first, last) in set.ranges() {
         let bit_to = |lower: &Term| {
             let bit = first - lower.first;
-            let is_twin = bit.is_power_of_two() && last - lower.last == bit && (lower.first..=lower.last).all(|byte| byte & bit == 0);
+            let is_twin = bit.is_power_of_two()
+                && last - lower.last == bit
+                && (lower.first..=lower.last).all(|byte| byte & bit == 0);
             (lower.or == 0 && is_twin).then_some(bit)
         };
         match terms.iter_mut().find_map(|lower| Some((bit_to(lower)?, lower))) {
@@ -61,7 +63,8 @@ fn terms(set: ByteSet) -> Vec<Term> {
 fn by_nibble(set: ByteSet) -> Option<Vec<u8>> {
     // No byte equals an entry whose low nibble is not its own.
     let mut entries: Vec<u8> = (0..16).map(|nibble| nibble ^ 1).collect();
-    let mut place = |byte: u8| byte.is_ascii() && std::mem::replace(&mut entries[usize::from(byte & 15)], byte) & 15 != byte & 15;
+    let mut place =
+        |byte: u8| byte.is_ascii() && std::mem::replace(&mut entries[usize::from(byte & 15)], byte) & 15 != byte & 15;
     set.bytes().all(&mut place).then_some(entries)
 }
 
@@ -71,11 +74,22 @@ impl Scan {
         let terms_skip = cost(&skipped) < cost(&stopping);
         let terms = if terms_skip { skipped } else { stopping };
         let mut nibbles = vec![0; 32];
-        set.bytes().for_each(|byte| nibbles[usize::from(byte >> 7) * 16 + usize::from(byte & 15)] |= 1 << (byte >> 4 & 7));
+        set.bytes()
+            .for_each(|byte| nibbles[usize::from(byte >> 7) * 16 + usize::from(byte & 15)] |= 1 << (byte >> 4 & 7));
         let table = (0..=255).map(|byte| u8::from(set.contains(byte))).collect();
         let stops_by_nibble = by_nibble(ByteSet::BYTES - set);
         let is_text = set.contains(b' ') && terms.len() > 3 && stops_by_nibble.is_some();
-        Scan { set, stops, few_terms: cost(&terms) <= MAX_VECTOR_COST, is_text, terms, terms_skip, table, nibbles, stops_by_nibble }
+        Scan {
+            set,
+            stops,
+            few_terms: cost(&terms) <= MAX_VECTOR_COST,
+            is_text,
+            terms,
+            terms_skip,
+            table,
+            nibbles,
+            stops_by_nibble,
+        }
     }
 }
 

@@ -16,33 +16,87 @@ pub struct Line {
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Statement {
     /// A stream waits here until it has enough input for the test that follows.
-    Wait { point: usize, test: Test },
+    Wait {
+        point: usize,
+        test: Test,
+    },
     /// Skips a run, waiting for input as it goes. Its body runs if the input ends first.
-    Run { point: usize, scan: usize, stops: Vec<Expr> },
+    Run {
+        point: usize,
+        scan: usize,
+        stops: Vec<Expr>,
+    },
     /// Its body runs if the callee unwinds, which it can only do if `unwinds`.
-    Call { point: usize, function: FunctionId, args: Vec<Expr>, result: Option<Place>, unwinds: bool },
-    If { test: Test, negated: bool, cold: bool },
+    Call {
+        point: usize,
+        function: FunctionId,
+        args: Vec<Expr>,
+        result: Option<Place>,
+        unwinds: bool,
+    },
+    If {
+        test: Test,
+        negated: bool,
+        cold: bool,
+    },
     /// Goes by the next byte or, with a table, by that byte's entry in it. Holds cases and a default.
-    Switch { table: Option<usize> },
+    Switch {
+        table: Option<usize>,
+    },
     /// Goes by the capture's content. Holds words and a default.
-    Keywords { capture: Capture },
-    Case { ranges: Vec<(u8, u8)>, entry: Option<usize>, cold: bool },
-    Word { bytes: Vec<u8> },
-    Default { cold: bool },
-    Block { label: BlockId, name: String },
+    Keywords {
+        capture: Capture,
+    },
+    Case {
+        ranges: Vec<(u8, u8)>,
+        entry: Option<usize>,
+        cold: bool,
+    },
+    Word {
+        bytes: Vec<u8>,
+    },
+    Default {
+        cold: bool,
+    },
+    Block {
+        label: BlockId,
+        name: String,
+    },
     /// With `emits`, it can give events without end.
-    Loop { label: BlockId, name: String, emits: bool },
+    Loop {
+        label: BlockId,
+        name: String,
+        emits: bool,
+    },
     /// Closes the innermost open statement, which is of this kind.
-    End { of: &'static str },
-    Break { label: BlockId, name: String },
-    Continue { label: BlockId, name: String },
+    End {
+        of: &'static str,
+    },
+    Break {
+        label: BlockId,
+        name: String,
+    },
+    Continue {
+        label: BlockId,
+        name: String,
+    },
     /// Goes to an arm of a flat layout.
-    Goto { label: BlockId },
+    Goto {
+        label: BlockId,
+    },
     /// The nested layout's way into a loop, for a stream that is resumed. Its body leads there.
-    Reentered { label: BlockId, locals: Vec<usize> },
+    Reentered {
+        label: BlockId,
+        locals: Vec<usize>,
+    },
     /// The resumable layout's way back into the nested one.
-    Reenter { label: BlockId, locals: Vec<usize> },
-    Return { value: Option<Expr> },
+    Reenter {
+        label: BlockId,
+        locals: Vec<usize>,
+    },
+    Return {
+        value: Option<Expr>,
+    },
     Unwind,
     #[serde(untagged)]
     Op(Op),
@@ -51,12 +105,24 @@ pub enum Statement {
 #[derive(Debug, Clone, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Test {
-    Expr { value: Expr },
+    Expr {
+        value: Expr,
+    },
     AtEnd,
     /// The next byte is in one of the ranges or, with a table, has the entry 1 in it.
-    Byte { ranges: Vec<(u8, u8)>, table: Option<usize> },
-    Text { bytes: Vec<u8>, ignore_case: bool },
-    Char { set: usize, behind: bool, width: usize },
+    Byte {
+        ranges: Vec<(u8, u8)>,
+        table: Option<usize>,
+    },
+    Text {
+        bytes: Vec<u8>,
+        ignore_case: bool,
+    },
+    Char {
+        set: usize,
+        behind: bool,
+        width: usize,
+    },
 }
 
 /// One target of `Goto`.

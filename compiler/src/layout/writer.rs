@@ -34,7 +34,8 @@ impl Writer<'_> {
 
     /// Such a block is cheaper to repeat than to jump to.
     pub fn only_leaves(function: &Function, block: BlockId) -> bool {
-        function.blocks[block].ops.is_empty() && matches!(function.blocks[block].exit, Exit::Return { .. } | Exit::Unwind)
+        function.blocks[block].ops.is_empty()
+            && matches!(function.blocks[block].exit, Exit::Return { .. } | Exit::Unwind)
     }
 }
 
@@ -93,7 +94,13 @@ pub trait Flow<'a>: Sized {
             }
             Exit::Call { function, args, result, next: returned, unwind } => {
                 let (point, unwinds) = (self.writer().point(id), unwind.is_some());
-                self.writer().open(Statement::Call { point, function: *function, args: args.clone(), result: *result, unwinds });
+                self.writer().open(Statement::Call {
+                    point,
+                    function: *function,
+                    args: args.clone(),
+                    result: *result,
+                    unwinds,
+                });
                 unwind.iter().for_each(|&to| self.transfer(id, to, None));
                 self.writer().close("call");
                 self.transfer(id, *returned, next);
@@ -116,7 +123,8 @@ pub trait Flow<'a>: Sized {
 
     /// The shorter way goes inside the `if`, which keeps the nesting shallow.
     fn choose(&mut self, from: BlockId, test: Test, [yes, no]: [BlockId; 2], cold: bool, next: Option<BlockId>) {
-        let negated = !cold && (Some(yes) == next || (Some(no) != next && self.weight(from, no) < self.weight(from, yes)));
+        let negated =
+            !cold && (Some(yes) == next || (Some(no) != next && self.weight(from, no) < self.weight(from, yes)));
         let [inside, after] = if negated { [no, yes] } else { [yes, no] };
         self.aside(Statement::If { test, negated, cold }, "if", from, inside, None);
         self.transfer(from, after, next);
@@ -129,14 +137,26 @@ pub trait Flow<'a>: Sized {
         let is_cold = |set: ByteSet, to: BlockId| is_unusual(set) || reports_error(function, to);
         match cases[..] {
             [] => self.transfer(from, default, next),
-            [(set, to)] => self.choose(from, Test::Byte { ranges: set.ranges(), table }, [to, default], is_cold(set, to), next),
+            [(set, to)] => {
+                self.choose(from, Test::Byte { ranges: set.ranges(), table }, [to, default], is_cold(set, to), next)
+            }
             _ => {
                 self.writer().open(Statement::Switch { table });
                 for (index, &(set, to)) in cases.iter().enumerate() {
-                    let case = Statement::Case { ranges: set.ranges(), entry: table.map(|_| index + 1), cold: is_cold(set, to) };
+                    let case = Statement::Case {
+                        ranges: set.ranges(),
+                        entry: table.map(|_| index + 1),
+                        cold: is_cold(set, to),
+                    };
                     self.aside(case, "case", from, to, next);
                 }
-                self.aside(Statement::Default { cold: reports_error(function, default) }, "default", from, default, next);
+                self.aside(
+                    Statement::Default { cold: reports_error(function, default) },
+                    "default",
+                    from,
+                    default,
+                    next,
+                );
                 self.writer().close("switch");
             }
         }

@@ -26,7 +26,10 @@ impl Linter<'_> {
         for (id, map) in self.map.functions.iter().enumerate() {
             for &(block, event) in map.halves.iter().filter(|(block, _)| self.lookahead.reaches(id, *block)) {
                 let event = &self.program.events[event];
-                by_type.entry(event.type_id).or_default().push(((id, block), if event.role == Role::Start { 1 } else { -1 }));
+                by_type
+                    .entry(event.type_id)
+                    .or_default()
+                    .push(((id, block), if event.role == Role::Start { 1 } else { -1 }));
             }
         }
         for (type_id, halves) in by_type {

@@ -19,7 +19,9 @@ fn emits_capture_first(block: &Block) -> bool {
 impl Linter<'_> {
     pub(super) fn unmarked_captures(&mut self) {
         let functions = &self.program.functions;
-        let step = |id: usize, block: usize, unmarked| if functions[id].blocks[block].ops.iter().any(marks) { 0 } else { unmarked };
+        let step = |id: usize, block: usize, unmarked| {
+            if functions[id].blocks[block].ops.iter().any(marks) { 0 } else { unmarked }
+        };
         let (unmarked, _) = self.flow(1, step, |before, callee| before & callee);
         let unmarked_calls = |(id, at): (usize, &Vec<u8>)| {
             let blocks = (0..at.len()).filter(|&block| step(id, block, at[block]) != 0);
@@ -50,11 +52,18 @@ impl Linter<'_> {
             let Some(own) = function.returns.as_ref().filter(|_| is_content) else { continue };
             // The inferred end emits the function's own type whatever its rows say, so it does not count.
             let blocks = self.program.functions[id].blocks.iter().enumerate();
-            let ops = blocks.filter(|&(block, _)| self.lookahead.on_entry(id, block).meets(ByteSet::BYTES)).flat_map(|(_, block)| &block.ops);
-            let emitted = ops.filter_map(|op| if let Op::Emit { event, .. } = op { Some(&events[*event]) } else { None });
-            let emitted: Vec<_> = emitted.filter(|event| event.role == Role::Content).map(|event| &event.name).collect();
+            let ops = blocks
+                .filter(|&(block, _)| self.lookahead.on_entry(id, block).meets(ByteSet::BYTES))
+                .flat_map(|(_, block)| &block.ops);
+            let emitted =
+                ops.filter_map(|op| if let Op::Emit { event, .. } = op { Some(&events[*event]) } else { None });
+            let emitted: Vec<_> =
+                emitted.filter(|event| event.role == Role::Content).map(|event| &event.name).collect();
             if let Some(other) = emitted.first().filter(|_| !emitted.contains(&&own.text)) {
-                let message = format!("`/{}` is declared to emit `{}`, but its rows emit `{other}`", function.name.text, own.text);
+                let message = format!(
+                    "`/{}` is declared to emit `{}`, but its rows emit `{other}`",
+                    function.name.text, own.text
+                );
                 self.report
                     .add(Code::UnusedContent, own.span, message)
                     .help(format!("declare it as `{other}`, or with no type and its own `MARK`"));

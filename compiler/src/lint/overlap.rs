@@ -10,10 +10,12 @@ impl Linter<'_> {
     pub(super) fn overlaps(&mut self) {
         for (id, function) in self.checked.grammar.functions.iter().enumerate() {
             let map = &self.map.functions[id];
-            let taken: std::collections::HashMap<_, _> = map.rows.iter().map(|row| ((row.state, row.span), row.taken)).collect();
+            let taken: std::collections::HashMap<_, _> =
+                map.rows.iter().map(|row| ((row.state, row.span), row.taken)).collect();
             for (index, state) in function.states.iter().enumerate() {
                 let head = map.states[index].head;
-                let classes = state.rows.iter().filter(|row| self.lookahead.reaches(id, taken[&(Some(index), row.span)]));
+                let classes =
+                    state.rows.iter().filter(|row| self.lookahead.reaches(id, taken[&(Some(index), row.span)]));
                 let classes = classes.filter_map(|row| match &row.test {
                     Test::Class(class) => Some((row.span, self.checked.symbols.classes.members(class))),
                     _ => None,
@@ -32,7 +34,13 @@ impl Linter<'_> {
         }
     }
 
-    fn report_overlap(&mut self, head: (usize, usize), span: crate::source::Span, wider: crate::source::Span, lost: ByteSet) {
+    fn report_overlap(
+        &mut self,
+        head: (usize, usize),
+        span: crate::source::Span,
+        wider: crate::source::Span,
+        lost: ByteSet,
+    ) {
         self.suspect(Suspicion {
             code: Code::OverlappingClass,
             span,

@@ -18,9 +18,11 @@ impl Linter<'_> {
                     span: stall.span,
                     goal: Goal::Reach((function, stall.error)),
                     confirmed: "this row is part of a loop that goes round without consuming".to_owned(),
-                    unconfirmed: (!stall.may_end).then(|| "this row may be part of a loop that consumes nothing".to_owned()),
+                    unconfirmed: (!stall.may_end)
+                        .then(|| "this row may be part of a loop that consumes nothing".to_owned()),
                     related: None,
-                    help: "the parser stops there with `Error NoProgress`; consume something, or leave the loop".to_owned(),
+                    help: "the parser stops there with `Error NoProgress`; consume something, or leave the loop"
+                        .to_owned(),
                 });
             }
         }
@@ -30,17 +32,24 @@ impl Linter<'_> {
     pub(super) fn left_recursion(&mut self) {
         let (program, effects) = (self.program, effects::of_functions(self.program));
         let recursive = graph::on_cycle(&graph::of_calls(program));
-        let calls_of = |function: FunctionId| if recursive[function] { self.certain_calls(function, &effects) } else { Vec::new() };
+        let calls_of = |function: FunctionId| {
+            if recursive[function] { self.certain_calls(function, &effects) } else { Vec::new() }
+        };
         let calls: Vec<_> = (0..program.functions.len()).map(calls_of).collect();
-        let callee = |function: usize, block: usize| program.functions[function].blocks[block].exit.callee().unwrap_or(function);
-        let edges = calls.iter().enumerate().map(|(id, calls)| calls.iter().map(|&(block, set)| (callee(id, block), set)).collect());
+        let callee =
+            |function: usize, block: usize| program.functions[function].blocks[block].exit.callee().unwrap_or(function);
+        let edges = calls
+            .iter()
+            .enumerate()
+            .map(|(id, calls)| calls.iter().map(|&(block, set)| (callee(id, block), set)).collect());
         let endless = on_endless_path(&edges.collect::<Vec<Vec<_>>>());
         for (function, calls) in calls.iter().enumerate() {
             for &(block, set) in calls {
                 let next = self.lookahead.first_bytes(set & endless[function] & endless[callee(function, block)]);
                 if !next.is_empty() {
                     let name = &program.functions[function].name;
-                    let when = if next == ByteSet::ANYTHING { String::new() } else { format!(" when {next:?} is next") };
+                    let when =
+                        if next == ByteSet::ANYTHING { String::new() } else { format!(" when {next:?} is next") };
                     let message = format!("`/{name}` is called again before anything is consumed{when}");
                     self.report
                         .add(Code::LeftRecursion, self.map.functions[function].spans[block], message)
@@ -66,7 +75,8 @@ impl Linter<'_> {
                 _ => self.lookahead.edges(id, block).into_iter().map(|edge| (edge.to, edge.keeps)).collect(),
             };
             // The end of input is no reason to refuse a grammar whose `->` does consume elsewhere.
-            let skips_advance = matches!(&blocks[block].exit, Exit::Switch { arms, .. } if arms.len() == 1 && consumes(arms[0].1));
+            let skips_advance =
+                matches!(&blocks[block].exit, Exit::Switch { arms, .. } if arms.len() == 1 && consumes(arms[0].1));
             for (to, set) in onward.into_iter().filter(|_| !skips_advance) {
                 if !(set & next[block]).is_within(next[to]) {
                     next[to] = next[to] | (set & next[block]);

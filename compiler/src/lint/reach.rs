@@ -30,7 +30,8 @@ impl Linter<'_> {
             }
             let shared_eof = function.rows.iter().map(|row| (row.span, false));
             let lowered = map.rows.iter().filter(|row| row.state.is_none_or(is_entered));
-            for (span, taken) in shared_eof.chain(lowered.map(|row| (row.span, self.lookahead.reaches(id, row.taken)))) {
+            for (span, taken) in shared_eof.chain(lowered.map(|row| (row.span, self.lookahead.reaches(id, row.taken))))
+            {
                 rows.entry(self.report.sources.written_at(span)).or_insert((span, false)).1 |= taken;
             }
         }
@@ -63,7 +64,8 @@ impl Linter<'_> {
 
     pub(super) fn missing_exits(&mut self) {
         let grammar = &self.checked.grammar;
-        let entries: HashSet<_> = grammar.entry_points.iter().map(|name| self.checked.symbols.functions[&name.text]).collect();
+        let entries: HashSet<_> =
+            grammar.entry_points.iter().map(|name| self.checked.symbols.functions[&name.text]).collect();
         let callers = graph::reversed(&graph::of_calls(self.program));
         // An entry point with no states only hands over, so what it calls is as good as one.
         let hands_over = |caller: &FunctionId| entries.contains(caller) && grammar.functions[*caller].states.is_empty();

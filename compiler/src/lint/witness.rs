@@ -67,7 +67,9 @@ impl Observer for Watcher<'_> {
         let program = self.goals.program;
         let (type_id, change) = match event.kind {
             EventKind::Declared(id) if program.events[id].role == Role::Content => return,
-            EventKind::Declared(id) => (program.events[id].type_id, if program.events[id].role == Role::Start { 1 } else { -1 }),
+            EventKind::Declared(id) => {
+                (program.events[id].type_id, if program.events[id].role == Role::Start { 1 } else { -1 })
+            }
             EventKind::Error(code) => {
                 self.was_stopped |= ["TooDeep", "NoProgress", "BacktrackLimit"].contains(&&*program.errors[code].name);
                 let Some(type_id) = program.errors[code].closes else { return };
@@ -98,6 +100,12 @@ impl Observer for Watcher<'_> {
 impl Probe for Watcher<'_> {
     fn distinguish(&self, hasher: &mut impl Hasher) {
         (self.marked, &self.open).hash(hasher);
+    }
+
+    fn bytes_of_interest(&self) -> Vec<ByteSet> {
+        let wanted =
+            |suspicion: &Suspicion| if let Goal::ReachBefore(_, bytes) = suspicion.goal { Some(bytes) } else { None };
+        self.goals.all.iter().filter_map(wanted).collect()
     }
 }
 
@@ -155,14 +163,25 @@ fn find_witnesses(program: &Program, all: &[Suspicion]) -> Vec<Option<Witness>> 
     }
     let calls = graph::of_calls(program);
     let goals = Goals { program, all, at_site };
-    let fresh = Watcher { goals: &goals, hits: Vec::new(), marked: false, open: vec![0; program.types.len()], was_stopped: false };
+    let fresh = Watcher {
+        goals: &goals,
+        hits: Vec::new(),
+        marked: false,
+        open: vec![0; program.types.len()],
+        was_stopped: false,
+    };
     // A grammar that may well be right should not be kept waiting.
-    let effort = Effort::level(if all.iter().any(|suspicion| suspicion.unconfirmed.is_some()) { 10 } else { 1 }, program);
+    let effort =
+        Effort::level(if all.iter().any(|suspicion| suspicion.unconfirmed.is_some()) { 10 } else { 1 }, program);
     let mut witnesses: Vec<Option<Witness>> = vec![None; all.len()];
     for (entry, declared) in program.entries.iter().enumerate() {
         let callable = graph::walk(&calls, [declared.function]).reached;
         let is_callable = |suspicion: &Suspicion| suspicion.goal.site().is_none_or(|(function, _)| callable[function]);
-        let mut missing = all.iter().zip(&witnesses).filter(|(suspicion, witness)| witness.is_none() && is_callable(suspicion)).count();
+        let mut missing = all
+            .iter()
+            .zip(&witnesses)
+            .filter(|(suspicion, witness)| witness.is_none() && is_callable(suspicion))
+            .count();
         if missing == 0 {
             continue;
         }
@@ -173,7 +192,8 @@ fn find_witnesses(program: &Program, all: &[Suspicion]) -> Vec<Option<Witness>> 
                     let mut again = fresh.clone();
                     Machine::new(program, entry).finish(input, &mut again);
                     if again.shows(goal, input) {
-                        witnesses[goal] = Some(Witness { input: input.to_vec(), entry: (entry > 0).then(|| declared.name.clone()) });
+                        witnesses[goal] =
+                            Some(Witness { input: input.to_vec(), entry: (entry > 0).then(|| declared.name.clone()) });
                         missing -= 1;
                     }
                 }

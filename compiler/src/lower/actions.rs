@@ -70,7 +70,8 @@ impl Builder<'_, '_> {
             ActionKind::Emit { event, payload } => self.emit_type(event, payload.as_ref(), row),
             ActionKind::EmitNamed(name) => self.emit_named(name, row),
             ActionKind::Error(code) => {
-                let op = self.error_op(&code.as_ref().map_or("UnexpectedChar".to_owned(), |code| error_name(&code.text)));
+                let op =
+                    self.error_op(&code.as_ref().map_or("UnexpectedChar".to_owned(), |code| error_name(&code.text)));
                 self.start_block();
                 self.push(op);
             }
@@ -218,7 +219,12 @@ impl Builder<'_, '_> {
         self.continue_after(|this, no| {
             let error = this.error_op("TooDeep");
             let yes = this.block(vec![error], Exit::Jump { to: this.unwind });
-            Exit::Branch { condition: Expr::binary(stack.length, BinaryOp::Equal, stack.capacity), yes, no, guard: true }
+            Exit::Branch {
+                condition: Expr::binary(stack.length, BinaryOp::Equal, stack.capacity),
+                yes,
+                no,
+                guard: true,
+            }
         });
         self.push(Op::Store { address: Expr::binary(stack.length, BinaryOp::Add, stack.first_cell), value });
         self.push(Op::update(stack.length, BinaryOp::Add, 1));
@@ -241,7 +247,8 @@ fn may_move(action: &Action) -> bool {
 }
 
 fn error_name(code: &str) -> String {
-    let is_pascal_case = code.starts_with(char::is_uppercase) && code.contains(char::is_lowercase) && !code.contains('_');
+    let is_pascal_case =
+        code.starts_with(char::is_uppercase) && code.contains(char::is_lowercase) && !code.contains('_');
     let name = if is_pascal_case { code.to_owned() } else { code.to_upper_camel_case() };
     if name.starts_with(char::is_alphabetic) { name } else { format!("Error{name}") }
 }

@@ -47,7 +47,17 @@ impl Builder<'_, '_> {
         self.jump(call);
         let (commit, restores) = if peek { (None, vec![failed, succeeded]) } else { (Some(succeeded), vec![failed]) };
         let (function, start) = (self.id, self.current);
-        self.cx.attempts.push(AttemptSite { function, callee, start, call, commit, restores, unwound, abandon, over_budget });
+        self.cx.attempts.push(AttemptSite {
+            function,
+            callee,
+            start,
+            call,
+            commit,
+            restores,
+            unwound,
+            abandon,
+            over_budget,
+        });
     }
 }
 
@@ -97,7 +107,13 @@ pub fn finish(cx: &mut Context, rewinds: &mut [Vec<Rewinds>]) -> Vec<bool> {
     graph::walk(&calls, checkpointed).reached
 }
 
-fn finish_failure(program: &mut Program, id: FunctionId, block: BlockId, can_end_parse: bool, registers: Option<&Registers>) {
+fn finish_failure(
+    program: &mut Program,
+    id: FunctionId,
+    block: BlockId,
+    can_end_parse: bool,
+    registers: Option<&Registers>,
+) {
     let error = can_end_parse.then(|| Op::Error { code: program.error_code("NoMatch"), held: false });
     let function = &mut program.functions[id];
     let unwind = function.blocks[block].exit.clone();
@@ -111,10 +127,17 @@ fn finish_failure(program: &mut Program, id: FunctionId, block: BlockId, can_end
     }
 }
 
-fn finish_attempt(program: &mut Program, site: &AttemptSite, effects: &Effects, checkpoint: bool, registers: &Registers) {
+fn finish_attempt(
+    program: &mut Program,
+    site: &AttemptSite,
+    effects: &Effects,
+    checkpoint: bool,
+    registers: &Registers,
+) {
     use BinaryOp::*;
     let Registers { failing, spent, furthest, .. } = *registers;
-    let changed = effects.registers.range(..registers.declared).map(|&id| (Place::Register(id), &*program.registers[id].name));
+    let changed =
+        effects.registers.range(..registers.declared).map(|&id| (Place::Register(id), &*program.registers[id].name));
     let capture = [(effects.sets_mark, Place::Mark, "mark"), (effects.sets_term, Place::Term, "term")];
     let changed = changed.chain(capture.into_iter().filter(|changed| changed.0).map(|(_, place, name)| (place, name)));
     let function = &mut program.functions[site.function];
@@ -124,7 +147,8 @@ fn finish_attempt(program: &mut Program, site: &AttemptSite, effects: &Effects, 
         Place::Local(local)
     };
     let start = add_local("start", true);
-    let saved: Vec<_> = changed.map(|(place, name)| (place, add_local(&format!("old_{name}"), place == Place::Mark))).collect();
+    let saved: Vec<_> =
+        changed.map(|(place, name)| (place, add_local(&format!("old_{name}"), place == Place::Mark))).collect();
     let step = |step: Step| {
         let count = registers.open.map(|open| Op::update(open, if step == Step::Open { Add } else { Subtract }, 1));
         checkpoint.then_some(Op::Checkpoint { step }).into_iter().chain(count)
@@ -137,7 +161,8 @@ fn finish_attempt(program: &mut Program, site: &AttemptSite, effects: &Effects, 
     site.commit.into_iter().for_each(|commit| function.blocks[commit].ops.extend(step(Step::Commit)));
     function.blocks[site.abandon].ops.extend(step(Step::Abandon));
     let condition = Expr::binary(failing, Equal, 0);
-    function.blocks[site.unwound].exit = Exit::Branch { condition, yes: site.abandon, no: site.restores[0], guard: true };
+    function.blocks[site.unwound].exit =
+        Exit::Branch { condition, yes: site.abandon, no: site.restores[0], guard: true };
     function.blocks[site.restores[0]].ops.push(Op::assign(failing, 0));
     for &restore in &site.restores {
         let block = &mut function.blocks[restore];
@@ -147,7 +172,8 @@ fn finish_attempt(program: &mut Program, site: &AttemptSite, effects: &Effects, 
             Op::Rewind { to: start.into() },
         ]);
         block.ops.extend(saved.iter().map(|&(place, old)| Op::assign(place, old)).chain(step(Step::Restore)));
-        let condition = Expr::binary(spent, Greater, Expr::binary(Expr::binary(furthest, Multiply, BUDGET_PER_BYTE), Add, BUDGET));
+        let condition =
+            Expr::binary(spent, Greater, Expr::binary(Expr::binary(furthest, Multiply, BUDGET_PER_BYTE), Add, BUDGET));
         block.exit = Exit::Branch { condition, yes: site.over_budget, no: block.exit.targets()[0], guard: true };
     }
 }

@@ -17,7 +17,13 @@ const CARRIAGE_RETURN: [u8; 1] = *b"\r";
 
 impl<'a, 'g> Builder<'a, 'g> {
     /// The block that picks a row. Without a match it goes to `unhandled`, or at the end of input to `inferred_end`.
-    pub fn dispatch(&mut self, rows: &[Taken], eof: Option<BlockId>, unhandled: BlockId, inferred_end: BlockId) -> BlockId {
+    pub fn dispatch(
+        &mut self,
+        rows: &[Taken],
+        eof: Option<BlockId>,
+        unhandled: BlockId,
+        inferred_end: BlockId,
+    ) -> BlockId {
         // Guards at the top are tried without waiting for input, unless the end of input would outrank them.
         let leading = if eof.is_some() { 0 } else { rows.iter().take_while(|taken| taken.row.test.is_guard()).count() };
         let mut parts = vec![(ByteSet::BYTES, unhandled)];
@@ -48,14 +54,18 @@ impl<'a, 'g> Builder<'a, 'g> {
         match &taken.row.test {
             Test::Class(class) => {
                 let mut members = self.cx.checked.symbols.classes.members(class);
-                if members.has_chars() && self.only_skips(taken.row) && !above.iter().any(|row| self.sees_inside_chars(row)) {
+                if members.has_chars()
+                    && self.only_skips(taken.row)
+                    && !above.iter().any(|row| self.sees_inside_chars(row))
+                {
                     members = members.bytewise();
                 }
                 self.test_class(parts, &members, &mut enter);
             }
             Test::Text { bytes, ignore_case } => {
                 let bytes = if *ignore_case { bytes.to_ascii_lowercase() } else { bytes.clone() };
-                let first = ByteSet::of([bytes[0], if *ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
+                let first =
+                    ByteSet::of([bytes[0], if *ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
                 let ignore_case = *ignore_case && bytes.iter().any(u8::is_ascii_lowercase);
                 let yes = enter(self, Expr::Const(bytes.len() as i64));
                 self.refine(parts, first, |this, no| match bytes.len() {
@@ -175,7 +185,11 @@ impl<'a, 'g> Builder<'a, 'g> {
             let compare = |operator, byte: u8| Expr::binary(Expr::Prev, operator, i64::from(byte));
             let condition = match first == last {
                 true => compare(BinaryOp::Equal, first),
-                false => Expr::binary(compare(BinaryOp::GreaterOrEqual, first), BinaryOp::And, compare(BinaryOp::LessOrEqual, last)),
+                false => Expr::binary(
+                    compare(BinaryOp::GreaterOrEqual, first),
+                    BinaryOp::And,
+                    compare(BinaryOp::LessOrEqual, last),
+                ),
             };
             otherwise = self.block(Vec::new(), Exit::branch(condition, yes, otherwise));
         }

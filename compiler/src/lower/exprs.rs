@@ -63,7 +63,8 @@ impl Builder<'_, '_> {
             index = self.stored(index, "index");
         }
         let not_below = Expr::binary(index.clone(), BinaryOp::GreaterOrEqual, 0);
-        let in_range = Expr::binary(not_below, BinaryOp::And, Expr::binary(index.clone(), BinaryOp::Less, stack.length));
+        let in_range =
+            Expr::binary(not_below, BinaryOp::And, Expr::binary(index.clone(), BinaryOp::Less, stack.length));
         (Expr::binary(index, BinaryOp::Add, stack.first_cell), in_range)
     }
 
@@ -79,7 +80,8 @@ impl Builder<'_, '_> {
 
     fn named_value(&mut self, name: &str) -> Expr {
         let checked = self.cx.checked;
-        let constant = || checked.symbols.constants.get(name).map(|&id| Expr::Const(checked.grammar.constants[id].value));
+        let constant =
+            || checked.symbols.constants.get(name).map(|&id| Expr::Const(checked.grammar.constants[id].value));
         self.variable(name).map(Expr::Get).or_else(constant).unwrap_or_else(|| match name {
             "COL" => Expr::Col,
             "LINE" => Expr::Line,

@@ -72,7 +72,8 @@ impl Builder<'_, '_> {
         let rows = state.rows.iter().chain(eof_row(&self.source.rows).filter(|_| eof_row(&state.rows).is_none()));
         let rows: Vec<_> = rows.map(|row| self.row(row, &RowProgress::default(), None, expectation)).collect();
         let eof = rows.iter().find(|taken| taken.row.test == Test::Eof).map(|taken| taken.block);
-        let give_up = |this: &mut Self| expectation.into_iter().for_each(|expectation| this.push(Op::Expect { expectation }));
+        let give_up =
+            |this: &mut Self| expectation.into_iter().for_each(|expectation| this.push(Op::Expect { expectation }));
         let unhandled = self.aside(|this| {
             give_up(this);
             this.leave(None, Expr::Const(0));
@@ -135,7 +136,8 @@ impl Builder<'_, '_> {
             let mut otherwise = report(this, "Unclosed");
             for (byte, name) in CLOSER_ERRORS {
                 let value = if holds_bytes { this.literal(vec![byte]) } else { Expr::Const(byte.into()) };
-                let (condition, yes) = (Expr::binary(this.place(param.bare()), BinaryOp::Equal, value), report(this, name));
+                let (condition, yes) =
+                    (Expr::binary(this.place(param.bare()), BinaryOp::Equal, value), report(this, name));
                 otherwise = this.block(Vec::new(), Exit::branch(condition, yes, otherwise));
             }
             Exit::Jump { to: otherwise }

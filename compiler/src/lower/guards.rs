@@ -41,11 +41,16 @@ pub fn limit_depth(program: &mut Program, map: &mut SourceMap) {
 /// The first call counts towards the depth too, so it has to be a call in the IR.
 fn call_recursive_entries(program: &mut Program, map: &mut SourceMap, recursive: &[bool]) {
     for entry in program.entries.iter_mut().filter(|entry| recursive[entry.function]) {
-        let call = Exit::Call { function: entry.function, args: Vec::new(), result: None, next: 2, unwind: Some(UNWIND) };
+        let call =
+            Exit::Call { function: entry.function, args: Vec::new(), result: None, next: 2, unwind: Some(UNWIND) };
         let blocks = [call, Exit::Unwind, Exit::Return { value: None }].map(|exit| Block { exit, ..Block::default() });
         let spans = vec![map.functions[entry.function].spans[0]; blocks.len()];
         entry.function = program.functions.len();
-        program.functions.push(Function { name: format!("start_{}", entry.name), blocks: blocks.into(), ..Function::default() });
+        program.functions.push(Function {
+            name: format!("start_{}", entry.name),
+            blocks: blocks.into(),
+            ..Function::default()
+        });
         map.functions.push(FunctionMap { spans, ..FunctionMap::default() });
         map.rewinds.push(Vec::new());
     }
@@ -70,7 +75,8 @@ pub fn require_progress(program: &mut Program, map: &mut SourceMap) {
             };
             let blocks = || cycle.iter().map(|&block| &function.blocks[block]);
             let matches_params = |block: &Block| {
-                block.exprs().any(|expr| expr.peeked().is_some()) || block.exit.callee().is_some_and(|callee| effects[callee].matches_params)
+                block.exprs().any(|expr| expr.peeked().is_some())
+                    || block.exit.callee().is_some_and(|callee| effects[callee].matches_params)
             };
             let branches = blocks().any(|block| matches!(block.exit, Exit::Branch { .. }));
             let may_end = (branches && blocks().any(changes_something)) || blocks().any(matches_params);
@@ -94,14 +100,16 @@ fn closing_links(map: &FunctionMap, cycle: &[BlockId]) -> Vec<Link> {
     let number = |state| states.get_index_of(&state).expect("every end of a link is listed");
     let mut successors = vec![Vec::new(); states.len()];
     links.iter().for_each(|link| successors[number(link.from)].push(number(link.to)));
-    let closing: std::collections::HashSet<_> = graph::walk(&successors, 0..states.len()).back_edges.into_iter().collect();
+    let closing: std::collections::HashSet<_> =
+        graph::walk(&successors, 0..states.len()).back_edges.into_iter().collect();
     links.into_iter().filter(|link| closing.contains(&(number(link.from), number(link.to)))).cloned().collect()
 }
 
 /// A row that has consumed pays one comparison; only one that has not is counted.
 fn guard_link(function: &mut Function, map: &mut FunctionMap, link: &Link, error: Op) -> BlockId {
     use BinaryOp::*;
-    let [start, stalled_at, rounds] = ["row_start", "stalled_at", "rounds"].map(|name| Place::Local(function.add_local(name)));
+    let [start, stalled_at, rounds] =
+        ["row_start", "stalled_at", "rounds"].map(|name| Place::Local(function.add_local(name)));
     function.blocks[link.start].ops.insert(0, Op::assign(start, Expr::Pos));
     let onward = function.blocks[link.exit].exit.targets()[0];
     let mut add = |ops, exit| add_block(function, map, link.exit, ops, exit);
@@ -109,7 +117,12 @@ fn guard_link(function: &mut Function, map: &mut FunctionMap, link: &Link, error
     let so_far = Expr::binary(rounds, Multiply, Expr::binary(stalled_at, Equal, Expr::Pos));
     let count = add(
         vec![Op::assign(rounds, Expr::binary(so_far, Add, 1)), Op::assign(stalled_at, Expr::Pos)],
-        Exit::Branch { condition: Expr::binary(rounds, Equal, MAX_ROUNDS_IN_PLACE), yes: stop, no: onward, guard: true },
+        Exit::Branch {
+            condition: Expr::binary(rounds, Equal, MAX_ROUNDS_IN_PLACE),
+            yes: stop,
+            no: onward,
+            guard: true,
+        },
     );
     function.blocks[link.exit].exit = Exit::branch(Expr::binary(start, Equal, Expr::Pos), count, onward);
     stop

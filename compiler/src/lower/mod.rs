@@ -62,9 +62,13 @@ fn declare<'g>(checked: &'g Checked, trace: Option<&'g Sources>) -> Context<'g> 
         slots: checked.slots.iter().cloned().collect(),
         ..Program::default()
     };
-    for name in STANDARD_ERRORS { program.error_code(name); }
+    for name in STANDARD_ERRORS {
+        program.error_code(name);
+    }
     program.add_register("depth_left", DEFAULT_MAX_DEPTH);
-    for variable in &grammar.variables { program.add_register(&variable.name.text, variable.value); }
+    for variable in &grammar.variables {
+        program.add_register(&variable.name.text, variable.value);
+    }
     let stacks = grammar.stacks.iter().map(|stack| {
         let first_cell = program.cells.max(1);
         program.cells = first_cell + stack.value as usize;

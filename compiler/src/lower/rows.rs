@@ -26,7 +26,13 @@ enum OnEntry {
 
 impl<'g> Builder<'_, 'g> {
     /// `expectation` is recorded if taking the row means that the state has given up on its other rows.
-    pub fn row(&mut self, row: &'g Row, so_far: &RowProgress, start: Option<BlockId>, expectation: Option<usize>) -> Taken<'g> {
+    pub fn row(
+        &mut self,
+        row: &'g Row,
+        so_far: &RowProgress,
+        start: Option<BlockId>,
+        expectation: Option<usize>,
+    ) -> Taken<'g> {
         let mut progress = RowProgress { emitted: so_far.emitted.clone(), matched: None };
         let first_advance = row.actions.iter().position(|action| action.kind == ActionKind::Advance);
         let mut on_entry = OnEntry::Nothing;

@@ -35,7 +35,8 @@ fn replace_loop(function: &mut Function, head: BlockId) {
         let scaled = |step| Expr::binary(Expr::Pos, BinaryOp::Multiply, step);
         widest.counters.iter().map(|&(counter, step)| Op::update(counter, operator, scaled(step))).collect()
     };
-    let mut ways_out: Vec<_> = arms.iter().copied().filter(|(bytes, _)| !widest.stops.is_empty() || !bytes.meets(set)).collect();
+    let mut ways_out: Vec<_> =
+        arms.iter().copied().filter(|(bytes, _)| !widest.stops.is_empty() || !bytes.meets(set)).collect();
     match ways_out.iter_mut().max_by_key(|(bytes, _)| bytes.len()) {
         Some((bytes, _)) if widest.stops.is_empty() => *bytes |= set,
         Some(_) => {}
@@ -46,7 +47,9 @@ fn replace_loop(function: &mut Function, head: BlockId) {
     let scan = Exit::Run { set, stops: widest.stops.clone(), found, end: ended };
     let before = count(BinaryOp::Subtract);
     if set.len() <= FEW_BYTES && widest.stops.is_empty() && widest.counters.is_empty() {
-        let leading_to = |more| Exit::switch(arms.iter().map(|&(bytes, to)| (bytes, if bytes.meets(set) { more } else { to })), Some(end));
+        let leading_to = |more| {
+            Exit::switch(arms.iter().map(|&(bytes, to)| (bytes, if bytes.meets(set) { more } else { to })), Some(end))
+        };
         let mut more = function.add_block_like(head, vec![Op::advance(1)], scan);
         if set.contains(b' ') {
             more = function.add_block_like(head, vec![Op::advance(1)], leading_to(more));

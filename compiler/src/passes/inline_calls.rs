@@ -21,7 +21,8 @@ pub fn run(program: &mut Program) {
     let recursive = graph::on_cycle(&calls);
     let mut sites: Vec<_> = graph::reversed(&calls).iter().map(Vec::len).collect();
     program.entries.iter().for_each(|entry| sites[entry.function] += 1);
-    let growth = if program.functions.iter().map(Function::size).sum::<usize>() <= MAX_PROGRAM_TO_GROW { MAX_GROWTH } else { 0 };
+    let growth =
+        if program.functions.iter().map(Function::size).sum::<usize>() <= MAX_PROGRAM_TO_GROW { MAX_GROWTH } else { 0 };
     for caller in graph::components(&calls).into_iter().flatten() {
         let mut function = std::mem::take(&mut program.functions[caller]);
         let limit = if recursive[caller] { MAX_RECURSIVE_CALLER } else { MAX_CALLER };
@@ -50,14 +51,19 @@ pub fn run(program: &mut Program) {
 
 fn inline(caller: &mut Function, at: BlockId, mut callee: Function) {
     let Exit::Call { args, result, next, unwind, .. } = std::mem::take(&mut caller.blocks[at].exit) else { return };
-    let is_assigned = |param| callee.blocks.iter().any(|block| block.writes().any(|place| place == Place::Local(param)));
-    let constant = |(param, arg): (usize, &Expr)| if let Expr::Const(value) = *arg { (!is_assigned(param)).then_some(value) } else { None };
+    let is_assigned =
+        |param| callee.blocks.iter().any(|block| block.writes().any(|place| place == Place::Local(param)));
+    let constant = |(param, arg): (usize, &Expr)| {
+        if let Expr::Const(value) = *arg { (!is_assigned(param)).then_some(value) } else { None }
+    };
     let values: Vec<_> = args.iter().enumerate().map(constant).collect();
     fix_params(&mut callee, &values);
 
     let (first_local, first_block) = (caller.locals.len(), caller.blocks.len());
     let initial = args.into_iter().chain(std::iter::repeat(Expr::Const(0))).take(callee.locals.len());
-    caller.blocks[at].ops.extend(initial.enumerate().map(|(local, value)| Op::assign(Place::Local(first_local + local), value)));
+    caller.blocks[at]
+        .ops
+        .extend(initial.enumerate().map(|(local, value)| Op::assign(Place::Local(first_local + local), value)));
     caller.blocks[at].exit = Exit::Jump { to: first_block };
     caller.locals.append(&mut callee.locals);
     let outer = caller.blocks[at].scope.clone();

@@ -82,7 +82,10 @@ fn solve(program: &Program, effects: &[Effects], restorable: Facts) -> Vec<Vec<F
                 _ => {}
             }
             for (way, to) in blocks[block].exit.targets().into_iter().enumerate() {
-                let facts = blocks[block].exit.callee().map_or(facts, |callee| after_call(facts, on_leaving[callee][way], &effects[callee]));
+                let facts = blocks[block]
+                    .exit
+                    .callee()
+                    .map_or(facts, |callee| after_call(facts, on_leaving[callee][way], &effects[callee]));
                 if facts & !at[id][to] != 0 {
                     at[id][to] |= facts;
                     work.push(to);

@@ -21,7 +21,9 @@ pub fn run(program: &mut Program) {
         for block in 0..program.functions[id].blocks.len() {
             let mut exit = program.functions[id].blocks[block].exit.clone();
             let Exit::Call { function, args, .. } = &mut exit else { continue };
-            let constant = |(arg, wanted): (&Expr, &bool)| if let (Expr::Const(value), true) = (arg, wanted) { Some(*value) } else { None };
+            let constant = |(arg, wanted): (&Expr, &bool)| {
+                if let (Expr::Const(value), true) = (arg, wanted) { Some(*value) } else { None }
+            };
             let values: Vec<_> = args.iter().zip(&wanted[*function]).map(constant).collect();
             let copies = &mut copies[*function];
             if values.iter().all(Option::is_none) || (copies.len() == MAX_COPIES && !copies.contains_key(&values)) {
@@ -43,12 +45,16 @@ pub fn run(program: &mut Program) {
 /// Parameters that are never assigned, and that are matched as bytes or only ever given constants.
 fn worthwhile_params(program: &Program) -> Vec<Vec<bool>> {
     let for_params = |test: &dyn Fn(&Function, Place) -> bool| -> Vec<Vec<bool>> {
-        let of_function = |function: &Function| (0..function.params).map(|param| test(function, Place::Local(param))).collect();
+        let of_function =
+            |function: &Function| (0..function.params).map(|param| test(function, Place::Local(param))).collect();
         program.functions.iter().map(of_function).collect()
     };
-    let fixed = for_params(&|function, param| function.blocks.iter().all(|block| block.writes().all(|place| place != param)));
+    let fixed =
+        for_params(&|function, param| function.blocks.iter().all(|block| block.writes().all(|place| place != param)));
     let mut matched = for_params(&|function, param| {
-        function.blocks.iter().any(|block| matches!(&block.exit, Exit::Branch { condition, .. } if condition.peeked() == Some(&param.into())))
+        function.blocks.iter().any(
+            |block| matches!(&block.exit, Exit::Branch { condition, .. } if condition.peeked() == Some(&param.into())),
+        )
     });
     let mut constant = fixed.clone();
     let mut changed = true;
@@ -57,7 +63,11 @@ fn worthwhile_params(program: &Program) -> Vec<Vec<bool>> {
             for block in &function.blocks {
                 let Exit::Call { function: callee, ref args, .. } = block.exit else { continue };
                 for (index, arg) in args.iter().enumerate() {
-                    let own = if let Expr::Get(Place::Local(own)) = *arg { Some(own).filter(|&own| own < function.params) } else { None };
+                    let own = if let Expr::Get(Place::Local(own)) = *arg {
+                        Some(own).filter(|&own| own < function.params)
+                    } else {
+                        None
+                    };
                     if !matches!(arg, Expr::Const(_)) && !own.is_some_and(|own| constant[id][own]) {
                         changed |= std::mem::take(&mut constant[callee][index]);
                     }
@@ -70,7 +80,9 @@ fn worthwhile_params(program: &Program) -> Vec<Vec<bool>> {
     }
     let wanted = |id: usize| {
         let is_small = program.functions[id].size() <= MAX_SIZE_FOR_FLAGS;
-        (0..fixed[id].len()).map(|param| fixed[id][param] && (matched[id][param] || (is_small && constant[id][param]))).collect()
+        (0..fixed[id].len())
+            .map(|param| fixed[id][param] && (matched[id][param] || (is_small && constant[id][param])))
+            .collect()
     };
     (0..fixed.len()).map(wanted).collect()
 }
@@ -90,7 +102,9 @@ fn specialised(original: &Function, values: &[Option<i64>]) -> Function {
 
 /// Puts values in the place of parameters that are never assigned, and settles the tests that this decides.
 pub fn fix_params(function: &mut Function, values: &[Option<i64>]) {
-    let value = |leaf: &Expr| if let Expr::Get(Place::Local(local)) = leaf { values.get(*local)?.map(Expr::Const) } else { None };
+    let value = |leaf: &Expr| {
+        if let Expr::Get(Place::Local(local)) = leaf { values.get(*local)?.map(Expr::Const) } else { None }
+    };
     for block in &mut function.blocks {
         block.exprs_mut().for_each(|expr| *expr = expr.substitute(&value));
         let Exit::Branch { ref condition, yes, no, .. } = block.exit else { continue };

@@ -36,7 +36,8 @@ fn loop_with_several_entries(successors: &Graph) -> Option<(Vec<BlockId>, Vec<Bl
             return None;
         }
         for members in cycles {
-            let is_entry = |block: &BlockId| predecessors[*block].iter().any(|from| members.binary_search(from).is_err());
+            let is_entry =
+                |block: &BlockId| predecessors[*block].iter().any(|from| members.binary_search(from).is_err());
             let entries: Vec<_> = members.iter().copied().filter(is_entry).collect();
             let [head] = entries[..] else { return Some((members, entries)) };
             heads[head] = true;

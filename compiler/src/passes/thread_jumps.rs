@@ -13,7 +13,9 @@ const MAX_COPIED: usize = 4;
 pub fn run(program: &mut Program) {
     for _ in 0..ROUNDS {
         let lookahead = Lookahead::new(program, None);
-        let known = |(id, function): (usize, &Function)| (0..function.blocks.len()).map(|block| lookahead.at_exit(id, block)).collect();
+        let known = |(id, function): (usize, &Function)| {
+            (0..function.blocks.len()).map(|block| lookahead.at_exit(id, block)).collect()
+        };
         let known: Vec<Vec<_>> = program.functions.iter().enumerate().map(known).collect();
         let mut changed = false;
         for (function, known) in program.functions.iter_mut().zip(known) {
@@ -38,7 +40,8 @@ fn thread(function: &mut Function, known: &[ByteSet]) -> bool {
         let mut threader = Threader { function, is_head: &is_head };
         match &mut exit {
             Exit::Switch { arms, end } => {
-                let arms: Vec<_> = arms.iter().flat_map(|&(set, to)| threader.split(set, set & known[id], to)).collect();
+                let arms: Vec<_> =
+                    arms.iter().flat_map(|&(set, to)| threader.split(set, set & known[id], to)).collect();
                 exit = Exit::switch(arms, end.map(|to| threader.follow(ByteSet::END, to)));
             }
             Exit::Run { set, stops, found, end } => {
@@ -57,7 +60,9 @@ fn thread(function: &mut Function, known: &[ByteSet]) -> bool {
 /// The exit without the ways that cannot be taken when only `next` can come.
 fn narrowed(exit: &Exit, next: ByteSet) -> Exit {
     match exit {
-        Exit::Switch { end: Some(to), .. } | Exit::Run { end: to, .. } if next == ByteSet::END => Exit::Jump { to: *to },
+        Exit::Switch { end: Some(to), .. } | Exit::Run { end: to, .. } if next == ByteSet::END => {
+            Exit::Jump { to: *to }
+        }
         Exit::Switch { arms, end } if next.meets(ByteSet::BYTES) => {
             // Bytes that cannot come go with the widest arm, which becomes the cheap `else`.
             let mut arms: Vec<_> = arms.iter().filter(|(set, _)| set.meets(next)).copied().collect();
@@ -89,7 +94,9 @@ impl Threader<'_> {
     /// A block that does what `to` does when only `next` can come, without its test if that is decided.
     fn follow(&mut self, next: ByteSet, to: BlockId) -> BlockId {
         let Some(block) = self.passable(to).filter(|block| !matches!(block.exit, Exit::Jump { .. })) else { return to };
-        if next == ByteSet::ANYTHING || !matches!(block.exit, Exit::Switch { .. } | Exit::Run { .. } | Exit::Text { .. }) {
+        if next == ByteSet::ANYTHING
+            || !matches!(block.exit, Exit::Switch { .. } | Exit::Run { .. } | Exit::Text { .. })
+        {
             return to;
         }
         match narrowed(&block.exit, next) {

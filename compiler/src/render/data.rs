@@ -91,7 +91,8 @@ fn worth_inlining(program: &Program) -> Vec<bool> {
         // A cycle of calls needs a function that stays: one of which no copy could be made without another of itself.
         let closes_cycle = calls[id].iter().any(|&callee| callee == id || (recursive[callee] && added[callee] > 0));
         let is_blocked = recursive[id] && (closes_cycle || callers[id].iter().any(|&caller| added[caller] > 0));
-        let pays = if recursive[id] { callers[id].len() == 1 } else { size <= SMALL || size * callers[id].len() <= MAX_TOTAL };
+        let pays =
+            if recursive[id] { callers[id].len() == 1 } else { size <= SMALL || size * callers[id].len() <= MAX_TOTAL };
         added[id] = if pays && !is_blocked { size } else { 0 };
     }
     added.into_iter().map(|size| size > 0).collect()
@@ -110,7 +111,9 @@ impl<'a> Data<'a> {
             inline: inline[id],
             points: &layout.points[id],
         };
-        let char_set = |block: &ir::Block| if let Exit::Char { set, .. } = block.exit { Some((set, &program.char_sets[set][..])) } else { None };
+        let char_set = |block: &ir::Block| {
+            if let Exit::Char { set, .. } = block.exit { Some((set, &program.char_sets[set][..])) } else { None }
+        };
         Data {
             version: VERSION,
             name: &program.name,

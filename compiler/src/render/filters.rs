@@ -25,7 +25,11 @@ fn identifier(name: &str, style: Option<&str>) -> Result<String, Error> {
         Some(other) => return Err(Error::new(ErrorKind::InvalidOperation, format!("unknown style `{other}`"))),
     };
     let starts_well = name.starts_with(|first: char| !first.is_ascii_digit());
-    Ok(if starts_well { name } else { format!("{}{name}", if matches!(style, Some("upper" | "pascal")) { "X" } else { "x" }) })
+    Ok(if starts_well {
+        name
+    } else {
+        format!("{}{name}", if matches!(style, Some("upper" | "pascal")) { "X" } else { "x" })
+    })
 }
 
 /// The names, with a number added to each that is reserved or has come before.
@@ -68,7 +72,9 @@ fn escape_bytes(value: &Value, style: &str, special: &str) -> Result<String, Err
 fn escape_text(text: &str, escape: &str, special: &str) -> String {
     let escaped = |character: char| match character {
         ' '..='~' if character != '\\' && !special.contains(character) => character.to_string(),
-        _ => escape.replace("%x", &format!("{:x}", character as u32)).replace("%08x", &format!("{:08x}", character as u32)),
+        _ => escape
+            .replace("%x", &format!("{:x}", character as u32))
+            .replace("%08x", &format!("{:08x}", character as u32)),
     };
     text.chars().map(escaped).collect()
 }

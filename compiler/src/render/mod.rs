@@ -129,9 +129,11 @@ impl Target {
 fn add_layouts(environment: &mut Environment, layout: &Arc<Layout>) {
     let mut add = |name: &'static str, lay_out: fn(&Layout, usize, bool) -> Value| {
         let layout = Arc::clone(layout);
-        environment.add_function(name, move |id: usize, reentry: Option<bool>| match id < layout.program.functions.len() {
-            true => Ok(lay_out(&layout, id, reentry.unwrap_or(false))),
-            false => Err(minijinja::Error::new(ErrorKind::InvalidOperation, format!("there is no function {id}"))),
+        environment.add_function(name, move |id: usize, reentry: Option<bool>| {
+            match id < layout.program.functions.len() {
+                true => Ok(lay_out(&layout, id, reentry.unwrap_or(false))),
+                false => Err(minijinja::Error::new(ErrorKind::InvalidOperation, format!("there is no function {id}"))),
+            }
         });
     };
     add("nested", |layout, id, reentry| Value::from_serialize(layout.nested(id, reentry)));

@@ -11,7 +11,11 @@ use super::{Event, Tag, TagEnd};
 pub enum Block<'a> {
     Event(Event<'a>),
     /// A paragraph or a heading. `tight_in` is the list whose item it directly belongs to.
-    Text { text: Joined<'a>, heading: Option<u8>, tight_in: Option<usize> },
+    Text {
+        text: Joined<'a>,
+        heading: Option<u8>,
+        tight_in: Option<usize>,
+    },
 }
 
 #[derive(Default)]
@@ -87,7 +91,9 @@ impl<'a> Reader<'a> {
             Syntax::Info { .. } => self.amend(Tag::CodeBlock(Some(unescape(self.source[span.clone()].into()))), span),
             Syntax::HeadingStart { .. } => self.start_block(),
             Syntax::Hashes { .. } => self.heading = Some((span.len() as u8, span)),
-            Syntax::Underline { content, .. } => self.heading = Some((if content.starts_with(b"=") { 1 } else { 2 }, span)),
+            Syntax::Underline { content, .. } => {
+                self.heading = Some((if content.starts_with(b"=") { 1 } else { 2 }, span))
+            }
             Syntax::Gap { .. } if self.after_blank => {}
             Syntax::Gap { .. } => self.before_blanks = (self.document.blocks.len(), self.literal.clone()),
             Syntax::Padding { .. } => self.add_literal(" ".into(), span),
@@ -189,7 +195,9 @@ impl<'a> Reader<'a> {
         self.text = None;
         match self.heading.take() {
             Some((2, underline)) if underline.len() >= 3 => self.add(Event::Rule, underline),
-            Some((_, underline)) => (self.text, self.has_stray_underline) = (Some(Joined::new(self.source, underline)), true),
+            Some((_, underline)) => {
+                (self.text, self.has_stray_underline) = (Some(Joined::new(self.source, underline)), true)
+            }
             None => {}
         }
     }
@@ -197,7 +205,8 @@ impl<'a> Reader<'a> {
     #[inline]
     fn end_text(&mut self) {
         if let Some(text) = self.text.take() {
-            let (heading, marker) = self.heading.take().map_or((None, text.span.clone()), |(level, marker)| (Some(level), marker));
+            let (heading, marker) =
+                self.heading.take().map_or((None, text.span.clone()), |(level, marker)| (Some(level), marker));
             let (span, tight_in) = (text.span.start.min(marker.start)..text.span.end.max(marker.end), self.list());
             (self.content_end, self.has_stray_underline) = (span.end, false);
             self.document.blocks.push((Block::Text { text, heading, tight_in }, span));

@@ -17,7 +17,10 @@ pub fn to_safe_html(markdown: &str) -> String {
 fn render(markdown: &str, is_safe: bool) -> String {
     let html = String::with_capacity(markdown.len() + markdown.len() / 4);
     let mut writer = Writer { html, is_safe, image_depth: 0, image_title: String::new() };
-    super::parse(markdown, |event, _| if writer.image_depth > 0 { writer.alternative_text(event) } else { writer.event(event) });
+    super::parse(
+        markdown,
+        |event, _| if writer.image_depth > 0 { writer.alternative_text(event) } else { writer.event(event) },
+    );
     writer.html
 }
 
@@ -31,8 +34,10 @@ struct Writer {
 
 fn can_run_scripts(url: &str) -> bool {
     // Browsers ignore white space and control characters in a scheme.
-    let start: String = url.chars().filter(|&character| character > ' ').take(16).collect::<String>().to_ascii_lowercase();
-    let is_picture = ["png", "gif", "jpeg", "webp"].iter().any(|format| start.starts_with(&format!("data:image/{format}")));
+    let start: String =
+        url.chars().filter(|&character| character > ' ').take(16).collect::<String>().to_ascii_lowercase();
+    let is_picture =
+        ["png", "gif", "jpeg", "webp"].iter().any(|format| start.starts_with(&format!("data:image/{format}")));
     ["javascript:", "vbscript:", "file:", "data:"].iter().any(|scheme| start.starts_with(scheme)) && !is_picture
 }
 
@@ -75,7 +80,10 @@ impl Writer {
             Tag::Strong => self.html += "<strong>",
             Tag::CodeBlock(info) => {
                 self.on_new_line("<pre><code");
-                self.attribute(" class=\"language-", info.as_deref().and_then(|info| info.split_ascii_whitespace().next()).unwrap_or_default());
+                self.attribute(
+                    " class=\"language-",
+                    info.as_deref().and_then(|info| info.split_ascii_whitespace().next()).unwrap_or_default(),
+                );
                 self.html += ">";
             }
             Tag::Link(target) => {
@@ -157,7 +165,9 @@ impl Writer {
             match byte {
                 b'&' => self.html += "&amp;",
                 b'\'' => self.html += "&#x27;",
-                _ if byte.is_ascii_alphanumeric() || b"-_.!~*();/?:@=+$,%#^".contains(&byte) => self.html.push(byte.into()),
+                _ if byte.is_ascii_alphanumeric() || b"-_.!~*();/?:@=+$,%#^".contains(&byte) => {
+                    self.html.push(byte.into())
+                }
                 _ => drop(write!(self.html, "%{byte:02X}")),
             }
         }
@@ -168,6 +178,10 @@ impl Writer {
 /// Whole blocks are tested without a branch, which lets the compiler use vectors.
 fn first_to_escape(bytes: &[u8]) -> Option<usize> {
     let is_special = |byte: u8| byte | 4 == b'&' || byte | 2 == b'>';
-    let clean = 16 * bytes.chunks_exact(16).take_while(|block| !block.iter().fold(false, |any, &byte| any | is_special(byte))).count();
+    let clean = 16
+        * bytes
+            .chunks_exact(16)
+            .take_while(|block| !block.iter().fold(false, |any, &byte| any | is_special(byte)))
+            .count();
     bytes[clean..].iter().position(|&byte| is_special(byte)).map(|at| clean + at)
 }

@@ -51,7 +51,16 @@ pub struct Inlines<'r, 'a> {
 impl<'r, 'a> Inlines<'r, 'a> {
     pub fn new(references: &'r References<'a>) -> Self {
         let (pieces, runs, brackets, unclosed_html) = Default::default();
-        Inlines { references, pieces, runs, brackets, first_active: 0, last_bracket: 0, last_backticks: None, unclosed_html }
+        Inlines {
+            references,
+            pieces,
+            runs,
+            brackets,
+            first_active: 0,
+            last_bracket: 0,
+            last_backticks: None,
+            unclosed_html,
+        }
     }
 
     /// Gives the leaf's events, with spans in its text.
@@ -119,7 +128,8 @@ impl<'r, 'a> Inlines<'r, 'a> {
             Syntax::Uri { .. } => self.autolink(leaf.slice(span.clone()), span),
             Syntax::Email { .. } => self.autolink(format!("mailto:{}", &leaf.text[span.clone()]).into(), span),
             Syntax::Opener { content, .. } | Syntax::Closer { content, .. } | Syntax::Either { content, .. } => {
-                let (opens, closes) = (!matches!(event, Syntax::Closer { .. }), !matches!(event, Syntax::Opener { .. }));
+                let (opens, closes) =
+                    (!matches!(event, Syntax::Closer { .. }), !matches!(event, Syntax::Opener { .. }));
                 let (first, length) = (self.pieces.len(), span.len());
                 self.runs.push(Run { pieces: first..first + length, length, byte: content[0], opens, closes });
                 self.pieces.extend(span.map(|offset| (Piece::Text, offset..offset + 1)));
@@ -148,7 +158,8 @@ impl<'r, 'a> Inlines<'r, 'a> {
         let pieces = &mut self.pieces;
         pair_runs(&mut self.runs, first_run, |opener, closer| {
             let span = pieces[opener.start].1.start..pieces[closer.end - 1].1.end;
-            let (start, end) = if opener.len() == 2 { (Tag::Strong, TagEnd::Strong) } else { (Tag::Emphasis, TagEnd::Emphasis) };
+            let (start, end) =
+                if opener.len() == 2 { (Tag::Strong, TagEnd::Strong) } else { (Tag::Emphasis, TagEnd::Emphasis) };
             for (delimiter, event) in [(opener, Event::Start(start)), (closer, Event::End(end))] {
                 pieces[delimiter.end - 1].0 = Piece::Nothing;
                 pieces[delimiter.start] = (Piece::Event(event), span.clone());
@@ -158,19 +169,30 @@ impl<'r, 'a> Inlines<'r, 'a> {
 
     /// Each of these three gives the offset after what it has found, if it has.
     fn code_span(&mut self, leaf: &Joined<'a>, opener: Range<usize>) -> Option<usize> {
-        if self.last_backticks.as_ref().is_some_and(|last| last.get(&opener.len()).is_none_or(|&last| last < opener.end)) {
+        if self
+            .last_backticks
+            .as_ref()
+            .is_some_and(|last| last.get(&opener.len()).is_none_or(|&last| last < opener.end))
+        {
             return None;
         }
         let mut found = None;
-        scan(&leaf.text, Entry::CodeSpan, opener.start, &mut |event| found = Some((event.span(), matches!(event, Syntax::PaddedCode { .. }))));
+        scan(&leaf.text, Entry::CodeSpan, opener.start, &mut |event| {
+            found = Some((event.span(), matches!(event, Syntax::PaddedCode { .. })))
+        });
         let Some((inside, is_padded)) = found else {
             let last = self.last_backticks.insert(HashMap::new());
-            scan(&leaf.text, Entry::BacktickRuns, opener.end, &mut |run| last.extend([(run.span().len(), run.span().start)]));
+            scan(&leaf.text, Entry::BacktickRuns, opener.end, &mut |run| {
+                last.extend([(run.span().len(), run.span().start)])
+            });
             return None;
         };
         let code = leaf.slice(inside.start + usize::from(is_padded)..inside.end - usize::from(is_padded));
         let end = inside.end + opener.len();
-        self.add(Event::Code(if code.bytes().any(|byte| byte == b'\n') { code.replace('\n', " ").into() } else { code }), opener.start..end);
+        self.add(
+            Event::Code(if code.bytes().any(|byte| byte == b'\n') { code.replace('\n', " ").into() } else { code }),
+            opener.start..end,
+        );
         Some(end)
     }
 
@@ -203,7 +225,8 @@ impl<'r, 'a> Inlines<'r, 'a> {
         });
         let target = Box::new(target.or_else(|| self.references.get(&leaf.text[label?]).cloned())?);
         self.pair_emphasis(runs);
-        let (start, tag_end) = if is_image { (Tag::Image(target), TagEnd::Image) } else { (Tag::Link(target), TagEnd::Link) };
+        let (start, tag_end) =
+            if is_image { (Tag::Image(target), TagEnd::Image) } else { (Tag::Link(target), TagEnd::Link) };
         self.pieces[piece] = (Piece::Event(Event::Start(start)), opener.start..end);
         self.add(Event::End(tag_end), opener.start..end);
         if !is_image {

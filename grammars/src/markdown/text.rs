@@ -74,8 +74,12 @@ pub fn character(text: &str, event: &syntax::Event) -> Option<(Cow<'static, str>
     static ENTITIES: LazyLock<HashMap<&str, &str>> =
         LazyLock::new(|| entities::ENTITIES.iter().map(|entity| (entity.entity, entity.characters)).collect());
     let numeric = |digits: &Range<usize>, radix, prefix: &str| {
-        let character = u32::from_str_radix(&text[digits.clone()], radix).ok().filter(|&code| code != 0).and_then(char::from_u32);
-        Some((character.unwrap_or(char::REPLACEMENT_CHARACTER).to_string().into(), digits.start - prefix.len()..digits.end + 1))
+        let character =
+            u32::from_str_radix(&text[digits.clone()], radix).ok().filter(|&code| code != 0).and_then(char::from_u32);
+        Some((
+            character.unwrap_or(char::REPLACEMENT_CHARACTER).to_string().into(),
+            digits.start - prefix.len()..digits.end + 1,
+        ))
     };
     match event {
         syntax::Event::Entity { span, .. } => Some((Cow::Borrowed(*ENTITIES.get(&text[span.clone()])?), span.clone())),
@@ -99,7 +103,9 @@ pub fn unescape(text: Cow<'_, str>) -> Cow<'_, str> {
 #[cold]
 pub fn without_nul(mut event: Event<'_>) -> Event<'_> {
     let texts = match &mut event {
-        Event::Text(text) | Event::Code(text) | Event::Html(text) | Event::Start(Tag::CodeBlock(Some(text))) => vec![text],
+        Event::Text(text) | Event::Code(text) | Event::Html(text) | Event::Start(Tag::CodeBlock(Some(text))) => {
+            vec![text]
+        }
         Event::Start(Tag::Link(target) | Tag::Image(target)) => vec![&mut target.url, &mut target.title],
         _ => Vec::new(),
     };

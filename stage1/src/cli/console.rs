@@ -99,7 +99,8 @@ pub fn read(path: &Path) -> Outcome<Loaded> {
 
 /// Prints a report's errors, and its warnings too if they are wanted.
 pub fn show(report: &Report, with_warnings: bool) {
-    let shown = report.diagnostics().into_iter().filter(|found| with_warnings || found.code.severity() == Severity::Error);
+    let shown =
+        report.diagnostics().into_iter().filter(|found| with_warnings || found.code.severity() == Severity::Error);
     shown.for_each(|diagnostic| note(&(report.message(diagnostic).render(use_colour()) + "\n")));
 }
 
@@ -128,5 +129,7 @@ pub fn find_name<'n>(what: &str, wanted: &str, names: impl Iterator<Item = &'n s
 }
 
 pub fn find_entry(program: &Program, wanted: Option<&str>) -> Result<usize, String> {
-    wanted.map_or(Ok(0), |wanted| find_name("entry point", wanted, program.entries.iter().map(|entry| entry.name.as_str())))
+    wanted.map_or(Ok(0), |wanted| {
+        find_name("entry point", wanted, program.entries.iter().map(|entry| entry.name.as_str()))
+    })
 }

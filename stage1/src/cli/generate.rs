@@ -19,7 +19,8 @@ pub fn run(args: &Generate) -> Outcome {
         .no_std(args.no_std)
         .optimise(args.level > 0);
     let Some(output) = &args.output else { return console::print(&grammar.generate(&options)?.code) };
-    let is_output = |input: &std::path::PathBuf| output.exists() && input.canonicalize().ok() == output.canonicalize().ok();
+    let is_output =
+        |input: &std::path::PathBuf| output.exists() && input.canonicalize().ok() == output.canonicalize().ok();
     if grammar.files().iter().any(is_output) {
         return Err(console::Failure::Usage(format!("{} is the grammar itself", output.display())));
     }

@@ -11,10 +11,16 @@ use crate::console::{self, Outcome};
 pub fn run(args: &Validate) -> Outcome {
     let result = Grammar::compile(console::read(&args.grammar)?);
     let report = result.as_ref().map_or_else(|report| &**report, Grammar::report);
-    let printed = match args.format {
-        TextOrJson::Text => Ok(console::show(report, true)),
-        TextOrJson::Json => report.diagnostics().iter().try_for_each(|found| console::print(&format!("{}\n", to_json(report, found)))),
-    };
+    let mut printed = Ok(());
+    match args.format {
+        TextOrJson::Text => console::show(report, true),
+        TextOrJson::Json => {
+            printed = report
+                .diagnostics()
+                .iter()
+                .try_for_each(|found| console::print(&format!("{}\n", to_json(report, found))));
+        }
+    }
     console::pass_if(result.is_ok()).and_then(|()| refuse_warnings(report, args.deny)).and(printed)
 }
 
@@ -47,7 +53,9 @@ fn to_json(report: &Report, diagnostic: &Diagnostic) -> Value {
     if let Some(witness) = &diagnostic.witness {
         match str::from_utf8(&witness.input) {
             Ok(text) => json["input"] = text.into(),
-            Err(_) => json["input_hex"] = witness.input.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into(),
+            Err(_) => {
+                json["input_hex"] = witness.input.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
+            }
         }
         json["entry"] = witness.entry.clone().into();
     }

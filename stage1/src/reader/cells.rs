@@ -11,13 +11,22 @@ use super::values::operator;
 pub fn row(cells: &[&Part]) -> Folded<Row> {
     let mut row = Row { span: cells.first().map(|cell| cell.span).unwrap_or_default(), ..Row::default() };
     for (index, cell) in cells.iter().enumerate() {
-        let misplaced = |code, message: &str, help| Err(Mistake { code, span: cell.span, message: message.to_owned(), help });
+        let misplaced =
+            |code, message: &str, help| Err(Mistake { code, span: cell.span, message: message.to_owned(), help });
         if row.transition.is_some() {
-            return misplaced(Code::ActionAfterTransition, "this comes after the row's transition", Some("the transition is a row's last cell"));
+            return misplaced(
+                Code::ActionAfterTransition,
+                "this comes after the row's transition",
+                Some("the transition is a row's last cell"),
+            );
         }
         if let Some(test) = test(cell)? {
             if index > 0 {
-                return misplaced(Code::Misplaced, "a match must be a row's first cell", Some("start a new line for it"));
+                return misplaced(
+                    Code::Misplaced,
+                    "a match must be a row's first cell",
+                    Some("start a new line for it"),
+                );
             }
             row.test = test;
             continue;
@@ -51,7 +60,9 @@ fn test(cell: &Part) -> Folded<Option<Test>> {
     Ok(Some(match (head.kind, rest) {
         (Kind::MatchClass, [class]) => Test::Class(class.class()?),
         (Kind::After, [class]) => Test::After(class.class()?),
-        (Kind::MatchText | Kind::MatchFolded, [text]) => Test::Text { bytes: text.bytes()?, ignore_case: head.kind == Kind::MatchFolded },
+        (Kind::MatchText | Kind::MatchFolded, [text]) => {
+            Test::Text { bytes: text.bytes()?, ignore_case: head.kind == Kind::MatchFolded }
+        }
         (Kind::Default, _) => Test::Default,
         (Kind::Eof, _) => Test::Eof,
         (Kind::If, [condition]) => Test::Guard(condition.expr()?),
@@ -96,15 +107,20 @@ fn assignment(target: Name, sign: &Part, value: &Part) -> Folded<ActionKind> {
     let operator = operator(sign.kind);
     Ok(match (value.kind, &value.parts[..], operator) {
         (Kind::Call, _, _) => ActionKind::Call { target: Some(target), call: value.call()? },
-        (_, [Part { kind: Kind::Lookup, .. }, set], None) => ActionKind::Keywords { target: Some(target), set: set.name() },
-        (_, [Part { kind: Kind::Pop, .. }, stack], None) => ActionKind::Pop { target: Some(target), stack: stack.name() },
+        (_, [Part { kind: Kind::Lookup, .. }, set], None) => {
+            ActionKind::Keywords { target: Some(target), set: set.name() }
+        }
+        (_, [Part { kind: Kind::Pop, .. }, stack], None) => {
+            ActionKind::Pop { target: Some(target), stack: stack.name() }
+        }
         _ => ActionKind::Assign { target, operator, value: value.expr()? },
     })
 }
 
 /// The actions that are a word of the language with arguments.
 fn with_arguments(head: &Part, args: Vec<Expr>, cell: &Part) -> Folded<ActionKind> {
-    let name = args.first().and_then(|first| if let ExprKind::Name(name) = &first.kind { Some(name.clone()) } else { None });
+    let name =
+        args.first().and_then(|first| if let ExprKind::Name(name) = &first.kind { Some(name.clone()) } else { None });
     Ok(match (head.kind, name, &args[..]) {
         (Kind::Advance, _, []) => ActionKind::Advance,
         (Kind::Advance, _, [count]) => ActionKind::AdvanceBy(count.clone()),
@@ -114,7 +130,9 @@ fn with_arguments(head: &Part, args: Vec<Expr>, cell: &Part) -> Folded<ActionKin
         (Kind::Lookup, Some(set), [_]) => ActionKind::Keywords { target: None, set },
         (Kind::Pop, Some(stack), [_]) => ActionKind::Pop { target: None, stack },
         (Kind::Push, Some(stack), [_, value]) => ActionKind::Push { stack, value: value.clone() },
-        (Kind::Set, Some(stack), [_, index, value]) => ActionKind::Set { stack, index: index.clone(), value: value.clone() },
+        (Kind::Set, Some(stack), [_, index, value]) => {
+            ActionKind::Set { stack, index: index.clone(), value: value.clone() }
+        }
         (kind, ..) => {
             let form = match kind {
                 Kind::Advance => "->(count)",

@@ -16,14 +16,22 @@ pub struct Undecodable {
 /// Reads UTF-8, or UTF-16 that has a byte-order mark. The text has no mark, and ends with a line end.
 pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
     let mut text = match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => Err(Undecodable { text: String::new(), at: 0, cause: "is UTF-32" }),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            Err(Undecodable { text: String::new(), at: 0, cause: "is UTF-32" })
+        }
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0, _, ..] | [_, 0, ..] => Err(Undecodable { text: String::new(), at: 0, cause: "looks like UTF-16 with no byte-order mark" }),
+        [0, _, ..] | [_, 0, ..] => {
+            Err(Undecodable { text: String::new(), at: 0, cause: "looks like UTF-16 with no byte-order mark" })
+        }
         _ => utf8(bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes)),
     }?;
     if let Some(at) = text.find('\r').filter(|_| !text.contains('\n')) {
-        return Err(Undecodable { text: text[..at].to_owned(), at, cause: "ends its lines with a carriage return alone" });
+        return Err(Undecodable {
+            text: text[..at].to_owned(),
+            at,
+            cause: "ends its lines with a carriage return alone",
+        });
     }
     if !text.is_empty() && !text.ends_with('\n') {
         text.push('\n');

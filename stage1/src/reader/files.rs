@@ -78,7 +78,11 @@ impl Loader {
         self.total_size += bytes.len();
         if self.total_size > MAX_SIZE {
             let file = report.sources.add(&name, String::new(), origin);
-            report.add(Code::Limit, Span::new(file, 0..0), format!("the grammar is larger than {} MiB", MAX_SIZE >> 20));
+            report.add(
+                Code::Limit,
+                Span::new(file, 0..0),
+                format!("the grammar is larger than {} MiB", MAX_SIZE >> 20),
+            );
             return None;
         }
         match decode(bytes) {

@@ -44,13 +44,30 @@ pub fn fold(file: u32, grammar: &mut Grammar, report: &mut Report) {
 
 /// The column that the blanks at a line's start reach.
 pub fn indentation(blanks: &str) -> u32 {
-    blanks.chars().fold(0, |column, blank| if blank == '\t' { (column / TAB_WIDTH + 1) * TAB_WIDTH } else { column + 1 })
+    blanks
+        .chars()
+        .fold(0, |column, blank| if blank == '\t' { (column / TAB_WIDTH + 1) * TAB_WIDTH } else { column + 1 })
 }
 
 /// Whether a cell that starts with such a node declares something.
 pub fn is_declaration(kind: Kind) -> bool {
     use Kind::*;
-    matches!(kind, Parser | Include | EntryPoint | Type | Const | Var | Stack | NamedClass | Keywords | Keyword | Rows | Function | State)
+    matches!(
+        kind,
+        Parser
+            | Include
+            | EntryPoint
+            | Type
+            | Const
+            | Var
+            | Stack
+            | NamedClass
+            | Keywords
+            | Keyword
+            | Rows
+            | Function
+            | State
+    )
 }
 
 fn misplaced<T>(part: &Part, message: &str) -> Folded<T> {
@@ -65,7 +82,9 @@ impl Fold<'_> {
         let result = match (cells.first(), line.error()) {
             (Some(first), error) if is_declaration(first.parts[0].kind) => {
                 // What a broken line declares is still taken, or every use of it would be an error too.
-                let declared = self.declaration(first).and_then(|()| if error.is_none() { self.entry_actions(&cells) } else { Ok(()) });
+                let declared = self
+                    .declaration(first)
+                    .and_then(|()| if error.is_none() { self.entry_actions(&cells) } else { Ok(()) });
                 error.map_or(declared, Err)
             }
             (_, Some(error)) => Err(error),
@@ -81,7 +100,9 @@ impl Fold<'_> {
     fn row(&mut self, cells: &[&Part], indent: &str) -> Folded<()> {
         let row = Row { indent: indentation(indent), ..cells::row(cells)? };
         match (self.owner, self.grammar.functions.last_mut(), self.grammar.templates.last_mut()) {
-            (Owner::Function, Some(function), _) => function.states.last_mut().map_or(&mut function.rows, |state| &mut state.rows).push(row),
+            (Owner::Function, Some(function), _) => {
+                function.states.last_mut().map_or(&mut function.rows, |state| &mut state.rows).push(row)
+            }
             (Owner::Template, _, Some(template)) => template.rows.push(row),
             (Owner::Lost, ..) => {}
             _ => return misplaced(cells[0], "this is no declaration, and as a row it has no function above it"),
@@ -109,19 +130,28 @@ impl Fold<'_> {
         let (head, grammar) = (&cell.parts[0], &mut *self.grammar);
         let parts: Vec<_> = cell.parts[1..].iter().take_while(|part| !matches!(part.kind, Kind::Error(_))).collect();
         // `:fallback` is a word of keyword tables, and elsewhere a name like any other.
-        let kinds: Vec<_> = parts.iter().map(|part| if part.kind == Kind::Fallback && head.kind != Kind::Keywords { Kind::Name } else { part.kind }).collect();
+        let kinds: Vec<_> = parts
+            .iter()
+            .map(|part| if part.kind == Kind::Fallback && head.kind != Kind::Keywords { Kind::Name } else { part.kind })
+            .collect();
         let plain = |index: usize| !parts[index].text.starts_with(':');
         let params = |from: usize| (from..parts.len()).all(|index| kinds[index] == Kind::Name && !plain(index));
         let names = |from: usize| parts[from..].iter().map(|part| part.name()).collect();
-        let integer = |default| Ok(Integer { name: parts[0].name(), value: parts.get(1).map_or(Ok(default), |value| value.number())? });
+        let integer = |default| {
+            Ok(Integer { name: parts[0].name(), value: parts.get(1).map_or(Ok(default), |value| value.number())? })
+        };
         let owner = self.owner;
         if matches!(head.kind, Kind::Function | Kind::Rows) {
             self.owner = Owner::Lost;
         }
         match (head.kind, &kinds[..]) {
             (Kind::Parser, [Kind::Name]) if plain(0) => grammar.parsers.push(parts[0].name()),
-            (Kind::Include, [Kind::Quoted]) => grammar.includes.push(Name { text: parts[0].string()?, span: parts[0].span }),
-            (Kind::EntryPoint, [Kind::Call]) if parts[0].parts.len() == 1 => grammar.entry_points.push(parts[0].call()?.name),
+            (Kind::Include, [Kind::Quoted]) => {
+                grammar.includes.push(Name { text: parts[0].string()?, span: parts[0].span })
+            }
+            (Kind::EntryPoint, [Kind::Call]) if parts[0].parts.len() == 1 => {
+                grammar.entry_points.push(parts[0].call()?.name)
+            }
             (Kind::Type, [Kind::Name, kind @ (Kind::Bracket | Kind::Content | Kind::Internal)]) => {
                 let kind = match kind {
                     Kind::Bracket => TypeKind::Bracket,
@@ -132,8 +162,12 @@ impl Fold<'_> {
             }
             (Kind::Const, [Kind::Name, Kind::Number]) => grammar.constants.push(integer(0)?),
             (Kind::Var, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => grammar.variables.push(integer(0)?),
-            (Kind::Stack, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => grammar.stacks.push(integer(DEFAULT_STACK_CAPACITY)?),
-            (Kind::NamedClass, [Kind::Name, Kind::Class]) => grammar.classes.push(NamedClass { name: parts[0].name(), class: parts[1].class()? }),
+            (Kind::Stack, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => {
+                grammar.stacks.push(integer(DEFAULT_STACK_CAPACITY)?)
+            }
+            (Kind::NamedClass, [Kind::Name, Kind::Class]) => {
+                grammar.classes.push(NamedClass { name: parts[0].name(), class: parts[1].class()? })
+            }
             (Kind::Keywords, [Kind::Name] | [Kind::Name, Kind::Fallback, Kind::Call]) if plain(0) => {
                 let fallback = parts.get(2).map(|call| call.call()).transpose()?;
                 grammar.keywords.push(Keywords { name: parts[0].name(), fallback, words: Vec::new() });
@@ -158,11 +192,19 @@ impl Fold<'_> {
                 }
             }
             (Kind::State, _) if owner != Owner::Function => {
-                return if owner == Owner::Lost { Ok(()) } else { misplaced(cell, "a state needs a function above it") };
+                return if owner == Owner::Lost {
+                    Ok(())
+                } else {
+                    misplaced(cell, "a state needs a function above it")
+                };
             }
             (Kind::State, _) => {
                 let name = parts.first().map_or_else(|| head.name(), |name| name.name());
-                grammar.functions.last_mut().into_iter().for_each(|function| function.states.push(State { name: name.clone(), ..State::default() }));
+                grammar
+                    .functions
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|function| function.states.push(State { name: name.clone(), ..State::default() }));
                 if parts.len() != 1 || !params(0) {
                     return cell.mistake(format!("expected `{}`", form(head.kind)));
                 }

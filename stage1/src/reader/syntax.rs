@@ -59,7 +59,9 @@ impl<'t> Part<'t> {
 fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
     use ParseErrorCode::*;
     match code {
-        ExpectedCell => ("expected `|`, `;` or the end of the line", Some("each cell starts with `|`, and a comment with `;`")),
+        ExpectedCell => {
+            ("expected `|`, `;` or the end of the line", Some("each cell starts with `|`, and a comment with `;`"))
+        }
         UnknownCell => ("expected a match, a label, an action or a transition", None),
         ExpectedArrow => ("expected `=>` in a line of a keyword table", Some("write `| word => Type`")),
         ExpectedName => ("expected a name", None),

@@ -17,9 +17,15 @@ fn main() {
         let mut subjects: Vec<_> = samples.iter().flat_map(Sample::rust_subjects).collect();
         subjects.iter_mut().skip(6).for_each(|subject| subject.options.no_stream = true);
         lab::compare(lab::RUST, &subjects);
-        let subjects: Vec<_> = samples.iter().step_by(10).map(|sample| sample.subject(PASSES, Default::default())).collect();
+        let subjects: Vec<_> =
+            samples.iter().step_by(10).map(|sample| sample.subject(PASSES, Default::default())).collect();
         lab::compare(lab::GCC, &subjects);
         lab::compare(Toolchain::Python, &subjects);
-        println!("{} grammars agree; {} of {} rows taken", start + samples.len() as u64 - first, coverage.rows_taken, coverage.rows);
+        println!(
+            "{} grammars agree; {} of {} rows taken",
+            start + samples.len() as u64 - first,
+            coverage.rows_taken,
+            coverage.rows
+        );
     }
 }

@@ -40,8 +40,25 @@ const ACTIONS: &[&str] = &[
     "x += 1", "y -= 2", "shared += 1", "POP(pile)", "y = POP(pile)", "->[',']", "->[<EOL :n>]", "->[NOT LETTER]", "->['é)']",
 ];
 
-const VALUES: &[&str] =
-    &["x", "y", "n", "shared", "TWO", "0", "1", "3", "'a'", "COL", "LINE", "PREV", "BYTE", "POS", "LEN(pile)", "pile[x]", "9223372036854775807"];
+const VALUES: &[&str] = &[
+    "x",
+    "y",
+    "n",
+    "shared",
+    "TWO",
+    "0",
+    "1",
+    "3",
+    "'a'",
+    "COL",
+    "LINE",
+    "PREV",
+    "BYTE",
+    "POS",
+    "LEN(pile)",
+    "pile[x]",
+    "9223372036854775807",
+];
 const OPERATORS: &[&str] = &["+", "-", "*", "/", "%", "<", "<=", ">", ">=", "==", "!=", "&&", "||"];
 
 struct Writer<'d> {
@@ -55,9 +72,12 @@ struct Writer<'d> {
 }
 
 pub fn grammar(dice: &mut Dice) -> String {
-    let types = (0..2 + dice.below(3)).map(|_| dice.pick(&["", ":Outer", ":Inner", ":Word", ":Mark", ":Int", ":Int"])).collect();
+    let types = (0..2 + dice.below(3))
+        .map(|_| dice.pick(&["", ":Outer", ":Inner", ":Word", ":Mark", ":Int", ":Int"]))
+        .collect();
     let mut writer = Writer { backtracks: dice.one_in(2), dice, types, function: 0, states: 0 };
-    let calls: String = (1..writer.types.len()).map(|id| format!("    |c['{id}'] | -> | /f{id}(',', 'b') |>>\n")).collect();
+    let calls: String =
+        (1..writer.types.len()).map(|id| format!("    |c['{id}'] | -> | /f{id}(',', 'b') |>>\n")).collect();
     let main = format!("|function[main]\n  |state[:main]\n{calls}    |default | /f0('b', 'a') | -> |>>\n");
     (0..writer.types.len()).fold(HEAD.to_owned() + &main, |text, function| text + &writer.function(function))
 }
@@ -65,7 +85,11 @@ pub fn grammar(dice: &mut Dice) -> String {
 impl Writer<'_> {
     fn function(&mut self, function: usize) -> String {
         (self.function, self.states) = (function, 1 + self.dice.below(3));
-        let expects = if self.dice.one_in(6) { self.dice.pick(&[" | EXPECTS(\")", " | EXPECTS(:n)", " | EXPECTS(:text)"]) } else { "" };
+        let expects = if self.dice.one_in(6) {
+            self.dice.pick(&[" | EXPECTS(\")", " | EXPECTS(:n)", " | EXPECTS(:text)"])
+        } else {
+            ""
+        };
         let (returns, actions) = (self.types[function], self.actions(1));
         let mut text = format!("|function[f{function}{returns}] :n :text | x += 0 | y += 0{expects}{actions}\n");
         if self.dice.one_in(5) {
@@ -80,7 +104,11 @@ impl Writer<'_> {
         for state in 0..self.states {
             text += &format!("  |state[:s{state}]{}\n", self.actions(1));
             if state + 1 < self.states {
-                text += &format!("    |{} | -> |>> :s{}\n", self.dice.pick(&["c[',']", "c[')']", "s['ab']", "EOL"]), state + 1);
+                text += &format!(
+                    "    |{} | -> |>> :s{}\n",
+                    self.dice.pick(&["c[',']", "c[')']", "s['ab']", "EOL"]),
+                    state + 1
+                );
             }
             (0..1 + self.dice.below(3)).for_each(|_| text += &self.row());
             text += &match self.dice.below(6) {
@@ -98,7 +126,13 @@ impl Writer<'_> {
         match self.dice.below(10) {
             0 | 1 => format!("    |{test} | ->{} |>>\n", self.dice.pick(&["", "", " | x += 1", " | shared -= 3"])),
             2 => format!("    |{}{} |{}\n", self.guard(), self.actions(2), self.leaving()),
-            3 => format!("    |{test} | ->{}\n      |{}{} |{}\n", self.actions(1), self.guard(), self.actions(1), self.leaving()),
+            3 => format!(
+                "    |{test} | ->{}\n      |{}{} |{}\n",
+                self.actions(1),
+                self.guard(),
+                self.actions(1),
+                self.leaving()
+            ),
             4 => format!("    |{test}{} |{}\n", self.actions(2), self.leaving()),
             5 | 6 => format!("    |{test} | -> | {}{} |>>\n", self.call(), self.actions(1)),
             _ => format!("    |{test}{} | ->{} |{}\n", self.actions(1), self.actions(2), self.leaving()),
@@ -138,9 +172,17 @@ impl Writer<'_> {
     /// Mostly of a later function, so that few grammars do nothing but recurse.
     fn call(&mut self) -> String {
         let later = self.types.len() - self.function - 1;
-        let callee = if later > 0 && !self.dice.one_in(4) { self.function + 1 + self.dice.below(later) } else { self.dice.below(self.types.len()) };
+        let callee = if later > 0 && !self.dice.one_in(4) {
+            self.function + 1 + self.dice.below(later)
+        } else {
+            self.dice.below(self.types.len())
+        };
         let target = if self.types[callee] == ":Int" { self.dice.pick(&["", "x = ", "shared = "]) } else { "" };
-        format!("{target}/f{callee}({}, {})", self.dice.pick(&["')'", "'b'", "<>", "n", "PREV"]), self.dice.pick(&["'ab'", "<>", "text", "'a'"]))
+        format!(
+            "{target}/f{callee}({}, {})",
+            self.dice.pick(&["')'", "'b'", "<>", "n", "PREV"]),
+            self.dice.pick(&["'ab'", "<>", "text", "'a'"])
+        )
     }
 
     fn expr(&mut self, depth: usize) -> String {

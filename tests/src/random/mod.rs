@@ -91,7 +91,13 @@ impl Sample {
 
     pub fn subject<'a>(&'a self, passes: &'a [Pass], options: Options) -> Subject<'a> {
         let names: Vec<_> = passes.iter().map(|pass| pass.name).collect();
-        Subject { description: format!("{}{names:?} {options:?}", self.source), program: &self.program, passes, options, jobs: &self.jobs }
+        Subject {
+            description: format!("{}{names:?} {options:?}", self.source),
+            program: &self.program,
+            passes,
+            options,
+            jobs: &self.jobs,
+        }
     }
 
     /// Optimised, at `-O0`, and with `--safe`.
@@ -107,7 +113,8 @@ fn jobs(program: &Program, dice: &mut Dice) -> Vec<Job> {
         seeds.extend(trails.insert(trail.0).then(|| input.to_vec()));
         false
     });
-    let pieces = ["a", "b", "ab", "B", " ", "(", ")", ",", "1", "2", "3", "\n", "\r\n", "\r", "é", "€", "×", "\u{feff}"];
+    let pieces =
+        ["a", "b", "ab", "B", " ", "(", ")", ",", "1", "2", "3", "\n", "\r\n", "\r", "é", "€", "×", "\u{feff}"];
     let job = |index: usize| {
         let mut input = Vec::new();
         for _ in 0..1 + index / 4 {
@@ -121,13 +128,16 @@ fn jobs(program: &Program, dice: &mut Dice) -> Vec<Job> {
             }
         }
         let sizes = vec![dice.below(4), 1 + dice.below(6), dice.below(40)];
-        let feedings = [Feeding::Whole, Feeding::Chunks(vec![1]), Feeding::Paused(sizes, 1 + dice.below(3)), Feeding::Pulled];
-        Job::new(usize::from(dice.one_in(8)), &input, &feedings[..3 + usize::from(index % 8 == 0)])
+        let feedings =
+            [Feeding::Whole, Feeding::Chunks(vec![1]), Feeding::Paused(sizes, 1 + dice.below(3)), Feeding::Pulled];
+        Job::new(usize::from(dice.one_in(8)), &input, &feedings[..3 + usize::from(index.is_multiple_of(8))])
     };
     let mut jobs: Vec<_> = (0..JOBS).map(job).collect();
     // A run into a guard gives thousands of events, so two of those are enough.
     let mut long_ones = 0..2;
-    jobs.retain(|job| oracle(program, job, FUEL).is_some_and(|answer| answer.len() < 10_000 || long_ones.next().is_some()));
+    jobs.retain(|job| {
+        oracle(program, job, FUEL).is_some_and(|answer| answer.len() < 10_000 || long_ones.next().is_some())
+    });
     jobs
 }
 
@@ -144,7 +154,12 @@ impl Coverage {
     /// Also checks, in the interpreter, each pass alone and all together, whole and streamed.
     pub fn add(&mut self, sample: &Sample) {
         let visited = self.run(&sample.program, &sample.jobs);
-        let rows = sample.map.functions.iter().enumerate().flat_map(|(id, map)| map.rows.iter().map(move |row| (id, row.taken)));
+        let rows = sample
+            .map
+            .functions
+            .iter()
+            .enumerate()
+            .flat_map(|(id, map)| map.rows.iter().map(move |row| (id, row.taken)));
         self.rows += rows.clone().count();
         self.rows_taken += rows.filter(|block| visited.0.contains(block)).count();
         let mut optimised = sample.program.clone();
@@ -170,19 +185,27 @@ impl Coverage {
 
 /// Panics unless the interpreter gives the same with each pass alone and with all, whole and a few bytes at a time.
 pub fn agree_in_every_way(program: &Program, jobs: &[Job], description: &str) {
-    let plain = |events: Vec<Event>| events.into_iter().map(|event| (event.kind, event.content, event.span)).collect::<Vec<_>>();
-    let whole = |program: &Program, job: &Job| plain(descent_compiler::interpret::parse(program, job.entry, &job.input).0);
+    let plain = |events: Vec<Event>| {
+        events.into_iter().map(|event| (event.kind, event.content, event.span)).collect::<Vec<_>>()
+    };
+    let whole =
+        |program: &Program, job: &Job| plain(descent_compiler::interpret::parse(program, job.entry, &job.input).0);
     let expected: Vec<_> = jobs.iter().map(|job| whole(program, job)).collect();
     let alone = passes::names().into_iter().map(|name| (name, Vec::from_iter(passes::named(name))));
     for (name, passes) in alone.chain([("all passes", PASSES.to_vec())]) {
         let mut optimised = program.clone();
         passes::optimise(&mut optimised, &passes);
-        let fresh: Vec<_> = (0..program.entries.len()).map(|entry| Stream::new(&optimised, entry, usize::MAX)).collect();
+        let fresh: Vec<_> =
+            (0..program.entries.len()).map(|entry| Stream::new(&optimised, entry, usize::MAX)).collect();
         for (index, (job, expected)) in jobs.iter().zip(&expected).enumerate() {
             let (mut stream, mut events) = (fresh[job.entry].clone(), Vec::new());
             job.input.chunks(1 + index % 3).for_each(|chunk| stream.feed(chunk, &mut events));
             stream.machine.finish(&[], &mut events);
-            assert!(whole(&optimised, job) == *expected && plain(events) == *expected, "{description}\n{name} on b\"{}\"", job.input.escape_ascii());
+            assert!(
+                whole(&optimised, job) == *expected && plain(events) == *expected,
+                "{description}\n{name} on b\"{}\"",
+                job.input.escape_ascii()
+            );
         }
     }
 }

@@ -25,8 +25,17 @@ pub fn repeat(format: &str, file: &str, run: &str, times: usize) -> Result<()> {
 pub fn per_byte(format: &str, file: &str, run: &str, size: usize) -> Result<f64> {
     let (shell, this) = (Shell::new()?, std::env::current_exe()?);
     let count = |times: &str| -> Result<f64> {
-        let log = cmd!(shell, "valgrind --tool=callgrind --callgrind-out-file=/dev/null {this} repeat {format} {file} {run} {times}").read_stderr()?;
-        Ok(log.split("Collected :").nth(1).and_then(|rest| rest.split_whitespace().next()).context("callgrind gave no count")?.parse()?)
+        let log = cmd!(
+            shell,
+            "valgrind --tool=callgrind --callgrind-out-file=/dev/null {this} repeat {format} {file} {run} {times}"
+        )
+        .read_stderr()?;
+        Ok(log
+            .split("Collected :")
+            .nth(1)
+            .and_then(|rest| rest.split_whitespace().next())
+            .context("callgrind gave no count")?
+            .parse()?)
     };
     Ok((count("3")? - count("1")?) / (2 * size) as f64)
 }
@@ -36,7 +45,11 @@ pub fn table() -> Result<String> {
     let mut table = String::new();
     for contest in contests::all() {
         for (file, input) in contest.inputs().filter(|(file, _)| *file != SYSTEM_HEADERS) {
-            table += &format!("{}/{file} {:.3}\n", contest.format, per_byte(contest.format, file, "descent", input.text.len())?);
+            table += &format!(
+                "{}/{file} {:.3}\n",
+                contest.format,
+                per_byte(contest.format, file, "descent", input.text.len())?
+            );
         }
     }
     Ok(table)
@@ -47,13 +60,24 @@ pub fn bless() -> Result<()> {
 }
 
 pub fn check() -> Result<()> {
-    let rows = |table: &str| table.lines().filter_map(|line| line.split_once(' ')).map(|(name, count)| Ok((name.to_owned(), count.parse()?))).collect();
-    let baseline: Result<Vec<(String, f64)>> = rows(&std::fs::read_to_string(baseline_path()).context("there is no baseline for this CPU")?);
+    let rows = |table: &str| {
+        table
+            .lines()
+            .filter_map(|line| line.split_once(' '))
+            .map(|(name, count)| Ok((name.to_owned(), count.parse()?)))
+            .collect()
+    };
+    let baseline: Result<Vec<(String, f64)>> =
+        rows(&std::fs::read_to_string(baseline_path()).context("there is no baseline for this CPU")?);
     let (baseline, measured): (_, Result<Vec<(String, f64)>>) = (baseline?, rows(&table()?));
     let (measured, mut within) = (measured?, true);
-    ensure!(measured.len() == baseline.len() || std::env::var("CI").as_deref() != Ok("true"), "CI needs the whole corpus");
+    ensure!(
+        measured.len() == baseline.len() || std::env::var("CI").as_deref() != Ok("true"),
+        "CI needs the whole corpus"
+    );
     for (name, count) in measured {
-        let (_, before) = baseline.iter().find(|(known, _)| *known == name).with_context(|| format!("{name} has no baseline"))?;
+        let (_, before) =
+            baseline.iter().find(|(known, _)| *known == name).with_context(|| format!("{name} has no baseline"))?;
         println!("{name}: {count:.2} instructions per byte, {:+.1}% on the baseline", (count / before - 1.0) * 100.0);
         within &= count <= before * MOST_GROWTH;
     }

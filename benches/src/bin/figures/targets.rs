@@ -15,7 +15,8 @@ pub fn compare() -> Result<()> {
     shell.change_dir(folder.path());
     let (sources, cc) = (root().join("benches/targets"), std::env::var("CC").unwrap_or_else(|_| "cc".to_owned()));
     let generate = |name: &str, target: &str, file: &str| {
-        Grammar::load(root().join(format!("grammars/{name}.desc")))?.generate(&Options::new().target(target).output(folder.path().join(file)))
+        Grammar::load(root().join(format!("grammars/{name}.desc")))?
+            .generate(&Options::new().target(target).output(folder.path().join(file)))
     };
     cmd!(shell, "re2c -o tokens.c {sources}/tokens.re").quiet().run()?;
     for name in ["udon", "json", "c"] {
@@ -30,7 +31,8 @@ pub fn compare() -> Result<()> {
     for contest in contests::all().into_iter().filter(|contest| ["udon", "json", "c"].contains(&contest.format)) {
         for (file, input) in contest.inputs() {
             shell.write_file("input", &input.text)?;
-            let (rust, (c, events)) = (best_times(1, Duration::from_millis(500), |_| (contest.ours)(&input))[0], time_c(contest.format)?);
+            let (rust, (c, events)) =
+                (best_times(1, Duration::from_millis(500), |_| (contest.ours)(&input))[0], time_c(contest.format)?);
             println!("{file}: C takes {:.2} times Rust's time", c / rust);
             if contest.format == "c" {
                 let (re2c, tokens) = time_c("re2c")?;

@@ -31,16 +31,28 @@ pub fn best_times(count: usize, budget: Duration, run: impl Fn(usize)) -> Vec<f6
 }
 
 pub fn peers(only: &str) -> Result<()> {
-    println!("| Input | Parser | GiB/s | Instructions per byte | descent is this many times as fast |\n|---|---|--:|--:|--:|");
+    println!(
+        "| Input | Parser | GiB/s | Instructions per byte | descent is this many times as fast |\n|---|---|--:|--:|--:|"
+    );
     for contest in contests::all().into_iter().filter(|contest| contest.format.starts_with(only)) {
         for (file, input) in contest.inputs() {
             (contest.check)(&input);
             let runs: Vec<_> = contest.runs().collect();
             let times = best_times(runs.len(), Duration::from_secs(1), |index| runs[index].1(&input));
             for (index, (name, _)) in runs.iter().enumerate() {
-                let (title, speed) = (format!("{file} ({})", contest.format), input.text.len() as f64 / times[index] / f64::from(1 << 30));
-                let (title, ratio) = if index == 0 { (title, String::new()) } else { (String::new(), format!("{:.2}", times[index] / times[0])) };
-                println!("| {title} | {name} | {speed:.2} | {:.1} | {ratio} |", per_byte(contest.format, file, name, input.text.len())?);
+                let (title, speed) = (
+                    format!("{file} ({})", contest.format),
+                    input.text.len() as f64 / times[index] / f64::from(1 << 30),
+                );
+                let (title, ratio) = if index == 0 {
+                    (title, String::new())
+                } else {
+                    (String::new(), format!("{:.2}", times[index] / times[0]))
+                };
+                println!(
+                    "| {title} | {name} | {speed:.2} | {:.1} | {ratio} |",
+                    per_byte(contest.format, file, name, input.text.len())?
+                );
             }
         }
     }
@@ -54,7 +66,12 @@ pub fn scaling() -> Result<()> {
             let input = (shape.make)(size);
             format!("{:.1}", best_times(1, Duration::from_millis(100), |_| (shape.run)(&input))[0] * 1e9 / size as f64)
         };
-        println!("| `` {} `` | {:?} | {} |", shape.name, shape.sizes, shape.sizes.iter().map(per_unit).collect::<Vec<_>>().join(", "));
+        println!(
+            "| `` {} `` | {:?} | {} |",
+            shape.name,
+            shape.sizes,
+            shape.sizes.iter().map(per_unit).collect::<Vec<_>>().join(", ")
+        );
     }
     Ok(())
 }
@@ -65,7 +82,8 @@ pub fn generator() -> Result<()> {
     shell.change_dir(root());
     cmd!(shell, "cargo build -q --release -p descent-gen").quiet().run()?;
     let (descent, source) = (std::env::current_exe()?.with_file_name("descent"), folder.path().join("udon.rs"));
-    let generate = |_| cmd!(shell, "{descent} generate grammars/udon.desc").quiet().ignore_stdout().run().expect("descent runs");
+    let generate =
+        |_| cmd!(shell, "{descent} generate grammars/udon.desc").quiet().ignore_stdout().run().expect("descent runs");
     println!("descent generate udon.desc: {:.0} ms", best_times(1, Duration::from_secs(2), generate)[0] * 1e3);
     cmd!(shell, "{descent} generate grammars/udon.desc --main -o {source}").quiet().run()?;
     let _inside = shell.push_dir(folder.path());

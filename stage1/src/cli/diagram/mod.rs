@@ -29,7 +29,8 @@ pub fn run(args: &Diagram) -> Outcome {
     let nodes = match &args.function {
         None => calls(&grammar),
         Some(name) => {
-            let id = console::find_name("function", name, functions.iter().map(|function| function.name.text.as_str())).map_err(Failure::Usage)?;
+            let id = console::find_name("function", name, functions.iter().map(|function| function.name.text.as_str()))
+                .map_err(Failure::Usage)?;
             states(&functions[id], &grammar.report().sources)
         }
     };
@@ -46,7 +47,11 @@ fn calls(grammar: &Grammar) -> Vec<Node> {
         callees.sort_unstable();
         callees.dedup();
         Node {
-            title: format!("/{}{}", function.name.text, function.returns.as_ref().map(|name| format!(":{}", name.text)).unwrap_or_default()),
+            title: format!(
+                "/{}{}",
+                function.name.text,
+                function.returns.as_ref().map(|name| format!(":{}", name.text)).unwrap_or_default()
+            ),
             stands_out: declared.entry_points.iter().any(|entry| entry.text == function.name.text),
             edges: callees.into_iter().map(|to| Edge { label: String::new(), to }).collect(),
         }
@@ -68,7 +73,8 @@ fn states(function: &Function, sources: &Sources) -> Vec<Node> {
         let rows = state.rows.iter().chain(shared_eof.iter().copied().filter(|_| !has_own_eof));
         rows.for_each(|row| add_ways(row, "", (index + 1, &state.name.text), sources, &mut ways));
     }
-    let mut ids: std::collections::HashMap<_, _> = function.states.iter().map(|state| state.name.text.as_str()).zip(1..).collect();
+    let mut ids: std::collections::HashMap<_, _> =
+        function.states.iter().map(|state| state.name.text.as_str()).zip(1..).collect();
     for (from, label, target) in ways {
         let to = *ids.entry(target).or_insert_with(|| {
             nodes.push(node(target, true));
@@ -80,10 +86,25 @@ fn states(function: &Function, sources: &Sources) -> Vec<Node> {
 }
 
 /// Adds where a row leads: its node, its label and its target's title. `place` is that node, and where staying leads.
-fn add_ways<'g>(row: &'g Row, outer: &str, place: (usize, &'g str), sources: &Sources, ways: &mut Vec<(usize, String, &'g str)>) {
+fn add_ways<'g>(
+    row: &'g Row,
+    outer: &str,
+    place: (usize, &'g str),
+    sources: &Sources,
+    ways: &mut Vec<(usize, String, &'g str)>,
+) {
     let test = if row.test == Test::Always { "otherwise" } else { sources.slice(row.span) };
     let label = format!("{outer}{test}{}", row.label.as_ref().map(|label| format!(" .{label}")).unwrap_or_default());
-    let label: String = label.chars().map(|character| if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') { character.escape_default().to_string() } else { character.into() }).collect();
+    let label: String = label
+        .chars()
+        .map(|character| {
+            if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') {
+                character.escape_default().to_string()
+            } else {
+                character.into()
+            }
+        })
+        .collect();
     row.continuations.iter().for_each(|inner| add_ways(inner, &format!("{label}, "), place, sources, ways));
     let target = match &row.transition {
         _ if row.continuations.iter().any(|inner| inner.test == Test::Always) => return,

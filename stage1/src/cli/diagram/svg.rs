@@ -27,7 +27,10 @@ fn lanes(extents: &[(usize, usize)]) -> Vec<usize> {
     let (mut lanes, mut taken) = (vec![0; extents.len()], Vec::<Vec<(usize, usize)>>::new());
     for id in order {
         let (top, bottom) = extents[id];
-        lanes[id] = taken.iter().position(|lane| lane.iter().all(|&(from, to)| to < top || from > bottom)).unwrap_or(taken.len());
+        lanes[id] = taken
+            .iter()
+            .position(|lane| lane.iter().all(|&(from, to)| to < top || from > bottom))
+            .unwrap_or(taken.len());
         taken.resize(taken.len().max(lanes[id] + 1), Vec::new());
         taken[lanes[id]].push((top, bottom));
     }
@@ -38,7 +41,12 @@ pub fn draw(nodes: &[Node]) -> String {
     let mut tops = vec![MARGIN];
     nodes.iter().for_each(|node| tops.push(tops[tops.len() - 1] + ROW * (1 + node.edges.len()) + GAP));
     let middle = |node: usize, row: usize| tops[node] + ROW * row + ROW / 2;
-    let edges = || nodes.iter().enumerate().flat_map(|(id, node)| node.edges.iter().enumerate().map(move |(row, edge)| (middle(id, row + 1), edge)));
+    let edges = || {
+        nodes
+            .iter()
+            .enumerate()
+            .flat_map(|(id, node)| node.edges.iter().enumerate().map(move |(row, edge)| (middle(id, row + 1), edge)))
+    };
     let mut extents: Vec<_> = (0..nodes.len()).map(|id| (middle(id, 0), middle(id, 0))).collect();
     edges().for_each(|(y, edge)| extents[edge.to] = (extents[edge.to].0.min(y), extents[edge.to].1.max(y)));
     let lanes = lanes(&extents);
@@ -46,7 +54,8 @@ pub fn draw(nodes: &[Node]) -> String {
     let rows = edges().map(|(_, edge)| columns(&edge.label) + 2 + columns(&nodes[edge.to].title));
     let right = MARGIN + 16 + ADVANCE * rows.chain(nodes.iter().map(|node| columns(&node.title))).max().unwrap_or(0);
     let lane_x = |id: usize| right + 20 + LANE * lanes[id];
-    let (width, height) = ((0..nodes.len()).map(lane_x).max().unwrap_or(right) + MARGIN, tops[nodes.len()] - GAP + MARGIN);
+    let (width, height) =
+        ((0..nodes.len()).map(lane_x).max().unwrap_or(right) + MARGIN, tops[nodes.len()] - GAP + MARGIN);
 
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
@@ -54,8 +63,15 @@ pub fn draw(nodes: &[Node]) -> String {
     );
     let colour = |id: usize| COLOURS[id % COLOURS.len()];
     for (id, node) in nodes.iter().enumerate() {
-        let rect = |height, fill: &str| format!("<rect x=\"{MARGIN}\" y=\"{}\" width=\"{}\" height=\"{height}\" rx=\"4\" fill=\"{fill}\" stroke=\"#8c959f\"/>\n", tops[id], right - MARGIN);
-        svg += &(rect(ROW * (1 + node.edges.len()), "white") + &rect(ROW, if node.stands_out { "#fff8c5" } else { "#eaeef2" }));
+        let rect = |height, fill: &str| {
+            format!(
+                "<rect x=\"{MARGIN}\" y=\"{}\" width=\"{}\" height=\"{height}\" rx=\"4\" fill=\"{fill}\" stroke=\"#8c959f\"/>\n",
+                tops[id],
+                right - MARGIN
+            )
+        };
+        svg += &(rect(ROW * (1 + node.edges.len()), "white")
+            + &rect(ROW, if node.stands_out { "#fff8c5" } else { "#eaeef2" }));
         svg += &text(MARGIN + 8, middle(id, 0), &format!("font-weight=\"bold\" fill=\"{}\"", colour(id)), &node.title);
         if extents[id].0 < extents[id].1 {
             svg += &format!("<path d=\"M{right} {}l8 -4v8z\" fill=\"{}\"/>\n", middle(id, 0), colour(id));
@@ -65,7 +81,11 @@ pub fn draw(nodes: &[Node]) -> String {
         let (x, colour) = (lane_x(edge.to), colour(edge.to));
         svg += &text(MARGIN + 8, y, "fill=\"#1f2328\"", &edge.label);
         svg += &text(right - 8, y, &format!("text-anchor=\"end\" fill=\"{colour}\""), &nodes[edge.to].title);
-        svg += &format!("<path d=\"M{right} {y}H{x}V{}H{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n", middle(edge.to, 0), right + 8);
+        svg += &format!(
+            "<path d=\"M{right} {y}H{x}V{}H{}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n",
+            middle(edge.to, 0),
+            right + 8
+        );
         svg += &format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"2\" fill=\"{colour}\"/>\n");
     }
     svg + "</svg>\n"

@@ -13,7 +13,11 @@ pub fn mermaid(nodes: &[Node]) -> String {
     };
     let mut text = "flowchart TD\n".to_owned();
     for (id, node) in nodes.iter().enumerate() {
-        text += &if node.stands_out { format!("    n{id}([{}])\n", quote(&node.title)) } else { format!("    n{id}[{}]\n", quote(&node.title)) };
+        text += &if node.stands_out {
+            format!("    n{id}([{}])\n", quote(&node.title))
+        } else {
+            format!("    n{id}[{}]\n", quote(&node.title))
+        };
     }
     for (id, edge) in nodes.iter().enumerate().flat_map(|(id, node)| node.edges.iter().map(move |edge| (id, edge))) {
         let label = if edge.label.is_empty() { String::new() } else { format!("|{}|", quote(&edge.label)) };
@@ -26,8 +30,14 @@ pub fn dot(nodes: &[Node]) -> String {
     let quote = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"));
     let mut text = "digraph {\n    node [shape=box, fontname=monospace];\n    edge [fontname=monospace];\n".to_owned();
     for (id, node) in nodes.iter().enumerate() {
-        text += &format!("    n{id} [label={}{}];\n", quote(&node.title), if node.stands_out { ", style=\"rounded,bold\"" } else { "" });
-        text.extend(node.edges.iter().map(|edge| format!("    n{id} -> n{} [label={}];\n", edge.to, quote(&edge.label))));
+        text += &format!(
+            "    n{id} [label={}{}];\n",
+            quote(&node.title),
+            if node.stands_out { ", style=\"rounded,bold\"" } else { "" }
+        );
+        text.extend(
+            node.edges.iter().map(|edge| format!("    n{id} -> n{} [label={}];\n", edge.to, quote(&edge.label))),
+        );
     }
     text + "}\n"
 }

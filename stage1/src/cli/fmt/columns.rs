@@ -43,7 +43,13 @@ pub fn align(text: &str, reindent: bool) -> String {
     lines.pop_if(|line| line.is_blank());
     let mut below = 0;
     for line in lines.iter_mut().rev() {
-        line.indent = if line.kind.is_some() { line.indent } else if line.is_blank() { 0 } else { below };
+        line.indent = if line.kind.is_some() {
+            line.indent
+        } else if line.is_blank() {
+            0
+        } else {
+            below
+        };
         below = line.indent;
     }
     lines.chunk_by(|above, below| above.kind == below.kind).map(render).collect()
@@ -60,7 +66,10 @@ fn split<'t>(node: Node, text: &'t str) -> Line<'t> {
     let first_child = |kind| node.children().find(|child| child.kind() == kind);
     let indent = first_child(Kind::Indent).map_or(0, |indent| indentation(&text[indent.span()]) as usize);
     let mut line = Line { indent, comment: first_child(Kind::Comment).map_or("", source), ..Line::default() };
-    let cells = node.children().filter(|child| child.kind() == Kind::Cell).filter_map(|cell| Some((cell.children().next()?.kind(), cell)));
+    let cells = node
+        .children()
+        .filter(|child| child.kind() == Kind::Cell)
+        .filter_map(|cell| Some((cell.children().next()?.kind(), cell)));
     for (index, (kind, cell)) in cells.enumerate() {
         let (written, parts) = (source(cell), cell.children().collect::<Vec<_>>());
         if index == 0 {
@@ -104,7 +113,11 @@ fn render(group: &[Line]) -> String {
     let table: Vec<_> = group.iter().map(cells).collect();
     let widths = [0, 1].map(|column| {
         let followed = table.iter().filter(|cells| cells[column + 1..].iter().any(|cell| !cell.is_empty()));
-        followed.map(|cells| cells[column].chars().count()).filter(|&width| width <= MAX_WIDTHS[column]).max().unwrap_or(0)
+        followed
+            .map(|cells| cells[column].chars().count())
+            .filter(|&width| width <= MAX_WIDTHS[column])
+            .max()
+            .unwrap_or(0)
     });
     let aligned = |[first, second, third]: &[String; 3]| {
         let so_far = format!("{first:0$}{1}{second}", widths[0], if second.is_empty() { "" } else { " " });

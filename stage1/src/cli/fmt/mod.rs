@@ -18,7 +18,8 @@ fn format_file(path: &Path, check: bool) -> Outcome {
     let loaded = console::read(path)?;
     let old = loaded.report.sources.text(0).to_owned();
     // A file with no `parser` line is a part of a grammar, and can only be checked for its syntax.
-    let is_part = loaded.grammar.parsers.is_empty() && loaded.grammar.entry_points.is_empty() && !loaded.report.has_errors();
+    let is_part =
+        loaded.grammar.parsers.is_empty() && loaded.grammar.entry_points.is_empty() && !loaded.report.has_errors();
     let before = if is_part { None } else { Some(console::compile(loaded)?) };
     let means_the_same = |text: &String| {
         before.as_ref().is_none_or(|before| {
@@ -27,7 +28,8 @@ fn format_file(path: &Path, check: bool) -> Outcome {
         })
     };
     // The rows of a template take on the indentation of its use, so in rare cases that cannot be changed.
-    let Some(new) = [true, false].into_iter().map(|reindent| columns::align(&old, reindent)).find(means_the_same) else {
+    let Some(new) = [true, false].into_iter().map(|reindent| columns::align(&old, reindent)).find(means_the_same)
+    else {
         return Err(Failure::Usage(format!("{}: formatting would change what the grammar means", path.display())));
     };
     let bytes = std::fs::read(path).map_err(Error::io(path))?;
@@ -37,14 +39,21 @@ fn format_file(path: &Path, check: bool) -> Outcome {
         (false, false) => Ok(replace_files(&[(path.to_owned(), formatted)])?),
         (false, true) => {
             let name = path.to_string_lossy();
-            console::report(&format!("{name} is not formatted\n{}", console::unified_diff((&name, &old.replace("\r\n", "\n")), ("formatted", &new))), false)
+            console::report(
+                &format!(
+                    "{name} is not formatted\n{}",
+                    console::unified_diff((&name, &old.replace("\r\n", "\n")), ("formatted", &new))
+                ),
+                false,
+            )
         }
     }
 }
 
 /// Text with line feeds, in the encoding and with the line ends of the file that it replaces.
 pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
-    let is_crlf = descent_gen::internals::decode(old).is_ok_and(|old| old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')));
+    let is_crlf = descent_gen::internals::decode(old)
+        .is_ok_and(|old| old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')));
     let text = if is_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
     match old {

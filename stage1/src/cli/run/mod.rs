@@ -56,7 +56,8 @@ impl Observer for Printer<'_> {
 pub fn run(args: &Run) -> Outcome {
     let grammar = console::load(&args.grammar)?;
     let traced = args.trace.then(|| grammar.traced());
-    let (program, map) = traced.as_ref().map_or((&grammar.compiled().program, &grammar.compiled().map), |(program, map)| (program, map));
+    let (program, map) =
+        traced.as_ref().map_or((&grammar.compiled().program, &grammar.compiled().map), |(program, map)| (program, map));
     let entry = console::find_entry(program, args.entry.as_deref()).map_err(Failure::Usage)?;
     let path = args.input.as_deref().filter(|path| *path != Path::new("-"));
     let name = path.unwrap_or(Path::new("<stdin>"));
@@ -77,7 +78,9 @@ pub fn run(args: &Run) -> Outcome {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             result => result.map_err(Error::io(name))?,
         };
-        buffer[..length].chunks(args.chunk.map_or(length, usize::from)).for_each(|chunk| stream.feed(chunk, &mut printer));
+        buffer[..length]
+            .chunks(args.chunk.map_or(length, usize::from))
+            .for_each(|chunk| stream.feed(chunk, &mut printer));
         printer.flush()?;
     }
     stream.machine.finish(&[], &mut printer);

@@ -38,7 +38,9 @@ pub fn lines<'a>(program: &'a Program, events: &'a [Event]) -> impl Iterator<Ite
     open.into_iter().for_each(|(node, _)| nodes[node].end = end);
     nodes.into_iter().map(move |Node { event, depth, end }| {
         let text = match event.kind {
-            EventKind::Declared(id) if program.events[id].role == Role::Start => program.types[program.events[id].type_id].name.clone(),
+            EventKind::Declared(id) if program.events[id].role == Role::Start => {
+                program.types[program.events[id].type_id].name.clone()
+            }
             _ => event.describe(program),
         };
         format!("{}{text} @ {}..{end}", "  ".repeat(depth), event.span.start)

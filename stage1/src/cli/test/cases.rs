@@ -18,7 +18,9 @@ pub type Mistake = (usize, String);
 
 pub fn parse(text: &str) -> Result<Vec<Case>, Mistake> {
     let mut cases: Vec<Case> = Vec::new();
-    for (index, line) in text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty() && !line.starts_with(';')) {
+    for (index, line) in
+        text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty() && !line.starts_with(';'))
+    {
         let number = index + 1;
         if let Some(name) = line.strip_prefix("===") {
             let (name, event_lines) = (name.trim().to_owned(), number..number);
@@ -27,10 +29,14 @@ pub fn parse(text: &str) -> Result<Vec<Case>, Mistake> {
         }
         let case = cases.last_mut().ok_or((number, "expected a heading such as `=== an empty list`".to_owned()))?;
         match line.split_once([' ', '\t']).map_or((line, ""), |(word, rest)| (word, rest.trim())) {
-            ("input" | "entry", _) if !case.expected.is_empty() => return Err((number, "this must come before the case's events".to_owned())),
+            ("input" | "entry", _) if !case.expected.is_empty() => {
+                return Err((number, "this must come before the case's events".to_owned()));
+            }
             ("input", quoted) => case.input.extend(unquote(quoted).map_err(|cause| (number, cause.to_owned()))?),
             ("entry", name) => case.entry = Some(name.to_owned()),
-            (word, _) if word == "unread" || word.starts_with(char::is_uppercase) => case.expected.push(line.to_owned()),
+            (word, _) if word == "unread" || word.starts_with(char::is_uppercase) => {
+                case.expected.push(line.to_owned())
+            }
             _ => return Err((number, "expected `input \"…\"`, `entry /function` or an event".to_owned())),
         }
         case.event_lines = if case.expected.is_empty() { number } else { case.event_lines.start }..number;

@@ -45,16 +45,27 @@ pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
     let mut advice = BTreeMap::new();
     for (entry, declared) in program.entries.iter().enumerate() {
         let from = if entry == 0 { String::new() } else { format!(" from /{}", declared.name) };
-        explore(program, entry, Taken { rows_at: &rows_at, rows: BTreeSet::new() }, Effort::level(40, program), |input, taken| {
-            for &row in &taken.rows {
-                advice.entry(row).or_insert_with(|| format!("try the input {}{from}", quote_content(input)));
-            }
-            advice.len() == missing.len()
-        });
+        explore(
+            program,
+            entry,
+            Taken { rows_at: &rows_at, rows: BTreeSet::new() },
+            Effort::level(12, program),
+            |input, taken| {
+                for &row in &taken.rows {
+                    advice.entry(row).or_insert_with(|| format!("try the input {}{from}", quote_content(input)));
+                }
+                advice.len() == missing.len()
+            },
+        );
     }
     let line = |(row, &span): (&RowId, &Span)| {
         let advice = advice.get(row).map_or("no input for it was found", String::as_str);
-        format!("{}:{}: no case takes `{}`; {advice}\n", sources.name(span.file), sources.line_number(span), sources.slice(span))
+        format!(
+            "{}:{}: no case takes `{}`; {advice}\n",
+            sources.name(span.file),
+            sources.line_number(span),
+            sources.slice(span)
+        )
     };
     let covered = total - missing.len();
     let percent = (covered * 1000).checked_div(total).unwrap_or(1000) as f64 / 10.0;

@@ -25,7 +25,9 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
         console::note(&format!("error: {}:{line}: {cause}\n", path.display()));
         Failure::Found
     };
-    let text = decode(&bytes).map_err(|error| refuse((1 + error.text[..error.at].matches('\n').count(), format!("the file {}", error.cause))))?;
+    let text = decode(&bytes).map_err(|error| {
+        refuse((1 + error.text[..error.at].matches('\n').count(), format!("the file {}", error.cause)))
+    })?;
     let cases = cases::parse(&text).map_err(refuse)?;
 
     let (mut report, mut inputs, mut failed) = (String::new(), Vec::new(), Vec::new());
@@ -34,8 +36,17 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
         inputs.push((entry, &case.input[..]));
         let actual = case.as_written(&console::event_lines(program, entry, &case.input));
         if actual != case.expected {
-            report += &format!("{}:{}: {} {}\n", path.display(), case.line, if args.bless { "blessed" } else { "FAILED" }, case.name);
-            report += &console::unified_diff(("expected", &console::join_lines(&case.expected)), ("actual", &console::join_lines(&actual)));
+            report += &format!(
+                "{}:{}: {} {}\n",
+                path.display(),
+                case.line,
+                if args.bless { "blessed" } else { "FAILED" },
+                case.name
+            );
+            report += &console::unified_diff(
+                ("expected", &console::join_lines(&case.expected)),
+                ("actual", &console::join_lines(&actual)),
+            );
             failed.push((case, actual));
         }
     }
@@ -54,7 +65,8 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
 fn blessed(text: &str, changed: &[(&Case, Vec<String>)]) -> String {
     let mut lines: Vec<_> = text.lines().collect();
     for (case, events) in changed.iter().rev() {
-        let comments: Vec<_> = lines[case.event_lines.clone()].iter().copied().filter(|line| line.trim_start().starts_with(';')).collect();
+        let comments: Vec<_> =
+            lines[case.event_lines.clone()].iter().copied().filter(|line| line.trim_start().starts_with(';')).collect();
         lines.splice(case.event_lines.clone(), comments.into_iter().chain(events.iter().map(String::as_str)));
     }
     console::join_lines(&lines)
