@@ -19,7 +19,8 @@ def kind(name: bytes) -> str:
 def clang_tokens(header: str) -> list[tuple[str, bytes]]:
     command = ["clang", "-x", "c", "-fsyntax-only", "-Xclang", "-dump-raw-tokens", header]
     dump = subprocess.run(command, capture_output=True, check=False).stderr
-    return [(kind(name), text) for name, text in TOKEN.findall(dump) if text.strip()]
+    # Clang leaves the splices in a comment.
+    return [(kind(name), re.sub(rb"\\\r?\n", b"", text)) for name, text in TOKEN.findall(dump) if text.strip()]
 
 
 def our_tokens(descent: str, header: str) -> list[tuple[str, bytes]]:

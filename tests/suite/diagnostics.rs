@@ -97,6 +97,11 @@ fn one_run_reports_errors_of_syntax_and_of_names_but_none_that_follow_from_them(
 }
 
 #[test]
+fn an_invisible_character_is_named() {
+    assert!(report("|parser\u{a0}p\n".as_bytes()).render(false).contains("U+00A0"));
+}
+
+#[test]
 fn a_loop_over_letters_or_line_ends_is_known_to_make_progress() {
     let rows = "|state[:s]\n|LETTER | /word\n|EOL | ->\n|default | ->[EOL]\n|function[word]\n|state[:s]\n|LABEL_CONT | ->\n|default |return\n";
     assert_eq!(codes(&format!("|parser p\n|entry-point /main\n|function[main]\n{rows}")), [""; 0]);

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use descent_grammars::markdown::{Event, Tag, events, to_html, to_safe_html};
+use descent_grammars::markdown::{Event, Tag, TagEnd, events, to_html, to_safe_html};
 use descent_tests::checkout::{json_lines, read, root, shared, succeed};
 use descent_tests::random::Dice;
 use serde_json::Value;
@@ -25,7 +25,29 @@ fn every_example_gives_exactly_its_html_with_any_line_ends() {
 
 /// pulldown-cmark leaves `"` unescaped in text, and breaks lines differently around block tags.
 fn normalised(html: &str) -> String {
-    html.replace("&quot;", "\"").replace("&#39;", "'").replace(">\n", ">").replace("\n<", "<").trim_end().to_owned()
+    let html = html.replace("&quot;", "\"").replace("&#39;", "'");
+    let mut joined = String::new();
+    for line in html.lines() {
+        let is_next_to_tag = joined.ends_with('>') || line.trim_start().starts_with('<');
+        joined.extend([if is_next_to_tag { "" } else { "\n" }, line]);
+    }
+    joined
+}
+
+/// Two things in which pulldown-cmark departs from the specification: it keeps the indentation of a line inside a
+/// code span or a tag, and it takes a backslash before a line end at the end of a link's text for text.
+fn meets_a_fault_of_pulldown(text: &str) -> bool {
+    let events = events(text);
+    let mut in_block = false;
+    events.windows(2).any(|pair| match (&pair[0].0, &pair[1].0) {
+        (Event::Start(Tag::HtmlBlock), _) | (Event::End(TagEnd::HtmlBlock), _) => {
+            in_block = !in_block;
+            false
+        }
+        (Event::Code(_) | Event::Html(_), _) => !in_block && text[pair[0].1.clone()].replace('>', " ").contains("\n "),
+        (Event::HardBreak, Event::End(TagEnd::Link | TagEnd::Image)) => true,
+        _ => false,
+    })
 }
 
 fn agrees_with_pulldown(text: &str) -> Result<(), String> {
@@ -83,14 +105,9 @@ fn random_markdown_renders_as_in_pulldown_cmark() {
         "&amp;", "&#35;", "&", "<b>", "</b>", "<http://x.y>", "<a@b.c>", "<", "!", ".", "(", ")", " # ",
     ];
     let mut dice = Dice::new(1);
-    // pulldown-cmark keeps the indentation of a line inside a code span, which the specification strips. So the
-    // backticks of a document's text all stand on one of its lines.
-    let line = |dice: &mut Dice, has_backticks: bool| {
+    let line = |dice: &mut Dice| {
         let containers: String = (0..dice.below(3)).map(|_| dice.pick(CONTAINERS)).collect();
-        let text: String = (0..1 + dice.below(7))
-            .map(|_| dice.pick(INLINES))
-            .filter(|piece| has_backticks || !piece.contains('`'))
-            .collect();
+        let text: String = (0..1 + dice.below(7)).map(|_| dice.pick(INLINES)).collect();
         let rest = if dice.one_in(3) {
             dice.pick(LINES).to_owned()
         } else {
@@ -98,10 +115,11 @@ fn random_markdown_renders_as_in_pulldown_cmark() {
         };
         if rest.is_empty() { containers.trim_end().to_owned() + "\n" } else { containers + &rest + "\n" }
     };
-    assert_all_agree((0..20_000).map(|round| {
-        "[r]: /r 'title'\n\n".to_owned()
-            + &(0..1 + dice.below(5)).map(|index| line(&mut dice, index == round % 4)).collect::<String>()
-    }));
+    let document =
+        |_| "[r]: /r 'title'\n\n".to_owned() + &(0..1 + dice.below(5)).map(|_| line(&mut dice)).collect::<String>();
+    let texts: Vec<_> = (0..20_000).map(document).filter(|text| !meets_a_fault_of_pulldown(text)).collect();
+    assert!(texts.len() > 19_000);
+    assert_all_agree(texts.into_iter());
 }
 
 #[test]

@@ -38,7 +38,12 @@ pub fn fold(file: u32, grammar: &mut Grammar, report: &mut Report) {
         }
     });
     for Mistake { code, span, message, help } in mistakes {
-        report.add(code, span, message).help = help.map(str::to_owned);
+        let found = report.sources.text(file).get(span.start as usize..).and_then(|rest| rest.chars().next());
+        let invisible =
+            found.filter(|found| (found.is_control() || found.is_whitespace()) && !" \t\r\n".contains(*found));
+        let hint =
+            invisible.map(|found| format!("the invisible character U+{:04X} stands here; remove it", found as u32));
+        report.add(code, span, message).help = hint.or(help.map(str::to_owned));
     }
 }
 
