@@ -3,6 +3,7 @@
 use super::merge_blocks::tidy;
 use crate::byte_set::ByteSet;
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Place, Program};
+use crate::layout::MAX_NESTED_BLOCKS;
 
 /// A run of so few different bytes is white space or the like, and is often empty or one byte long.
 const FEW_BYTES: usize = 6;
@@ -18,12 +19,14 @@ struct Round {
 
 pub fn run(program: &mut Program) {
     for function in &mut program.functions {
-        (0..function.blocks.len()).for_each(|head| replace_loop(function, head));
+        // Testing the first bytes one by one copies a switch, which a huge function cannot afford.
+        let may_peel = function.blocks.len() <= MAX_NESTED_BLOCKS;
+        (0..function.blocks.len()).for_each(|head| replace_loop(function, head, may_peel));
         tidy(function);
     }
 }
 
-fn replace_loop(function: &mut Function, head: BlockId) {
+fn replace_loop(function: &mut Function, head: BlockId, may_peel: bool) {
     let block = &function.blocks[head];
     let (Exit::Switch { arms, end: Some(end) }, []) = (block.exit.clone(), &block.ops[..]) else { return };
     let rounds: Vec<_> = arms.iter().filter_map(|&(set, to)| Some((set, round(function, to, head)?))).collect();
@@ -46,7 +49,7 @@ fn replace_loop(function: &mut Function, head: BlockId) {
     let ended = function.add_block_like(head, count(BinaryOp::Add), Exit::Jump { to: end });
     let scan = Exit::Run { set, stops: widest.stops.clone(), found, end: ended };
     let before = count(BinaryOp::Subtract);
-    if set.len() <= FEW_BYTES && widest.stops.is_empty() && widest.counters.is_empty() {
+    if may_peel && set.len() <= FEW_BYTES && widest.stops.is_empty() && widest.counters.is_empty() {
         let leading_to = |more| {
             Exit::switch(arms.iter().map(|&(bytes, to)| (bytes, if bytes.meets(set) { more } else { to })), Some(end))
         };
