@@ -14,6 +14,8 @@ impl ByteSet {
     pub const END: ByteSet = ByteSet([0, 0, 0, 0, 1]);
     pub const BYTES: ByteSet = ByteSet([!0, !0, !0, !0, 0]);
     pub const NON_ASCII: ByteSet = ByteSet([0, 0, !0, !0, 0]);
+    /// Printable ASCII and the line feed. In most text, other bytes are the exception.
+    pub const USUAL: ByteSet = ByteSet([!0 << b' ' | 1 << b'\n', !0 >> 1, 0, 0, 0]);
     /// Every byte, and the end of input.
     pub const ANYTHING: ByteSet = ByteSet([!0, !0, !0, !0, 1]);
 
@@ -30,6 +32,14 @@ impl ByteSet {
         let mut set = ByteSet::EMPTY;
         bytes.into_iter().for_each(|byte| set.insert(byte));
         set
+    }
+
+    pub fn range(first: u8, last: u8) -> ByteSet {
+        let below = |byte: usize| {
+            let bits = |word: usize| byte.saturating_sub(word * 64) as u32;
+            ByteSet(std::array::from_fn(|word| !u64::MAX.checked_shl(bits(word)).unwrap_or(0)))
+        };
+        below(usize::from(last) + 1) - below(first.into())
     }
 
     pub fn insert(&mut self, byte: u8) {
@@ -61,6 +71,11 @@ impl ByteSet {
         self.0[..4].iter().map(|word| word.count_ones() as usize).sum()
     }
 
+    /// Orders sets by how likely a byte of ordinary text is to be in them.
+    pub fn ordinary_width(self) -> (usize, usize) {
+        ((self & ByteSet::USUAL).len(), self.len())
+    }
+
     pub fn bytes(self) -> impl Iterator<Item = u8> {
         (0..4).flat_map(move |word| {
             let nonzero = |bits: u64| (bits != 0).then_some(bits);
@@ -76,14 +91,10 @@ impl ByteSet {
 
     /// Its bytes as inclusive ranges, in order.
     pub fn ranges(self) -> Vec<(u8, u8)> {
-        let mut ranges: Vec<(u8, u8)> = Vec::new();
-        for byte in self.bytes() {
-            match ranges.last_mut() {
-                Some((_, last)) if *last + 1 == byte => *last = byte,
-                _ => ranges.push((byte, byte)),
-            }
-        }
-        ranges
+        let words = |word: usize| if word < 4 { self.0[word] } else { 0 };
+        let after_member = std::array::from_fn(|word| words(word) << 1 | words(word.wrapping_sub(1)) >> 63);
+        let before_member = std::array::from_fn(|word| words(word) >> 1 | words(word + 1) << 63);
+        (self - ByteSet(after_member)).bytes().zip((self - ByteSet(before_member)).bytes()).collect()
     }
 
     fn zip(self, other: ByteSet, combine: impl Fn(u64, u64) -> u64) -> ByteSet {

@@ -75,6 +75,11 @@ macro_rules! parsers {
 }
 
 fn main() {
+    // The least that a parser is promised to need.
+    std::thread::Builder::new().stack_size(2 << 20).spawn(run_jobs).unwrap().join().unwrap();
+}
+
+fn run_jobs() {
     for line in std::io::stdin().lines().map(Result::unwrap) {
         let fields: Vec<_> = line.split(' ').collect();
         let number = |text: &str| text.parse::<usize>().unwrap();

@@ -5,7 +5,7 @@ mod scans;
 use scans::{Entry, Parser};
 
 fn main() {
-    let kinds: [(Entry, fn(u8) -> bool); 9] = [
+    let kinds: [(Entry, fn(u8) -> bool); 13] = [
         (Entry::OneStop, |byte| byte == 0xff),
         (Entry::Text, |byte| b"\n\r;!{".contains(&byte)),
         (Entry::ClashingNibbles, |byte| b"\0 0@\x80".contains(&byte)),
@@ -15,11 +15,15 @@ fn main() {
         (Entry::Parameters, |byte| [200, 44, b'"'].contains(&byte)),
         (Entry::Counted, |byte| byte != b' '),
         (Entry::ToTheEnd, |_| false),
+        (Entry::Label, |byte| !(byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | 0x80..=0xfe))),
+        (Entry::Word, |byte| b" \n\r".contains(&byte)),
+        (Entry::RestOfLine, |byte| b"\r\n".contains(&byte)),
+        (Entry::Repeats, |byte| byte != 200),
     ];
     let mut checked = 0usize;
     for (entry, stops_at) in kinds {
         let (stops, others): (Vec<u8>, Vec<u8>) = (0..=255).partition(|&byte| stops_at(byte));
-        for (length, alignment) in (0..=200usize).flat_map(|length| (0..32).map(move |alignment| (length, alignment))) {
+        for (length, alignment) in (0..=300usize).flat_map(|length| (0..32).map(move |alignment| (length, alignment))) {
             // The input ends where its allocation does, so that valgrind sees a read past it.
             let mut buffer: Box<[u8]> = (0..alignment + length).map(|at| others[(at * 7 + checked) % others.len()]).collect();
             let input = &mut buffer[alignment..];

@@ -80,7 +80,8 @@ pub fn build_folder() -> PathBuf {
 pub fn program(name: &str) -> Command {
     static BUILT: OnceLock<()> = OnceLock::new();
     BUILT.get_or_init(|| {
-        let args = ["build", "-q", "-p", "descent-gen", "-p", "bootstrap", "--target-dir"];
+        // With the workspace and an example, cargo picks the features that the tests were built with, and reuses that.
+        let args = "build -q --workspace --bin descent --bin bootstrap --example md2html --target-dir".split(' ');
         succeed(Command::new(env!("CARGO")).args(args).arg(build_folder()).current_dir(root()));
     });
     Command::new(build_folder().join("debug").join(name))

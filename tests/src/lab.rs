@@ -178,7 +178,7 @@ fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Option<Co
             let entries = |index: usize| {
                 let code = fs::read_to_string(folder.join(format!("p{index}.rs"))).unwrap();
                 let variants =
-                    code.lines().filter_map(|line| line.trim().strip_prefix("Entry::")?.split_once(" => self.parse_"));
+                    code.lines().filter_map(|line| line.trim().strip_prefix("Entry::")?.split_once(" => self."));
                 variants.map(|(name, _)| name).collect::<Vec<_>>().join(" ")
             };
             let list = each(&|index, subject| {

@@ -21,7 +21,7 @@ fn each_pass_keeps_the_events_and_the_samples_reach_everything() {
     let mut coverage = Coverage::default();
     SAMPLES.iter().for_each(|sample| coverage.add(sample));
     // Only `--trace` gives the one other kind, and it has its own tests.
-    let kinds = "advance assign branch call char checkpoint emit error expect jump keep keyword prepend return rewind run save store switch text unwind";
+    let kinds = "advance assign branch call char checkpoint emit error expect jump keep keyword prepend repeat return rewind run save store switch text unwind";
     assert_eq!(Vec::from_iter(coverage.kinds).join(" "), kinds);
     assert_eq!(coverage.passes, passes::names().into_iter().collect());
     assert!(coverage.rows_taken * 2 > coverage.rows, "{} of {} rows", coverage.rows_taken, coverage.rows);

@@ -54,6 +54,12 @@ fn find_runs_finds_plain_and_counting_loops_but_none_that_emit() {
 }
 
 #[test]
+fn find_runs_skips_repeats_of_a_parameter_unless_they_are_counted() {
+    let rows = "|function[main] | /f(POS) | /g(POS)\n|function[f] :p | ->[NOT :p]\n|function[g] :p\n|state[:s]\n|c[:p] | -> | n += 1\n| | ->(n) |return";
+    assert_counts(&["merge_blocks", "find_runs"], rows, "repeat", [0, 1]);
+}
+
+#[test]
 fn simplify_captures_knows_where_a_capture_ends_and_when_it_has_a_prefix() {
     let [_, after] = before_and_after(
         &["simplify_captures"],
@@ -76,6 +82,13 @@ fn drop_dead_code_drops_marks_that_nothing_reads() {
 fn inline_calls_inlines_all_but_the_call_that_recurses() {
     let rows = "|function[main] | /f | /f | /g\n|function[f] | X\n|function[g]\n|state[:s]\n|c[a] | -> | /g |return\n| |return";
     assert_counts(&["inline_calls"], rows, "call ", [4, 2]);
+}
+
+#[test]
+fn pass_depth_leaves_no_counting() {
+    let rows = "|function[main] | /g\n|function[g]\n|state[:s]\n|c[a] | -> | /g |return\n| |return";
+    let assignments = |ir: String| ir.lines().filter(|line| line.contains("depth_left = ")).count();
+    assert_eq!(before_and_after(&["pass_depth"], rows).map(assignments), [6, 0]);
 }
 
 #[test]

@@ -3,9 +3,15 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
+use descent_compiler::passes::PASSES;
+use descent_compiler::render::Options;
+use descent_gen::Grammar;
 use descent_grammars::{c, csv, json, markdown, udon};
 use descent_tests::checkout::{BUNDLED, bundled_path, read, shared};
+use descent_tests::lab::{self, Feeding, Job, Subject};
 use descent_tests::random::Dice;
+
+use crate::language::PRELUDE;
 
 /// Counts each thread's allocations, and the most bytes that it has held.
 struct Counting;
@@ -121,6 +127,38 @@ fn a_million_openers_give_too_deep_with_every_bracket_closed() {
 }
 
 #[test]
+fn a_large_recursive_function_reaches_too_deep_on_a_small_stack() {
+    let state = |index: usize| {
+        let next = (index + 1) % 150;
+        format!(
+            "|state[:s{index}]
+               |c['('] | -> | sum = /nest(level + 1, sum * {index} + POS) |>> :s{next}
+               |c[')'] | -> | MARK | ->(sum % 2) | X(USE_MARK) |return sum + level
+               |c['<']
+                 |try[/attempt(level)] | Y |>> :s{next}
+                 | | -> |>>
+               |c['!'] | |fail
+               |default | -> | sum += COL * level |>> :s{next}\n"
+        )
+    };
+    let source = format!(
+        "{PRELUDE}|function[main:C] | /nest(0, 0)\n|function[attempt:B] :level | -> | /nest(level, 1)\n\
+         |function[nest:N] :level :sum\n{}",
+        (0..150).map(state).collect::<String>()
+    );
+    let grammar = Grammar::parse("large.desc", source).unwrap();
+    let program = &grammar.compiled().program;
+    let nested = |opener: &str, depth: usize, middle: &str| opener.repeat(depth) + middle + &")a".repeat(depth);
+    let jobs =
+        [nested("a(", 1000, ""), nested("(", 2000, ""), nested("<(", 300, ""), "<".to_owned() + &nested("(", 900, "!")]
+            .map(|input| Job::new(0, input.as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![700]), Feeding::Pulled]));
+    assert!(lab::oracle(program, &jobs[1], usize::MAX).unwrap().contains("TooDeep"));
+    let subject = |passes, options| Subject { description: "large".to_owned(), program, passes, options, jobs: &jobs };
+    let whole_only = Options { no_stream: true, safe: true, ..Options::default() };
+    lab::compare(lab::RUST, &[subject(PASSES, Options::default()), subject(&[], whole_only)]);
+}
+
+#[test]
 fn one_token_of_100_megabytes_is_one_event() {
     on_small_stack(|| {
         let mut input = vec![b'a'; 100_000_000];
@@ -181,7 +219,7 @@ fn odd_grammars_get_diagnostics_and_no_panic() {
             let at = dice.below(characters.len() - 3);
             characters.splice(at..at + dice.below(3), dice.pick(&pieces).chars());
         }
-        match descent_gen::Grammar::parse("odd.desc", String::from_iter(characters)) {
+        match Grammar::parse("odd.desc", String::from_iter(characters)) {
             Ok(grammar) => assert!(grammar.generate(&descent_gen::Options::new().no_stream(true)).is_ok()),
             Err(error) => assert!(error.to_string().contains("odd.desc:"), "{error}"),
         }

@@ -39,7 +39,7 @@ impl Effects {
         let mut without_unwinding = graph::of_blocks(function);
         for (id, block) in function.blocks.iter().enumerate() {
             if let Exit::Call { next, .. } = block.exit {
-                without_unwinding[id] = vec![next];
+                without_unwinding[id].retain(|to| *to == next);
             }
         }
         let reached = graph::walk(&without_unwinding, [0]).order;

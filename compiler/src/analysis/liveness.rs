@@ -136,7 +136,7 @@ impl<'p> Liveness<'p> {
     pub fn after_exit(&self, function: FunctionId, block: BlockId) -> Live {
         let exit = &self.block(function, block).exit;
         let mut live = Live(FixedBitSet::with_capacity(self.on_entry[function][block].0.len()));
-        exit.target_refs().into_iter().for_each(|&to| live.0.union_with(&self.on_entry[function][to].0));
+        exit.for_each_target(|to| live.0.union_with(&self.on_entry[function][to].0));
         exit.writes().into_iter().for_each(|place| live.write(place));
         if let Exit::Call { unwind: Some(unwind), .. } = exit {
             // No result is stored on this way.

@@ -116,11 +116,13 @@ impl<'p> Lookahead<'p> {
             if summary_grew {
                 call_sites[function].iter().for_each(|&site| work.push(site));
             }
-            for edge in self.edges(function, id) {
-                if self.at[function][edge.to].join(next.after(edge.keeps, edge.leaves)) {
+            let mut at = std::mem::take(&mut self.at[function]);
+            self.for_each_edge(function, id, |edge| {
+                if at[edge.to].join(next.after(edge.keeps, edge.leaves)) {
                     work.push(firsts[function] + edge.to);
                 }
-            }
+            });
+            self.at[function] = at;
         }
     }
 
@@ -159,39 +161,44 @@ impl<'p> Lookahead<'p> {
     }
 
     pub fn edges(&self, function: FunctionId, block: BlockId) -> Vec<Edge> {
+        let mut edges = Vec::new();
+        self.for_each_edge(function, block, |edge| edges.push(edge));
+        edges
+    }
+
+    fn for_each_edge(&self, function: FunctionId, block: BlockId, mut visit: impl FnMut(Edge)) {
         let keep = |to, keeps| Edge { to, keeps, leaves: ByteSet::EMPTY };
         match &self.program.functions[function].blocks[block].exit {
-            Exit::Branch { no, guard: true, .. } if self.rewinds.is_some() => vec![keep(*no, self.anything)],
-            Exit::Switch { arms, end } => arms
-                .iter()
-                .map(|&(set, to)| keep(to, self.alphabet.widen(set)))
-                .chain(end.map(|to| keep(to, ByteSet::END)))
-                .collect(),
+            Exit::Branch { no, guard: true, .. } if self.rewinds.is_some() => visit(keep(*no, self.anything)),
+            Exit::Switch { arms, end } => {
+                arms.iter().for_each(|&(set, to)| visit(keep(to, self.alphabet.widen(set))));
+                end.iter().for_each(|&to| visit(keep(to, ByteSet::END)));
+            }
             Exit::Run { set, stops, found, end } => {
                 let stop = if stops.is_empty() { ByteSet::BYTES - *set } else { ByteSet::BYTES };
-                [(*found, self.alphabet.widen(stop)), (*end, ByteSet::END)]
-                    .map(|(to, next)| Edge { to, keeps: next, leaves: next })
-                    .into()
+                for (to, next) in [(*found, self.alphabet.widen(stop)), (*end, ByteSet::END)] {
+                    visit(Edge { to, keeps: next, leaves: next });
+                }
             }
             Exit::Text { bytes, ignore_case, yes, no } => {
                 let first =
                     ByteSet::of([bytes[0], if *ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
                 let exact = self.alphabet.with_text(bytes).filter(|_| !ignore_case);
-                vec![
-                    keep(*yes, exact.unwrap_or(self.alphabet.widen(first))),
-                    keep(*no, self.anything - exact.unwrap_or_default()),
-                ]
+                visit(keep(*yes, exact.unwrap_or_else(|| self.alphabet.widen(first))));
+                visit(keep(*no, self.anything - exact.unwrap_or_default()));
             }
             Exit::Char { set, behind: false, yes, no, .. } => {
                 let exact = self.alphabet.with_char(*set);
-                vec![keep(*yes, exact.unwrap_or(self.anything)), keep(*no, self.anything - exact.unwrap_or_default())]
+                visit(keep(*yes, exact.unwrap_or(self.anything)));
+                visit(keep(*no, self.anything - exact.unwrap_or_default()));
             }
             Exit::Call { function: callee, next, unwind, .. } => {
-                let Summary { returns, unwinds } = self.summaries[*callee];
-                let edge = |to, out: Next| Edge { to, keeps: out.still, leaves: out.moved };
-                std::iter::once(edge(*next, returns)).chain(unwind.map(|to| edge(to, unwinds))).collect()
+                let Summary { returns, unwinds } = &self.summaries[*callee];
+                let edge = |to, out: &Next| Edge { to, keeps: out.still, leaves: out.moved };
+                visit(edge(*next, returns));
+                unwind.iter().for_each(|&to| visit(edge(to, unwinds)));
             }
-            exit => exit.targets().into_iter().map(|to| keep(to, self.anything)).collect(),
+            exit => exit.for_each_target(|to| visit(keep(to, self.anything))),
         }
     }
 

@@ -68,6 +68,10 @@ impl Machine<'_> {
         let here = self.pos..self.pos;
         match op {
             Op::Advance { by } => self.pos += self.eval(by) as usize,
+            Op::Repeat => {
+                let bytes = self.input.from(self.pos - 1);
+                self.pos += bytes[1..].iter().take_while(|&&byte| byte == bytes[0]).count();
+            }
             Op::Rewind { to } => self.pos = self.eval(to) as usize,
             Op::Assign { place, value } => *self.place(*place) = self.eval(value),
             Op::Store { address, value } => {

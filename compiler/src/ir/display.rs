@@ -75,6 +75,7 @@ impl Names<'_> {
         let verb = |held: &bool| if *held { "hold" } else { "emit" };
         match op {
             Op::Advance { by } => format!("advance {}", self.expr(by)),
+            Op::Repeat => "repeat".to_owned(),
             Op::Rewind { to } => format!("rewind {}", self.expr(to)),
             Op::Assign { place, value } => format!("{} = {}", self.place(*place), self.expr(value)),
             Op::Store { address, value } => format!("cell[{}] = {}", self.expr(address), self.expr(value)),

@@ -9,6 +9,7 @@ mod visit;
 use serde::Serialize;
 
 pub use expr::{BinaryOp, Expr, Place, UNSET, UnaryOp};
+pub use visit::Few;
 
 use crate::byte_set::ByteSet;
 
@@ -125,6 +126,9 @@ pub enum Op {
     Advance {
         by: Expr,
     },
+    /// Follows an advance, and moves past any number of the bytes at hand that equal the last one. It is a short cut
+    /// for the loop around it, so a target may also do nothing.
+    Repeat,
     /// Goes back to an earlier position.
     Rewind {
         to: Expr,
@@ -275,6 +279,13 @@ pub enum Exit {
 }
 
 impl Function {
+    /// One that only calls an entry point's function, and can take its place.
+    pub fn starting(entry: &Entry, args: Vec<Expr>) -> Function {
+        let call = Exit::Call { function: entry.function, args, result: None, next: 2, unwind: Some(1) };
+        let blocks = [call, Exit::Unwind, Exit::Return { value: None }].map(|exit| Block { exit, ..Block::default() });
+        Function { name: format!("start_{}", entry.name), blocks: blocks.into(), ..Function::default() }
+    }
+
     pub fn add_local(&mut self, name: &str) -> usize {
         self.locals.push(Local { name: name.to_owned(), pins_input: false });
         self.locals.len() - 1

@@ -1,35 +1,60 @@
 //! Uniform access to the parts of operations and exits, so that passes need not list every kind.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Block, BlockId, Capture, CaptureEnd, Content, Exit, Expr, FunctionId, Op, Place};
+
+/// A list that is mostly too short to be worth an allocation.
+pub type Few<T> = SmallVec<[T; 4]>;
 
 /// Writes the shared and the mutable form of an accessor from one body.
 macro_rules! accessors {
     ($shared:ident, $mutable:ident: $item:ty, |$this:ident| $body:expr) => {
-        pub fn $shared(&self) -> Vec<&$item> {
+        pub fn $shared(&self) -> Few<&$item> {
             let $this = self;
             $body
         }
 
-        pub fn $mutable(&mut self) -> Vec<&mut $item> {
+        pub fn $mutable(&mut self) -> Few<&mut $item> {
             let $this = self;
             $body
         }
     };
 }
 
+/// Calls a closure with a reference to each target of an exit, shared or mutable as the exit is.
+macro_rules! visit_targets {
+    ($exit:expr, $visit:expr) => {{
+        let mut visit = $visit;
+        match $exit {
+            Exit::Jump { to } => visit(to),
+            Exit::Branch { yes, no, .. }
+            | Exit::Text { yes, no, .. }
+            | Exit::Char { yes, no, .. }
+            | Exit::Run { found: yes, end: no, .. } => [yes, no].into_iter().for_each(visit),
+            Exit::Switch { arms, end } => IntoIterator::into_iter(arms).map(|(_, to)| to).chain(end).for_each(visit),
+            Exit::Keyword { arms, miss, .. } => {
+                IntoIterator::into_iter(arms).map(|(_, to)| to).chain([miss]).for_each(visit)
+            }
+            Exit::Call { next, unwind, .. } => std::iter::once(next).chain(unwind).for_each(visit),
+            Exit::Return { .. } | Exit::Unwind => {}
+        }
+    }};
+}
+
 impl Op {
     accessors!(exprs, exprs_mut: Expr, |op| match op {
-        Op::Advance { by: expr } | Op::Rewind { to: expr } | Op::Prepend { literal: expr } => vec![expr],
-        Op::Assign { value, .. } | Op::Emit { content: Content::Literal(value), .. } => vec![value],
-        Op::Store { address, value } => vec![address, value],
-        _ => Vec::new(),
+        Op::Advance { by: expr } | Op::Rewind { to: expr } | Op::Prepend { literal: expr } => smallvec![expr],
+        Op::Assign { value, .. } | Op::Emit { content: Content::Literal(value), .. } => smallvec![value],
+        Op::Store { address, value } => smallvec![address, value],
+        _ => Few::new(),
     });
 
     accessors!(captures, captures_mut: Capture, |op| match op {
         Op::Emit { content: Content::Capture(capture), .. } | Op::Keep { capture } | Op::Save { capture, .. } => {
-            vec![capture]
+            smallvec![capture]
         }
-        _ => Vec::new(),
+        _ => Few::new(),
     });
 
     pub fn reads(&self, mut read: impl FnMut(Place)) {
@@ -37,38 +62,34 @@ impl Op {
     }
 
     pub fn moves(&self) -> bool {
-        matches!(self, Op::Advance { .. } | Op::Rewind { .. })
+        matches!(self, Op::Advance { .. } | Op::Repeat | Op::Rewind { .. })
     }
 }
 
 impl Exit {
     accessors!(exprs, exprs_mut: Expr, |exit| match exit {
-        Exit::Branch { condition: expr, .. } | Exit::Return { value: Some(expr) } => vec![expr],
-        Exit::Run { stops: exprs, .. } | Exit::Call { args: exprs, .. } => Vec::from_iter(exprs),
-        _ => Vec::new(),
+        Exit::Branch { condition: expr, .. } | Exit::Return { value: Some(expr) } => smallvec![expr],
+        Exit::Run { stops: exprs, .. } | Exit::Call { args: exprs, .. } => Few::from_iter(exprs),
+        _ => Few::new(),
     });
 
     accessors!(captures, captures_mut: Capture, |exit| match exit {
-        Exit::Keyword { capture, .. } => vec![capture],
-        _ => Vec::new(),
+        Exit::Keyword { capture, .. } => smallvec![capture],
+        _ => Few::new(),
     });
 
-    accessors!(target_refs, targets_mut: BlockId, |exit| match exit {
-        Exit::Jump { to } => vec![to],
-        Exit::Branch { yes, no, .. } | Exit::Text { yes, no, .. } | Exit::Char { yes, no, .. } => vec![yes, no],
-        Exit::Switch { arms, end } => IntoIterator::into_iter(arms).map(|(_, to)| to).chain(end).collect(),
-        Exit::Run { found, end, .. } => vec![found, end],
-        Exit::Keyword { arms, miss, .. } => IntoIterator::into_iter(arms).map(|(_, to)| to).chain([miss]).collect(),
-        Exit::Call { next, unwind, .. } => std::iter::once(next).chain(unwind).collect(),
-        Exit::Return { .. } | Exit::Unwind => Vec::new(),
-    });
+    pub fn for_each_target(&self, mut visit: impl FnMut(BlockId)) {
+        visit_targets!(self, |to: &BlockId| visit(*to));
+    }
 
-    pub fn targets(&self) -> Vec<BlockId> {
-        self.target_refs().into_iter().copied().collect()
+    pub fn targets(&self) -> Few<BlockId> {
+        let mut targets = Few::new();
+        self.for_each_target(|to| targets.push(to));
+        targets
     }
 
     pub fn retarget(&mut self, mut new: impl FnMut(BlockId) -> BlockId) {
-        self.targets_mut().into_iter().for_each(|target| *target = new(*target));
+        visit_targets!(self, |to: &mut BlockId| *to = new(*to));
     }
 
     pub fn reads(&self, mut read: impl FnMut(Place)) {
@@ -129,7 +150,7 @@ impl Block {
     }
 }
 
-fn reads(exprs: Vec<&Expr>, captures: Vec<&Capture>, read: &mut impl FnMut(Place)) {
+fn reads(exprs: Few<&Expr>, captures: Few<&Capture>, read: &mut impl FnMut(Place)) {
     for expr in exprs {
         expr.walk(&mut |part| {
             if let Expr::Get(place) = part {

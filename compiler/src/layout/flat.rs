@@ -25,7 +25,7 @@ pub fn lay_out<'a>(writer: Writer<'a>, entries: &[BlockId], reentries: &'a [Reen
     let reached = graph::walk(&successors, entries.iter().copied()).reached;
     let mut chain = vec![0; successors.len()];
     for (id, mut predecessors) in graph::reversed(&successors).into_iter().enumerate().filter(|&(id, _)| reached[id]) {
-        predecessors.retain(|&from| reached[from]);
+        predecessors.retain(|from| reached[*from]);
         match predecessors[..] {
             _ if is_arm[id]
                 || Writer::only_leaves(function, id)
@@ -58,6 +58,6 @@ impl<'a> Flow<'a> for Flat<'a> {
 
     fn weight(&self, _: BlockId, to: BlockId) -> usize {
         let block = &self.writer.function.blocks[to];
-        if self.is_arm[to] { 0 } else { block.ops.len() + 4 * block.exit.target_refs().len() }
+        if self.is_arm[to] { 0 } else { block.ops.len() + 4 * block.exit.targets().len() }
     }
 }

@@ -7,11 +7,14 @@ mod scans;
 mod statement;
 mod writer;
 
+use std::sync::{Arc, OnceLock};
+
 use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxHashMap;
 
 pub use points::Point;
 pub use scans::Scan;
-pub use statement::{Arm, Line};
+pub use statement::{Arm, Line, Statement};
 
 use crate::analysis::liveness::Liveness;
 use crate::byte_set::ByteSet;
@@ -34,13 +37,13 @@ struct Reentry {
 pub struct Tables {
     pub scans: IndexMap<(ByteSet, usize), Scan>,
     pub dispatches: IndexSet<Vec<u8>>,
-    by_arms: IndexMap<Vec<ByteSet>, Option<usize>>,
+    by_arms: FxHashMap<Vec<ByteSet>, Option<usize>>,
 }
 
-/// The cases of a switch, and the target of its widest arm.
+/// The cases of a switch, and the target of the arm with the most usual bytes.
 fn split_default(arms: &[(ByteSet, BlockId)]) -> (Vec<(ByteSet, BlockId)>, BlockId) {
     let mut cases = arms.to_vec();
-    let widest = (0..arms.len()).max_by_key(|&index| arms[index].0.len()).unwrap_or(0);
+    let widest = (0..arms.len()).max_by_key(|&index| arms[index].0.ordinary_width()).unwrap_or(0);
     let (_, default) = cases.remove(widest);
     (cases, default)
 }
@@ -81,6 +84,8 @@ pub struct Layout {
     /// For each function. They are numbered through the program, after one number for each entry point.
     pub points: Vec<Vec<Point>>,
     reentries: Vec<Vec<Reentry>>,
+    /// The resumable layout needs these too, to know whether there is a nested one to go back to.
+    nested_with_reentry: Vec<OnceLock<Option<Arc<[Line]>>>>,
 }
 
 impl Layout {
@@ -98,13 +103,8 @@ impl Layout {
             };
             reentries.push(nested::busy_loops(function).into_iter().map(reentry).collect());
         }
-        let mut layout = Layout { tables: Tables::new(&program), program, points, reentries };
-        for id in 0..layout.reentries.len() {
-            if !layout.reentries[id].is_empty() && layout.nested(id, true).is_none() {
-                layout.reentries[id].clear();
-            }
-        }
-        layout
+        let nested_with_reentry = vec![OnceLock::new(); reentries.len()];
+        Layout { tables: Tables::new(&program), program, points, reentries, nested_with_reentry }
     }
 
     fn writer(&self, id: FunctionId) -> Writer<'_> {
@@ -114,12 +114,17 @@ impl Layout {
             tables: &self.tables,
             lines: Vec::new(),
             depth: 0,
+            resumed: false,
         }
     }
 
     /// Loops and labelled blocks, if the function allows. With `reentry` it has ways in for [`Layout::resumable`].
-    pub fn nested(&self, id: FunctionId, reentry: bool) -> Option<Vec<Line>> {
-        nested::lay_out(self.writer(id), if reentry { &self.reentries[id] } else { &[] })
+    pub fn nested(&self, id: FunctionId, reentry: bool) -> Option<Arc<[Line]>> {
+        let lay_out = |reentries| nested::lay_out(self.writer(id), reentries).map(Arc::from);
+        match reentry {
+            true => self.nested_with_reentry[id].get_or_init(|| lay_out(&self.reentries[id])).clone(),
+            false => lay_out(&[]),
+        }
     }
 
     /// Arms that start at label 0.
@@ -134,7 +139,9 @@ impl Layout {
             None => [Some(point.label), None],
         };
         let entries: Vec<_> = self.points[id].iter().flat_map(labels).flatten().collect();
-        flat::lay_out(self.writer(id), &entries, if reentry { &self.reentries[id] } else { &[] })
+        let writer = Writer { resumed: true, ..self.writer(id) };
+        let hands_over = reentry && self.nested(id, true).is_some();
+        flat::lay_out(writer, &entries, if hands_over { &self.reentries[id] } else { &[] })
     }
 }
 

@@ -19,8 +19,10 @@ pub struct Scan {
     pub terms_skip: bool,
     /// Whether the terms are few enough for vectors to pay on short runs.
     pub few_terms: bool,
-    /// It skips words and spaces, so it is often long, and wide vectors do that in few steps.
+    /// It skips words and spaces, or the rest of a line, so it is often long, and wide vectors do that in few steps.
     pub is_text: bool,
+    /// It skips only spaces, or only tabs, so it is often as long as it was last time.
+    pub is_indentation: bool,
     /// For each byte, 1 if it is skipped.
     pub table: Vec<u8>,
     /// For each low nibble, bit `n` says whether the byte with high nibble `n` is skipped; then the same for `n + 8`.
@@ -78,12 +80,14 @@ impl Scan {
             .for_each(|byte| nibbles[usize::from(byte >> 7) * 16 + usize::from(byte & 15)] |= 1 << (byte >> 4 & 7));
         let table = (0..=255).map(|byte| u8::from(set.contains(byte))).collect();
         let stops_by_nibble = by_nibble(ByteSet::BYTES - set);
-        let is_text = set.contains(b' ') && terms.len() > 3 && stops_by_nibble.is_some();
+        let is_rest_of_line = (ByteSet::BYTES - set).is_within(ByteSet::of(*b"\r\n")) && stops == 0;
+        let is_text = is_rest_of_line || (set.contains(b' ') && terms.len() > 3 && stops_by_nibble.is_some());
         Scan {
             set,
             stops,
             few_terms: cost(&terms) <= MAX_VECTOR_COST,
             is_text,
+            is_indentation: set.len() == 1 && set.is_within(ByteSet::of(*b" \t")),
             terms,
             terms_skip,
             table,
@@ -97,6 +101,9 @@ impl Scan {
 pub fn dispatch_table(arms: &[ByteSet]) -> Option<Vec<u8>> {
     let ranges: Vec<_> = arms.iter().flat_map(|set| set.ranges()).collect();
     let wide = ranges.iter().filter(|(first, last)| first != last).count();
-    let entry = |byte| arms.iter().position(|set| set.contains(byte)).map_or(0, |index| index as u8 + 1);
-    (wide > 2 || ranges.len() > arms.len() + 3).then(|| (0..=255).map(entry).collect())
+    (wide > 2 || ranges.len() > 4).then(|| {
+        let mut table = vec![0; 256];
+        arms.iter().zip(1..=255).for_each(|(set, entry)| set.bytes().for_each(|byte| table[usize::from(byte)] = entry));
+        table
+    })
 }

@@ -12,7 +12,7 @@ pub struct Line {
     pub statement: Statement,
 }
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Statement {
     /// A stream waits here until it has enough input for the test that follows.
@@ -26,13 +26,14 @@ pub enum Statement {
         scan: usize,
         stops: Vec<Expr>,
     },
-    /// Its body runs if the callee unwinds, which it can only do if `unwinds`.
+    /// Its body runs if the callee unwinds, which it can only do if `unwinds`. It is `resumed` in the resumable layout.
     Call {
         point: usize,
         function: FunctionId,
         args: Vec<Expr>,
         result: Option<Place>,
         unwinds: bool,
+        resumed: bool,
     },
     If {
         test: Test,
@@ -102,7 +103,25 @@ pub enum Statement {
     Op(Op),
 }
 
-#[derive(Debug, Clone, Serialize)]
+impl Statement {
+    /// Whether it only means something in its own function. A point belongs to one anyway, by its number.
+    pub fn names_locals(&self) -> bool {
+        let is_local = |part: &Expr| matches!(part, Expr::Get(Place::Local(_)));
+        match self {
+            Statement::Reentered { .. }
+            | Statement::Reenter { .. }
+            | Statement::If { test: Test::Char { .. }, .. }
+            | Statement::Op(Op::Assign { place: Place::Local(_), .. }) => true,
+            Statement::If { test: Test::Expr { value }, .. } | Statement::Return { value: Some(value) } => {
+                value.any(is_local)
+            }
+            Statement::Op(op) => op.exprs().iter().any(|expr| expr.any(is_local)),
+            _ => false,
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Test {
     Expr {
@@ -126,7 +145,7 @@ pub enum Test {
 }
 
 /// One target of `Goto`.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone)]
 pub struct Arm {
     pub label: BlockId,
     pub name: String,

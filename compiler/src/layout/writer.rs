@@ -11,6 +11,7 @@ pub struct Writer<'a> {
     pub tables: &'a Tables,
     pub lines: Vec<Line>,
     pub depth: usize,
+    pub resumed: bool,
 }
 
 impl Writer<'_> {
@@ -93,13 +94,14 @@ pub trait Flow<'a>: Sized {
                 self.writer().close("keywords");
             }
             Exit::Call { function, args, result, next: returned, unwind } => {
-                let (point, unwinds) = (self.writer().point(id), unwind.is_some());
+                let (point, unwinds, resumed) = (self.writer().point(id), unwind.is_some(), self.writer().resumed);
                 self.writer().open(Statement::Call {
                     point,
                     function: *function,
                     args: args.clone(),
                     result: *result,
                     unwinds,
+                    resumed,
                 });
                 unwind.iter().for_each(|&to| self.transfer(id, to, None));
                 self.writer().close("call");
@@ -134,7 +136,7 @@ pub trait Flow<'a>: Sized {
         let (cases, default) = super::split_default(arms);
         let table = self.writer().tables.dispatch(&cases);
         let function = self.writer().function;
-        let is_cold = |set: ByteSet, to: BlockId| is_unusual(set) || reports_error(function, to);
+        let is_cold = |set: ByteSet, to: BlockId| !set.meets(ByteSet::USUAL) || reports_error(function, to);
         match cases[..] {
             [] => self.transfer(from, default, next),
             [(set, to)] => {
@@ -150,22 +152,12 @@ pub trait Flow<'a>: Sized {
                     };
                     self.aside(case, "case", from, to, next);
                 }
-                self.aside(
-                    Statement::Default { cold: reports_error(function, default) },
-                    "default",
-                    from,
-                    default,
-                    next,
-                );
+                let cold = reports_error(function, default);
+                self.aside(Statement::Default { cold }, "default", from, default, next);
                 self.writer().close("switch");
             }
         }
     }
-}
-
-/// Control characters but the line feed, and bytes outside ASCII: in most text they are the exception.
-fn is_unusual(set: ByteSet) -> bool {
-    !set.meets(ByteSet::of((b' '..=b'~').chain([b'\n'])))
 }
 
 fn reports_error(function: &Function, block: BlockId) -> bool {

@@ -41,16 +41,10 @@ pub fn limit_depth(program: &mut Program, map: &mut SourceMap) {
 /// The first call counts towards the depth too, so it has to be a call in the IR.
 fn call_recursive_entries(program: &mut Program, map: &mut SourceMap, recursive: &[bool]) {
     for entry in program.entries.iter_mut().filter(|entry| recursive[entry.function]) {
-        let call =
-            Exit::Call { function: entry.function, args: Vec::new(), result: None, next: 2, unwind: Some(UNWIND) };
-        let blocks = [call, Exit::Unwind, Exit::Return { value: None }].map(|exit| Block { exit, ..Block::default() });
-        let spans = vec![map.functions[entry.function].spans[0]; blocks.len()];
+        let start = Function::starting(entry, Vec::new());
+        let spans = vec![map.functions[entry.function].spans[0]; start.blocks.len()];
         entry.function = program.functions.len();
-        program.functions.push(Function {
-            name: format!("start_{}", entry.name),
-            blocks: blocks.into(),
-            ..Function::default()
-        });
+        program.functions.push(start);
         map.functions.push(FunctionMap { spans, ..FunctionMap::default() });
         map.rewinds.push(Vec::new());
     }

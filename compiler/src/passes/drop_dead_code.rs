@@ -26,6 +26,9 @@ pub fn run(program: &mut Program) {
 /// Also puts the blocks in reverse postorder.
 pub fn drop_unreachable_blocks(function: &mut Function) {
     let order = graph::walk(&graph::of_blocks(function), [0]).order;
+    if order.iter().copied().eq(0..function.blocks.len()) {
+        return;
+    }
     let mut new_ids = vec![0; function.blocks.len()];
     order.iter().enumerate().for_each(|(new, &old)| new_ids[old] = new);
     function.blocks = order.into_iter().map(|old| std::mem::take(&mut function.blocks[old])).collect();

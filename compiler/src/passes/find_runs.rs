@@ -1,6 +1,7 @@
 //! Turns a state that loops on a set of bytes into one scan. A loop that also counts gets the scan's length.
 
 use super::merge_blocks::tidy;
+use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Place, Program};
 use crate::layout::MAX_NESTED_BLOCKS;
@@ -21,8 +22,26 @@ pub fn run(program: &mut Program) {
     for function in &mut program.functions {
         // Testing the first bytes one by one copies a switch, which a huge function cannot afford.
         let may_peel = function.blocks.len() <= MAX_NESTED_BLOCKS;
+        skip_repeats(function);
         (0..function.blocks.len()).for_each(|head| replace_loop(function, head, may_peel));
         tidy(function);
+    }
+}
+
+/// A loop on the byte in a parameter has no set that is known here, but it does the same for each repeat of that byte.
+fn skip_repeats(function: &mut Function) {
+    for (test, ways_in) in graph::reversed(&graph::of_blocks(function)).into_iter().enumerate() {
+        let without_ops = |id: BlockId| Some(&function.blocks[id].exit).filter(|_| function.blocks[id].ops.is_empty());
+        if let [head] = ways_in[..]
+            && let (Some(Exit::Switch { .. }), Some(Exit::Branch { condition, yes, no, .. })) =
+                (without_ops(head), without_ops(test))
+            && condition.peeked().is_some()
+            && round(function, *yes, head) == Some(Round::default())
+        {
+            let (condition, no) = (condition.clone(), *no);
+            let yes = function.add_block_like(head, vec![Op::advance(1), Op::Repeat], Exit::Jump { to: head });
+            function.blocks[test].exit = Exit::branch(condition, yes, no);
+        }
     }
 }
 
@@ -92,7 +111,7 @@ fn round(function: &Function, mut block: BlockId, head: BlockId) -> Option<Round
 }
 
 /// The constant by which an assignment changes a variable.
-fn step(place: Place, value: &Expr) -> Option<i64> {
+pub fn step(place: Place, value: &Expr) -> Option<i64> {
     let Expr::Binary(operator, left, right) = value else { return None };
     match (operator, &**right) {
         _ if **left != place.into() || matches!(place, Place::Mark | Place::Term) => None,

@@ -19,7 +19,7 @@ const MAX_RECURSIVE_CALLER: usize = 220;
 pub fn run(program: &mut Program) {
     let calls = graph::of_calls(program);
     let recursive = graph::on_cycle(&calls);
-    let mut sites: Vec<_> = graph::reversed(&calls).iter().map(Vec::len).collect();
+    let mut sites: Vec<_> = graph::reversed(&calls).iter().map(|callers| callers.len()).collect();
     program.entries.iter().for_each(|entry| sites[entry.function] += 1);
     let growth =
         if program.functions.iter().map(Function::size).sum::<usize>() <= MAX_PROGRAM_TO_GROW { MAX_GROWTH } else { 0 };

@@ -1,6 +1,6 @@
 //! Skips empty blocks, joins straight lines and merges equal blocks.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::drop_unreachable_blocks;
 use crate::analysis::graph;
@@ -19,8 +19,9 @@ pub fn run(program: &mut Program) {
 pub fn tidy(function: &mut Function) {
     while skip_empty(function) {}
     drop_unreachable_blocks(function);
-    join_straight_lines(function);
-    drop_unreachable_blocks(function);
+    if join_straight_lines(function) {
+        drop_unreachable_blocks(function);
+    }
 }
 
 /// Returns whether an exit has become a plain jump, which may have left another block empty.
@@ -38,6 +39,9 @@ fn redirect(function: &mut Function, destination: &[BlockId]) -> bool {
     let mut folded = false;
     for block in function.blocks.iter_mut() {
         block.exit.retarget(|to| destination[to]);
+        if !has_equal_targets(&block.exit) {
+            continue;
+        }
         block.exit = match std::mem::take(&mut block.exit) {
             Exit::Switch { arms, end } => Exit::switch(arms, end),
             Exit::Branch { yes, no, .. } | Exit::Text { yes, no, .. } if yes == no => Exit::Jump { to: yes },
@@ -51,11 +55,19 @@ fn redirect(function: &mut Function, destination: &[BlockId]) -> bool {
     folded
 }
 
-fn join_straight_lines(function: &mut Function) {
-    let predecessors = graph::reversed(&graph::of_blocks(function));
+fn has_equal_targets(exit: &Exit) -> bool {
+    let mut targets = exit.targets();
+    targets.sort_unstable();
+    targets.windows(2).any(|pair| pair[0] == pair[1])
+}
+
+/// Returns whether it has joined any.
+fn join_straight_lines(function: &mut Function) -> bool {
+    let (mut ways_in, mut joined) = (vec![0; function.blocks.len()], false);
+    function.blocks.iter().for_each(|block| block.exit.for_each_target(|to| ways_in[to] += 1));
     for id in 0..function.blocks.len() {
         while let Exit::Jump { to } = function.blocks[id].exit
-            && predecessors[to].len() == 1
+            && ways_in[to] == 1
             && to != id
         {
             let next = std::mem::take(&mut function.blocks[to]);
@@ -67,8 +79,10 @@ fn join_straight_lines(function: &mut Function) {
                 }
             }
             (block.name, block.exit, block.scope) = (next.name, next.exit, next.scope);
+            joined = true;
         }
     }
+    joined
 }
 
 /// Inside a loop only arms of one exit are merged; merging others could give the loop a second way in.
@@ -76,7 +90,7 @@ fn merge_equal(function: &mut Function) -> bool {
     let successors = graph::of_blocks(function);
     let (predecessors, on_cycle) = (graph::reversed(&successors), graph::on_cycle(&successors));
     let mut destination: Vec<_> = (0..function.blocks.len()).collect();
-    let mut first_like = HashMap::new();
+    let mut first_like = FxHashMap::default();
     for id in graph::walk(&successors, [0]).order.into_iter().skip(1).rev() {
         let block = &function.blocks[id];
         let mut exit = block.exit.clone();

@@ -4,6 +4,7 @@ mod drop_dead_code;
 mod find_runs;
 mod inline_calls;
 mod merge_blocks;
+mod pass_depth;
 mod simplify_captures;
 mod specialise_calls;
 mod structure_loops;
@@ -33,6 +34,7 @@ pub const PASSES: &[Pass] = passes![
     thread_jumps,
     simplify_captures,
     drop_dead_code,
+    pass_depth,
     merge_blocks,
     structure_loops,
 ];

@@ -3,8 +3,8 @@
 //! A function that would grow too much is left as it is, and is laid out as a switch over its blocks.
 
 use super::drop_unreachable_blocks;
-use crate::analysis::graph::{self, Graph};
-use crate::ir::{BlockId, Function, Program};
+use crate::analysis::graph;
+use crate::ir::{BlockId, Few, Function, Program};
 use crate::layout::MAX_NESTED_BLOCKS;
 
 pub fn run(program: &mut Program) {
@@ -21,8 +21,10 @@ pub fn run(program: &mut Program) {
     }
 }
 
+type Graph = [Few<BlockId>];
+
 /// The graph among the blocks that `keep` accepts.
-fn restricted(successors: &Graph, keep: impl Fn(BlockId) -> bool) -> Vec<Vec<BlockId>> {
+fn restricted(successors: &Graph, keep: impl Fn(BlockId) -> bool) -> Vec<Few<BlockId>> {
     let targets = |from: BlockId| successors[from].iter().copied().filter(|&to| keep(from) && keep(to)).collect();
     (0..successors.len()).map(targets).collect()
 }

@@ -6,7 +6,7 @@ use crate::analysis::lookahead::Lookahead;
 use crate::byte_set::ByteSet;
 use crate::ir::{Block, BlockId, Exit, Function, Op, Program};
 
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 2;
 /// How many operations may be copied to get past a test.
 const MAX_COPIED: usize = 4;
 
@@ -64,12 +64,7 @@ fn narrowed(exit: &Exit, next: ByteSet) -> Exit {
             Exit::Jump { to: *to }
         }
         Exit::Switch { arms, end } if next.meets(ByteSet::BYTES) => {
-            // Bytes that cannot come go with the widest arm, which becomes the cheap `else`.
-            let mut arms: Vec<_> = arms.iter().filter(|(set, _)| set.meets(next)).copied().collect();
-            let widest = (0..arms.len()).max_by_key(|&index| (arms[index].0 & next).len()).unwrap_or(0);
-            let others = arms.iter().enumerate().filter(|&(index, _)| index != widest);
-            arms[widest].0 = others.fold(ByteSet::BYTES, |rest, (_, &(set, _))| rest - set);
-            Exit::switch(arms, end.filter(|_| next.has_end()))
+            Exit::switch(simplest_arms(arms, next), end.filter(|_| next.has_end()))
         }
         Exit::Run { set, found, end, .. } if !set.meets(next) => {
             Exit::switch([(ByteSet::BYTES, *found)], next.has_end().then_some(*end))
@@ -77,6 +72,21 @@ fn narrowed(exit: &Exit, next: ByteSet) -> Exit {
         Exit::Text { bytes, ignore_case: false, no, .. } if !next.contains(bytes[0]) => Exit::Jump { to: *no },
         other => other.clone(),
     }
+}
+
+/// Gives the bytes that cannot come to the arms where they make the tests simplest: a gap between two ranges of one
+/// arm closes, and the rest goes with the arm that becomes the cheap `else`.
+fn simplest_arms(arms: &[(ByteSet, BlockId)], next: ByteSet) -> Vec<(ByteSet, BlockId)> {
+    let mut arms: Vec<_> = arms.iter().map(|&(set, to)| (set & next, to)).filter(|(set, _)| !set.is_empty()).collect();
+    let widest = (0..arms.len()).max_by_key(|&index| arms[index].0.ordinary_width()).unwrap_or(0);
+    for (first, last) in (ByteSet::BYTES - next).ranges() {
+        let surrounds = |(set, _): &(ByteSet, BlockId)| {
+            [first.checked_sub(1), last.checked_add(1)].iter().all(|byte| byte.is_some_and(|byte| set.contains(byte)))
+        };
+        let arm = arms.iter().position(surrounds).unwrap_or(widest);
+        arms[arm].0 |= ByteSet::range(first, last);
+    }
+    arms
 }
 
 struct Threader<'f> {

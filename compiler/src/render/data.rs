@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::sizes::{frame_words, worth_inlining};
 use crate::analysis::graph;
 use crate::ir::{self, Exit, Expr, Op, Program};
 use crate::layout::{Layout, Point, Scan};
@@ -41,6 +42,7 @@ struct Function<'a> {
     recursive: bool,
     /// It is small enough, or called seldom enough, to be worth inlining at every call.
     inline: bool,
+    frame_words: usize,
     points: &'a [Point],
 }
 
@@ -78,26 +80,6 @@ impl Uses {
     }
 }
 
-fn worth_inlining(program: &Program) -> Vec<bool> {
-    const SMALL: usize = 60;
-    /// How much all the copies of a larger function may come to.
-    const MAX_TOTAL: usize = 700;
-    let calls = graph::of_calls(program);
-    let (callers, recursive) = (graph::reversed(&calls), graph::on_cycle(&calls));
-    // The size that each function adds to a caller.
-    let mut added = vec![0; calls.len()];
-    for id in graph::components(&calls).into_iter().flatten().filter(|&id| !callers[id].is_empty()) {
-        let size = program.functions[id].size() + calls[id].iter().map(|&callee| added[callee]).sum::<usize>();
-        // A cycle of calls needs a function that stays: one of which no copy could be made without another of itself.
-        let closes_cycle = calls[id].iter().any(|&callee| callee == id || (recursive[callee] && added[callee] > 0));
-        let is_blocked = recursive[id] && (closes_cycle || callers[id].iter().any(|&caller| added[caller] > 0));
-        let pays =
-            if recursive[id] { callers[id].len() == 1 } else { size <= SMALL || size * callers[id].len() <= MAX_TOTAL };
-        added[id] = if pays && !is_blocked { size } else { 0 };
-    }
-    added.into_iter().map(|size| size > 0).collect()
-}
-
 impl<'a> Data<'a> {
     pub fn new(layout: &'a Layout) -> Self {
         let program = &layout.program;
@@ -109,6 +91,7 @@ impl<'a> Data<'a> {
             locals: function.locals.iter().map(|local| local.name.as_str()).collect(),
             recursive: recursive[id],
             inline: inline[id],
+            frame_words: frame_words(function),
             points: &layout.points[id],
         };
         let char_set = |block: &ir::Block| {

@@ -1,9 +1,9 @@
 //! Filters that any target may need. They know no language: the template says what is special in its own.
 
 use std::collections::HashSet;
+use std::fmt::Write;
 
 use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
-use minijinja::value::ViaDeserialize;
 use minijinja::{Environment, Error, ErrorKind, Value};
 
 pub fn add_to(environment: &mut Environment) {
@@ -80,7 +80,13 @@ fn escape_text(text: &str, escape: &str, special: &str) -> String {
 }
 
 /// Numbers with a comma after each, so many to a line.
-fn wrap_list(numbers: ViaDeserialize<Vec<i64>>, per_line: usize) -> String {
-    let line = |numbers: &[i64]| numbers.iter().map(|number| format!("{number},")).collect::<Vec<_>>().join(" ");
-    numbers.chunks(per_line.max(1)).map(line).collect::<Vec<_>>().join("\n")
+fn wrap_list(numbers: &Value, per_line: usize) -> Result<String, Error> {
+    let mut text = String::new();
+    for (index, number) in numbers.try_iter()?.enumerate() {
+        if index > 0 {
+            text.push(if index % per_line.max(1) == 0 { '\n' } else { ' ' });
+        }
+        write!(text, "{},", i64::try_from(number)?)?;
+    }
+    Ok(text)
 }

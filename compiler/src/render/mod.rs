@@ -2,13 +2,15 @@
 
 mod data;
 mod filters;
+mod lines;
+mod sizes;
 
 use std::borrow::Cow;
 use std::path::Path;
 use std::sync::Arc;
 use std::{fmt, fs};
 
-use minijinja::{AutoEscape, Environment, ErrorKind, UndefinedBehavior, Value, context};
+use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
 use serde::Serialize;
 
 use crate::ir::Program;
@@ -99,7 +101,7 @@ impl Target {
         environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
         environment.set_auto_escape_callback(|_| AutoEscape::None);
         filters::add_to(&mut environment);
-        add_layouts(&mut environment, &layout);
+        lines::add_to(&mut environment, &layout);
         for (name, text) in &self.templates {
             environment.add_template(name, text)?;
         }
@@ -123,20 +125,4 @@ impl Target {
         let (file, line) = (error.name().unwrap_or(MAIN), error.line().unwrap_or(1));
         TemplateError(format!("{}:{line}: {}{detail}", Path::new(&self.name).join(file).display(), error.kind()))
     }
-}
-
-/// Layouts are functions, so that only the one that a target wants is worked out.
-fn add_layouts(environment: &mut Environment, layout: &Arc<Layout>) {
-    let mut add = |name: &'static str, lay_out: fn(&Layout, usize, bool) -> Value| {
-        let layout = Arc::clone(layout);
-        environment.add_function(name, move |id: usize, reentry: Option<bool>| {
-            match id < layout.program.functions.len() {
-                true => Ok(lay_out(&layout, id, reentry.unwrap_or(false))),
-                false => Err(minijinja::Error::new(ErrorKind::InvalidOperation, format!("there is no function {id}"))),
-            }
-        });
-    };
-    add("nested", |layout, id, reentry| Value::from_serialize(layout.nested(id, reentry)));
-    add("flat", |layout, id, _| Value::from_serialize(layout.flat(id)));
-    add("resumable", |layout, id, reentry| Value::from_serialize(layout.resumable(id, reentry)));
 }

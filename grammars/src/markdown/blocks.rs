@@ -1,26 +1,55 @@
 //! The first pass: joins each leaf's lines, collects definitions, and tells tight lists from loose.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
+use super::TagEnd;
 use super::references::References;
 use super::syntax::{self, Event as Syntax};
-use super::text::{Joined, unescape};
-use super::{Event, Tag, TagEnd};
+use super::text::{Joined, lend};
 
-pub enum Block<'a> {
-    Event(Event<'a>),
-    /// A paragraph or a heading. `tight_in` is the list whose item it directly belongs to.
-    Text {
-        text: Joined<'a>,
-        heading: Option<u8>,
-        tight_in: Option<usize>,
+/// What becomes one event, or a leaf's. It is small and owns nothing, as a document has many.
+#[derive(Clone, Copy)]
+pub enum Block {
+    Start(Container),
+    End(TagEnd),
+    Rule,
+    /// Lines of code or HTML, as they stand in the source.
+    Lines {
+        is_html: bool,
     },
+    /// A space or a line feed in such lines that does not stand in the source.
+    Filler {
+        is_html: bool,
+        is_space: bool,
+    },
+    /// The next of the document's leaves.
+    Leaf,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Container {
+    Quote,
+    List(Option<u32>),
+    Item,
+    IndentedCode,
+    /// It has the next of the document's info strings.
+    FencedCode,
+    Html,
+}
+
+/// A paragraph or a heading.
+pub struct Leaf<'a> {
+    pub text: Joined<'a>,
+    pub heading: Option<u8>,
+    /// The list whose item it directly belongs to.
+    pub tight_in: Option<usize>,
 }
 
 #[derive(Default)]
 pub struct Document<'a> {
-    pub blocks: Vec<(Block<'a>, Range<usize>)>,
+    pub blocks: Vec<(Block, Range<usize>)>,
+    pub leaves: Vec<Leaf<'a>>,
+    pub infos: Vec<&'a str>,
     pub references: References<'a>,
     /// For each list, in the order of their starts.
     pub loose_lists: Vec<bool>,
@@ -57,38 +86,50 @@ struct Reader<'a> {
 pub fn read(source: &str) -> Document<'_> {
     let mut reader = Reader { source, ..Reader::default() };
     reader.document.blocks.reserve(source.len() / 48);
-    syntax::Parser::new(source.as_bytes()).parse(|event| reader.take(event));
+    reader.document.leaves.reserve(source.len() / 192);
+    syntax::Parser::new(source.as_bytes()).parse(
+        #[inline(always)]
+        |event| {
+            lend(
+                event,
+                #[inline(always)]
+                |event| reader.take(event),
+            )
+        },
+    );
     reader.end_text();
     reader.document
 }
 
 impl<'a> Reader<'a> {
     #[inline(always)]
-    fn take(&mut self, event: Syntax<'a>) {
-        // No content is ever owned, so there is nothing to drop.
-        match *std::mem::ManuallyDrop::new(event) {
-            Syntax::Line { ref span, .. } => self.line(span.clone()),
-            Syntax::Literal { ref span, .. } => self.literal(span.clone()),
+    fn take(&mut self, event: &Syntax<'a>) {
+        match event {
+            Syntax::Line { span, .. } => self.line(span.clone()),
+            Syntax::Literal { span, .. } => self.literal(span.clone()),
             Syntax::ParagraphStart { .. } => self.start_paragraph(),
             Syntax::ParagraphEnd { .. } | Syntax::HeadingEnd { .. } => self.end_paragraph(),
             Syntax::Blank { .. } => self.blank(),
-            ref other => self.take_rare(other),
+            other => self.take_rare(other),
         }
     }
 
     fn take_rare(&mut self, event: &Syntax<'a>) {
         let span = event.span();
         match event {
-            Syntax::QuoteStart { .. } => self.start(Tag::Quote, span, None),
+            Syntax::QuoteStart { .. } => self.start(Container::Quote, span, None),
             Syntax::ListStart { .. } => {
                 self.document.loose_lists.push(false);
-                self.start(Tag::List(None), span, Some(self.document.loose_lists.len() - 1));
+                self.start(Container::List(None), span, Some(self.document.loose_lists.len() - 1));
             }
-            Syntax::ItemStart { .. } => self.start(Tag::Item, span, self.list()),
-            Syntax::CodeBlockStart { .. } => self.start(Tag::CodeBlock(None), span, None),
-            Syntax::HtmlBlockStart { .. } => self.start(Tag::HtmlBlock, span, None),
-            Syntax::Start { .. } => self.amend(Tag::List(self.source[span.clone()].parse().ok()), span),
-            Syntax::Info { .. } => self.amend(Tag::CodeBlock(Some(unescape(self.source[span.clone()].into()))), span),
+            Syntax::ItemStart { .. } => self.start(Container::Item, span, self.list()),
+            Syntax::CodeBlockStart { .. } => self.start(Container::IndentedCode, span, None),
+            Syntax::HtmlBlockStart { .. } => self.start(Container::Html, span, None),
+            Syntax::Start { .. } => self.amend(Container::List(self.source[span.clone()].parse().ok()), span),
+            Syntax::Info { .. } => {
+                self.document.infos.push(&self.source[span.clone()]);
+                self.amend(Container::FencedCode, span);
+            }
             Syntax::HeadingStart { .. } => self.start_block(),
             Syntax::Hashes { .. } => self.heading = Some((span.len() as u8, span)),
             Syntax::Underline { content, .. } => {
@@ -96,10 +137,10 @@ impl<'a> Reader<'a> {
             }
             Syntax::Gap { .. } if self.after_blank => {}
             Syntax::Gap { .. } => self.before_blanks = (self.document.blocks.len(), self.literal.clone()),
-            Syntax::Padding { .. } => self.add_literal(" ".into(), span),
+            Syntax::Padding { .. } => self.add_filler(true, span),
             Syntax::Rule { .. } => {
                 self.start_block();
-                self.add(Event::Rule, span);
+                self.add(Block::Rule, span);
             }
             _ => self.end(span.end),
         }
@@ -109,9 +150,9 @@ impl<'a> Reader<'a> {
         self.open.last()?.list
     }
 
-    fn add(&mut self, event: Event<'a>, span: Range<usize>) {
+    fn add(&mut self, block: Block, span: Range<usize>) {
         self.content_end = self.content_end.max(span.end);
-        self.document.blocks.push((Block::Event(event), span));
+        self.document.blocks.push((block, span));
     }
 
     fn blank(&mut self) {
@@ -129,35 +170,35 @@ impl<'a> Reader<'a> {
         self.after_blank = false;
     }
 
-    fn start(&mut self, tag: Tag<'a>, span: Range<usize>, list: Option<usize>) {
+    fn start(&mut self, container: Container, span: Range<usize>, list: Option<usize>) {
         self.start_block();
-        self.in_html = matches!(tag, Tag::HtmlBlock);
+        self.in_html = container == Container::Html;
         self.open.push(Open { start: self.document.blocks.len(), list, has_children: false });
-        self.add(Event::Start(tag), span);
+        self.add(Block::Start(container), span);
     }
 
     /// Completes the Start that was just added.
-    fn amend(&mut self, tag: Tag<'a>, detail: Range<usize>) {
+    fn amend(&mut self, container: Container, detail: Range<usize>) {
         self.content_end = self.content_end.max(detail.end);
         if let Some((block, _)) = self.document.blocks.last_mut() {
-            *block = Block::Event(Event::Start(tag));
+            *block = Block::Start(container);
         }
     }
 
     fn end(&mut self, position: usize) {
         self.end_text();
         let Some(Open { start, .. }) = self.open.pop() else { return };
-        let Block::Event(Event::Start(tag)) = &self.document.blocks[start].0 else { return };
-        let end = match tag {
-            Tag::Quote => TagEnd::Quote,
-            Tag::List(first) => TagEnd::List { ordered: first.is_some() },
-            Tag::Item => TagEnd::Item,
-            Tag::HtmlBlock => TagEnd::HtmlBlock,
-            _ => TagEnd::CodeBlock,
+        let Block::Start(container) = self.document.blocks[start].0 else { return };
+        let end = match container {
+            Container::Quote => TagEnd::Quote,
+            Container::List(first) => TagEnd::List { ordered: first.is_some() },
+            Container::Item => TagEnd::Item,
+            Container::Html => TagEnd::HtmlBlock,
+            Container::IndentedCode | Container::FencedCode => TagEnd::CodeBlock,
         };
-        if matches!(tag, Tag::CodeBlock(Some(_))) {
+        if container == Container::FencedCode {
             self.content_end = position;
-        } else if end == TagEnd::CodeBlock && self.after_blank {
+        } else if container == Container::IndentedCode && self.after_blank {
             self.document.blocks.truncate(self.before_blanks.0);
             self.literal = self.before_blanks.1.clone();
         }
@@ -165,9 +206,9 @@ impl<'a> Reader<'a> {
         // A blank line inside a quote separates nothing outside it.
         self.after_blank &= end != TagEnd::Quote;
         let span = &mut self.document.blocks[start].1;
-        span.end = self.content_end.max(span.start);
-        let span = span.clone();
-        self.add(Event::End(end), span);
+        let whole = span.start..self.content_end.max(span.start);
+        span.end = whole.end;
+        self.add(Block::End(end), whole);
     }
 
     fn start_paragraph(&mut self) {
@@ -194,7 +235,7 @@ impl<'a> Reader<'a> {
         }
         self.text = None;
         match self.heading.take() {
-            Some((2, underline)) if underline.len() >= 3 => self.add(Event::Rule, underline),
+            Some((2, underline)) if underline.len() >= 3 => self.add(Block::Rule, underline),
             Some((_, underline)) => {
                 (self.text, self.has_stray_underline) = (Some(Joined::new(self.source, underline)), true)
             }
@@ -209,7 +250,8 @@ impl<'a> Reader<'a> {
                 self.heading.take().map_or((None, text.span.clone()), |(level, marker)| (Some(level), marker));
             let (span, tight_in) = (text.span.start.min(marker.start)..text.span.end.max(marker.end), self.list());
             (self.content_end, self.has_stray_underline) = (span.end, false);
-            self.document.blocks.push((Block::Text { text, heading, tight_in }, span));
+            self.document.leaves.push(Leaf { text, heading, tight_in });
+            self.document.blocks.push((Block::Leaf, span));
         }
     }
 
@@ -224,19 +266,19 @@ impl<'a> Reader<'a> {
         if self.source.as_bytes().get(line.end) == Some(&b'\n') {
             self.literal.end += 1;
         } else {
-            self.add_literal("\n".into(), line.end..line.end);
+            self.add_filler(false, line.end..line.end);
         }
     }
 
     fn flush_literal(&mut self) {
         let span = std::mem::take(&mut self.literal);
         if !span.is_empty() {
-            self.add_literal(self.source[span.clone()].into(), span);
+            self.add(Block::Lines { is_html: self.in_html }, span);
         }
     }
 
-    fn add_literal(&mut self, text: Cow<'a, str>, span: Range<usize>) {
+    fn add_filler(&mut self, is_space: bool, span: Range<usize>) {
         self.flush_literal();
-        self.add(if self.in_html { Event::Html(text) } else { Event::Text(text) }, span);
+        self.add(Block::Filler { is_html: self.in_html, is_space }, span);
     }
 }

@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use super::emphasis::{Run, pair_runs};
 use super::references::References;
-use super::syntax::{Entry, Event as Syntax};
-use super::text::{Joined, character, scan, unescape};
+use super::syntax::{self, Entry, Event as Syntax};
+use super::text::{Joined, character, lend, scan, unescape};
 use super::{Event, Tag, TagEnd, Target};
 
 enum Piece<'a> {
@@ -15,6 +15,7 @@ enum Piece<'a> {
     Text,
     /// The second byte of a strong delimiter.
     Nothing,
+    SoftBreak,
     Event(Event<'a>),
 }
 
@@ -71,6 +72,7 @@ impl<'r, 'a> Inlines<'r, 'a> {
         while let Some((piece, mut span)) = pieces.next() {
             match piece {
                 Piece::Nothing => {}
+                Piece::SoftBreak => emit(Event::SoftBreak, span),
                 Piece::Event(event) => emit(event, span),
                 Piece::Text => {
                     while let [(Piece::Text, next), ..] = pieces.as_slice()
@@ -92,14 +94,18 @@ impl<'r, 'a> Inlines<'r, 'a> {
         let mut offset = 0;
         while offset < leaf.text.len() {
             let mut stop = None;
-            scan(&leaf.text, Entry::Inlines, offset, &mut |event| match *std::mem::ManuallyDrop::new(event) {
-                Syntax::Text { ref span, .. } => self.pieces.push((Piece::Text, span.clone())),
-                Syntax::SoftBreak { ref span, .. } => self.add(Event::SoftBreak, span.clone()),
-                Syntax::LinkClose { ref span, .. } => stop = Some((Stop::LinkClose, span.clone())),
-                Syntax::Backticks { ref span, .. } => stop = Some((Stop::Backticks, span.clone())),
-                Syntax::HtmlOpen { ref span, .. } => stop = Some((Stop::HtmlOpen, span.clone())),
-                ref other => self.take(other, leaf),
-            });
+            // This entry point is run most, so it gets a copy of the parser with the callback in place.
+            let parser = syntax::Parser::new(leaf.text.as_bytes()).entry(Entry::Inlines).starting_at(offset);
+            parser.parse(
+                #[inline(always)]
+                |event| {
+                    lend(
+                        event,
+                        #[inline(always)]
+                        |event| self.take(event, leaf, &mut stop),
+                    )
+                },
+            );
             let Some((stop, span)) = stop else { break };
             let end = match stop {
                 Stop::LinkClose => self.link(leaf, span.clone()),
@@ -119,8 +125,20 @@ impl<'r, 'a> Inlines<'r, 'a> {
         self.pieces.push((Piece::Event(event), span));
     }
 
+    #[inline(always)]
+    fn take(&mut self, event: &Syntax, leaf: &Joined<'a>, stop: &mut Option<(Stop, Range<usize>)>) {
+        match event {
+            Syntax::Text { span, .. } => self.pieces.push((Piece::Text, span.clone())),
+            Syntax::SoftBreak { span, .. } => self.pieces.push((Piece::SoftBreak, span.clone())),
+            Syntax::LinkClose { span, .. } => *stop = Some((Stop::LinkClose, span.clone())),
+            Syntax::Backticks { span, .. } => *stop = Some((Stop::Backticks, span.clone())),
+            Syntax::HtmlOpen { span, .. } => *stop = Some((Stop::HtmlOpen, span.clone())),
+            other => self.take_rare(other, leaf),
+        }
+    }
+
     #[inline(never)]
-    fn take(&mut self, event: &Syntax, leaf: &Joined<'a>) {
+    fn take_rare(&mut self, event: &Syntax, leaf: &Joined<'a>) {
         let span = event.span();
         match event {
             Syntax::HardBreak { .. } => self.add(Event::HardBreak, span),
@@ -218,9 +236,9 @@ impl<'r, 'a> Inlines<'r, 'a> {
         let (mut target, mut end) = (None::<Target>, closer.end);
         let mut label = (piece == self.last_bracket).then_some(opener.end..closer.start);
         scan(&leaf.text, Entry::LinkTail, closer.end, &mut |event| match event {
-            Syntax::Destination { span, .. } => target.get_or_insert_default().url = unescape(leaf.slice(span)),
-            Syntax::Title { span, .. } => target.get_or_insert_default().title = unescape(leaf.slice(span)),
-            Syntax::Label { span, .. } => label = Some(span),
+            Syntax::Destination { span, .. } => target.get_or_insert_default().url = unescape(leaf.slice(span.clone())),
+            Syntax::Title { span, .. } => target.get_or_insert_default().title = unescape(leaf.slice(span.clone())),
+            Syntax::Label { span, .. } => label = Some(span.clone()),
             other => end = other.span().end,
         });
         let target = Box::new(target.or_else(|| self.references.get(&leaf.text[label?]).cloned())?);

@@ -24,7 +24,7 @@ use std::ops::Range;
 
 pub use html::{to_html, to_safe_html};
 
-use blocks::Block;
+use blocks::{Block, Container, Leaf};
 
 /// A part of a document, with references looked up and delimiters paired.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -100,21 +100,39 @@ pub fn events(source: &str) -> Vec<(Event<'_>, Range<usize>)> {
 fn resolve<'a>(source: &'a str, emit: &mut impl FnMut(Event<'a>, Range<usize>)) {
     let document = blocks::read(source);
     let mut inlines = inlines::Inlines::new(&document.references);
+    let (mut leaves, mut infos) = (document.leaves.iter(), document.infos.iter());
+    let literal = |text: &'a str, is_html| if is_html { Event::Html(text.into()) } else { Event::Text(text.into()) };
     for (block, span) in document.blocks {
         match block {
-            Block::Event(event) => emit(event, span),
-            Block::Text { text, heading, tight_in } => {
-                let tags = match heading {
-                    Some(level) => Some((Tag::Heading(level), TagEnd::Heading(level))),
-                    None if tight_in.is_some_and(|list| !document.loose_lists[list]) => None,
-                    None => Some((Tag::Paragraph, TagEnd::Paragraph)),
+            Block::Start(container) => {
+                let tag = match container {
+                    Container::Quote => Tag::Quote,
+                    Container::List(first) => Tag::List(first),
+                    Container::Item => Tag::Item,
+                    Container::IndentedCode => Tag::CodeBlock(None),
+                    Container::FencedCode => Tag::CodeBlock(infos.next().map(|&info| text::unescape(info.into()))),
+                    Container::Html => Tag::HtmlBlock,
                 };
-                let end = tags.map(|(start, end)| {
-                    emit(Event::Start(start), span.clone());
-                    end
-                });
-                inlines.resolve(&text, |event, range| emit(event, text.in_source(range)));
-                end.into_iter().for_each(|end| emit(Event::End(end), span.clone()));
+                emit(Event::Start(tag), span);
+            }
+            Block::End(end) => emit(Event::End(end), span),
+            Block::Rule => emit(Event::Rule, span),
+            Block::Lines { is_html } => emit(literal(&source[span.clone()], is_html), span),
+            Block::Filler { is_html, is_space } => emit(literal(if is_space { " " } else { "\n" }, is_html), span),
+            Block::Leaf => {
+                let Some(Leaf { text, heading, tight_in }) = leaves.next() else { continue };
+                let is_paragraph = heading.is_none() && tight_in.is_none_or(|list| document.loose_lists[list]);
+                match *heading {
+                    Some(level) => emit(Event::Start(Tag::Heading(level)), span.clone()),
+                    None if is_paragraph => emit(Event::Start(Tag::Paragraph), span.clone()),
+                    None => {}
+                }
+                inlines.resolve(text, |event, range| emit(event, text.in_source(range)));
+                match *heading {
+                    Some(level) => emit(Event::End(TagEnd::Heading(level)), span),
+                    None if is_paragraph => emit(Event::End(TagEnd::Paragraph), span),
+                    None => {}
+                }
             }
         }
     }

@@ -27,9 +27,9 @@ impl<'a> References<'a> {
     pub fn take_from(&mut self, paragraph: &mut Joined<'a>) {
         let (mut label, mut target, mut end) = (0..0, Target::default(), 0);
         scan(&paragraph.text, Entry::Definitions, 0, &mut |event| match event {
-            Event::Label { span, .. } => label = span,
-            Event::Destination { span, .. } => target.url = unescape(paragraph.slice(span)),
-            Event::Title { span, .. } => target.title = unescape(paragraph.slice(span)),
+            Event::Label { span, .. } => label = span.clone(),
+            Event::Destination { span, .. } => target.url = unescape(paragraph.slice(span.clone())),
+            Event::Title { span, .. } => target.title = unescape(paragraph.slice(span.clone())),
             done => {
                 self.0.entry(key(&paragraph.text[label.clone()])).or_insert(std::mem::take(&mut target));
                 end = done.span().end;

@@ -9,8 +9,16 @@ use super::syntax::{self, Entry};
 use super::{Event, Tag};
 
 /// Runs an entry point of the grammar. The callback's type is erased, so that all callers share one parser.
-pub fn scan<'t>(text: &'t str, entry: Entry, offset: usize, on_event: &mut dyn FnMut(syntax::Event<'t>)) {
-    syntax::Parser::new(text.as_bytes()).entry(entry).starting_at(offset).parse(on_event);
+pub fn scan<'t>(text: &'t str, entry: Entry, offset: usize, on_event: &mut dyn FnMut(&syntax::Event<'t>)) {
+    syntax::Parser::new(text.as_bytes()).entry(entry).starting_at(offset).parse(|event| lend(event, &mut *on_event));
+}
+
+/// Lends an event where it was built: copying one just after its fields were written stalls the CPU.
+#[inline(always)]
+pub fn lend<'t>(event: syntax::Event<'t>, to: impl FnOnce(&syntax::Event<'t>)) {
+    to(&event);
+    // The grammar has no prefixes, so no content is owned.
+    std::mem::forget(event);
 }
 
 /// Lines joined by line feeds. It borrows from the source if they stand there like that.
@@ -90,9 +98,13 @@ pub fn character(text: &str, event: &syntax::Event) -> Option<(Cow<'static, str>
 }
 
 /// Undoes escapes and character references.
+#[inline]
 pub fn unescape(text: Cow<'_, str>) -> Cow<'_, str> {
+    if !text.bytes().any(|byte| matches!(byte, b'\\' | b'&')) {
+        return text;
+    }
     let mut changed: Option<String> = None;
-    scan(&text, Entry::Unescaped, 0, &mut |event| match character(&text, &event) {
+    scan(&text, Entry::Unescaped, 0, &mut |event| match character(&text, event) {
         Some((character, _)) => changed.get_or_insert_default().push_str(&character),
         None if event.span().len() == text.len() => {}
         None => changed.get_or_insert_default().push_str(&text[event.span()]),

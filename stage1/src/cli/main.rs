@@ -18,6 +18,10 @@ use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use console::{Failure, Outcome};
 
+/// Templates make and drop many small values.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let Cli { command, generate } = Cli::parse();
     let Some(command) = command.or(generate.map(Command::Generate)) else {

@@ -1260,17 +1260,19 @@ mod desc_parser {
         ($engine:ident) => { if S::STOPS && $engine.sink.has_stopped() { return HALT; } };
     }
 
-    // The grammar's functions. Each takes the position and returns the new one, or `HALT`.
+    // The grammar's functions. Each takes the position and returns the new one, or `HALT`. It works on copies of the input's
+    // bounds and of the capture, which can stay in registers, and shares them with the functions that are inlined into it.
     impl<'a, S: Sink<'a>> Engine<'a, S> {
         #[inline]
         fn start(&mut self, entry: Entry, pos: usize) -> usize {
-            match entry {
+            let end = match entry {
                 Entry::File => self.parse_file(pos),
-            }
+            };
+            end
         }
 
         fn parse_file(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
             let mut v_in_table: i64 = 0;
             let mut v_in_table_2: i64 = 0;
             let mut v_width: i64 = 0;
@@ -1298,11 +1300,11 @@ mod desc_parser {
                     'to_line_in_first_10: {
                         v_in_table_2 = v_in_table;
                         self.emit_bracket(make::LineStart, pos);
-                        self.state.mark = pos;
+                        self.set_mark(capture, pos);
                         if matches!(input.byte(pos), b'\t' | b' ') {
                             pos += 1;
                             if pos >= input.end { cold();
-                                self.emit_capture(make::Indent, pos, pos);
+                                self.emit_capture(make::Indent, input, capture.mark, pos, pos);
                                 break 'to_line_in_cells_87;
                             }
                             if !matches!(input.byte(pos), b'\t' | b' ') {
@@ -1310,13 +1312,13 @@ mod desc_parser {
                             }
                             pos += 1;
                             if !input.skip_0(&mut pos) { cold();
-                                self.emit_capture(make::Indent, pos, pos);
+                                self.emit_capture(make::Indent, input, capture.mark, pos, pos);
                                 break 'to_line_in_cells_87;
                             }
                             break 'to_line_in_first_10;
                         }
                     }
-                    self.emit_capture(make::Indent, pos, pos);
+                    self.emit_capture(make::Indent, input, capture.mark, pos, pos);
                     if matches!(input.byte(pos), b'|') {
                         pos += 1;
                         'to_first_cell_start_17: {
@@ -1340,7 +1342,7 @@ mod desc_parser {
                         'to_first_cell_done_84: {
                             v_in_table_3 = v_in_table_2;
                             self.emit_bracket(make::CellStart, pos);
-                            self.state.mark = pos;
+                            self.set_mark(capture, pos);
                             if v_in_table_3 == 0 {
                                 'to_first_cell_start_83: {
                                     'to_first_cell_word_80: {
@@ -1349,31 +1351,32 @@ mod desc_parser {
                                                 if pos >= input.end { cold();
                                                     break 'to_first_cell_start_83;
                                                 }
-                                                match TABLE_0[usize::from(input.byte(pos))] {
-                                                    1 => { // b'A'..=b'Z' | b'_' | b'a'..=b'd' | b'f'..=b'z'
+                                                match TABLE_1[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\x00'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                        break 'to_first_cell_start_83;
                                                     }
                                                     2 => { // b'e'
                                                         if input.has(pos, b"entry-point") {
                                                             pos += 11;
-                                                            self.state.term = pos;
+                                                            self.set_term(capture, pos);
                                                             if pos >= input.end { cold();
                                                                 break 'to_first_cell_word_80;
                                                             }
-                                                            match input.byte(pos) {
-                                                                b'\t' | b' ' => {
+                                                            match TABLE_2[usize::from(input.byte(pos))] {
+                                                                1 => { // b'\t' | b' '
                                                                     pos += 1;
                                                                     if pos >= input.end { cold();
                                                                         break 'to_first_cell_word_80;
                                                                     }
-                                                                    match input.byte(pos) {
-                                                                        b'\t' | b' ' => {
+                                                                    match TABLE_2[usize::from(input.byte(pos))] {
+                                                                        1 => { // b'\t' | b' '
                                                                             pos += 1;
                                                                             if !input.skip_0(&mut pos) { cold();
                                                                                 break 'to_first_cell_word_80;
                                                                             }
                                                                             break 'to_first_cell_word_77;
                                                                         }
-                                                                        b'+' | b'-' | b'=' => {
+                                                                        2 => { // b'+' | b'-' | b'='
                                                                             break 'to_first_cell_word_78;
                                                                         }
                                                                         _ => {
@@ -1381,7 +1384,7 @@ mod desc_parser {
                                                                         }
                                                                     }
                                                                 }
-                                                                b'+' | b'-' | b'=' => {
+                                                                2 => { // b'+' | b'-' | b'='
                                                                     break 'to_first_cell_word_78;
                                                                 }
                                                                 _ => {
@@ -1391,28 +1394,27 @@ mod desc_parser {
                                                         }
                                                     }
                                                     _ => {
-                                                        break 'to_first_cell_start_83;
                                                     }
                                                 }
                                                 if !input.skip_4(&mut pos) { cold();
-                                                    self.state.term = pos;
+                                                    self.set_term(capture, pos);
                                                     break 'to_first_cell_word_80;
                                                 }
-                                                self.state.term = pos;
-                                                match input.byte(pos) {
-                                                    b'\t' | b' ' => {
+                                                self.set_term(capture, pos);
+                                                match TABLE_2[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\t' | b' '
                                                         pos += 1;
                                                         if pos >= input.end { cold();
                                                             break 'to_first_cell_word_80;
                                                         }
-                                                        match input.byte(pos) {
-                                                            b'\t' | b' ' => {
+                                                        match TABLE_2[usize::from(input.byte(pos))] {
+                                                            1 => { // b'\t' | b' '
                                                                 pos += 1;
                                                                 if !input.skip_0(&mut pos) { cold();
                                                                     break 'to_first_cell_word_80;
                                                                 }
                                                             }
-                                                            b'+' | b'-' | b'=' => {
+                                                            2 => { // b'+' | b'-' | b'='
                                                                 break 'to_first_cell_word_78;
                                                             }
                                                             _ => {
@@ -1420,7 +1422,7 @@ mod desc_parser {
                                                             }
                                                         }
                                                     }
-                                                    b'+' | b'-' | b'=' => {
+                                                    2 => { // b'+' | b'-' | b'='
                                                         break 'to_first_cell_word_78;
                                                     }
                                                     _ => {
@@ -1433,6 +1435,7 @@ mod desc_parser {
                                             }
                                         }
                                         pos = self.parse_after_word(pos);
+                                        self.reload(capture);
                                         if pos == HALT {
                                             pos = self.halted_at();
                                             return self.halt(pos);
@@ -1440,6 +1443,7 @@ mod desc_parser {
                                         break 'to_first_cell_done_84;
                                     }
                                     pos = self.parse_declaration(pos);
+                                    self.reload(capture);
                                     if pos != HALT { v_in_table_3 = self.state.value; }
                                     if pos == HALT {
                                         pos = self.halted_at();
@@ -1450,6 +1454,7 @@ mod desc_parser {
                                     }
                                     v_in_table_3 = 0;
                                     pos = self.parse_after_word(pos);
+                                    self.reload(capture);
                                     if pos == HALT {
                                         pos = self.halted_at();
                                         return self.halt(pos);
@@ -1457,6 +1462,7 @@ mod desc_parser {
                                     break 'to_first_cell_done_84;
                                 }
                                 pos = self.parse_cell_body(pos);
+                                self.reload(capture);
                                 if pos == HALT {
                                     pos = self.halted_at();
                                     return self.halt(pos);
@@ -1473,18 +1479,19 @@ mod desc_parser {
                                                         if pos >= input.end { cold();
                                                             break 'to_table_entry_start_62;
                                                         }
-                                                        match input.byte(pos) {
-                                                            b'\n' | b';' | b'|' => {
+                                                        match TABLE_0[usize::from(input.byte(pos))] {
+                                                            1 => { // b'\n' | b';' | b'|'
                                                                 break 'to_table_entry_arrow_61;
                                                             }
-                                                            b'\r' => { cold();
+                                                            2 => { cold(); // b'\r'
                                                                 if input.has(pos, b"\r\n") {
                                                                     break 'to_table_entry_arrow_61;
                                                                 }
                                                             }
-                                                            b'\'' => {
+                                                            3 => { // b'\''
                                                                 self.emit_literal(make::Keyword, b"", pos);
                                                                 pos = self.parse_quoted(pos);
+                                                                self.reload(capture);
                                                                 if S::INTERRUPTS && pos == HALT {
                                                                     return HALT;
                                                                 }
@@ -1526,8 +1533,9 @@ mod desc_parser {
                                                                     break 'to_table_entry_start_62;
                                                                 }
                                                                 if matches!(input.byte(pos), b'[') {
-                                                                    self.state.term = pos;
+                                                                    self.set_term(capture, pos);
                                                                     pos = self.parse_declaration(pos);
+                                                                    self.reload(capture);
                                                                     if pos != HALT { v_opens_table = self.state.value; }
                                                                     if pos == HALT {
                                                                         pos = self.halted_at();
@@ -1545,18 +1553,18 @@ mod desc_parser {
                                                         obey_stop!(self);
                                                         'to_table_entry_word_38: {
                                                             if !input.skip_2(&mut pos) { cold();
-                                                                self.state.term = pos;
+                                                                self.set_term(capture, pos);
                                                                 break 'to_table_entry_word_38;
                                                             }
                                                             if matches!(input.byte(pos), b'\r') { cold();
                                                                 if input.has(pos, b"\r\n") {
-                                                                    self.state.term = pos;
+                                                                    self.set_term(capture, pos);
                                                                     break 'to_table_entry_word_38;
                                                                 }
                                                                 pos += 1;
                                                                 continue 'in_table_entry_word_24;
                                                             }
-                                                            self.state.term = pos;
+                                                            self.set_term(capture, pos);
                                                             if matches!(input.byte(pos), b'\t' | b' ') {
                                                                 pos += 1;
                                                                 if pos >= input.end { cold();
@@ -1582,11 +1590,12 @@ mod desc_parser {
                                                                     break 'to_table_entry_word_38;
                                                                 }
                                                                 self.emit_literal(make::Keyword, b"", pos);
-                                                                self.emit_capture(make::Text, self.state.term, pos);
+                                                                self.emit_capture(make::Text, input, capture.mark, capture.term, pos);
                                                                 break 'to_table_entry_arrow_48;
                                                             }
                                                         }
                                                         pos = self.parse_declaration(pos);
+                                                        self.reload(capture);
                                                         if pos != HALT { v_opens_table = self.state.value; }
                                                         if pos == HALT {
                                                             pos = self.halted_at();
@@ -1628,7 +1637,7 @@ mod desc_parser {
                                                     break 'to_table_entry_arrow_55;
                                                 }
                                             }
-                                            pos = self.parse_name(pos);
+                                            pos = self.parse_name(input, capture, pos);
                                             if S::INTERRUPTS && pos == HALT {
                                                 return HALT;
                                             }
@@ -1641,13 +1650,14 @@ mod desc_parser {
                                         if !input.skip_3(&mut pos) { cold();
                                             break 'to_table_entry_arrow_61;
                                         }
-                                        if matches!(input.byte(pos), b'\n') {
-                                            break 'to_table_entry_arrow_61;
+                                        if matches!(input.byte(pos), b'\r') { cold();
+                                            if input.has(pos, b"\r\n") {
+                                                break 'to_table_entry_arrow_61;
+                                            }
+                                            pos += 1;
+                                            continue 'in_table_entry_arrow_57;
                                         }
-                                        if input.has(pos, b"\r\n") {
-                                            break 'to_table_entry_arrow_61;
-                                        }
-                                        pos += 1;
+                                        break 'to_table_entry_arrow_61;
                                     }
                                 }
                                 v_in_table_3 = 1;
@@ -1671,14 +1681,14 @@ mod desc_parser {
                                             if pos >= input.end { cold();
                                                 break 'to_line_in_cells_143;
                                             }
-                                            match input.byte(pos) {
-                                                b'\t' | b' ' => {
+                                            match TABLE_3[usize::from(input.byte(pos))] {
+                                                1 => { // b'\t' | b' '
                                                     pos += 1;
                                                     if pos >= input.end { cold();
                                                         break 'to_line_in_cells_143;
                                                     }
-                                                    match input.byte(pos) {
-                                                        b'\t' | b' ' => {
+                                                    match TABLE_3[usize::from(input.byte(pos))] {
+                                                        1 => { // b'\t' | b' '
                                                             pos += 1;
                                                             if !input.skip_0(&mut pos) { cold();
                                                                 break 'to_line_in_cells_143;
@@ -1700,15 +1710,15 @@ mod desc_parser {
                                                                 }
                                                             }
                                                         }
-                                                        b'\n' => {
+                                                        2 => { // b'\n'
                                                         }
-                                                        b'\r' => { cold();
+                                                        3 => { cold(); // b'\r'
                                                             break 'to_line_in_cells_94;
                                                         }
-                                                        b';' => {
+                                                        4 => { // b';'
                                                             break 'to_blanks_next_102;
                                                         }
-                                                        b'|' => {
+                                                        5 => { // b'|'
                                                             break 'to_blanks_next_133;
                                                         }
                                                         _ => { cold();
@@ -1716,15 +1726,15 @@ mod desc_parser {
                                                         }
                                                     }
                                                 }
-                                                b'\n' => {
+                                                2 => { // b'\n'
                                                 }
-                                                b'\r' => { cold();
+                                                3 => { cold(); // b'\r'
                                                     break 'to_line_in_cells_94;
                                                 }
-                                                b';' => {
+                                                4 => { // b';'
                                                     break 'to_blanks_next_102;
                                                 }
-                                                b'|' => {
+                                                5 => { // b'|'
                                                     break 'to_blanks_next_133;
                                                 }
                                                 _ => { cold();
@@ -1750,13 +1760,14 @@ mod desc_parser {
                                     if !input.skip_3(&mut pos) { cold();
                                         continue 'in_line_in_cells_87;
                                     }
-                                    if matches!(input.byte(pos), b'\n') {
-                                        continue 'in_line_in_cells_87;
+                                    if matches!(input.byte(pos), b'\r') { cold();
+                                        if input.has(pos, b"\r\n") {
+                                            continue 'in_line_in_cells_87;
+                                        }
+                                        pos += 1;
+                                        continue 'in_line_in_cells_98;
                                     }
-                                    if input.has(pos, b"\r\n") {
-                                        continue 'in_line_in_cells_87;
-                                    }
-                                    pos += 1;
+                                    continue 'in_line_in_cells_87;
                                 }
                             }
                             self.emit_bracket(make::CommentStart, pos);
@@ -1804,7 +1815,7 @@ mod desc_parser {
                                                     if pos >= input.end { cold();
                                                         break 'to_comment_start_132;
                                                     }
-                                                    match TABLE_1[usize::from(input.byte(pos))] {
+                                                    match TABLE_4[usize::from(input.byte(pos))] {
                                                         1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
                                                             break 'to_comment_allowed_124;
                                                         }
@@ -1813,7 +1824,7 @@ mod desc_parser {
                                                             if pos >= input.end { cold();
                                                                 break 'to_comment_start_132;
                                                             }
-                                                            match TABLE_1[usize::from(input.byte(pos))] {
+                                                            match TABLE_4[usize::from(input.byte(pos))] {
                                                                 1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
                                                                     break 'to_comment_allowed_124;
                                                                 }
@@ -1822,35 +1833,35 @@ mod desc_parser {
                                                                     if !input.skip_5(&mut pos) { cold();
                                                                         break 'to_comment_start_132;
                                                                     }
-                                                                    match TABLE_2[usize::from(input.byte(pos))] {
-                                                                        1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
+                                                                    match TABLE_5[usize::from(input.byte(pos))] {
+                                                                        1 => { // b'\x00'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
                                                                             break 'to_comment_allowed_124;
                                                                         }
-                                                                        2 => { // b'A'..=b'Z' | b'a'..=b'z'
-                                                                            break 'to_comment_allowed_118;
+                                                                        2 => { cold(); // b'\x80'..=b'\xff'
                                                                         }
                                                                         _ => {
+                                                                            break 'to_comment_allowed_118;
                                                                         }
                                                                     }
                                                                 }
-                                                                3 => { // b'A'..=b'Z' | b'a'..=b'z'
-                                                                    break 'to_comment_allowed_118;
+                                                                3 => { cold(); // b'\x80'..=b'\xff'
                                                                 }
                                                                 _ => {
+                                                                    break 'to_comment_allowed_118;
                                                                 }
                                                             }
                                                         }
-                                                        3 => { // b'A'..=b'Z' | b'a'..=b'z'
-                                                            break 'to_comment_allowed_118;
+                                                        3 => { cold(); // b'\x80'..=b'\xff'
                                                         }
                                                         _ => {
+                                                            break 'to_comment_allowed_118;
                                                         }
                                                     }
                                                     if !input.char_at(pos, CHARS_0, &mut v_width_2) {
                                                         break 'to_comment_allowed_124;
                                                     }
                                                 }
-                                                self.state.mark = pos;
+                                                self.set_mark(capture, pos);
                                                 'in_comment_allowed_119: loop {
                                                     obey_stop!(self);
                                                     'to_comment_allowed_123: {
@@ -1865,7 +1876,7 @@ mod desc_parser {
                                                             continue 'in_comment_allowed_119;
                                                         }
                                                     }
-                                                    self.emit_capture(make::Allow, pos, pos);
+                                                    self.emit_capture(make::Allow, input, capture.mark, pos, pos);
                                                     continue 'in_comment_allowed_111;
                                                 }
                                             }
@@ -1874,13 +1885,14 @@ mod desc_parser {
                                                 if !input.skip_3(&mut pos) { cold();
                                                     break 'to_comment_start_132;
                                                 }
-                                                if matches!(input.byte(pos), b'\n') {
-                                                    break 'to_comment_start_132;
+                                                if matches!(input.byte(pos), b'\r') { cold();
+                                                    if input.has(pos, b"\r\n") {
+                                                        break 'to_comment_start_132;
+                                                    }
+                                                    pos += 1;
+                                                    continue 'in_comment_allowed_124;
                                                 }
-                                                if input.has(pos, b"\r\n") {
-                                                    break 'to_comment_start_132;
-                                                }
-                                                pos += 1;
+                                                break 'to_comment_start_132;
                                             }
                                         }
                                     }
@@ -1890,13 +1902,14 @@ mod desc_parser {
                                     if !input.skip_3(&mut pos) { cold();
                                         break 'to_comment_start_132;
                                     }
-                                    if matches!(input.byte(pos), b'\n') {
-                                        break 'to_comment_start_132;
+                                    if matches!(input.byte(pos), b'\r') { cold();
+                                        if input.has(pos, b"\r\n") {
+                                            break 'to_comment_start_132;
+                                        }
+                                        pos += 1;
+                                        continue 'in_comment_start_128;
                                     }
-                                    if input.has(pos, b"\r\n") {
-                                        break 'to_comment_start_132;
-                                    }
-                                    pos += 1;
+                                    break 'to_comment_start_132;
                                 }
                             }
                             self.emit_bracket(make::CommentEnd, pos);
@@ -1923,6 +1936,7 @@ mod desc_parser {
                         }
                         self.emit_bracket(make::CellStart, pos);
                         pos = self.parse_cell_body(pos);
+                        self.reload(capture);
                         if pos == HALT {
                             pos = self.halted_at();
                             self.emit_bracket(make::CellEnd, pos);
@@ -1939,14 +1953,14 @@ mod desc_parser {
         }
 
         fn parse_declaration(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
             let mut v_opens_table: i64 = 0;
             let mut v_is_other: i64 = 0;
             let mut v_hit: i64 = 0;
             let mut v_hit_2: i64 = 0;
-            match self.captured(self.state.term) {
+            match input.slice(capture.mark, capture.term) {
                 b"keywords" => {
-                    self.emit_capture(make::Keywords, self.state.term, pos);
+                    self.emit_capture(make::Keywords, input, capture.mark, capture.term, pos);
                     v_hit = 1;
                 }
                 _ => {
@@ -1954,49 +1968,49 @@ mod desc_parser {
                 }
             }
             v_opens_table = v_hit;
-            match self.captured(self.state.term) {
+            match input.slice(capture.mark, capture.term) {
                 b"parser" => {
-                    self.emit_capture(make::Parser, self.state.term, pos);
+                    self.emit_capture(make::Parser, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"include" => {
-                    self.emit_capture(make::Include, self.state.term, pos);
+                    self.emit_capture(make::Include, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"entry-point" => {
-                    self.emit_capture(make::EntryPoint, self.state.term, pos);
+                    self.emit_capture(make::EntryPoint, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"type" => {
-                    self.emit_capture(make::Type, self.state.term, pos);
+                    self.emit_capture(make::Type, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"const" => {
-                    self.emit_capture(make::Const, self.state.term, pos);
+                    self.emit_capture(make::Const, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"var" => {
-                    self.emit_capture(make::Var, self.state.term, pos);
+                    self.emit_capture(make::Var, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"stack" => {
-                    self.emit_capture(make::Stack, self.state.term, pos);
+                    self.emit_capture(make::Stack, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"class" => {
-                    self.emit_capture(make::NamedClass, self.state.term, pos);
+                    self.emit_capture(make::NamedClass, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"rows" => {
-                    self.emit_capture(make::Rows, self.state.term, pos);
+                    self.emit_capture(make::Rows, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"function" => {
-                    self.emit_capture(make::Function, self.state.term, pos);
+                    self.emit_capture(make::Function, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 b"state" => {
-                    self.emit_capture(make::State, self.state.term, pos);
+                    self.emit_capture(make::State, input, capture.mark, capture.term, pos);
                     v_hit_2 = 1;
                 }
                 _ => {
@@ -2031,7 +2045,7 @@ mod desc_parser {
                             break 'to_declaration_subject_25;
                         }
                     }
-                    pos = self.parse_name(pos);
+                    pos = self.parse_name(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
@@ -2088,12 +2102,12 @@ mod desc_parser {
                                 break 'to_declaration_type_38;
                             }
                         }
-                        pos = self.parse_name(pos);
+                        pos = self.parse_name(input, capture, pos);
                         if S::INTERRUPTS && pos == HALT {
                             return HALT;
                         }
                     }
-                    pos = self.parse_close(pos);
+                    pos = self.parse_close(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
@@ -2109,92 +2123,93 @@ mod desc_parser {
                                 if pos >= input.end { cold();
                                     self.state.value = v_opens_table; return done(pos);
                                 }
-                                match TABLE_3[usize::from(input.byte(pos))] {
-                                    1 => { // b'\t' | b' '
+                                match TABLE_6[usize::from(input.byte(pos))] {
+                                    1 => { // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                        self.state.value = v_opens_table; return done(pos);
+                                    }
+                                    2 => { // b'\t' | b' '
                                         pos += 1;
                                         if pos >= input.end { cold();
                                             self.state.value = v_opens_table; return done(pos);
                                         }
-                                        match TABLE_3[usize::from(input.byte(pos))] {
-                                            1 => { // b'\t' | b' '
+                                        match TABLE_6[usize::from(input.byte(pos))] {
+                                            1 => { // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                self.state.value = v_opens_table; return done(pos);
+                                            }
+                                            2 => { // b'\t' | b' '
                                                 pos += 1;
                                                 if !input.skip_0(&mut pos) { cold();
                                                     self.state.value = v_opens_table; return done(pos);
                                                 }
-                                                match TABLE_4[usize::from(input.byte(pos))] {
-                                                    1 => { // b'\''
+                                                match TABLE_7[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\x00'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                        self.state.value = v_opens_table; return done(pos);
                                                     }
-                                                    2 => { // b'-' | b'0'..=b'9'
+                                                    2 => { // b'\''
+                                                    }
+                                                    3 => { // b'-' | b'0'..=b'9'
                                                         break 'to_number_digits_47;
                                                     }
-                                                    3 => { // b'/'
+                                                    4 => { // b'/'
                                                         break 'to_call_50;
-                                                    }
-                                                    4 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                        break 'to_word_next_55;
                                                     }
                                                     5 => { // b'<'
                                                         break 'to_declaration_details_63;
                                                     }
                                                     _ => {
-                                                        self.state.value = v_opens_table; return done(pos);
+                                                        break 'to_word_next_55;
                                                     }
                                                 }
                                             }
-                                            2 => { // b'\''
+                                            3 => { // b'\''
                                             }
-                                            3 => { // b'-' | b'0'..=b'9'
+                                            4 => { // b'-' | b'0'..=b'9'
                                                 break 'to_number_digits_47;
                                             }
-                                            4 => { // b'/'
+                                            5 => { // b'/'
                                                 break 'to_call_50;
-                                            }
-                                            5 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                break 'to_word_next_55;
                                             }
                                             6 => { // b'<'
                                                 break 'to_declaration_details_63;
                                             }
                                             _ => {
-                                                self.state.value = v_opens_table; return done(pos);
+                                                break 'to_word_next_55;
                                             }
                                         }
                                     }
-                                    2 => { // b'\''
+                                    3 => { // b'\''
                                     }
-                                    3 => { // b'-' | b'0'..=b'9'
+                                    4 => { // b'-' | b'0'..=b'9'
                                         break 'to_number_digits_47;
                                     }
-                                    4 => { // b'/'
+                                    5 => { // b'/'
                                         break 'to_call_50;
-                                    }
-                                    5 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                        break 'to_word_next_55;
                                     }
                                     6 => { // b'<'
                                         break 'to_declaration_details_63;
                                     }
                                     _ => {
-                                        self.state.value = v_opens_table; return done(pos);
+                                        break 'to_word_next_55;
                                     }
                                 }
                                 pos = self.parse_quoted(pos);
+                                self.reload(capture);
                                 if S::INTERRUPTS && pos == HALT {
                                     return HALT;
                                 }
                                 continue 'in_declaration_details_40;
                             }
-                            self.state.mark = pos;
-                            self.state.term = UNSET;
+                            self.set_mark(capture, pos);
+                            self.set_term(capture, UNSET);
                             pos += 1;
                             if !input.skip_7(&mut pos) { cold();
                             }
-                            self.emit_capture(make::Number, pos, pos);
+                            self.emit_capture(make::Number, input, capture.mark, pos, pos);
                             continue 'in_declaration_details_40;
                         }
                         pos += 1;
                         self.emit_bracket(make::CallStart, pos);
-                        pos = self.parse_name(pos);
+                        pos = self.parse_name(input, capture, pos);
                         if S::INTERRUPTS && pos == HALT {
                             return HALT;
                         }
@@ -2203,7 +2218,7 @@ mod desc_parser {
                                 break 'to_call_start_54;
                             }
                             if matches!(input.byte(pos), b'(') {
-                                pos = self.parse_arguments(pos);
+                                pos = self.parse_arguments(input, capture, pos);
                                 if pos == HALT {
                                     pos = self.halted_at();
                                     self.emit_bracket(make::CallEnd, pos);
@@ -2215,30 +2230,30 @@ mod desc_parser {
                         self.emit_bracket(make::CallEnd, pos);
                         continue 'in_declaration_details_40;
                     }
-                    self.state.mark = pos;
-                    self.state.term = UNSET;
+                    self.set_mark(capture, pos);
+                    self.set_term(capture, UNSET);
                     pos += 1;
                     if !input.skip_4(&mut pos) { cold();
                     }
-                    match self.captured(pos) {
+                    match input.slice(capture.mark, pos) {
                         b"BRACKET" => {
-                            self.emit_capture(make::Bracket, pos, pos);
+                            self.emit_capture(make::Bracket, input, capture.mark, pos, pos);
                             continue 'in_declaration_details_40;
                         }
                         b"CONTENT" => {
-                            self.emit_capture(make::Content, pos, pos);
+                            self.emit_capture(make::Content, input, capture.mark, pos, pos);
                             continue 'in_declaration_details_40;
                         }
                         b"INTERNAL" => {
-                            self.emit_capture(make::Internal, pos, pos);
+                            self.emit_capture(make::Internal, input, capture.mark, pos, pos);
                             continue 'in_declaration_details_40;
                         }
                         b":fallback" => {
-                            self.emit_capture(make::Fallback, pos, pos);
+                            self.emit_capture(make::Fallback, input, capture.mark, pos, pos);
                             continue 'in_declaration_details_40;
                         }
                         _ => {
-                            self.emit_capture(make::Name, pos, pos);
+                            self.emit_capture(make::Name, input, capture.mark, pos, pos);
                             continue 'in_declaration_details_40;
                         }
                     }
@@ -2248,32 +2263,32 @@ mod desc_parser {
                     self.emit_error(ParseErrorCode::TooDeep, pos);
                     return self.halt(pos);
                 }
-                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                pos = self.parse_group(pos, 1);
+                pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 1));
+                self.reload(capture);
                 if pos == HALT {
                     pos = self.halted_at();
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
                     return self.halt(pos);
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
             }
         }
 
         fn parse_cell_body(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
             if pos >= input.end { cold();
                 return done(pos);
             }
-            match TABLE_5[usize::from(input.byte(pos))] {
-                1 => { // b'\n' | b';' | b'|'
+            match TABLE_8[usize::from(input.byte(pos))] {
+                1 => { cold(); // b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b',' | b'0'..=b'9' | b'<'..=b'=' | b'?'..=b'@' | b'['..=b'^' | b'`' | b'{' | b'}'..=b'\xff'
+                }
+                2 => { // b'\n' | b';' | b'|'
                     return done(pos);
                 }
-                2 => { cold(); // b'\r'
+                3 => { cold(); // b'\r'
                     if input.has(pos, b"\r\n") {
                         return done(pos);
                     }
                 }
-                3 => { // b'-'
+                4 => { // b'-'
                     if input.has(pos, b"->") {
                         pos += 2;
                         self.emit_literal(make::Advance, b"", pos);
@@ -2282,7 +2297,7 @@ mod desc_parser {
                         }
                         match input.byte(pos) {
                             b'(' => {
-                                pos = self.parse_arguments(pos);
+                                pos = self.parse_arguments(input, capture, pos);
                                 if pos == HALT {
                                     pos = self.halted_at();
                                     return self.halt(pos);
@@ -2290,7 +2305,7 @@ mod desc_parser {
                                 return done(pos);
                             }
                             b'[' => {
-                                pos = self.parse_class(pos);
+                                pos = self.parse_class(input, capture, pos);
                                 if pos == HALT {
                                     pos = self.halted_at();
                                     return self.halt(pos);
@@ -2303,135 +2318,106 @@ mod desc_parser {
                         }
                     }
                 }
-                4 => { // b'.'
+                5 => { // b'.'
                     pos += 1;
-                    self.state.mark = pos;
-                    self.state.term = pos;
-                    'to_label_text_11: {
+                    self.set_mark(capture, pos);
+                    self.set_term(capture, pos);
+                    'to_label_text_20: {
                         if pos >= input.end { cold();
-                            break 'to_label_text_11;
+                            break 'to_label_text_20;
                         }
                         if matches!(input.byte(pos), b'\'') {
                             self.emit_literal(make::Label, b"", pos);
                             pos = self.parse_quoted(pos);
+                            self.reload(capture);
                             if S::INTERRUPTS && pos == HALT {
                                 return HALT;
                             }
                             return done(pos);
                         }
                     }
-                    'in_label_text_11: loop {
-                        'to_label_text_19: {
-                            'to_label_text_18: {
+                    'in_label_text_20: loop {
+                        'to_label_text_28: {
+                            'to_label_text_27: {
                                 if pos >= input.end { cold();
-                                    break 'to_label_text_19;
+                                    break 'to_label_text_28;
                                 }
-                                match input.byte(pos) {
-                                    b'\t' | b' ' => {
+                                match TABLE_9[usize::from(input.byte(pos))] {
+                                    1 => { // b'\t' | b' '
                                         pos += 1;
                                         if pos >= input.end { cold();
-                                            break 'to_label_text_19;
+                                            break 'to_label_text_28;
                                         }
-                                        match input.byte(pos) {
-                                            b'\t' | b' ' => {
+                                        match TABLE_9[usize::from(input.byte(pos))] {
+                                            1 => { // b'\t' | b' '
                                                 pos += 1;
                                                 if !input.skip_0(&mut pos) { cold();
-                                                    break 'to_label_text_19;
+                                                    break 'to_label_text_28;
                                                 }
                                                 match input.byte(pos) {
                                                     b'\n' | b';' | b'|' => {
-                                                        break 'to_label_text_19;
+                                                        break 'to_label_text_28;
                                                     }
                                                     b'\r' => { cold();
                                                     }
                                                     _ => {
-                                                        break 'to_label_text_18;
+                                                        break 'to_label_text_27;
                                                     }
                                                 }
                                             }
-                                            b'\n' | b';' | b'|' => {
-                                                break 'to_label_text_19;
+                                            2 => { // b'\n' | b';' | b'|'
+                                                break 'to_label_text_28;
                                             }
-                                            b'\r' => { cold();
+                                            3 => { cold(); // b'\r'
                                             }
                                             _ => {
-                                                break 'to_label_text_18;
+                                                break 'to_label_text_27;
                                             }
                                         }
                                     }
-                                    b'\n' | b';' | b'|' => {
-                                        break 'to_label_text_19;
+                                    2 => { // b'\n' | b';' | b'|'
+                                        break 'to_label_text_28;
                                     }
-                                    b'\r' => { cold();
+                                    3 => { cold(); // b'\r'
                                     }
                                     _ => {
-                                        break 'to_label_text_18;
+                                        break 'to_label_text_27;
                                     }
                                 }
                                 if input.has(pos, b"\r\n") {
-                                    break 'to_label_text_19;
+                                    break 'to_label_text_28;
                                 }
                             }
                             pos += 1;
-                            self.state.term = pos;
-                            continue 'in_label_text_11;
+                            self.set_term(capture, pos);
+                            continue 'in_label_text_20;
                         }
-                        self.emit_capture(make::Label, self.state.term, pos);
+                        self.emit_capture(make::Label, input, capture.mark, capture.term, pos);
                         return done(pos);
                     }
                 }
-                5 => { // b'/'
+                6 => { // b'/'
                     pos += 1;
                     self.emit_bracket(make::CallStart, pos);
-                    pos = self.parse_name(pos);
+                    pos = self.parse_name(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
-                    'to_call_start_24: {
+                    'to_call_start_34: {
                         if pos >= input.end { cold();
-                            break 'to_call_start_24;
+                            break 'to_call_start_34;
                         }
                         if matches!(input.byte(pos), b'(') {
-                            pos = self.parse_arguments(pos);
+                            pos = self.parse_arguments(input, capture, pos);
                             if pos == HALT {
                                 pos = self.halted_at();
                                 self.emit_bracket(make::CallEnd, pos);
                                 return self.halt(pos);
                             }
-                            break 'to_call_start_24;
+                            break 'to_call_start_34;
                         }
                     }
                     self.emit_bracket(make::CallEnd, pos);
-                    return done(pos);
-                }
-                6 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                    self.state.mark = pos;
-                    pos += 1;
-                    'to_cell_body_start_33: {
-                        if !input.skip_4(&mut pos) { cold();
-                            self.state.term = pos;
-                            break 'to_cell_body_start_33;
-                        }
-                        self.state.term = pos;
-                        if matches!(input.byte(pos), b'\t' | b' ') {
-                            pos += 1;
-                            if pos >= input.end { cold();
-                                break 'to_cell_body_start_33;
-                            }
-                            if !matches!(input.byte(pos), b'\t' | b' ') {
-                                break 'to_cell_body_start_33;
-                            }
-                            pos += 1;
-                            if !input.skip_0(&mut pos) { cold();
-                            }
-                            break 'to_cell_body_start_33;
-                        }
-                    }
-                    pos = self.parse_after_word(pos);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
-                    }
                     return done(pos);
                 }
                 7 => { // b'>'
@@ -2442,14 +2428,14 @@ mod desc_parser {
                             if pos >= input.end { cold();
                                 return done(pos);
                             }
-                            match input.byte(pos) {
-                                b'\t' | b' ' => {
+                            match TABLE_9[usize::from(input.byte(pos))] {
+                                1 => { // b'\t' | b' '
                                     pos += 1;
                                     if pos >= input.end { cold();
                                         return done(pos);
                                     }
-                                    match input.byte(pos) {
-                                        b'\t' | b' ' => {
+                                    match TABLE_9[usize::from(input.byte(pos))] {
+                                        1 => { // b'\t' | b' '
                                             pos += 1;
                                             if !input.skip_0(&mut pos) { cold();
                                                 return done(pos);
@@ -2465,20 +2451,20 @@ mod desc_parser {
                                                 }
                                             }
                                         }
-                                        b'\n' | b';' | b'|' => {
+                                        2 => { // b'\n' | b';' | b'|'
                                             return done(pos);
                                         }
-                                        b'\r' => { cold();
+                                        3 => { cold(); // b'\r'
                                         }
                                         _ => {
                                             break 'to_cell_body_goto_44;
                                         }
                                     }
                                 }
-                                b'\n' | b';' | b'|' => {
+                                2 => { // b'\n' | b';' | b'|'
                                     return done(pos);
                                 }
-                                b'\r' => { cold();
+                                3 => { cold(); // b'\r'
                                 }
                                 _ => {
                                     break 'to_cell_body_goto_44;
@@ -2488,14 +2474,43 @@ mod desc_parser {
                                 return done(pos);
                             }
                         }
-                        pos = self.parse_name(pos);
+                        pos = self.parse_name(input, capture, pos);
                         if S::INTERRUPTS && pos == HALT {
                             return HALT;
                         }
                         return done(pos);
                     }
                 }
-                _ => { cold();
+                _ => {
+                    self.set_mark(capture, pos);
+                    pos += 1;
+                    'to_cell_body_start_10: {
+                        if !input.skip_4(&mut pos) { cold();
+                            self.set_term(capture, pos);
+                            break 'to_cell_body_start_10;
+                        }
+                        self.set_term(capture, pos);
+                        if matches!(input.byte(pos), b'\t' | b' ') {
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_cell_body_start_10;
+                            }
+                            if !matches!(input.byte(pos), b'\t' | b' ') {
+                                break 'to_cell_body_start_10;
+                            }
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                            }
+                            break 'to_cell_body_start_10;
+                        }
+                    }
+                    pos = self.parse_after_word(pos);
+                    self.reload(capture);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        return self.halt(pos);
+                    }
+                    return done(pos);
                 }
             }
             self.emit_error(ParseErrorCode::UnknownCell, pos);
@@ -2503,18 +2518,19 @@ mod desc_parser {
                 if !input.skip_3(&mut pos) { cold();
                     return done(pos);
                 }
-                if matches!(input.byte(pos), b'\n') {
-                    return done(pos);
+                if matches!(input.byte(pos), b'\r') { cold();
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                    continue 'in_cell_body_start_46;
                 }
-                if input.has(pos, b"\r\n") {
-                    return done(pos);
-                }
-                pos += 1;
+                return done(pos);
             }
         }
 
         fn parse_after_word(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
             let mut v_hit: i64 = 0;
             let mut v_hit_2: i64 = 0;
             let mut v_hit_3: i64 = 0;
@@ -2530,10 +2546,10 @@ mod desc_parser {
                 match input.byte(pos) {
                     b'+' => {
                         if input.has(pos, b"+=") {
-                            self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                            self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
                             pos += 2;
                             self.emit_literal(make::Plus, b"", pos);
-                            pos = self.parse_value(pos);
+                            pos = self.parse_value(input, capture, pos);
                             if pos == HALT {
                                 pos = self.halted_at();
                                 return self.halt(pos);
@@ -2543,10 +2559,10 @@ mod desc_parser {
                     }
                     b'-' => {
                         if input.has(pos, b"-=") {
-                            self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                            self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
                             pos += 2;
                             self.emit_literal(make::Minus, b"", pos);
-                            pos = self.parse_value(pos);
+                            pos = self.parse_value(input, capture, pos);
                             if pos == HALT {
                                 pos = self.halted_at();
                                 return self.halt(pos);
@@ -2555,10 +2571,10 @@ mod desc_parser {
                         }
                     }
                     b'=' => {
-                        self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
                         pos += 1;
                         self.emit_literal(make::Assign, b"", pos);
-                        pos = self.parse_assigned(pos);
+                        pos = self.parse_assigned(input, capture, pos);
                         if pos == HALT {
                             pos = self.halted_at();
                             return self.halt(pos);
@@ -2569,29 +2585,29 @@ mod desc_parser {
                     }
                 }
             }
-            match self.captured(self.state.capture_end(pos)) {
+            match input.slice(capture.mark, capture.end(pos)) {
                 b"default" => {
-                    self.emit_capture(make::Default, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::Default, input, capture.mark, capture.end(pos), pos);
                     v_hit_2 = 1;
                 }
                 b"eof" => {
-                    self.emit_capture(make::Eof, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::Eof, input, capture.mark, capture.end(pos), pos);
                     v_hit_2 = 1;
                 }
                 b"MARK" => {
-                    self.emit_capture(make::Mark, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::Mark, input, capture.mark, capture.end(pos), pos);
                     v_hit_2 = 1;
                 }
                 b"KEEP" => {
-                    self.emit_capture(make::Keep, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::Keep, input, capture.mark, capture.end(pos), pos);
                     v_hit_2 = 1;
                 }
                 b"fail" => {
-                    self.emit_capture(make::Fail, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::Fail, input, capture.mark, capture.end(pos), pos);
                     v_hit_2 = 1;
                 }
                 b"stop" => {
-                    self.emit_capture(make::Stop, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::Stop, input, capture.mark, capture.end(pos), pos);
                     v_hit_2 = 1;
                 }
                 _ => {
@@ -2602,13 +2618,13 @@ mod desc_parser {
             if v_hit != 0 {
                 return done(pos);
             }
-            match self.captured(self.state.capture_end(pos)) {
+            match input.slice(capture.mark, capture.end(pos)) {
                 b"c" => {
-                    self.emit_capture(make::MatchClass, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::MatchClass, input, capture.mark, capture.end(pos), pos);
                     v_hit_3 = 1;
                 }
                 b"after" => {
-                    self.emit_capture(make::After, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::After, input, capture.mark, capture.end(pos), pos);
                     v_hit_3 = 1;
                 }
                 _ => {
@@ -2621,26 +2637,26 @@ mod desc_parser {
                     return done(pos);
                 }
                 if matches!(input.byte(pos), b'[') {
-                    pos = self.parse_class(pos);
+                    pos = self.parse_class(input, capture, pos);
                     if pos == HALT {
                         pos = self.halted_at();
                         return self.halt(pos);
                     }
                     return done(pos);
                 }
-                pos = self.parse_open(pos);
+                pos = self.parse_open(input, capture, pos);
                 if S::INTERRUPTS && pos == HALT {
                     return HALT;
                 }
                 return done(pos);
             }
-            match self.captured(self.state.capture_end(pos)) {
+            match input.slice(capture.mark, capture.end(pos)) {
                 b"s" => {
-                    self.emit_capture(make::MatchText, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::MatchText, input, capture.mark, capture.end(pos), pos);
                     v_hit_4 = 1;
                 }
                 b"si" => {
-                    self.emit_capture(make::MatchFolded, self.state.capture_end(pos), pos);
+                    self.emit_capture(make::MatchFolded, input, capture.mark, capture.end(pos), pos);
                     v_hit_4 = 1;
                 }
                 _ => {
@@ -2650,7 +2666,7 @@ mod desc_parser {
             'to_after_word_other_keyword_71: {
                 v_hit = v_hit_4;
                 if v_hit != 0 {
-                    pos = self.parse_open(pos);
+                    pos = self.parse_open(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
@@ -2673,14 +2689,15 @@ mod desc_parser {
                         }
                     }
                     pos = self.parse_quoted(pos);
+                    self.reload(capture);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
                     break 'to_after_word_other_keyword_71;
                 }
-                match self.captured(self.state.capture_end(pos)) {
+                match input.slice(capture.mark, capture.end(pos)) {
                     b"if" => {
-                        self.emit_capture(make::If, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::If, input, capture.mark, capture.end(pos), pos);
                         v_hit_5 = 1;
                     }
                     _ => {
@@ -2689,28 +2706,28 @@ mod desc_parser {
                 }
                 v_hit = v_hit_5;
                 if v_hit != 0 {
-                    pos = self.parse_open(pos);
+                    pos = self.parse_open(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
-                    pos = self.parse_expression(pos);
+                    pos = self.parse_expression(input, capture, pos);
                     if pos == HALT {
                         pos = self.halted_at();
                         return self.halt(pos);
                     }
                     break 'to_after_word_other_keyword_71;
                 }
-                match self.captured(self.state.capture_end(pos)) {
+                match input.slice(capture.mark, capture.end(pos)) {
                     b"try" => {
-                        self.emit_capture(make::Try, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Try, input, capture.mark, capture.end(pos), pos);
                         v_hit_6 = 1;
                     }
                     b"peek" => {
-                        self.emit_capture(make::Peek, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Peek, input, capture.mark, capture.end(pos), pos);
                         v_hit_6 = 1;
                     }
                     b"use" => {
-                        self.emit_capture(make::Use, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Use, input, capture.mark, capture.end(pos), pos);
                         v_hit_6 = 1;
                     }
                     _ => {
@@ -2719,7 +2736,7 @@ mod desc_parser {
                 }
                 v_hit = v_hit_6;
                 if v_hit != 0 {
-                    pos = self.parse_open(pos);
+                    pos = self.parse_open(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
@@ -2759,7 +2776,7 @@ mod desc_parser {
                                     }
                                 }
                                 self.emit_bracket(make::CallStart, pos);
-                                pos = self.parse_name(pos);
+                                pos = self.parse_name(input, capture, pos);
                                 if S::INTERRUPTS && pos == HALT {
                                     return HALT;
                                 }
@@ -2768,7 +2785,7 @@ mod desc_parser {
                                         break 'to_call_start_70;
                                     }
                                     if matches!(input.byte(pos), b'(') {
-                                        pos = self.parse_arguments(pos);
+                                        pos = self.parse_arguments(input, capture, pos);
                                         if pos == HALT {
                                             pos = self.halted_at();
                                             break 'to_call_69;
@@ -2810,7 +2827,7 @@ mod desc_parser {
                                     }
                                 }
                                 pos += 1;
-                                pos = self.parse_assigned(pos);
+                                pos = self.parse_assigned(input, capture, pos);
                                 if pos == HALT {
                                     pos = self.halted_at();
                                     return self.halt(pos);
@@ -2819,7 +2836,7 @@ mod desc_parser {
                             }
                             pos += 1;
                             self.emit_bracket(make::CallStart, pos);
-                            pos = self.parse_name(pos);
+                            pos = self.parse_name(input, capture, pos);
                             if S::INTERRUPTS && pos == HALT {
                                 return HALT;
                             }
@@ -2829,7 +2846,7 @@ mod desc_parser {
                             if !matches!(input.byte(pos), b'(') {
                                 break 'to_call_start_70;
                             }
-                            pos = self.parse_arguments(pos);
+                            pos = self.parse_arguments(input, capture, pos);
                             if pos == HALT {
                                 pos = self.halted_at();
                                 break 'to_call_69;
@@ -2842,9 +2859,9 @@ mod desc_parser {
                     self.emit_bracket(make::CallEnd, pos);
                     break 'to_after_word_other_keyword_71;
                 }
-                match self.captured(self.state.capture_end(pos)) {
+                match input.slice(capture.mark, capture.end(pos)) {
                     b"return" => {
-                        self.emit_capture(make::Return, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Return, input, capture.mark, capture.end(pos), pos);
                         v_hit_7 = 1;
                     }
                     _ => {
@@ -2868,40 +2885,40 @@ mod desc_parser {
                         _ => {
                         }
                     }
-                    pos = self.parse_value(pos);
+                    pos = self.parse_value(input, capture, pos);
                     if pos == HALT {
                         pos = self.halted_at();
                         return self.halt(pos);
                     }
                     return done(pos);
                 }
-                match self.captured(self.state.capture_end(pos)) {
+                match input.slice(capture.mark, capture.end(pos)) {
                     b"TERM" => {
-                        self.emit_capture(make::Term, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Term, input, capture.mark, capture.end(pos), pos);
                         v_hit_8 = 1;
                     }
                     b"SAVE" => {
-                        self.emit_capture(make::Save, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Save, input, capture.mark, capture.end(pos), pos);
                         v_hit_8 = 1;
                     }
                     b"emit" => {
-                        self.emit_capture(make::Emit, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Emit, input, capture.mark, capture.end(pos), pos);
                         v_hit_8 = 1;
                     }
                     b"KEYWORDS" => {
-                        self.emit_capture(make::Lookup, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Lookup, input, capture.mark, capture.end(pos), pos);
                         v_hit_8 = 1;
                     }
                     b"PUSH" => {
-                        self.emit_capture(make::Push, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Push, input, capture.mark, capture.end(pos), pos);
                         v_hit_8 = 1;
                     }
                     b"POP" => {
-                        self.emit_capture(make::Pop, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Pop, input, capture.mark, capture.end(pos), pos);
                         v_hit_8 = 1;
                     }
                     b"SET" => {
-                        self.emit_capture(make::Set, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Set, input, capture.mark, capture.end(pos), pos);
                         v_hit_8 = 1;
                     }
                     _ => {
@@ -2914,7 +2931,7 @@ mod desc_parser {
                         return done(pos);
                     }
                     if matches!(input.byte(pos), b'(') {
-                        pos = self.parse_arguments(pos);
+                        pos = self.parse_arguments(input, capture, pos);
                         if pos == HALT {
                             pos = self.halted_at();
                             return self.halt(pos);
@@ -2923,22 +2940,22 @@ mod desc_parser {
                     }
                     return done(pos);
                 }
-                match self.captured(self.state.capture_end(pos)) {
+                match input.slice(capture.mark, capture.end(pos)) {
                     b"PREPEND" => {
-                        self.emit_capture(make::Prepend, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Prepend, input, capture.mark, capture.end(pos), pos);
                     }
                     b"EXPECTS" => {
-                        self.emit_capture(make::Expects, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Expects, input, capture.mark, capture.end(pos), pos);
                     }
                     _ => {
-                        self.emit_capture(make::Name, self.state.capture_end(pos), pos);
+                        self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
                     }
                 }
                 if pos >= input.end { cold();
                     return done(pos);
                 }
                 if matches!(input.byte(pos), b'(') {
-                    pos = self.parse_payload(pos);
+                    pos = self.parse_payload(input, capture, pos, self.state.r_depth_left);
                     if pos == HALT {
                         pos = self.halted_at();
                         return self.halt(pos);
@@ -2947,7 +2964,7 @@ mod desc_parser {
                 }
                 return done(pos);
             }
-            pos = self.parse_close(pos);
+            pos = self.parse_close(input, capture, pos);
             if S::INTERRUPTS && pos == HALT {
                 return HALT;
             }
@@ -2955,8 +2972,7 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_assigned(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_assigned(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             'to_call_8: {
                 if pos >= input.end { cold();
                     return done(pos);
@@ -2990,7 +3006,7 @@ mod desc_parser {
                     _ => {
                     }
                 }
-                pos = self.parse_value(pos);
+                pos = self.parse_value(input, capture, pos);
                 if pos == HALT {
                     pos = self.halted_at();
                     return self.halt(pos);
@@ -2999,7 +3015,7 @@ mod desc_parser {
             }
             pos += 1;
             self.emit_bracket(make::CallStart, pos);
-            pos = self.parse_name(pos);
+            pos = self.parse_name(input, capture, pos);
             if S::INTERRUPTS && pos == HALT {
                 return HALT;
             }
@@ -3008,7 +3024,7 @@ mod desc_parser {
                     break 'to_call_start_13;
                 }
                 if matches!(input.byte(pos), b'(') {
-                    pos = self.parse_arguments(pos);
+                    pos = self.parse_arguments(input, capture, pos);
                     if pos == HALT {
                         pos = self.halted_at();
                         self.emit_bracket(make::CallEnd, pos);
@@ -3022,8 +3038,7 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_arguments(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_arguments(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             self.emit_bracket(make::ArgumentsStart, pos);
             pos += 1;
             'to_arguments_first_13: {
@@ -3061,7 +3076,7 @@ mod desc_parser {
                         }
                     }
                     'to_arguments_11: {
-                        pos = self.parse_expression(pos);
+                        pos = self.parse_expression(input, capture, pos);
                         if pos == HALT {
                             pos = self.halted_at();
                             break 'to_arguments_11;
@@ -3072,14 +3087,14 @@ mod desc_parser {
                                 break 'to_arguments_first_13;
                             }
                             if !matches!(input.byte(pos), b',') {
-                                pos = self.parse_close_2(pos);
+                                pos = self.parse_close_2(input, capture, pos);
                                 if S::INTERRUPTS && pos == HALT {
                                     return HALT;
                                 }
                                 break 'to_arguments_first_13;
                             }
                             pos += 1;
-                            pos = self.parse_expression(pos);
+                            pos = self.parse_expression(input, capture, pos);
                             if pos == HALT {
                                 pos = self.halted_at();
                                 break 'to_arguments_11;
@@ -3098,21 +3113,20 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_payload(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_payload(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize, mut v_depth_left: i64) -> usize {
             self.emit_bracket(make::PayloadStart, pos);
             pos += 1;
-            self.state.mark = pos;
-            self.state.term = UNSET;
-            'to_payload_start_43: {
-                'to_payload_close_42: {
-                    'to_payload_text_37: {
+            self.set_mark(capture, pos);
+            self.set_term(capture, UNSET);
+            'to_payload_start_41: {
+                'to_payload_close_40: {
+                    'to_payload_text_35: {
                         'to_payload_one_byte_8: {
                             if pos >= input.end { cold();
-                                break 'to_payload_start_43;
+                                break 'to_payload_start_41;
                             }
-                            match input.byte(pos) {
-                                b'\'' => {
+                            match TABLE_10[usize::from(input.byte(pos))] {
+                                1 => { // b'\''
                                     if !input.has(pos, b"') ") {
                                         if input.has(pos, b"')\t") {
                                             break 'to_payload_one_byte_8;
@@ -3124,129 +3138,130 @@ mod desc_parser {
                                             break 'to_payload_one_byte_8;
                                         }
                                         pos = self.parse_quoted(pos);
+                                        self.reload(capture);
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
-                                        break 'to_payload_close_42;
+                                        break 'to_payload_close_40;
                                     }
                                 }
-                                b')' => {
+                                2 => { // b')'
                                     if !input.has(pos, b"))") {
                                         self.emit_error(ParseErrorCode::EmptyPayload, pos);
                                         'in_payload_start_10: loop {
                                             if !input.skip_3(&mut pos) { cold();
-                                                break 'to_payload_start_43;
+                                                break 'to_payload_start_41;
                                             }
-                                            if matches!(input.byte(pos), b'\n') {
-                                                break 'to_payload_start_43;
+                                            if matches!(input.byte(pos), b'\r') { cold();
+                                                if input.has(pos, b"\r\n") {
+                                                    break 'to_payload_start_41;
+                                                }
+                                                pos += 1;
+                                                continue 'in_payload_start_10;
                                             }
-                                            if input.has(pos, b"\r\n") {
-                                                break 'to_payload_start_43;
-                                            }
-                                            pos += 1;
+                                            break 'to_payload_start_41;
                                         }
                                     }
                                 }
-                                b':' => {
+                                3 => { // b':'
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        break 'to_payload_start_43;
+                                        break 'to_payload_start_41;
                                     }
-                                    if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                        break 'to_payload_text_37;
+                                    if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                                        break 'to_payload_text_35;
                                     }
                                     if !input.skip_4(&mut pos) { cold();
                                     }
-                                    self.emit_capture(make::Name, pos, pos);
-                                    break 'to_payload_close_42;
+                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                    break 'to_payload_close_40;
                                 }
-                                b'<' => {
+                                4 => { // b'<'
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        break 'to_payload_start_43;
+                                        break 'to_payload_start_41;
                                     }
                                     if !matches!(input.byte(pos), b'>' | b'A'..=b'Z') {
-                                        break 'to_payload_text_37;
+                                        break 'to_payload_text_35;
                                     }
-                                    'to_payload_25: {
-                                        if self.state.r_depth_left == 0 { cold();
+                                    'to_payload_23: {
+                                        if v_depth_left == 0 { cold();
                                             self.emit_error(ParseErrorCode::TooDeep, pos);
-                                            break 'to_payload_25;
+                                            break 'to_payload_23;
                                         }
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        pos = self.parse_group(pos, 1);
+                                        pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
+                                        self.reload(capture);
                                         if pos == HALT {
                                             pos = self.halted_at();
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            break 'to_payload_25;
+                                            break 'to_payload_23;
                                         }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        break 'to_payload_close_42;
+                                        break 'to_payload_close_40;
                                     }
                                     self.emit_bracket(make::PayloadEnd, pos);
                                     return self.halt(pos);
                                 }
-                                b'U' => {
+                                5 => { // b'U'
                                     if input.has(pos, b"USE_MARK") {
                                         pos += 8;
                                         self.emit_literal(make::UseMark, b"", pos);
-                                        break 'to_payload_close_42;
+                                        break 'to_payload_close_40;
                                     }
                                     if input.has(pos, b"USE_SAVED(") {
                                         pos += 10;
                                         self.emit_literal(make::UseSaved, b"", pos);
-                                        pos = self.parse_name(pos);
+                                        pos = self.parse_name(input, capture, pos);
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
-                                        pos = self.parse_close_2(pos);
+                                        pos = self.parse_close_2(input, capture, pos);
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
-                                        break 'to_payload_close_42;
+                                        break 'to_payload_close_40;
                                     }
                                     if !input.has(pos, b"USE_") {
-                                        break 'to_payload_text_37;
+                                        break 'to_payload_text_35;
                                     }
                                     self.emit_error(ParseErrorCode::UnknownCapture, pos);
-                                    'in_payload_start_33: loop {
+                                    'in_payload_start_31: loop {
                                         if !input.skip_3(&mut pos) { cold();
-                                            break 'to_payload_start_43;
+                                            break 'to_payload_start_41;
                                         }
-                                        if matches!(input.byte(pos), b'\n') {
-                                            break 'to_payload_start_43;
+                                        if matches!(input.byte(pos), b'\r') { cold();
+                                            if input.has(pos, b"\r\n") {
+                                                break 'to_payload_start_41;
+                                            }
+                                            pos += 1;
+                                            continue 'in_payload_start_31;
                                         }
-                                        if input.has(pos, b"\r\n") {
-                                            break 'to_payload_start_43;
-                                        }
-                                        pos += 1;
+                                        break 'to_payload_start_41;
                                     }
                                 }
                                 _ => {
-                                    break 'to_payload_text_37;
+                                    break 'to_payload_text_35;
                                 }
                             }
                         }
                         pos += 1;
                     }
-                    'in_payload_text_37: loop {
-                        'to_payload_text_41: {
+                    'in_payload_text_35: loop {
+                        'to_payload_text_39: {
                             if !input.skip_8(&mut pos) { cold();
-                                break 'to_payload_text_41;
+                                break 'to_payload_text_39;
                             }
                             if matches!(input.byte(pos), b'\r') { cold();
                                 if input.has(pos, b"\r\n") {
-                                    break 'to_payload_text_41;
+                                    break 'to_payload_text_39;
                                 }
                                 pos += 1;
-                                continue 'in_payload_text_37;
+                                continue 'in_payload_text_35;
                             }
                         }
-                        self.emit_capture(make::Text, pos, pos);
-                        break 'to_payload_close_42;
+                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                        break 'to_payload_close_40;
                     }
                 }
-                pos = self.parse_close_2(pos);
+                pos = self.parse_close_2(input, capture, pos);
                 if S::INTERRUPTS && pos == HALT {
                     return HALT;
                 }
@@ -3256,15 +3271,14 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_class(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_class(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             self.emit_bracket(make::ClassStart, pos);
             pos += 1;
-            'to_class_first_92: {
+            'to_class_first_86: {
                 'to_class_next_17: {
                     'to_character_rest_14: {
                         if pos >= input.end { cold();
-                            break 'to_class_first_92;
+                            break 'to_class_first_86;
                         }
                         match input.byte(pos) {
                             b'\'' => {
@@ -3279,6 +3293,7 @@ mod desc_parser {
                                         break 'to_character_rest_14;
                                     }
                                     pos = self.parse_quoted(pos);
+                                    self.reload(capture);
                                     if S::INTERRUPTS && pos == HALT {
                                         return HALT;
                                     }
@@ -3294,6 +3309,7 @@ mod desc_parser {
                                     self.emit_literal(make::Through, b"", pos);
                                     pos += 1;
                                     pos = self.parse_quoted(pos);
+                                    self.reload(capture);
                                     if S::INTERRUPTS && pos == HALT {
                                         return HALT;
                                     }
@@ -3306,364 +3322,354 @@ mod desc_parser {
                                 'in_class_leading_spaces_2: loop {
                                     obey_stop!(self);
                                     if pos >= input.end { cold();
-                                        break 'to_class_first_92;
+                                        break 'to_class_first_86;
                                     }
                                     if !matches!(input.byte(pos), b' ') {
                                         break 'to_class_next_17;
                                     }
-                                    self.state.mark = pos;
+                                    self.set_mark(capture, pos);
                                     pos += 1;
                                     if !input.skip_9(&mut pos) { cold();
                                     }
-                                    self.emit_capture(make::Text, pos, pos);
+                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
                                 }
                             }
                         }
                     }
-                    self.state.mark = pos;
+                    self.set_mark(capture, pos);
                     pos += 1;
                     if !input.skip_9(&mut pos) { cold();
                     }
-                    self.emit_capture(make::Text, pos, pos);
+                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
                 }
                 'in_class_next_17: loop {
                     obey_stop!(self);
-                    'to_class_55: {
-                        'to_class_spaces_54: {
-                            'to_class_spaces_33: {
-                                'to_class_next_20: {
-                                    if pos >= input.end { cold();
-                                        break 'to_class_first_92;
+                    'to_class_50: {
+                        'to_member_start_48: {
+                            'to_class_next_20: {
+                                if pos >= input.end { cold();
+                                    break 'to_class_first_86;
+                                }
+                                match input.byte(pos) {
+                                    b'\n' | b']' => {
                                     }
-                                    match input.byte(pos) {
-                                        b'\n' | b']' => {
-                                        }
-                                        b'\r' => { cold();
-                                            if !input.has(pos, b"\r\n") {
-                                                break 'to_class_next_20;
-                                            }
-                                        }
-                                        b' ' => {
-                                            pos += 1;
-                                            'to_quoted_members_88: {
-                                                'to_class_spaces_32: {
-                                                    'to_class_spaces_31: {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_class_first_92;
-                                                        }
-                                                        match input.byte(pos) {
-                                                            b'\n' | b']' => {
-                                                                break 'to_class_spaces_31;
-                                                            }
-                                                            b'\r' => { cold();
-                                                            }
-                                                            b' ' => {
-                                                                pos += 1;
-                                                                if pos >= input.end { cold();
-                                                                    break 'to_class_first_92;
-                                                                }
-                                                                match input.byte(pos) {
-                                                                    b'\n' | b']' => {
-                                                                        break 'to_class_spaces_31;
-                                                                    }
-                                                                    b'\r' => { cold();
-                                                                    }
-                                                                    b' ' => {
-                                                                        pos += 1;
-                                                                        if !input.skip_10(&mut pos) { cold();
-                                                                            break 'to_class_first_92;
-                                                                        }
-                                                                        match input.byte(pos) {
-                                                                            b'\n' | b']' => {
-                                                                                break 'to_class_spaces_31;
-                                                                            }
-                                                                            b'\r' => { cold();
-                                                                            }
-                                                                            b'\'' => {
-                                                                                break 'to_quoted_members_88;
-                                                                            }
-                                                                            _ => {
-                                                                                break 'to_class_spaces_32;
-                                                                            }
-                                                                        }
-                                                                    }
-                                                                    b'\'' => {
-                                                                        break 'to_quoted_members_88;
-                                                                    }
-                                                                    _ => {
-                                                                        break 'to_class_spaces_32;
-                                                                    }
-                                                                }
-                                                            }
-                                                            b'\'' => {
-                                                                break 'to_quoted_members_88;
-                                                            }
-                                                            _ => {
-                                                                break 'to_class_spaces_32;
-                                                            }
-                                                        }
-                                                        if !input.has(pos, b"\r\n") {
-                                                            break 'to_class_spaces_32;
-                                                        }
-                                                    }
-                                                    self.emit_literal(make::Text, b" ", pos);
-                                                    continue 'in_class_next_17;
-                                                }
-                                                self.emit_literal(make::Space, b"", pos);
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_class_spaces_33;
-                                                }
-                                                'to_class_spaces_87: {
-                                                    'to_character_rest_83: {
-                                                        'to_member_letter_range_82: {
-                                                            'to_member_class_name_65: {
-                                                                'to_member_capital_range_63: {
-                                                                    'to_member_capital_61: {
-                                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                        self.state.mark = pos;
-                                                                        match TABLE_6[usize::from(input.byte(pos))] {
-                                                                            1 => { // b'0'..=b'9'
-                                                                                self.state.mark = pos;
-                                                                                pos += 1;
-                                                                                if !input.skip_9(&mut pos) { cold();
-                                                                                    self.emit_capture(make::Text, pos, pos);
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                self.emit_capture(make::Text, pos, pos);
-                                                                                if !matches!(input.byte(pos), b'-') {
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                pos += 1;
-                                                                                if pos >= input.end { cold();
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                                    break 'to_character_rest_83;
-                                                                                }
-                                                                                break 'to_member_letter_range_82;
-                                                                            }
-                                                                            2 => { // b':'
-                                                                                pos += 1;
-                                                                                if pos >= input.end { cold();
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                                                                    break 'to_member_capital_61;
-                                                                                }
-                                                                                if !input.skip_4(&mut pos) { cold();
-                                                                                }
-                                                                                self.emit_capture(make::Name, pos, pos);
-                                                                                break 'to_class_spaces_87;
-                                                                            }
-                                                                            3 => { // b'<'
-                                                                                if !input.has(pos, b"<]") {
-                                                                                    pos += 1;
-                                                                                    if self.state.r_depth_left == 0 { cold();
-                                                                                        self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                                                        break 'to_class_spaces_54;
-                                                                                    }
-                                                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                                    pos = self.parse_group(pos, 1);
-                                                                                    if pos == HALT {
-                                                                                        pos = self.halted_at();
-                                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                        break 'to_class_spaces_54;
-                                                                                    }
-                                                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                            }
-                                                                            4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
-                                                                                pos += 1;
-                                                                                if pos >= input.end { cold();
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                match input.byte(pos) {
-                                                                                    b'-' => {
-                                                                                        break 'to_member_capital_range_63;
-                                                                                    }
-                                                                                    b'A'..=b'Z' => {
-                                                                                        break 'to_member_class_name_65;
-                                                                                    }
-                                                                                    _ => {
-                                                                                        break 'to_member_capital_61;
-                                                                                    }
-                                                                                }
-                                                                            }
-                                                                            5 => { // b'L' | b'P' | b'R'
-                                                                                pos += 1;
-                                                                                if pos >= input.end { cold();
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                match input.byte(pos) {
-                                                                                    b' ' => {
-                                                                                        if input.has(pos, b" ]") {
-                                                                                            break 'to_member_capital_61;
-                                                                                        }
-                                                                                        self.emit_capture(make::ClassName, pos, pos);
-                                                                                        break 'to_class_spaces_87;
-                                                                                    }
-                                                                                    b'-' => {
-                                                                                        break 'to_member_capital_range_63;
-                                                                                    }
-                                                                                    b'A'..=b'Z' => {
-                                                                                        break 'to_member_class_name_65;
-                                                                                    }
-                                                                                    _ => {
-                                                                                        break 'to_member_capital_61;
-                                                                                    }
-                                                                                }
-                                                                            }
-                                                                            6 => { // b'\\'
-                                                                                if !input.has(pos, b"\\p{") {
-                                                                                    pos = self.parse_escape(pos);
-                                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                                        return HALT;
-                                                                                    }
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                pos += 3;
-                                                                                self.state.mark = pos;
-                                                                                'in_member_start_71: loop {
-                                                                                    obey_stop!(self);
-                                                                                    'to_member_start_75: {
-                                                                                        if !input.skip_12(&mut pos) { cold();
-                                                                                            break 'to_member_start_75;
-                                                                                        }
-                                                                                        if matches!(input.byte(pos), b'\r') { cold();
-                                                                                            if input.has(pos, b"\r\n") {
-                                                                                                break 'to_member_start_75;
-                                                                                            }
-                                                                                            pos += 1;
-                                                                                            continue 'in_member_start_71;
-                                                                                        }
-                                                                                    }
-                                                                                    self.emit_capture(make::Category, pos, pos);
-                                                                                    pos = self.parse_close_3(pos);
-                                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                                        return HALT;
-                                                                                    }
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                            }
-                                                                            7 => { // b'a'..=b'z'
-                                                                                self.state.mark = pos;
-                                                                                pos += 1;
-                                                                                if !input.skip_9(&mut pos) { cold();
-                                                                                    self.emit_capture(make::Text, pos, pos);
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                self.emit_capture(make::Text, pos, pos);
-                                                                                if !matches!(input.byte(pos), b'-') {
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                pos += 1;
-                                                                                if pos >= input.end { cold();
-                                                                                    break 'to_class_spaces_87;
-                                                                                }
-                                                                                if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                                    break 'to_character_rest_83;
-                                                                                }
-                                                                                break 'to_member_letter_range_82;
-                                                                            }
-                                                                            _ => {
-                                                                            }
-                                                                        }
-                                                                        self.state.mark = pos;
-                                                                        pos += 1;
-                                                                        if !input.skip_9(&mut pos) { cold();
-                                                                        }
-                                                                        self.emit_capture(make::Text, pos, pos);
-                                                                        break 'to_class_spaces_87;
-                                                                    }
-                                                                    self.emit_capture(make::Text, pos, pos);
-                                                                    break 'to_class_spaces_87;
-                                                                }
-                                                                self.emit_capture(make::Text, pos, pos);
-                                                                pos += 1;
-                                                                if pos >= input.end { cold();
-                                                                    break 'to_class_spaces_87;
-                                                                }
-                                                                if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                                    break 'to_character_rest_83;
-                                                                }
-                                                                break 'to_member_letter_range_82;
-                                                            }
-                                                            if !input.skip_11(&mut pos) { cold();
-                                                                break 'to_class_spaces_87;
-                                                            }
-                                                            match self.captured(pos) {
-                                                                b"NOT" => {
-                                                                    self.emit_capture(make::Without, pos, pos);
-                                                                    break 'to_class_spaces_87;
-                                                                }
-                                                                _ => {
-                                                                    self.emit_capture(make::ClassName, pos, pos);
-                                                                    break 'to_class_spaces_87;
-                                                                }
-                                                            }
-                                                        }
-                                                        self.emit_literal(make::Text, b"-", pos);
-                                                        break 'to_class_spaces_87;
-                                                    }
-                                                    self.emit_literal(make::Through, b"", pos);
-                                                    self.state.mark = pos;
-                                                    pos += 1;
-                                                    if !input.skip_9(&mut pos) { cold();
-                                                    }
-                                                    self.emit_capture(make::Text, pos, pos);
-                                                }
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                continue 'in_class_next_17;
-                                            }
-                                            self.emit_literal(make::Space, b"", pos);
-                                            pos = self.parse_quoted(pos);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
-                                            }
-                                            if pos >= input.end { cold();
-                                                continue 'in_class_next_17;
-                                            }
-                                            if !matches!(input.byte(pos), b'-') {
-                                                continue 'in_class_next_17;
-                                            }
-                                            if !input.has(pos, b"-'") {
-                                                continue 'in_class_next_17;
-                                            }
-                                            self.emit_literal(make::Through, b"", pos);
-                                            pos += 1;
-                                            pos = self.parse_quoted(pos);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
-                                            }
-                                            continue 'in_class_next_17;
-                                        }
-                                        _ => {
+                                    b'\r' => { cold();
+                                        if !input.has(pos, b"\r\n") {
                                             break 'to_class_next_20;
                                         }
                                     }
-                                    pos = self.parse_close(pos);
-                                    if S::INTERRUPTS && pos == HALT {
-                                        return HALT;
+                                    b' ' => {
+                                        pos += 1;
+                                        'to_quoted_members_82: {
+                                            'to_class_spaces_31: {
+                                                'to_class_spaces_30: {
+                                                    if pos >= input.end { cold();
+                                                        break 'to_class_first_86;
+                                                    }
+                                                    match TABLE_12[usize::from(input.byte(pos))] {
+                                                        1 => { // b'\n' | b']'
+                                                            break 'to_class_spaces_30;
+                                                        }
+                                                        2 => { cold(); // b'\r'
+                                                        }
+                                                        3 => { // b' '
+                                                            pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_class_first_86;
+                                                            }
+                                                            match TABLE_12[usize::from(input.byte(pos))] {
+                                                                1 => { // b'\n' | b']'
+                                                                    break 'to_class_spaces_30;
+                                                                }
+                                                                2 => { cold(); // b'\r'
+                                                                }
+                                                                3 => { // b' '
+                                                                    pos += 1;
+                                                                    if !input.skip_10(&mut pos, &mut self.state.indentation) { cold();
+                                                                        break 'to_class_first_86;
+                                                                    }
+                                                                    match input.byte(pos) {
+                                                                        b'\n' | b']' => {
+                                                                            break 'to_class_spaces_30;
+                                                                        }
+                                                                        b'\r' => { cold();
+                                                                        }
+                                                                        b'\'' => {
+                                                                            break 'to_quoted_members_82;
+                                                                        }
+                                                                        _ => {
+                                                                            break 'to_class_spaces_31;
+                                                                        }
+                                                                    }
+                                                                }
+                                                                4 => { // b'\''
+                                                                    break 'to_quoted_members_82;
+                                                                }
+                                                                _ => {
+                                                                    break 'to_class_spaces_31;
+                                                                }
+                                                            }
+                                                        }
+                                                        4 => { // b'\''
+                                                            break 'to_quoted_members_82;
+                                                        }
+                                                        _ => {
+                                                            break 'to_class_spaces_31;
+                                                        }
+                                                    }
+                                                    if !input.has(pos, b"\r\n") {
+                                                        break 'to_class_spaces_31;
+                                                    }
+                                                }
+                                                self.emit_literal(make::Text, b" ", pos);
+                                                continue 'in_class_next_17;
+                                            }
+                                            self.emit_literal(make::Space, b"", pos);
+                                            if self.state.r_depth_left == 0 { cold();
+                                                break 'to_member_start_48;
+                                            }
+                                            'to_character_rest_78: {
+                                                'to_member_letter_range_77: {
+                                                    'to_member_class_name_60: {
+                                                        'to_member_capital_range_58: {
+                                                            'to_member_capital_56: {
+                                                                self.set_mark(capture, pos);
+                                                                match TABLE_13[usize::from(input.byte(pos))] {
+                                                                    1 => { // b'0'..=b'9'
+                                                                        self.set_mark(capture, pos);
+                                                                        pos += 1;
+                                                                        if !input.skip_9(&mut pos) { cold();
+                                                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                        if !matches!(input.byte(pos), b'-') {
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        pos += 1;
+                                                                        if pos >= input.end { cold();
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        if matches!(input.byte(pos), b'0'..=b'9') {
+                                                                            break 'to_character_rest_78;
+                                                                        }
+                                                                        break 'to_member_letter_range_77;
+                                                                    }
+                                                                    2 => { // b':'
+                                                                        pos += 1;
+                                                                        if pos >= input.end { cold();
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                                                                            break 'to_member_capital_56;
+                                                                        }
+                                                                        if !input.skip_4(&mut pos) { cold();
+                                                                        }
+                                                                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    3 => { // b'<'
+                                                                        if !input.has(pos, b"<]") {
+                                                                            pos += 1;
+                                                                            if self.state.r_depth_left == 1 { cold();
+                                                                                break 'to_member_start_48;
+                                                                            }
+                                                                            pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 2));
+                                                                            self.reload(capture);
+                                                                            if pos == HALT {
+                                                                                pos = self.halted_at();
+                                                                                break 'to_class_50;
+                                                                            }
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                    }
+                                                                    4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
+                                                                        pos += 1;
+                                                                        if pos >= input.end { cold();
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        match input.byte(pos) {
+                                                                            b'-' => {
+                                                                                break 'to_member_capital_range_58;
+                                                                            }
+                                                                            b'A'..=b'Z' => {
+                                                                                break 'to_member_class_name_60;
+                                                                            }
+                                                                            _ => {
+                                                                                break 'to_member_capital_56;
+                                                                            }
+                                                                        }
+                                                                    }
+                                                                    5 => { // b'L' | b'P' | b'R'
+                                                                        pos += 1;
+                                                                        if pos >= input.end { cold();
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        match input.byte(pos) {
+                                                                            b' ' => {
+                                                                                if input.has(pos, b" ]") {
+                                                                                    break 'to_member_capital_56;
+                                                                                }
+                                                                                self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+                                                                                continue 'in_class_next_17;
+                                                                            }
+                                                                            b'-' => {
+                                                                                break 'to_member_capital_range_58;
+                                                                            }
+                                                                            b'A'..=b'Z' => {
+                                                                                break 'to_member_class_name_60;
+                                                                            }
+                                                                            _ => {
+                                                                                break 'to_member_capital_56;
+                                                                            }
+                                                                        }
+                                                                    }
+                                                                    6 => { // b'\\'
+                                                                        if !input.has(pos, b"\\p{") {
+                                                                            pos = self.parse_escape(input, capture, pos);
+                                                                            if S::INTERRUPTS && pos == HALT {
+                                                                                return HALT;
+                                                                            }
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        pos += 3;
+                                                                        self.set_mark(capture, pos);
+                                                                        'in_member_start_66: loop {
+                                                                            obey_stop!(self);
+                                                                            'to_member_start_70: {
+                                                                                if !input.skip_12(&mut pos) { cold();
+                                                                                    break 'to_member_start_70;
+                                                                                }
+                                                                                if matches!(input.byte(pos), b'\r') { cold();
+                                                                                    if input.has(pos, b"\r\n") {
+                                                                                        break 'to_member_start_70;
+                                                                                    }
+                                                                                    pos += 1;
+                                                                                    continue 'in_member_start_66;
+                                                                                }
+                                                                            }
+                                                                            self.emit_capture(make::Category, input, capture.mark, pos, pos);
+                                                                            pos = self.parse_close_3(input, capture, pos);
+                                                                            if S::INTERRUPTS && pos == HALT {
+                                                                                return HALT;
+                                                                            }
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                    }
+                                                                    7 => { // b'a'..=b'z'
+                                                                        self.set_mark(capture, pos);
+                                                                        pos += 1;
+                                                                        if !input.skip_9(&mut pos) { cold();
+                                                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                        if !matches!(input.byte(pos), b'-') {
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        pos += 1;
+                                                                        if pos >= input.end { cold();
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        if matches!(input.byte(pos), b'a'..=b'z') {
+                                                                            break 'to_character_rest_78;
+                                                                        }
+                                                                        break 'to_member_letter_range_77;
+                                                                    }
+                                                                    _ => {
+                                                                    }
+                                                                }
+                                                                self.set_mark(capture, pos);
+                                                                pos += 1;
+                                                                if !input.skip_9(&mut pos) { cold();
+                                                                }
+                                                                self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                continue 'in_class_next_17;
+                                                            }
+                                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                            continue 'in_class_next_17;
+                                                        }
+                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            continue 'in_class_next_17;
+                                                        }
+                                                        if matches!(input.byte(pos), b'A'..=b'Z') {
+                                                            break 'to_character_rest_78;
+                                                        }
+                                                        break 'to_member_letter_range_77;
+                                                    }
+                                                    if !input.skip_11(&mut pos) { cold();
+                                                        continue 'in_class_next_17;
+                                                    }
+                                                    match input.slice(capture.mark, pos) {
+                                                        b"NOT" => {
+                                                            self.emit_capture(make::Without, input, capture.mark, pos, pos);
+                                                            continue 'in_class_next_17;
+                                                        }
+                                                        _ => {
+                                                            self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+                                                            continue 'in_class_next_17;
+                                                        }
+                                                    }
+                                                }
+                                                self.emit_literal(make::Text, b"-", pos);
+                                                continue 'in_class_next_17;
+                                            }
+                                            self.emit_literal(make::Through, b"", pos);
+                                            self.set_mark(capture, pos);
+                                            pos += 1;
+                                            if !input.skip_9(&mut pos) { cold();
+                                            }
+                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                            continue 'in_class_next_17;
+                                        }
+                                        self.emit_literal(make::Space, b"", pos);
+                                        pos = self.parse_quoted(pos);
+                                        self.reload(capture);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        if pos >= input.end { cold();
+                                            continue 'in_class_next_17;
+                                        }
+                                        if !matches!(input.byte(pos), b'-') {
+                                            continue 'in_class_next_17;
+                                        }
+                                        if !input.has(pos, b"-'") {
+                                            continue 'in_class_next_17;
+                                        }
+                                        self.emit_literal(make::Through, b"", pos);
+                                        pos += 1;
+                                        pos = self.parse_quoted(pos);
+                                        self.reload(capture);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
+                                        }
+                                        continue 'in_class_next_17;
                                     }
-                                    break 'to_class_first_92;
+                                    _ => {
+                                        break 'to_class_next_20;
+                                    }
                                 }
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_class_spaces_33;
+                                pos = self.parse_close(input, capture, pos);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
                                 }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_member(pos, 0);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_class_spaces_54;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                continue 'in_class_next_17;
+                                break 'to_class_first_86;
                             }
-                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                            break 'to_class_55;
+                            if self.state.r_depth_left == 0 { cold();
+                                break 'to_member_start_48;
+                            }
+                            pos = self.parse_member(pos, 0, sub(self.state.r_depth_left, 1));
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                break 'to_class_50;
+                            }
+                            continue 'in_class_next_17;
                         }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                        self.emit_error(ParseErrorCode::TooDeep, pos);
                     }
                     self.emit_bracket(make::ClassEnd, pos);
                     return self.halt(pos);
@@ -3673,372 +3679,364 @@ mod desc_parser {
             return done(pos);
         }
 
-        fn parse_group(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
+        fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
             let mut v_depth_2: i64 = 0;
-            'to_group_after_space_76: {
+            'to_group_after_space_70: {
                 self.emit_bracket(make::ClassStart, pos);
                 if v_depth > 256 {
                     self.emit_error(ParseErrorCode::TooDeep, pos);
                     'in_group_2: loop {
                         if !input.skip_3(&mut pos) { cold();
-                            break 'to_group_after_space_76;
+                            break 'to_group_after_space_70;
                         }
-                        if matches!(input.byte(pos), b'\n') {
-                            break 'to_group_after_space_76;
+                        if matches!(input.byte(pos), b'\r') { cold();
+                            if input.has(pos, b"\r\n") {
+                                break 'to_group_after_space_70;
+                            }
+                            pos += 1;
+                            continue 'in_group_2;
                         }
-                        if input.has(pos, b"\r\n") {
-                            break 'to_group_after_space_76;
-                        }
-                        pos += 1;
+                        break 'to_group_after_space_70;
                     }
                 }
                 'in_group_after_space_6: loop {
                     obey_stop!(self);
-                    'to_group_70: {
-                        'to_group_after_space_69: {
-                            'to_group_next_66: {
-                                'to_group_next_58: {
-                                    'to_group_after_space_13: {
-                                        if pos >= input.end { cold();
-                                            break 'to_group_after_space_76;
-                                        }
-                                        match TABLE_7[usize::from(input.byte(pos))] {
-                                            1 => { // b'\t' | b' '
-                                                pos += 1;
-                                                if pos >= input.end { cold();
-                                                    break 'to_group_after_space_76;
-                                                }
-                                                match TABLE_7[usize::from(input.byte(pos))] {
-                                                    1 => { // b'\t' | b' '
-                                                        pos += 1;
-                                                        if !input.skip_0(&mut pos) { cold();
-                                                            break 'to_group_after_space_76;
+                    'to_group_64: {
+                        'to_group_next_62: {
+                            'to_group_next_54: {
+                                'to_group_after_space_13: {
+                                    if pos >= input.end { cold();
+                                        break 'to_group_after_space_70;
+                                    }
+                                    match TABLE_14[usize::from(input.byte(pos))] {
+                                        1 => { // b'\t' | b' '
+                                            pos += 1;
+                                            if pos >= input.end { cold();
+                                                break 'to_group_after_space_70;
+                                            }
+                                            match TABLE_14[usize::from(input.byte(pos))] {
+                                                1 => { // b'\t' | b' '
+                                                    pos += 1;
+                                                    if !input.skip_0(&mut pos) { cold();
+                                                        break 'to_group_after_space_70;
+                                                    }
+                                                    match TABLE_15[usize::from(input.byte(pos))] {
+                                                        1 => { // b'\n' | b'\'' | b'>' | b']'
+                                                            break 'to_group_next_54;
                                                         }
-                                                        match input.byte(pos) {
-                                                            b'\n' | b'\'' | b'>' | b']' => {
-                                                                break 'to_group_next_58;
-                                                            }
-                                                            b'\r' => { cold();
-                                                            }
-                                                            _ => {
-                                                                break 'to_group_after_space_13;
-                                                            }
+                                                        2 => { cold(); // b'\r'
+                                                        }
+                                                        _ => {
+                                                            break 'to_group_after_space_13;
                                                         }
                                                     }
-                                                    2 => { // b'\n' | b'\'' | b'>' | b']'
-                                                        break 'to_group_next_58;
-                                                    }
-                                                    3 => { cold(); // b'\r'
-                                                    }
-                                                    _ => {
-                                                        break 'to_group_after_space_13;
-                                                    }
+                                                }
+                                                2 => { // b'\n' | b'\'' | b'>' | b']'
+                                                    break 'to_group_next_54;
+                                                }
+                                                3 => { cold(); // b'\r'
+                                                }
+                                                _ => {
+                                                    break 'to_group_after_space_13;
                                                 }
                                             }
-                                            2 => { // b'\n' | b'\'' | b'>' | b']'
-                                                break 'to_group_next_58;
-                                            }
-                                            3 => { cold(); // b'\r'
-                                            }
-                                            _ => {
-                                                break 'to_group_after_space_13;
-                                            }
                                         }
-                                        if input.has(pos, b"\r\n") {
-                                            break 'to_group_next_58;
+                                        2 => { // b'\n' | b'\'' | b'>' | b']'
+                                            break 'to_group_next_54;
+                                        }
+                                        3 => { cold(); // b'\r'
+                                        }
+                                        _ => {
+                                            break 'to_group_after_space_13;
                                         }
                                     }
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_group_next_66;
+                                    if input.has(pos, b"\r\n") {
+                                        break 'to_group_next_54;
                                     }
-                                    'to_group_after_space_57: {
-                                        'to_member_letter_range_56: {
-                                            'to_member_letter_range_55: {
-                                                'to_member_class_name_39: {
-                                                    'to_member_capital_range_36: {
-                                                        'to_member_capital_35: {
-                                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                            v_depth_2 = v_depth;
-                                                            self.state.mark = pos;
-                                                            self.state.term = UNSET;
-                                                            match TABLE_6[usize::from(input.byte(pos))] {
-                                                                1 => { // b'0'..=b'9'
-                                                                    pos = self.parse_character(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    if !matches!(input.byte(pos), b'-') {
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                        break 'to_member_letter_range_56;
-                                                                    }
-                                                                    break 'to_member_letter_range_55;
-                                                                }
-                                                                2 => { // b':'
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                                                        break 'to_member_capital_35;
-                                                                    }
-                                                                    pos = self.parse_word(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    self.emit_capture(make::Name, pos, pos);
-                                                                    break 'to_group_after_space_57;
-                                                                }
-                                                                3 => { // b'<'
-                                                                    if !input.has(pos, b"<]") {
-                                                                        pos += 1;
-                                                                        if self.state.r_depth_left == 0 { cold();
-                                                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                                            break 'to_group_after_space_69;
-                                                                        }
-                                                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                                        pos = self.parse_group(pos, add(v_depth_2, 1));
-                                                                        if pos == HALT {
-                                                                            pos = self.halted_at();
-                                                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                            break 'to_group_after_space_69;
-                                                                        }
-                                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                }
-                                                                4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    match input.byte(pos) {
-                                                                        b'-' => {
-                                                                            break 'to_member_capital_range_36;
-                                                                        }
-                                                                        b'A'..=b'Z' => {
-                                                                            break 'to_member_class_name_39;
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_member_capital_35;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                5 => { // b'L' | b'P' | b'R'
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    match input.byte(pos) {
-                                                                        b' ' => {
-                                                                            if input.has(pos, b" ]") {
-                                                                                break 'to_member_capital_35;
-                                                                            }
-                                                                        }
-                                                                        b'-' => {
-                                                                            break 'to_member_capital_range_36;
-                                                                        }
-                                                                        b'>' => {
-                                                                        }
-                                                                        b'A'..=b'Z' => {
-                                                                            break 'to_member_class_name_39;
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_member_capital_35;
-                                                                        }
-                                                                    }
-                                                                    self.emit_capture(make::ClassName, pos, pos);
-                                                                    break 'to_group_after_space_57;
-                                                                }
-                                                                6 => { // b'\\'
-                                                                    if !input.has(pos, b"\\p{") {
-                                                                        pos = self.parse_escape(pos);
-                                                                        if S::INTERRUPTS && pos == HALT {
-                                                                            return HALT;
-                                                                        }
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    pos += 3;
-                                                                    self.state.mark = pos;
-                                                                    self.state.term = UNSET;
-                                                                    'in_member_start_45: loop {
-                                                                        obey_stop!(self);
-                                                                        'to_member_start_49: {
-                                                                            if !input.skip_12(&mut pos) { cold();
-                                                                                break 'to_member_start_49;
-                                                                            }
-                                                                            if matches!(input.byte(pos), b'\r') { cold();
-                                                                                if input.has(pos, b"\r\n") {
-                                                                                    break 'to_member_start_49;
-                                                                                }
-                                                                                pos += 1;
-                                                                                continue 'in_member_start_45;
-                                                                            }
-                                                                        }
-                                                                        self.emit_capture(make::Category, pos, pos);
-                                                                        pos = self.parse_close_3(pos);
-                                                                        if S::INTERRUPTS && pos == HALT {
-                                                                            return HALT;
-                                                                        }
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                }
-                                                                7 => { // b'a'..=b'z'
-                                                                    pos = self.parse_character(pos);
-                                                                    if S::INTERRUPTS && pos == HALT {
-                                                                        return HALT;
-                                                                    }
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    if !matches!(input.byte(pos), b'-') {
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_group_after_space_57;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                        break 'to_member_letter_range_56;
-                                                                    }
-                                                                    break 'to_member_letter_range_55;
-                                                                }
-                                                                _ => {
-                                                                }
-                                                            }
-                                                            pos = self.parse_character(pos);
+                                }
+                                if v_depth_left == 0 { cold();
+                                    break 'to_group_next_62;
+                                }
+                                'to_member_letter_range_53: {
+                                    'to_member_letter_range_52: {
+                                        'to_member_class_name_36: {
+                                            'to_member_capital_range_33: {
+                                                'to_member_capital_32: {
+                                                    v_depth_2 = v_depth;
+                                                    self.set_mark(capture, pos);
+                                                    self.set_term(capture, UNSET);
+                                                    match TABLE_13[usize::from(input.byte(pos))] {
+                                                        1 => { // b'0'..=b'9'
+                                                            pos = self.parse_character(input, capture, pos);
                                                             if S::INTERRUPTS && pos == HALT {
                                                                 return HALT;
                                                             }
-                                                            break 'to_group_after_space_57;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            if !matches!(input.byte(pos), b'-') {
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            if matches!(input.byte(pos), b'0'..=b'9') {
+                                                                break 'to_member_letter_range_53;
+                                                            }
+                                                            break 'to_member_letter_range_52;
                                                         }
-                                                        self.emit_capture(make::Text, pos, pos);
-                                                        break 'to_group_after_space_57;
-                                                    }
-                                                    self.emit_capture(make::Text, pos, pos);
-                                                    pos += 1;
-                                                    if pos >= input.end { cold();
-                                                        break 'to_group_after_space_57;
-                                                    }
-                                                    if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                        break 'to_member_letter_range_56;
-                                                    }
-                                                    break 'to_member_letter_range_55;
-                                                }
-                                                if !input.skip_11(&mut pos) { cold();
-                                                    break 'to_group_after_space_57;
-                                                }
-                                                match self.captured(pos) {
-                                                    b"NOT" => {
-                                                        self.emit_capture(make::Without, pos, pos);
-                                                        break 'to_group_after_space_57;
-                                                    }
-                                                    _ => {
-                                                        pos = self.parse_captured_class_name(pos);
-                                                        if S::INTERRUPTS && pos == HALT {
-                                                            return HALT;
+                                                        2 => { // b':'
+                                                            pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                                                                break 'to_member_capital_32;
+                                                            }
+                                                            pos = self.parse_word(input, capture, pos);
+                                                            if S::INTERRUPTS && pos == HALT {
+                                                                return HALT;
+                                                            }
+                                                            self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                                            break 'to_group_next_54;
                                                         }
-                                                        break 'to_group_after_space_57;
+                                                        3 => { // b'<'
+                                                            if !input.has(pos, b"<]") {
+                                                                pos += 1;
+                                                                if v_depth_left == 1 { cold();
+                                                                    break 'to_group_next_62;
+                                                                }
+                                                                pos = self.parse_group(pos, add(v_depth_2, 1), sub(v_depth_left, 2));
+                                                                self.reload(capture);
+                                                                if pos == HALT {
+                                                                    pos = self.halted_at();
+                                                                    break 'to_group_64;
+                                                                }
+                                                                break 'to_group_next_54;
+                                                            }
+                                                        }
+                                                        4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
+                                                            pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            match input.byte(pos) {
+                                                                b'-' => {
+                                                                    break 'to_member_capital_range_33;
+                                                                }
+                                                                b'A'..=b'Z' => {
+                                                                    break 'to_member_class_name_36;
+                                                                }
+                                                                _ => {
+                                                                    break 'to_member_capital_32;
+                                                                }
+                                                            }
+                                                        }
+                                                        5 => { // b'L' | b'P' | b'R'
+                                                            pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            match input.byte(pos) {
+                                                                b' ' => {
+                                                                    if input.has(pos, b" ]") {
+                                                                        break 'to_member_capital_32;
+                                                                    }
+                                                                }
+                                                                b'-' => {
+                                                                    break 'to_member_capital_range_33;
+                                                                }
+                                                                b'>' => {
+                                                                }
+                                                                b'A'..=b'Z' => {
+                                                                    break 'to_member_class_name_36;
+                                                                }
+                                                                _ => {
+                                                                    break 'to_member_capital_32;
+                                                                }
+                                                            }
+                                                            self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        6 => { // b'\\'
+                                                            if !input.has(pos, b"\\p{") {
+                                                                pos = self.parse_escape(input, capture, pos);
+                                                                if S::INTERRUPTS && pos == HALT {
+                                                                    return HALT;
+                                                                }
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            pos += 3;
+                                                            self.set_mark(capture, pos);
+                                                            self.set_term(capture, UNSET);
+                                                            'in_member_start_42: loop {
+                                                                obey_stop!(self);
+                                                                'to_member_start_46: {
+                                                                    if !input.skip_12(&mut pos) { cold();
+                                                                        break 'to_member_start_46;
+                                                                    }
+                                                                    if matches!(input.byte(pos), b'\r') { cold();
+                                                                        if input.has(pos, b"\r\n") {
+                                                                            break 'to_member_start_46;
+                                                                        }
+                                                                        pos += 1;
+                                                                        continue 'in_member_start_42;
+                                                                    }
+                                                                }
+                                                                self.emit_capture(make::Category, input, capture.mark, pos, pos);
+                                                                pos = self.parse_close_3(input, capture, pos);
+                                                                if S::INTERRUPTS && pos == HALT {
+                                                                    return HALT;
+                                                                }
+                                                                break 'to_group_next_54;
+                                                            }
+                                                        }
+                                                        7 => { // b'a'..=b'z'
+                                                            pos = self.parse_character(input, capture, pos);
+                                                            if S::INTERRUPTS && pos == HALT {
+                                                                return HALT;
+                                                            }
+                                                            if pos >= input.end { cold();
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            if !matches!(input.byte(pos), b'-') {
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_group_next_54;
+                                                            }
+                                                            if matches!(input.byte(pos), b'a'..=b'z') {
+                                                                break 'to_member_letter_range_53;
+                                                            }
+                                                            break 'to_member_letter_range_52;
+                                                        }
+                                                        _ => {
+                                                        }
                                                     }
+                                                    pos = self.parse_character(input, capture, pos);
+                                                    if S::INTERRUPTS && pos == HALT {
+                                                        return HALT;
+                                                    }
+                                                    break 'to_group_next_54;
                                                 }
+                                                self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                break 'to_group_next_54;
                                             }
-                                            self.emit_literal(make::Text, b"-", pos);
-                                            break 'to_group_after_space_57;
+                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                            pos += 1;
+                                            if pos >= input.end { cold();
+                                                break 'to_group_next_54;
+                                            }
+                                            if matches!(input.byte(pos), b'A'..=b'Z') {
+                                                break 'to_member_letter_range_53;
+                                            }
+                                            break 'to_member_letter_range_52;
                                         }
-                                        self.emit_literal(make::Through, b"", pos);
-                                        pos = self.parse_character(pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
+                                        if !input.skip_11(&mut pos) { cold();
+                                            break 'to_group_next_54;
                                         }
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                }
-                                'in_group_next_58: loop {
-                                    obey_stop!(self);
-                                    'to_group_next_65: {
-                                        if pos >= input.end { cold();
-                                            break 'to_group_after_space_76;
-                                        }
-                                        match input.byte(pos) {
-                                            b'\t' | b' ' => {
-                                                continue 'in_group_after_space_6;
-                                            }
-                                            b'\n' | b']' => { cold();
-                                            }
-                                            b'\r' => { cold();
-                                                if !input.has(pos, b"\r\n") {
-                                                    break 'to_group_next_65;
-                                                }
-                                            }
-                                            b'\'' => {
-                                                pos = self.parse_quoted(pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
-                                                if pos >= input.end { cold();
-                                                    continue 'in_group_next_58;
-                                                }
-                                                if !matches!(input.byte(pos), b'-') {
-                                                    continue 'in_group_next_58;
-                                                }
-                                                if !input.has(pos, b"-'") {
-                                                    continue 'in_group_next_58;
-                                                }
-                                                self.emit_literal(make::Through, b"", pos);
-                                                pos += 1;
-                                                pos = self.parse_quoted(pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
-                                                continue 'in_group_next_58;
-                                            }
-                                            b'>' => {
-                                                pos += 1;
-                                                break 'to_group_after_space_76;
+                                        match input.slice(capture.mark, pos) {
+                                            b"NOT" => {
+                                                self.emit_capture(make::Without, input, capture.mark, pos, pos);
+                                                break 'to_group_next_54;
                                             }
                                             _ => {
-                                                break 'to_group_next_65;
+                                                pos = self.parse_captured_class_name(input, capture, pos);
+                                                if S::INTERRUPTS && pos == HALT {
+                                                    return HALT;
+                                                }
+                                                break 'to_group_next_54;
                                             }
                                         }
-                                        self.emit_error(ParseErrorCode::ExpectedAngle, pos);
-                                        'in_close_start_61: loop {
-                                            if !input.skip_3(&mut pos) { cold();
-                                                break 'to_group_after_space_76;
-                                            }
-                                            if matches!(input.byte(pos), b'\n') {
-                                                break 'to_group_after_space_76;
-                                            }
-                                            if input.has(pos, b"\r\n") {
-                                                break 'to_group_after_space_76;
-                                            }
-                                            pos += 1;
-                                        }
                                     }
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_group_next_66;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    pos = self.parse_member(pos, v_depth);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        break 'to_group_after_space_69;
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                                    self.emit_literal(make::Text, b"-", pos);
+                                    break 'to_group_next_54;
+                                }
+                                self.emit_literal(make::Through, b"", pos);
+                                pos = self.parse_character(input, capture, pos);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
                                 }
                             }
-                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                            break 'to_group_70;
+                            'in_group_next_54: loop {
+                                obey_stop!(self);
+                                'to_group_next_61: {
+                                    if pos >= input.end { cold();
+                                        break 'to_group_after_space_70;
+                                    }
+                                    match TABLE_16[usize::from(input.byte(pos))] {
+                                        1 => { // b'\t' | b' '
+                                            continue 'in_group_after_space_6;
+                                        }
+                                        2 => { cold(); // b'\n' | b']'
+                                        }
+                                        3 => { cold(); // b'\r'
+                                            if !input.has(pos, b"\r\n") {
+                                                break 'to_group_next_61;
+                                            }
+                                        }
+                                        4 => { // b'\''
+                                            pos = self.parse_quoted(pos);
+                                            self.reload(capture);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
+                                            }
+                                            if pos >= input.end { cold();
+                                                continue 'in_group_next_54;
+                                            }
+                                            if !matches!(input.byte(pos), b'-') {
+                                                continue 'in_group_next_54;
+                                            }
+                                            if !input.has(pos, b"-'") {
+                                                continue 'in_group_next_54;
+                                            }
+                                            self.emit_literal(make::Through, b"", pos);
+                                            pos += 1;
+                                            pos = self.parse_quoted(pos);
+                                            self.reload(capture);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
+                                            }
+                                            continue 'in_group_next_54;
+                                        }
+                                        5 => { // b'>'
+                                            pos += 1;
+                                            break 'to_group_after_space_70;
+                                        }
+                                        _ => {
+                                            break 'to_group_next_61;
+                                        }
+                                    }
+                                    self.emit_error(ParseErrorCode::ExpectedAngle, pos);
+                                    'in_close_start_57: loop {
+                                        if !input.skip_3(&mut pos) { cold();
+                                            break 'to_group_after_space_70;
+                                        }
+                                        if matches!(input.byte(pos), b'\r') { cold();
+                                            if input.has(pos, b"\r\n") {
+                                                break 'to_group_after_space_70;
+                                            }
+                                            pos += 1;
+                                            continue 'in_close_start_57;
+                                        }
+                                        break 'to_group_after_space_70;
+                                    }
+                                }
+                                if v_depth_left == 0 { cold();
+                                    break 'to_group_next_62;
+                                }
+                                pos = self.parse_member(pos, v_depth, sub(v_depth_left, 1));
+                                self.reload(capture);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_group_64;
+                                }
+                            }
                         }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
+                        self.emit_error(ParseErrorCode::TooDeep, pos);
                     }
                     self.emit_bracket(make::ClassEnd, pos);
                     return self.halt(pos);
@@ -4049,22 +4047,19 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_expression(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
-            'to_expression_5: {
+        fn parse_expression(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+            'to_expression_4: {
                 self.emit_bracket(make::ExpressionStart, pos);
                 if self.state.r_depth_left == 0 { cold();
                     self.emit_error(ParseErrorCode::TooDeep, pos);
-                    break 'to_expression_5;
+                    break 'to_expression_4;
                 }
-                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                pos = self.parse_or(pos, 0);
+                pos = self.parse_or(pos, 0, sub(self.state.r_depth_left, 1));
+                self.reload(capture);
                 if pos == HALT {
                     pos = self.halted_at();
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    break 'to_expression_5;
+                    break 'to_expression_4;
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 self.emit_bracket(make::ExpressionEnd, pos);
                 return done(pos);
             }
@@ -4073,22 +4068,19 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_value(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
-            'to_value_5: {
+        fn parse_value(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+            'to_value_4: {
                 self.emit_bracket(make::ExpressionStart, pos);
                 if self.state.r_depth_left == 0 { cold();
                     self.emit_error(ParseErrorCode::TooDeep, pos);
-                    break 'to_value_5;
+                    break 'to_value_4;
                 }
-                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                pos = self.parse_and(pos, 0);
+                pos = self.parse_and(pos, 0, sub(self.state.r_depth_left, 1));
+                self.reload(capture);
                 if pos == HALT {
                     pos = self.halted_at();
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    break 'to_value_5;
+                    break 'to_value_4;
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 self.emit_bracket(make::ExpressionEnd, pos);
                 return done(pos);
             }
@@ -4096,440 +4088,397 @@ mod desc_parser {
             return self.halt(pos);
         }
 
-        fn parse_or(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            'to_or_next_6: {
-                if self.state.r_depth_left == 0 { cold();
-                    break 'to_or_next_6;
+        fn parse_or(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+            'to_or_next_5: {
+                if v_depth_left == 0 { cold();
+                    break 'to_or_next_5;
                 }
-                'to_or_10: {
-                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                    pos = self.parse_and(pos, v_depth);
+                pos = self.parse_and(pos, v_depth, sub(v_depth_left, 1));
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                'in_or_next_2: loop {
+                    obey_stop!(self);
+                    if pos >= input.end { cold();
+                        return done(pos);
+                    }
+                    if !matches!(input.byte(pos), b'|') {
+                        return done(pos);
+                    }
+                    if !input.has(pos, b"||") {
+                        return done(pos);
+                    }
+                    pos += 2;
+                    if v_depth_left == 0 { cold();
+                        break 'to_or_next_5;
+                    }
+                    pos = self.parse_and(pos, v_depth, sub(v_depth_left, 1));
+                    self.reload(capture);
                     if pos == HALT {
                         pos = self.halted_at();
-                        break 'to_or_10;
+                        return self.halt(pos);
                     }
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    'in_or_next_3: loop {
-                        obey_stop!(self);
-                        if pos >= input.end { cold();
-                            return done(pos);
-                        }
-                        if !matches!(input.byte(pos), b'|') {
-                            return done(pos);
-                        }
-                        if !input.has(pos, b"||") {
-                            return done(pos);
-                        }
-                        pos += 2;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_or_next_6;
-                        }
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        pos = self.parse_and(pos, v_depth);
-                        if pos == HALT {
-                            pos = self.halted_at();
-                            break 'to_or_10;
-                        }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        self.emit_literal(make::Or, b"", pos);
-                    }
+                    self.emit_literal(make::Or, b"", pos);
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                return self.halt(pos);
             }
             self.emit_error(ParseErrorCode::TooDeep, pos);
             return self.halt(pos);
         }
 
-        fn parse_and(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            'to_and_next_6: {
-                if self.state.r_depth_left == 0 { cold();
-                    break 'to_and_next_6;
+        fn parse_and(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+            'to_and_next_5: {
+                if v_depth_left == 0 { cold();
+                    break 'to_and_next_5;
                 }
-                'to_and_10: {
-                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                    pos = self.parse_equality(pos, v_depth);
+                pos = self.parse_equality(pos, v_depth, sub(v_depth_left, 1));
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                'in_and_next_2: loop {
+                    obey_stop!(self);
+                    if pos >= input.end { cold();
+                        return done(pos);
+                    }
+                    if !matches!(input.byte(pos), b'&') {
+                        return done(pos);
+                    }
+                    if !input.has(pos, b"&&") {
+                        return done(pos);
+                    }
+                    pos += 2;
+                    if v_depth_left == 0 { cold();
+                        break 'to_and_next_5;
+                    }
+                    pos = self.parse_equality(pos, v_depth, sub(v_depth_left, 1));
+                    self.reload(capture);
                     if pos == HALT {
                         pos = self.halted_at();
-                        break 'to_and_10;
+                        return self.halt(pos);
                     }
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    'in_and_next_3: loop {
-                        obey_stop!(self);
-                        if pos >= input.end { cold();
-                            return done(pos);
-                        }
-                        if !matches!(input.byte(pos), b'&') {
-                            return done(pos);
-                        }
-                        if !input.has(pos, b"&&") {
-                            return done(pos);
-                        }
-                        pos += 2;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_and_next_6;
-                        }
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        pos = self.parse_equality(pos, v_depth);
-                        if pos == HALT {
-                            pos = self.halted_at();
-                            break 'to_and_10;
-                        }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        self.emit_literal(make::And, b"", pos);
-                    }
+                    self.emit_literal(make::And, b"", pos);
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                return self.halt(pos);
             }
             self.emit_error(ParseErrorCode::TooDeep, pos);
             return self.halt(pos);
         }
 
-        fn parse_equality(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            'to_equality_next_10: {
-                if self.state.r_depth_left == 0 { cold();
-                    break 'to_equality_next_10;
+        fn parse_equality(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+            'to_equality_next_9: {
+                if v_depth_left == 0 { cold();
+                    break 'to_equality_next_9;
                 }
-                'to_equality_14: {
-                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                    pos = self.parse_order(pos, v_depth);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        break 'to_equality_14;
+                pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                'in_equality_next_2: loop {
+                    obey_stop!(self);
+                    if pos >= input.end { cold();
+                        return done(pos);
                     }
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    'in_equality_next_3: loop {
-                        obey_stop!(self);
-                        if pos >= input.end { cold();
-                            return done(pos);
-                        }
-                        match input.byte(pos) {
-                            b'!' => {
-                                if !input.has(pos, b"!=") {
-                                    return done(pos);
-                                }
-                                pos += 2;
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_equality_next_10;
-                                }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_order(pos, v_depth);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_equality_14;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                self.emit_literal(make::Unequal, b"", pos);
-                            }
-                            b'=' => {
-                                if !input.has(pos, b"==") {
-                                    return done(pos);
-                                }
-                                pos += 2;
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_equality_next_10;
-                                }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_order(pos, v_depth);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_equality_14;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                self.emit_literal(make::Equal, b"", pos);
-                            }
-                            _ => {
+                    match input.byte(pos) {
+                        b'!' => {
+                            if !input.has(pos, b"!=") {
                                 return done(pos);
                             }
-                        }
-                    }
-                }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                return self.halt(pos);
-            }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
-        }
-
-        fn parse_order(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            'to_order_next_16: {
-                if self.state.r_depth_left == 0 { cold();
-                    break 'to_order_next_16;
-                }
-                'to_order_20: {
-                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                    pos = self.parse_sum(pos, v_depth);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        break 'to_order_20;
-                    }
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    'in_order_next_3: loop {
-                        obey_stop!(self);
-                        if pos >= input.end { cold();
-                            return done(pos);
-                        }
-                        match input.byte(pos) {
-                            b'<' => {
-                                if input.has(pos, b"<=") {
-                                    pos += 2;
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_order_next_16;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    pos = self.parse_sum(pos, v_depth);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        break 'to_order_20;
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                    self.emit_literal(make::AtMost, b"", pos);
-                                    continue 'in_order_next_3;
-                                }
-                                pos += 1;
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_order_next_16;
-                                }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_sum(pos, v_depth);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_order_20;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                self.emit_literal(make::Less, b"", pos);
+                            pos += 2;
+                            if v_depth_left == 0 { cold();
+                                break 'to_equality_next_9;
                             }
-                            b'>' => {
-                                if input.has(pos, b">=") {
-                                    pos += 2;
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_order_next_16;
-                                    }
-                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                    pos = self.parse_sum(pos, v_depth);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        break 'to_order_20;
-                                    }
-                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                    self.emit_literal(make::AtLeast, b"", pos);
-                                    continue 'in_order_next_3;
-                                }
-                                pos += 1;
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_order_next_16;
-                                }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_sum(pos, v_depth);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_order_20;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                self.emit_literal(make::Greater, b"", pos);
-                            }
-                            _ => {
-                                return done(pos);
-                            }
-                        }
-                    }
-                }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                return self.halt(pos);
-            }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
-        }
-
-        fn parse_sum(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            'to_sum_next_8: {
-                if self.state.r_depth_left == 0 { cold();
-                    break 'to_sum_next_8;
-                }
-                'to_sum_12: {
-                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                    pos = self.parse_product(pos, v_depth);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        break 'to_sum_12;
-                    }
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    'in_sum_next_3: loop {
-                        obey_stop!(self);
-                        if pos >= input.end { cold();
-                            return done(pos);
-                        }
-                        match input.byte(pos) {
-                            b'+' => {
-                                pos += 1;
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_sum_next_8;
-                                }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_product(pos, v_depth);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_sum_12;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                self.emit_literal(make::Plus, b"", pos);
-                            }
-                            b'-' => {
-                                pos += 1;
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_sum_next_8;
-                                }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_product(pos, v_depth);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_sum_12;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                self.emit_literal(make::Minus, b"", pos);
-                            }
-                            _ => {
-                                return done(pos);
-                            }
-                        }
-                    }
-                }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                return self.halt(pos);
-            }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
-        }
-
-        fn parse_product(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            'to_product_next_16: {
-                if self.state.r_depth_left == 0 { cold();
-                    break 'to_product_next_16;
-                }
-                'to_product_20: {
-                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                    pos = self.parse_operand(pos, v_depth);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        break 'to_product_20;
-                    }
-                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                    'in_product_next_3: loop {
-                        obey_stop!(self);
-                        'to_product_next_15: {
-                            'to_product_next_12: {
-                                if pos >= input.end { cold();
-                                    return done(pos);
-                                }
-                                match input.byte(pos) {
-                                    b'\t' | b' ' => {
-                                        pos += 1;
-                                        if pos >= input.end { cold();
-                                            return done(pos);
-                                        }
-                                        match input.byte(pos) {
-                                            b'\t' | b' ' => {
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) { cold();
-                                                    return done(pos);
-                                                }
-                                                match input.byte(pos) {
-                                                    b'%' => {
-                                                    }
-                                                    b'*' => {
-                                                        break 'to_product_next_12;
-                                                    }
-                                                    b'/' => {
-                                                        break 'to_product_next_15;
-                                                    }
-                                                    _ => {
-                                                        return done(pos);
-                                                    }
-                                                }
-                                            }
-                                            b'%' => {
-                                            }
-                                            b'*' => {
-                                                break 'to_product_next_12;
-                                            }
-                                            b'/' => {
-                                                break 'to_product_next_15;
-                                            }
-                                            _ => {
-                                                return done(pos);
-                                            }
-                                        }
-                                    }
-                                    b'%' => {
-                                    }
-                                    b'*' => {
-                                        break 'to_product_next_12;
-                                    }
-                                    b'/' => {
-                                        break 'to_product_next_15;
-                                    }
-                                    _ => {
-                                        return done(pos);
-                                    }
-                                }
-                                pos += 1;
-                                if self.state.r_depth_left == 0 { cold();
-                                    break 'to_product_next_16;
-                                }
-                                self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                pos = self.parse_operand(pos, v_depth);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_product_20;
-                                }
-                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                self.emit_literal(make::Modulo, b"", pos);
-                                continue 'in_product_next_3;
-                            }
-                            pos += 1;
-                            if self.state.r_depth_left == 0 { cold();
-                                break 'to_product_next_16;
-                            }
-                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                            pos = self.parse_operand(pos, v_depth);
+                            pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
+                            self.reload(capture);
                             if pos == HALT {
                                 pos = self.halted_at();
-                                break 'to_product_20;
+                                return self.halt(pos);
                             }
-                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                            self.emit_literal(make::Times, b"", pos);
-                            continue 'in_product_next_3;
+                            self.emit_literal(make::Unequal, b"", pos);
                         }
-                        pos += 1;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_product_next_16;
+                        b'=' => {
+                            if !input.has(pos, b"==") {
+                                return done(pos);
+                            }
+                            pos += 2;
+                            if v_depth_left == 0 { cold();
+                                break 'to_equality_next_9;
+                            }
+                            pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            self.emit_literal(make::Equal, b"", pos);
                         }
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        pos = self.parse_operand(pos, v_depth);
-                        if pos == HALT {
-                            pos = self.halted_at();
-                            break 'to_product_20;
+                        _ => {
+                            return done(pos);
                         }
-                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                        self.emit_literal(make::Over, b"", pos);
                     }
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                return self.halt(pos);
             }
             self.emit_error(ParseErrorCode::TooDeep, pos);
             return self.halt(pos);
         }
 
-        fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
+        fn parse_order(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+            'to_order_next_15: {
+                if v_depth_left == 0 { cold();
+                    break 'to_order_next_15;
+                }
+                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                'in_order_next_2: loop {
+                    obey_stop!(self);
+                    if pos >= input.end { cold();
+                        return done(pos);
+                    }
+                    match input.byte(pos) {
+                        b'<' => {
+                            if input.has(pos, b"<=") {
+                                pos += 2;
+                                if v_depth_left == 0 { cold();
+                                    break 'to_order_next_15;
+                                }
+                                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+                                self.reload(capture);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    return self.halt(pos);
+                                }
+                                self.emit_literal(make::AtMost, b"", pos);
+                                continue 'in_order_next_2;
+                            }
+                            pos += 1;
+                            if v_depth_left == 0 { cold();
+                                break 'to_order_next_15;
+                            }
+                            pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            self.emit_literal(make::Less, b"", pos);
+                        }
+                        b'>' => {
+                            if input.has(pos, b">=") {
+                                pos += 2;
+                                if v_depth_left == 0 { cold();
+                                    break 'to_order_next_15;
+                                }
+                                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+                                self.reload(capture);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    return self.halt(pos);
+                                }
+                                self.emit_literal(make::AtLeast, b"", pos);
+                                continue 'in_order_next_2;
+                            }
+                            pos += 1;
+                            if v_depth_left == 0 { cold();
+                                break 'to_order_next_15;
+                            }
+                            pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            self.emit_literal(make::Greater, b"", pos);
+                        }
+                        _ => {
+                            return done(pos);
+                        }
+                    }
+                }
+            }
+            self.emit_error(ParseErrorCode::TooDeep, pos);
+            return self.halt(pos);
+        }
+
+        fn parse_sum(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+            'to_sum_next_7: {
+                if v_depth_left == 0 { cold();
+                    break 'to_sum_next_7;
+                }
+                pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                'in_sum_next_2: loop {
+                    obey_stop!(self);
+                    if pos >= input.end { cold();
+                        return done(pos);
+                    }
+                    match input.byte(pos) {
+                        b'+' => {
+                            pos += 1;
+                            if v_depth_left == 0 { cold();
+                                break 'to_sum_next_7;
+                            }
+                            pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            self.emit_literal(make::Plus, b"", pos);
+                        }
+                        b'-' => {
+                            pos += 1;
+                            if v_depth_left == 0 { cold();
+                                break 'to_sum_next_7;
+                            }
+                            pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            self.emit_literal(make::Minus, b"", pos);
+                        }
+                        _ => {
+                            return done(pos);
+                        }
+                    }
+                }
+            }
+            self.emit_error(ParseErrorCode::TooDeep, pos);
+            return self.halt(pos);
+        }
+
+        fn parse_product(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+            'to_product_next_15: {
+                if v_depth_left == 0 { cold();
+                    break 'to_product_next_15;
+                }
+                pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                'in_product_next_2: loop {
+                    obey_stop!(self);
+                    'to_product_next_14: {
+                        'to_product_next_11: {
+                            if pos >= input.end { cold();
+                                return done(pos);
+                            }
+                            match TABLE_17[usize::from(input.byte(pos))] {
+                                1 => { // b'\t' | b' '
+                                    pos += 1;
+                                    if pos >= input.end { cold();
+                                        return done(pos);
+                                    }
+                                    match TABLE_17[usize::from(input.byte(pos))] {
+                                        1 => { // b'\t' | b' '
+                                            pos += 1;
+                                            if !input.skip_0(&mut pos) { cold();
+                                                return done(pos);
+                                            }
+                                            match input.byte(pos) {
+                                                b'%' => {
+                                                }
+                                                b'*' => {
+                                                    break 'to_product_next_11;
+                                                }
+                                                b'/' => {
+                                                    break 'to_product_next_14;
+                                                }
+                                                _ => {
+                                                    return done(pos);
+                                                }
+                                            }
+                                        }
+                                        2 => { // b'%'
+                                        }
+                                        3 => { // b'*'
+                                            break 'to_product_next_11;
+                                        }
+                                        4 => { // b'/'
+                                            break 'to_product_next_14;
+                                        }
+                                        _ => {
+                                            return done(pos);
+                                        }
+                                    }
+                                }
+                                2 => { // b'%'
+                                }
+                                3 => { // b'*'
+                                    break 'to_product_next_11;
+                                }
+                                4 => { // b'/'
+                                    break 'to_product_next_14;
+                                }
+                                _ => {
+                                    return done(pos);
+                                }
+                            }
+                            pos += 1;
+                            if v_depth_left == 0 { cold();
+                                break 'to_product_next_15;
+                            }
+                            pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            self.emit_literal(make::Modulo, b"", pos);
+                            continue 'in_product_next_2;
+                        }
+                        pos += 1;
+                        if v_depth_left == 0 { cold();
+                            break 'to_product_next_15;
+                        }
+                        pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        self.emit_literal(make::Times, b"", pos);
+                        continue 'in_product_next_2;
+                    }
+                    pos += 1;
+                    if v_depth_left == 0 { cold();
+                        break 'to_product_next_15;
+                    }
+                    pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
+                    self.reload(capture);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        return self.halt(pos);
+                    }
+                    self.emit_literal(make::Over, b"", pos);
+                }
+            }
+            self.emit_error(ParseErrorCode::TooDeep, pos);
+            return self.halt(pos);
+        }
+
+        fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
             let mut v_hit: i64 = 0;
             let mut v_hit_2: i64 = 0;
             let mut v_depth_2: i64 = 0;
@@ -4541,340 +4490,324 @@ mod desc_parser {
                     if !input.skip_3(&mut pos) { cold();
                         return done(pos);
                     }
-                    if matches!(input.byte(pos), b'\n') {
-                        return done(pos);
+                    if matches!(input.byte(pos), b'\r') { cold();
+                        if input.has(pos, b"\r\n") {
+                            return done(pos);
+                        }
+                        pos += 1;
+                        continue 'in_operand_2;
                     }
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                    pos += 1;
+                    return done(pos);
                 }
             }
-            'to_operand_start_69: {
-                'to_operand_start_68: {
-                    'to_operand_start_66: {
-                        'to_operand_start_65: {
-                            'to_word_next_38: {
-                                'to_number_digits_35: {
-                                    'to_operand_start_28: {
-                                        'to_operand_start_25: {
-                                            'to_operand_start_24: {
-                                                'to_operand_start_17: {
-                                                    if pos >= input.end { cold();
+            'to_operand_start_62: {
+                'to_operand_start_61: {
+                    'to_operand_name_51: {
+                        'to_word_next_35: {
+                            'to_number_digits_32: {
+                                'to_operand_start_26: {
+                                    'to_operand_start_24: {
+                                        'to_operand_start_23: {
+                                            'to_operand_start_17: {
+                                                if pos >= input.end { cold();
+                                                    return done(pos);
+                                                }
+                                                match TABLE_18[usize::from(input.byte(pos))] {
+                                                    1 => { cold(); // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                    }
+                                                    2 => { // b'\t' | b' '
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            return done(pos);
+                                                        }
+                                                        match TABLE_18[usize::from(input.byte(pos))] {
+                                                            1 => { cold(); // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                            }
+                                                            2 => { // b'\t' | b' '
+                                                                pos += 1;
+                                                                if !input.skip_0(&mut pos) { cold();
+                                                                    return done(pos);
+                                                                }
+                                                                match TABLE_19[usize::from(input.byte(pos))] {
+                                                                    1 => { cold(); // b'\x00'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                                    }
+                                                                    2 => { // b'!'
+                                                                        break 'to_operand_start_17;
+                                                                    }
+                                                                    3 => { // b'\''
+                                                                        break 'to_operand_start_23;
+                                                                    }
+                                                                    4 => { // b'('
+                                                                        break 'to_operand_start_24;
+                                                                    }
+                                                                    5 => { // b'-'
+                                                                        break 'to_operand_start_26;
+                                                                    }
+                                                                    6 => { // b'0'..=b'9'
+                                                                        break 'to_number_digits_32;
+                                                                    }
+                                                                    7 => { // b'<'
+                                                                        break 'to_operand_start_61;
+                                                                    }
+                                                                    _ => {
+                                                                        break 'to_word_next_35;
+                                                                    }
+                                                                }
+                                                            }
+                                                            3 => { // b'!'
+                                                                break 'to_operand_start_17;
+                                                            }
+                                                            4 => { // b'\''
+                                                                break 'to_operand_start_23;
+                                                            }
+                                                            5 => { // b'('
+                                                                break 'to_operand_start_24;
+                                                            }
+                                                            6 => { // b'-'
+                                                                break 'to_operand_start_26;
+                                                            }
+                                                            7 => { // b'0'..=b'9'
+                                                                break 'to_number_digits_32;
+                                                            }
+                                                            8 => { // b'<'
+                                                                break 'to_operand_start_61;
+                                                            }
+                                                            _ => {
+                                                                break 'to_word_next_35;
+                                                            }
+                                                        }
+                                                    }
+                                                    3 => { // b'!'
+                                                        break 'to_operand_start_17;
+                                                    }
+                                                    4 => { // b'\''
+                                                        break 'to_operand_start_23;
+                                                    }
+                                                    5 => { // b'('
+                                                        break 'to_operand_start_24;
+                                                    }
+                                                    6 => { // b'-'
+                                                        break 'to_operand_start_26;
+                                                    }
+                                                    7 => { // b'0'..=b'9'
+                                                        break 'to_number_digits_32;
+                                                    }
+                                                    8 => { // b'<'
+                                                        break 'to_operand_start_61;
+                                                    }
+                                                    _ => {
+                                                        break 'to_word_next_35;
+                                                    }
+                                                }
+                                                self.emit_error(ParseErrorCode::ExpectedValue, pos);
+                                                'in_operand_start_13: loop {
+                                                    if !input.skip_3(&mut pos) { cold();
                                                         return done(pos);
                                                     }
-                                                    match TABLE_8[usize::from(input.byte(pos))] {
-                                                        1 => { // b'\t' | b' '
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                return done(pos);
-                                                            }
-                                                            match TABLE_8[usize::from(input.byte(pos))] {
-                                                                1 => { // b'\t' | b' '
-                                                                    pos += 1;
-                                                                    if !input.skip_0(&mut pos) { cold();
-                                                                        return done(pos);
-                                                                    }
-                                                                    match TABLE_9[usize::from(input.byte(pos))] {
-                                                                        1 => { // b'!'
-                                                                            break 'to_operand_start_17;
-                                                                        }
-                                                                        2 => { // b'\''
-                                                                            break 'to_operand_start_24;
-                                                                        }
-                                                                        3 => { // b'('
-                                                                            break 'to_operand_start_25;
-                                                                        }
-                                                                        4 => { // b'-'
-                                                                            break 'to_operand_start_28;
-                                                                        }
-                                                                        5 => { // b'0'..=b'9'
-                                                                            break 'to_number_digits_35;
-                                                                        }
-                                                                        6 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                                            break 'to_word_next_38;
-                                                                        }
-                                                                        7 => { // b'<'
-                                                                            break 'to_operand_start_65;
-                                                                        }
-                                                                        _ => { cold();
-                                                                        }
-                                                                    }
-                                                                }
-                                                                2 => { // b'!'
-                                                                    break 'to_operand_start_17;
-                                                                }
-                                                                3 => { // b'\''
-                                                                    break 'to_operand_start_24;
-                                                                }
-                                                                4 => { // b'('
-                                                                    break 'to_operand_start_25;
-                                                                }
-                                                                5 => { // b'-'
-                                                                    break 'to_operand_start_28;
-                                                                }
-                                                                6 => { // b'0'..=b'9'
-                                                                    break 'to_number_digits_35;
-                                                                }
-                                                                7 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                                    break 'to_word_next_38;
-                                                                }
-                                                                8 => { // b'<'
-                                                                    break 'to_operand_start_65;
-                                                                }
-                                                                _ => { cold();
-                                                                }
-                                                            }
-                                                        }
-                                                        2 => { // b'!'
-                                                            break 'to_operand_start_17;
-                                                        }
-                                                        3 => { // b'\''
-                                                            break 'to_operand_start_24;
-                                                        }
-                                                        4 => { // b'('
-                                                            break 'to_operand_start_25;
-                                                        }
-                                                        5 => { // b'-'
-                                                            break 'to_operand_start_28;
-                                                        }
-                                                        6 => { // b'0'..=b'9'
-                                                            break 'to_number_digits_35;
-                                                        }
-                                                        7 => { // b':' | b'A'..=b'Z' | b'_' | b'a'..=b'z'
-                                                            break 'to_word_next_38;
-                                                        }
-                                                        8 => { // b'<'
-                                                            break 'to_operand_start_65;
-                                                        }
-                                                        _ => { cold();
-                                                        }
-                                                    }
-                                                    self.emit_error(ParseErrorCode::ExpectedValue, pos);
-                                                    'in_operand_start_13: loop {
-                                                        if !input.skip_3(&mut pos) { cold();
-                                                            return done(pos);
-                                                        }
-                                                        if matches!(input.byte(pos), b'\n') {
-                                                            return done(pos);
-                                                        }
+                                                    if matches!(input.byte(pos), b'\r') { cold();
                                                         if input.has(pos, b"\r\n") {
                                                             return done(pos);
                                                         }
                                                         pos += 1;
+                                                        continue 'in_operand_start_13;
                                                     }
+                                                    return done(pos);
                                                 }
-                                                if self.state.r_depth_left == 0 { cold();
-                                                    break 'to_operand_start_66;
+                                            }
+                                            if v_depth_left == 0 { cold();
+                                                break 'to_operand_start_62;
+                                            }
+                                            'to_inversion_22: {
+                                                v_depth_2 = add(v_depth, 1);
+                                                self.emit_bracket(make::NotStart, pos);
+                                                pos += 1;
+                                                if v_depth_left == 1 { cold();
+                                                    self.emit_error(ParseErrorCode::TooDeep, pos);
+                                                    break 'to_inversion_22;
                                                 }
-                                                'to_inversion_23: {
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    v_depth_2 = add(v_depth, 1);
-                                                    self.emit_bracket(make::NotStart, pos);
-                                                    pos += 1;
-                                                    if self.state.r_depth_left == 0 { cold();
-                                                        self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                        break 'to_inversion_23;
-                                                    }
-                                                    self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                                    pos = self.parse_operand(pos, v_depth_2);
-                                                    if pos == HALT {
-                                                        pos = self.halted_at();
-                                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                        break 'to_inversion_23;
-                                                    }
-                                                    self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                    self.emit_bracket(make::NotEnd, pos);
-                                                    break 'to_operand_start_68;
+                                                pos = self.parse_operand(pos, v_depth_2, sub(v_depth_left, 2));
+                                                self.reload(capture);
+                                                if pos == HALT {
+                                                    pos = self.halted_at();
+                                                    break 'to_inversion_22;
                                                 }
                                                 self.emit_bracket(make::NotEnd, pos);
-                                                break 'to_operand_start_69;
+                                                return done(pos);
                                             }
-                                            pos = self.parse_quoted(pos);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
-                                            }
-                                            return done(pos);
+                                            self.emit_bracket(make::NotEnd, pos);
+                                            return self.halt(pos);
                                         }
-                                        pos += 1;
-                                        if self.state.r_depth_left == 0 { cold();
-                                            break 'to_operand_start_66;
-                                        }
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        pos = self.parse_or(pos, add(v_depth, 1));
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            break 'to_operand_start_69;
-                                        }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        pos = self.parse_close_2(pos);
+                                        pos = self.parse_quoted(pos);
+                                        self.reload(capture);
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
                                         return done(pos);
                                     }
-                                    if self.state.r_depth_left == 0 { cold();
-                                        break 'to_operand_start_66;
+                                    pos += 1;
+                                    if v_depth_left == 0 { cold();
+                                        break 'to_operand_start_62;
                                     }
-                                    'to_negation_34: {
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        v_depth_3 = add(v_depth, 1);
-                                        self.emit_bracket(make::NegateStart, pos);
-                                        pos += 1;
-                                        if self.state.r_depth_left == 0 { cold();
-                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                            break 'to_negation_34;
-                                        }
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        pos = self.parse_operand(pos, v_depth_3);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            break 'to_negation_34;
-                                        }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                        self.emit_bracket(make::NegateEnd, pos);
-                                        break 'to_operand_start_68;
+                                    pos = self.parse_or(pos, add(v_depth, 1), sub(v_depth_left, 1));
+                                    self.reload(capture);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        return self.halt(pos);
+                                    }
+                                    break 'to_operand_name_51;
+                                }
+                                if v_depth_left == 0 { cold();
+                                    break 'to_operand_start_62;
+                                }
+                                'to_negation_31: {
+                                    v_depth_3 = add(v_depth, 1);
+                                    self.emit_bracket(make::NegateStart, pos);
+                                    pos += 1;
+                                    if v_depth_left == 1 { cold();
+                                        self.emit_error(ParseErrorCode::TooDeep, pos);
+                                        break 'to_negation_31;
+                                    }
+                                    pos = self.parse_operand(pos, v_depth_3, sub(v_depth_left, 2));
+                                    self.reload(capture);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        break 'to_negation_31;
                                     }
                                     self.emit_bracket(make::NegateEnd, pos);
-                                    break 'to_operand_start_69;
+                                    return done(pos);
                                 }
-                                self.state.mark = pos;
-                                self.state.term = UNSET;
-                                pos += 1;
-                                if !input.skip_7(&mut pos) { cold();
-                                }
-                                self.emit_capture(make::Number, pos, pos);
-                                return done(pos);
+                                self.emit_bracket(make::NegateEnd, pos);
+                                return self.halt(pos);
                             }
-                            self.state.mark = pos;
-                            self.state.term = UNSET;
+                            self.set_mark(capture, pos);
+                            self.set_term(capture, UNSET);
                             pos += 1;
-                            'to_operand_name_64: {
-                                if !input.skip_4(&mut pos) { cold();
-                                    break 'to_operand_name_64;
-                                }
-                                match input.byte(pos) {
-                                    b'(' => {
-                                        match self.captured(pos) {
-                                            b"KEYWORDS" => {
-                                                self.emit_capture(make::Lookup, pos, pos);
-                                                v_hit_2 = 1;
-                                            }
-                                            b"POP" => {
-                                                self.emit_capture(make::Pop, pos, pos);
-                                                v_hit_2 = 1;
-                                            }
-                                            b"LEN" => {
-                                                self.emit_capture(make::Length, pos, pos);
-                                                v_hit_2 = 1;
-                                            }
-                                            _ => {
-                                                v_hit_2 = 0;
-                                            }
+                            if !input.skip_7(&mut pos) { cold();
+                            }
+                            self.emit_capture(make::Number, input, capture.mark, pos, pos);
+                            return done(pos);
+                        }
+                        self.set_mark(capture, pos);
+                        self.set_term(capture, UNSET);
+                        pos += 1;
+                        'to_operand_name_60: {
+                            if !input.skip_4(&mut pos) { cold();
+                                break 'to_operand_name_60;
+                            }
+                            match input.byte(pos) {
+                                b'(' => {
+                                    match input.slice(capture.mark, pos) {
+                                        b"KEYWORDS" => {
+                                            self.emit_capture(make::Lookup, input, capture.mark, pos, pos);
+                                            v_hit_2 = 1;
                                         }
-                                        v_hit = v_hit_2;
-                                        if v_hit == 0 {
-                                            self.emit_capture(make::Name, pos, pos);
-                                            pos = self.parse_payload(pos);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                return self.halt(pos);
-                                            }
-                                            return done(pos);
+                                        b"POP" => {
+                                            self.emit_capture(make::Pop, input, capture.mark, pos, pos);
+                                            v_hit_2 = 1;
                                         }
-                                        pos += 1;
-                                        'to_operand_name_53: {
-                                            if pos >= input.end { cold();
-                                                break 'to_operand_name_53;
-                                            }
-                                            if matches!(input.byte(pos), b'\t' | b' ') {
-                                                pos += 1;
-                                                if pos >= input.end { cold();
-                                                    break 'to_operand_name_53;
-                                                }
-                                                if !matches!(input.byte(pos), b'\t' | b' ') {
-                                                    break 'to_operand_name_53;
-                                                }
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) { cold();
-                                                }
-                                                break 'to_operand_name_53;
-                                            }
+                                        b"LEN" => {
+                                            self.emit_capture(make::Length, input, capture.mark, pos, pos);
+                                            v_hit_2 = 1;
                                         }
-                                        pos = self.parse_name(pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
+                                        _ => {
+                                            v_hit_2 = 0;
                                         }
-                                        pos = self.parse_close_2(pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
+                                    }
+                                    v_hit = v_hit_2;
+                                    if v_hit == 0 {
+                                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                        pos = self.parse_payload(input, capture, pos, v_depth_left);
+                                        if pos == HALT {
+                                            pos = self.halted_at();
+                                            return self.halt(pos);
                                         }
                                         return done(pos);
                                     }
-                                    b'[' => {
-                                        self.emit_capture(make::Name, pos, pos);
-                                        if self.state.r_depth_left == 0 { cold();
-                                            break 'to_operand_start_66;
+                                    pos += 1;
+                                    'to_operand_name_50: {
+                                        if pos >= input.end { cold();
+                                            break 'to_operand_name_50;
                                         }
-                                        'to_index_63: {
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            v_depth_4 = add(v_depth, 1);
-                                            self.emit_bracket(make::IndexStart, pos);
+                                        if matches!(input.byte(pos), b'\t' | b' ') {
                                             pos += 1;
-                                            if self.state.r_depth_left == 0 { cold();
-                                                self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                break 'to_index_63;
+                                            if pos >= input.end { cold();
+                                                break 'to_operand_name_50;
                                             }
-                                            self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                            pos = self.parse_or(pos, v_depth_4);
-                                            if pos == HALT {
-                                                pos = self.halted_at();
-                                                self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                                break 'to_index_63;
+                                            if !matches!(input.byte(pos), b'\t' | b' ') {
+                                                break 'to_operand_name_50;
                                             }
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
-                                            pos = self.parse_close(pos);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
+                                            pos += 1;
+                                            if !input.skip_0(&mut pos) { cold();
                                             }
-                                            self.emit_bracket(make::IndexEnd, pos);
-                                            break 'to_operand_start_68;
+                                            break 'to_operand_name_50;
+                                        }
+                                    }
+                                    pos = self.parse_name(input, capture, pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    break 'to_operand_name_51;
+                                }
+                                b'[' => {
+                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                    if v_depth_left == 0 { cold();
+                                        break 'to_operand_start_62;
+                                    }
+                                    'to_index_59: {
+                                        v_depth_4 = add(v_depth, 1);
+                                        self.emit_bracket(make::IndexStart, pos);
+                                        pos += 1;
+                                        if v_depth_left == 1 { cold();
+                                            self.emit_error(ParseErrorCode::TooDeep, pos);
+                                            break 'to_index_59;
+                                        }
+                                        pos = self.parse_or(pos, v_depth_4, sub(v_depth_left, 2));
+                                        self.reload(capture);
+                                        if pos == HALT {
+                                            pos = self.halted_at();
+                                            break 'to_index_59;
+                                        }
+                                        pos = self.parse_close(input, capture, pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
                                         }
                                         self.emit_bracket(make::IndexEnd, pos);
-                                        break 'to_operand_start_69;
+                                        return done(pos);
                                     }
-                                    _ => {
-                                    }
+                                    self.emit_bracket(make::IndexEnd, pos);
+                                    return self.halt(pos);
+                                }
+                                _ => {
                                 }
                             }
-                            self.emit_capture(make::Name, pos, pos);
-                            return done(pos);
                         }
-                        pos += 1;
-                        if self.state.r_depth_left == 0 { cold();
-                            break 'to_operand_start_66;
-                        }
-                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                        pos = self.parse_group(pos, 1);
-                        if pos == HALT {
-                            pos = self.halted_at();
-                            break 'to_operand_start_69;
-                        }
-                        break 'to_operand_start_68;
+                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                        return done(pos);
                     }
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
+                    pos = self.parse_close_2(input, capture, pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    return done(pos);
+                }
+                pos += 1;
+                if v_depth_left == 0 { cold();
+                    break 'to_operand_start_62;
+                }
+                pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
                     return self.halt(pos);
                 }
-                self.state.r_depth_left = add(self.state.r_depth_left, 1);
                 return done(pos);
             }
-            self.state.r_depth_left = add(self.state.r_depth_left, 1);
+            self.emit_error(ParseErrorCode::TooDeep, pos);
             return self.halt(pos);
         }
 
         fn parse_quoted(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
             self.emit_bracket(make::QuotedStart, pos);
             'to_quoted_open_19: {
                 if pos >= input.end { cold();
@@ -4886,13 +4819,14 @@ mod desc_parser {
                         if !input.skip_3(&mut pos) { cold();
                             break 'to_quoted_open_19;
                         }
-                        if matches!(input.byte(pos), b'\n') {
-                            break 'to_quoted_open_19;
+                        if matches!(input.byte(pos), b'\r') { cold();
+                            if input.has(pos, b"\r\n") {
+                                break 'to_quoted_open_19;
+                            }
+                            pos += 1;
+                            continue 'in_quoted_open_3;
                         }
-                        if input.has(pos, b"\r\n") {
-                            break 'to_quoted_open_19;
-                        }
-                        pos += 1;
+                        break 'to_quoted_open_19;
                     }
                 }
                 pos += 1;
@@ -4916,7 +4850,7 @@ mod desc_parser {
                                 return done(pos);
                             }
                             b'\\' => {
-                                pos = self.parse_escape(pos);
+                                pos = self.parse_escape(input, capture, pos);
                                 if S::INTERRUPTS && pos == HALT {
                                     return HALT;
                                 }
@@ -4930,8 +4864,8 @@ mod desc_parser {
                         self.emit_bracket(make::QuotedEnd, pos);
                         return done(pos);
                     }
-                    self.state.mark = pos;
-                    self.state.term = UNSET;
+                    self.set_mark(capture, pos);
+                    self.set_term(capture, UNSET);
                     'in_quoted_inside_12: loop {
                         obey_stop!(self);
                         'to_quoted_inside_16: {
@@ -4946,7 +4880,7 @@ mod desc_parser {
                                 continue 'in_quoted_inside_12;
                             }
                         }
-                        self.emit_capture(make::Text, pos, pos);
+                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
                         continue 'in_quoted_inside_8;
                     }
                 }
@@ -4956,36 +4890,35 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_escape(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_escape(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             pos += 1;
-            self.state.mark = pos;
-            self.state.term = UNSET;
+            self.set_mark(capture, pos);
+            self.set_term(capture, UNSET);
             if pos >= input.end { cold();
                 return done(pos);
             }
-            match TABLE_10[usize::from(input.byte(pos))] {
+            match TABLE_20[usize::from(input.byte(pos))] {
                 1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
                     pos += 1;
-                    self.emit_capture(make::Escape, pos, pos);
+                    self.emit_capture(make::Escape, input, capture.mark, pos, pos);
                     return done(pos);
                 }
                 2 => { // b'u'
                     pos += 1;
-                    pos = self.parse_hex_digits(pos, 4);
+                    pos = self.parse_hex_digits(input, capture, pos, 4);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
-                    self.emit_capture(make::HexChar, pos, pos);
+                    self.emit_capture(make::HexChar, input, capture.mark, pos, pos);
                     return done(pos);
                 }
                 3 => { // b'x'
                     pos += 1;
-                    pos = self.parse_hex_digits(pos, 2);
+                    pos = self.parse_hex_digits(input, capture, pos, 2);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
-                    self.emit_capture(make::HexByte, pos, pos);
+                    self.emit_capture(make::HexByte, input, capture.mark, pos, pos);
                     return done(pos);
                 }
                 _ => { cold();
@@ -4994,23 +4927,23 @@ mod desc_parser {
                         if !input.skip_3(&mut pos) { cold();
                             return done(pos);
                         }
-                        if matches!(input.byte(pos), b'\n') {
-                            return done(pos);
+                        if matches!(input.byte(pos), b'\r') { cold();
+                            if input.has(pos, b"\r\n") {
+                                return done(pos);
+                            }
+                            pos += 1;
+                            continue 'in_escape_start_3;
                         }
-                        if input.has(pos, b"\r\n") {
-                            return done(pos);
-                        }
-                        pos += 1;
+                        return done(pos);
                     }
                 }
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_hex_digits(&mut self, mut pos: usize, mut v_count: i64) -> usize {
-            let input = self.input;
-            self.state.mark = pos;
-            self.state.term = UNSET;
+        fn parse_hex_digits(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize, mut v_count: i64) -> usize {
+            self.set_mark(capture, pos);
+            self.set_term(capture, UNSET);
             'in_hex_digits_next_1: loop {
                 if v_count == 0 {
                     return done(pos);
@@ -5018,7 +4951,7 @@ mod desc_parser {
                 if pos >= input.end { cold();
                     return done(pos);
                 }
-                if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                if TABLE_21[usize::from(input.byte(pos))] != 0 {
                     pos += 1;
                     v_count = sub(v_count, 1);
                     continue 'in_hex_digits_next_1;
@@ -5028,53 +4961,55 @@ mod desc_parser {
                     if !input.skip_3(&mut pos) { cold();
                         return done(pos);
                     }
-                    if matches!(input.byte(pos), b'\n') {
-                        return done(pos);
+                    if matches!(input.byte(pos), b'\r') { cold();
+                        if input.has(pos, b"\r\n") {
+                            return done(pos);
+                        }
+                        pos += 1;
+                        continue 'in_hex_digits_next_4;
                     }
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                    pos += 1;
+                    return done(pos);
                 }
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_character(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
-            self.state.mark = pos;
-            self.state.term = UNSET;
+        fn parse_character(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+            self.set_mark(capture, pos);
+            self.set_term(capture, UNSET);
             pos += 1;
             if !input.skip_9(&mut pos) { cold();
             }
-            self.emit_capture(make::Text, pos, pos);
+            self.emit_capture(make::Text, input, capture.mark, pos, pos);
             return done(pos);
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_name(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
-            self.state.mark = pos;
-            self.state.term = UNSET;
+        fn parse_name(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+            self.set_mark(capture, pos);
+            self.set_term(capture, UNSET);
             'to_name_start_10: {
                 'to_word_next_9: {
-                    if pos >= input.end { cold();
-                        break 'to_name_start_10;
-                    }
-                    match input.byte(pos) {
-                        b':' => {
-                            pos += 1;
-                            if pos >= input.end { cold();
-                                break 'to_name_start_10;
+                    'to_name_first_4: {
+                        if pos >= input.end { cold();
+                            break 'to_name_start_10;
+                        }
+                        match TABLE_22[usize::from(input.byte(pos))] {
+                            1 => { cold(); // b'\x00'..=b'9' | b';'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
                             }
-                            if matches!(input.byte(pos), b'A'..=b'Z' | b'_' | b'a'..=b'z') {
+                            2 => { // b':'
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    break 'to_name_start_10;
+                                }
+                                if TABLE_23[usize::from(input.byte(pos))] != 0 { cold();
+                                    break 'to_name_first_4;
+                                }
                                 break 'to_word_next_9;
                             }
-                        }
-                        b'A'..=b'Z' | b'_' | b'a'..=b'z' => {
-                            break 'to_word_next_9;
-                        }
-                        _ => { cold();
+                            _ => {
+                                break 'to_word_next_9;
+                            }
                         }
                     }
                     self.emit_error(ParseErrorCode::ExpectedName, pos);
@@ -5082,40 +5017,38 @@ mod desc_parser {
                         if !input.skip_3(&mut pos) { cold();
                             break 'to_name_start_10;
                         }
-                        if matches!(input.byte(pos), b'\n') {
-                            break 'to_name_start_10;
+                        if matches!(input.byte(pos), b'\r') { cold();
+                            if input.has(pos, b"\r\n") {
+                                break 'to_name_start_10;
+                            }
+                            pos += 1;
+                            continue 'in_name_first_5;
                         }
-                        if input.has(pos, b"\r\n") {
-                            break 'to_name_start_10;
-                        }
-                        pos += 1;
+                        break 'to_name_start_10;
                     }
                 }
                 if !input.skip_4(&mut pos) { cold();
                 }
             }
-            self.emit_capture(make::Name, pos, pos);
+            self.emit_capture(make::Name, input, capture.mark, pos, pos);
             return done(pos);
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_captured_class_name(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
-            self.emit_capture(make::ClassName, pos, pos);
+        fn parse_captured_class_name(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+            self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
             return done(pos);
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_word(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_word(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             if !input.skip_4(&mut pos) { cold();
             }
             return done(pos);
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_open(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_open(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             if pos >= input.end { cold();
                 return done(pos);
             }
@@ -5128,19 +5061,19 @@ mod desc_parser {
                 if !input.skip_3(&mut pos) { cold();
                     return done(pos);
                 }
-                if matches!(input.byte(pos), b'\n') {
-                    return done(pos);
+                if matches!(input.byte(pos), b'\r') { cold();
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                    continue 'in_open_start_3;
                 }
-                if input.has(pos, b"\r\n") {
-                    return done(pos);
-                }
-                pos += 1;
+                return done(pos);
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_close(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_close(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             'to_close_start_8: {
                 if pos >= input.end { cold();
                     break 'to_close_start_8;
@@ -5182,19 +5115,19 @@ mod desc_parser {
                 if !input.skip_3(&mut pos) { cold();
                     return done(pos);
                 }
-                if matches!(input.byte(pos), b'\n') {
-                    return done(pos);
+                if matches!(input.byte(pos), b'\r') { cold();
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                    continue 'in_close_start_9;
                 }
-                if input.has(pos, b"\r\n") {
-                    return done(pos);
-                }
-                pos += 1;
+                return done(pos);
             }
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_close_2(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_close_2(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             'to_close_start_8: {
                 if pos >= input.end { cold();
                     break 'to_close_start_8;
@@ -5236,33 +5169,34 @@ mod desc_parser {
                 if !input.skip_3(&mut pos) { cold();
                     return done(pos);
                 }
-                if matches!(input.byte(pos), b'\n') {
-                    return done(pos);
+                if matches!(input.byte(pos), b'\r') { cold();
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                    continue 'in_close_start_9;
                 }
-                if input.has(pos, b"\r\n") {
-                    return done(pos);
-                }
-                pos += 1;
+                return done(pos);
             }
         }
 
-        fn parse_member(&mut self, mut pos: usize, mut v_depth: i64) -> usize {
-            let input = self.input;
-            'to_member_after_letter_44: {
-                'to_character_rest_42: {
-                    'to_member_letter_range_41: {
-                        'to_member_capital_21: {
-                            self.state.mark = pos;
-                            self.state.term = UNSET;
-                            match TABLE_12[usize::from(input.byte(pos))] {
+        fn parse_member(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+            'to_member_after_letter_42: {
+                'to_character_rest_40: {
+                    'to_member_letter_range_39: {
+                        'to_member_capital_19: {
+                            self.set_mark(capture, pos);
+                            self.set_term(capture, UNSET);
+                            match TABLE_24[usize::from(input.byte(pos))] {
                                 1 => { // b'0'..=b'9'
-                                    self.state.mark = pos;
-                                    self.state.term = UNSET;
+                                    self.set_mark(capture, pos);
+                                    self.set_term(capture, UNSET);
                                     pos += 1;
                                     if !input.skip_9(&mut pos) { cold();
-                                        break 'to_member_after_letter_44;
+                                        break 'to_member_after_letter_42;
                                     }
-                                    self.emit_capture(make::Text, pos, pos);
+                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
                                     if !matches!(input.byte(pos), b'-') {
                                         return done(pos);
                                     }
@@ -5271,38 +5205,36 @@ mod desc_parser {
                                         return done(pos);
                                     }
                                     if matches!(input.byte(pos), b'0'..=b'9') {
-                                        break 'to_character_rest_42;
+                                        break 'to_character_rest_40;
                                     }
-                                    break 'to_member_letter_range_41;
+                                    break 'to_member_letter_range_39;
                                 }
                                 2 => { // b':'
                                     pos += 1;
                                     if pos >= input.end { cold();
                                         return done(pos);
                                     }
-                                    if !matches!(input.byte(pos), b'A'..=b'Z' | b'a'..=b'z') {
-                                        break 'to_member_capital_21;
+                                    if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                                        break 'to_member_capital_19;
                                     }
                                     if !input.skip_4(&mut pos) { cold();
                                     }
-                                    self.emit_capture(make::Name, pos, pos);
+                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
                                     return done(pos);
                                 }
                                 3 => { // b'<'
                                     if !input.has(pos, b"<]") {
                                         pos += 1;
-                                        if self.state.r_depth_left == 0 { cold();
+                                        if v_depth_left == 0 { cold();
                                             self.emit_error(ParseErrorCode::TooDeep, pos);
                                             return self.halt(pos);
                                         }
-                                        self.state.r_depth_left = sub(self.state.r_depth_left, 1);
-                                        pos = self.parse_group(pos, add(v_depth, 1));
+                                        pos = self.parse_group(pos, add(v_depth, 1), sub(v_depth_left, 1));
+                                        self.reload(capture);
                                         if pos == HALT {
                                             pos = self.halted_at();
-                                            self.state.r_depth_left = add(self.state.r_depth_left, 1);
                                             return self.halt(pos);
                                         }
-                                        self.state.r_depth_left = add(self.state.r_depth_left, 1);
                                         return done(pos);
                                     }
                                 }
@@ -5313,62 +5245,62 @@ mod desc_parser {
                                     }
                                     match input.byte(pos) {
                                         b'-' => {
-                                            self.emit_capture(make::Text, pos, pos);
+                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
                                             pos += 1;
                                             if pos >= input.end { cold();
                                                 return done(pos);
                                             }
                                             if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                break 'to_character_rest_42;
+                                                break 'to_character_rest_40;
                                             }
-                                            break 'to_member_letter_range_41;
+                                            break 'to_member_letter_range_39;
                                         }
                                         b'A'..=b'Z' => {
                                             if !input.skip_11(&mut pos) { cold();
                                                 return done(pos);
                                             }
-                                            match self.captured(pos) {
+                                            match input.slice(capture.mark, pos) {
                                                 b"NOT" => {
-                                                    self.emit_capture(make::Without, pos, pos);
+                                                    self.emit_capture(make::Without, input, capture.mark, pos, pos);
                                                     return done(pos);
                                                 }
                                                 _ => {
-                                                    self.emit_capture(make::ClassName, pos, pos);
+                                                    self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
                                                     return done(pos);
                                                 }
                                             }
                                         }
                                         _ => {
-                                            break 'to_member_capital_21;
+                                            break 'to_member_capital_19;
                                         }
                                     }
                                 }
                                 5 => { // b'\\'
                                     if !input.has(pos, b"\\p{") {
-                                        pos = self.parse_escape(pos);
+                                        pos = self.parse_escape(input, capture, pos);
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
                                         return done(pos);
                                     }
                                     pos += 3;
-                                    self.state.mark = pos;
-                                    self.state.term = UNSET;
-                                    'in_member_start_30: loop {
-                                        'to_member_start_34: {
+                                    self.set_mark(capture, pos);
+                                    self.set_term(capture, UNSET);
+                                    'in_member_start_28: loop {
+                                        'to_member_start_32: {
                                             if !input.skip_12(&mut pos) { cold();
-                                                break 'to_member_start_34;
+                                                break 'to_member_start_32;
                                             }
                                             if matches!(input.byte(pos), b'\r') { cold();
                                                 if input.has(pos, b"\r\n") {
-                                                    break 'to_member_start_34;
+                                                    break 'to_member_start_32;
                                                 }
                                                 pos += 1;
-                                                continue 'in_member_start_30;
+                                                continue 'in_member_start_28;
                                             }
                                         }
-                                        self.emit_capture(make::Category, pos, pos);
-                                        pos = self.parse_close_3(pos);
+                                        self.emit_capture(make::Category, input, capture.mark, pos, pos);
+                                        pos = self.parse_close_3(input, capture, pos);
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
@@ -5376,13 +5308,13 @@ mod desc_parser {
                                     }
                                 }
                                 6 => { // b'a'..=b'z'
-                                    self.state.mark = pos;
-                                    self.state.term = UNSET;
+                                    self.set_mark(capture, pos);
+                                    self.set_term(capture, UNSET);
                                     pos += 1;
                                     if !input.skip_9(&mut pos) { cold();
-                                        break 'to_member_after_letter_44;
+                                        break 'to_member_after_letter_42;
                                     }
-                                    self.emit_capture(make::Text, pos, pos);
+                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
                                     if !matches!(input.byte(pos), b'-') {
                                         return done(pos);
                                     }
@@ -5391,40 +5323,39 @@ mod desc_parser {
                                         return done(pos);
                                     }
                                     if matches!(input.byte(pos), b'a'..=b'z') {
-                                        break 'to_character_rest_42;
+                                        break 'to_character_rest_40;
                                     }
-                                    break 'to_member_letter_range_41;
+                                    break 'to_member_letter_range_39;
                                 }
                                 _ => {
                                 }
                             }
-                            self.state.mark = pos;
-                            self.state.term = UNSET;
+                            self.set_mark(capture, pos);
+                            self.set_term(capture, UNSET);
                             pos += 1;
                             if !input.skip_9(&mut pos) { cold();
                             }
-                            break 'to_member_after_letter_44;
+                            break 'to_member_after_letter_42;
                         }
-                        self.emit_capture(make::Text, pos, pos);
+                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
                         return done(pos);
                     }
                     self.emit_literal(make::Text, b"-", pos);
                     return done(pos);
                 }
                 self.emit_literal(make::Through, b"", pos);
-                self.state.mark = pos;
-                self.state.term = UNSET;
+                self.set_mark(capture, pos);
+                self.set_term(capture, UNSET);
                 pos += 1;
                 if !input.skip_9(&mut pos) { cold();
                 }
             }
-            self.emit_capture(make::Text, pos, pos);
+            self.emit_capture(make::Text, input, capture.mark, pos, pos);
             return done(pos);
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_close_3(&mut self, mut pos: usize) -> usize {
-            let input = self.input;
+        fn parse_close_3(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
             'to_close_start_3: {
                 if pos >= input.end { cold();
                     break 'to_close_start_3;
@@ -5439,15 +5370,34 @@ mod desc_parser {
                 if !input.skip_3(&mut pos) { cold();
                     return done(pos);
                 }
-                if matches!(input.byte(pos), b'\n') {
-                    return done(pos);
+                if matches!(input.byte(pos), b'\r') { cold();
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                    continue 'in_close_start_4;
                 }
-                if input.has(pos, b"\r\n") {
-                    return done(pos);
-                }
-                pos += 1;
+                return done(pos);
             }
         }
+
+        // Starting and resuming are rare, so more inlined copies of these would only make the build slow.
+        #[inline(never)] fn call_assigned(&mut self, pos: usize) -> usize { self.parse_assigned(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_arguments(&mut self, pos: usize) -> usize { self.parse_arguments(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_payload(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_payload(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
+        #[inline(never)] fn call_class(&mut self, pos: usize) -> usize { self.parse_class(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_expression(&mut self, pos: usize) -> usize { self.parse_expression(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_value(&mut self, pos: usize) -> usize { self.parse_value(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_escape(&mut self, pos: usize) -> usize { self.parse_escape(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_hex_digits(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_hex_digits(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
+        #[inline(never)] fn call_character(&mut self, pos: usize) -> usize { self.parse_character(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_name(&mut self, pos: usize) -> usize { self.parse_name(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_captured_class_name(&mut self, pos: usize) -> usize { self.parse_captured_class_name(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_word(&mut self, pos: usize) -> usize { self.parse_word(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_open(&mut self, pos: usize) -> usize { self.parse_open(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_close(&mut self, pos: usize) -> usize { self.parse_close(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_close_2(&mut self, pos: usize) -> usize { self.parse_close_2(&{ self.input }, &mut { self.state.capture }, pos) }
+        #[inline(never)] fn call_close_3(&mut self, pos: usize) -> usize { self.parse_close_3(&{ self.input }, &mut { self.state.capture }, pos) }
     }
 
     /// Returned in place of a position when the parse is failing, stopping or being suspended.
@@ -5459,7 +5409,8 @@ mod desc_parser {
     trait Sink<'a> {
         const STOPS: bool = false;
         const STREAMS: bool = false;
-        const INTERRUPTS: bool = Self::STOPS || Self::STREAMS;
+        const SUSPENDS: bool = Self::STREAMS;
+        const INTERRUPTS: bool = Self::STOPS || Self::SUSPENDS;
 
         fn take(&mut self, event: Event<'a>, pos: usize);
 
@@ -5498,15 +5449,28 @@ mod desc_parser {
         }
     }
 
+    #[derive(Debug, Clone, Copy)]
+    struct Capture {
+        mark: usize,
+        term: usize,
+    }
+
+    impl Capture {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn end(&self, pos: usize) -> usize {
+            self.term.min(pos)
+        }
+    }
+
     /// All that a parse remembers, apart from the position and the locals of its calls.
     #[derive(Debug, Clone)]
     struct State {
-        mark: usize,
-        term: usize,
+        capture: Capture,
         /// What the last call of an INTERNAL function returned.
         value: i64,
         halted_at: usize,
         cursor: Cursor,
+        indentation: Guess,
         r_depth_left: i64,
     }
 
@@ -5514,18 +5478,13 @@ mod desc_parser {
         #[inline]
         fn new(max_depth: usize) -> State {
             State {
-                mark: 0,
-                term: UNSET,
+                capture: Capture { mark: 0, term: UNSET },
                 value: 0,
                 halted_at: 0,
                 cursor: Cursor::new(),
+                indentation: Guess(0, 0),
                 r_depth_left: int(max_depth.min(usize::MAX / 2)),
             }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn capture_end(&self, pos: usize) -> usize {
-            self.term.min(pos)
         }
 
         fn failure(&self) -> Option<Failure> {
@@ -5568,8 +5527,18 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn captured(&self, end: usize) -> &'a [u8] {
-            self.input.slice(self.state.mark, end)
+        fn set_mark(&mut self, copy: &mut Capture, mark: usize) {
+            (copy.mark, self.state.capture.mark) = (mark, mark);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn set_term(&mut self, copy: &mut Capture, term: usize) {
+            (copy.term, self.state.capture.term) = (term, term);
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn reload(&self, copy: &mut Capture) {
+            *copy = self.state.capture;
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -5578,8 +5547,8 @@ mod desc_parser {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn emit_capture(&mut self, make: impl MakeContent<'a>, end: usize, pos: usize) {
-            self.sink.take(make(Cow::Borrowed(self.captured(end)), self.state.mark..end), pos);
+        fn emit_capture(&mut self, make: impl MakeContent<'a>, input: &Input<'a>, mark: usize, end: usize, pos: usize) {
+            self.sink.take(make(Cow::Borrowed(input.slice(mark, end)), mark..end), pos);
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
@@ -5662,18 +5631,18 @@ mod desc_parser {
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn has(&self, pos: usize, text: &[u8]) -> bool {
-            self.slice(pos, self.end).starts_with(text)
+            pos + text.len() <= self.end && self.slice(pos, pos + text.len()) == text
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn has_in_any_case(&self, pos: usize, text: &[u8]) -> bool {
-            self.slice(pos, self.end).get(..text.len()).is_some_and(|next| next.eq_ignore_ascii_case(text))
+            pos + text.len() <= self.end && self.slice(pos, pos + text.len()).eq_ignore_ascii_case(text)
         }
 
         /// Whether the input ends in what may be the first part of `text`.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn cuts(&self, pos: usize, text: &[u8], ignore_case: bool) -> bool {
-            self.end - pos < text.len() && Self::begins(text, self.slice(pos, self.end), ignore_case)
+            pos + text.len() > self.end && Self::begins(text, self.slice(pos, self.end), ignore_case)
         }
 
         #[cold]
@@ -5818,11 +5787,17 @@ mod desc_parser {
     }
 
     /// Counts in blocks that fit a byte, which lets the compiler use vectors.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
         let blocks = bytes.chunks_exact(128);
         let rest = blocks.remainder().iter().filter(|&&byte| test(byte)).count();
         rest + blocks.map(|block| usize::from(block.iter().fold(0u8, |sum, &byte| sum.wrapping_add(u8::from(test(byte)))))).sum::<usize>()
+    }
+
+    /// A stream does this for every chunk.
+    #[inline]
+    fn count_line_feeds(bytes: &[u8]) -> usize {
+        count(bytes, |byte| byte == b'\n')
     }
 
     impl Cursor {
@@ -5834,7 +5809,7 @@ mod desc_parser {
         #[inline(never)]
         fn line(&self, input: Input<'_>, pos: usize) -> usize {
             let (at, line) = self.line.get();
-            let between = count(input.slice(at.min(pos), at.max(pos)), |byte| byte == b'\n');
+            let between = count_line_feeds(input.slice(at.min(pos), at.max(pos)));
             self.line.set((pos, if pos < at { line - between } else { line + between }));
             self.line.get().1
         }
@@ -5947,7 +5922,7 @@ mod desc_parser {
 
         /// Skips `b' '`.
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_10(&self, pos: &mut usize) -> bool {
+        fn skip_10(&self, pos: &mut usize, guess: &mut Guess) -> bool {
             self.skip_by_table::<Set10, 0>(pos, [])
         }
 
@@ -5970,6 +5945,22 @@ mod desc_parser {
         }
     }
 
+    /// How long a run was last time. If it is as long again, the new position is worked out from this, so the CPU can go on
+    /// before the scan has ended. The length is kept twice, to hide from the compiler that the two are equal.
+    #[derive(Debug, Clone, Copy)]
+    struct Guess(usize, usize);
+
+    impl Guess {
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn confirm(&mut self, length: usize) -> usize {
+            if length == self.0 {
+                return self.1;
+            }
+            *self = Guess(length, length);
+            length
+        }
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn skips<K: Skipped, const N: usize>(byte: u8, stops: [i64; N]) -> bool {
         (K::TABLE[usize::from(byte)] != 0) & !stops.contains(&i64::from(byte))
@@ -5983,6 +5974,11 @@ mod desc_parser {
     }
 
     impl Input<'_> {
+        /// Moves past some of the bytes that equal the last one. The loop that calls this takes the rest.
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn skip_repeats(&self, pos: &mut usize) {
+        }
+
         /// For a set that would take many compares: most runs are short, so the first bytes are looked up one by one.
         #[cfg_attr(not(debug_assertions), inline(always))]
         fn skip_by_table<K: Skipped, const N: usize>(&self, pos: &mut usize, stops: [i64; N]) -> bool {
@@ -6243,10 +6239,10 @@ mod desc_parser {
     }
 
     static TABLE_0: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
-        0, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -6255,20 +6251,20 @@ mod desc_parser {
 
     static TABLE_1: [u8; 256] = [
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 1, 1, 1, 1, 1,
-        1, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 1, 1, 1, 1, 1,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ];
 
     static TABLE_2: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1, 1, 1, 1,
-        1, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 1, 1, 1, 1, 1,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -6276,10 +6272,10 @@ mod desc_parser {
     ];
 
     static TABLE_3: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 3, 0, 4, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 5, 0, 6, 0, 0, 0,
-        0, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 0, 0, 0, 0, 5,
-        0, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -6287,28 +6283,105 @@ mod desc_parser {
     ];
 
     static TABLE_4: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 2, 0, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 4, 0, 5, 0, 0, 0,
-        0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 0, 0, 0, 4,
-        0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
     ];
 
     static TABLE_5: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 4, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 6, 1, 0, 0, 7, 0,
-        0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 6,
-        0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 1, 0, 0, 0,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+    ];
+
+    static TABLE_6: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        2, 1, 1, 1, 1, 1, 1, 3, 1, 1, 1, 1, 1, 4, 1, 5, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 1, 6, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_7: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 3, 1, 4, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 1, 5, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_8: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 2, 1, 1, 3, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 4, 5, 6, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 2, 1, 1, 7, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_9: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_6: [u8; 256] = [
+    static TABLE_10: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 1, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 4, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+
+    static TABLE_11: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_12: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        3, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+
+    static TABLE_13: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
         0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 5, 4, 4, 4, 5, 4, 5, 4, 4, 4, 4, 4, 4, 4, 4, 0, 6, 0, 0, 0,
@@ -6319,7 +6392,7 @@ mod desc_parser {
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_7: [u8; 256] = [
+    static TABLE_14: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         1, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
@@ -6330,29 +6403,62 @@ mod desc_parser {
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_8: [u8; 256] = [
+    static TABLE_15: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+
+    static TABLE_16: [u8; 256] = [
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+
+    static TABLE_17: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 2, 0, 0, 0, 0, 0, 3, 4, 0, 0, 0, 0, 5, 0, 0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 7, 0, 8, 0, 0, 0,
-        0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 7,
-        0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 2, 0, 0, 0, 0, 3, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_9: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 1, 0, 0, 0, 0, 0, 2, 3, 0, 0, 0, 0, 4, 0, 0, 5, 5, 5, 5, 5, 5, 5, 5, 5, 5, 6, 0, 7, 0, 0, 0,
-        0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 6,
-        0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_10: [u8; 256] = [
+    static TABLE_18: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        2, 3, 1, 1, 1, 1, 1, 4, 5, 1, 1, 1, 1, 6, 1, 1, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 1, 8, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_19: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        0, 2, 1, 1, 1, 1, 1, 3, 4, 1, 1, 1, 1, 5, 1, 1, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 1, 7, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_20: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
@@ -6363,7 +6469,7 @@ mod desc_parser {
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_11: [u8; 256] = [
+    static TABLE_21: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
         0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -6374,7 +6480,29 @@ mod desc_parser {
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
 
-    static TABLE_12: [u8; 256] = [
+    static TABLE_22: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_23: [u8; 256] = [
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+
+    static TABLE_24: [u8; 256] = [
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
         0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 5, 0, 0, 0,

@@ -37,7 +37,7 @@ const ACTIONS: &[&str] = &[
     "->", "MARK", "MARK", "TERM", "TERM(-1)", "TERM(-x)", "KEEP", "PREPEND('a')", "PREPEND(:text)", "Word(USE_MARK)",
     "emit(Mark)", "Word", "Mark(:text)", "Word('é\"')", "Inner", "emit(InnerStart)", "emit(InnerEnd)", "SAVE(slot)",
     "Word(USE_SAVED(slot))", "/error", "/error(odd_one)", "KEYWORDS(plain)", "x = KEYWORDS(plain)", "KEYWORDS(backed)",
-    "x += 1", "y -= 2", "shared += 1", "POP(pile)", "y = POP(pile)", "->[',']", "->[<EOL :n>]", "->[NOT LETTER]", "->['é)']",
+    "x += 1", "y -= 2", "shared += 1", "POP(pile)", "y = POP(pile)", "->[',']", "->[<EOL :n>]", "->[NOT LETTER]", "->[NOT :n]", "->['é)']",
 ];
 
 const VALUES: &[&str] = &[
