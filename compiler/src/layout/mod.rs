@@ -5,19 +5,17 @@ mod nested;
 mod points;
 mod scans;
 mod statement;
+mod tables;
 mod writer;
 
 use std::sync::{Arc, OnceLock};
 
-use indexmap::{IndexMap, IndexSet};
-use rustc_hash::FxHashMap;
-
 pub use points::Point;
 pub use scans::Scan;
 pub use statement::{Arm, Line, Statement};
+pub use tables::Tables;
 
 use crate::analysis::liveness::Liveness;
-use crate::byte_set::ByteSet;
 use crate::ir::{BlockId, Exit, Function, FunctionId, Program};
 use crate::passes::{drop_unreachable_blocks, drop_unused_functions};
 use writer::Writer;
@@ -30,51 +28,6 @@ pub const MAX_NESTED_BLOCKS: usize = 1200;
 struct Reentry {
     label: BlockId,
     locals: Vec<usize>,
-}
-
-/// Constant data that statements refer to by number.
-#[derive(Debug, Default)]
-pub struct Tables {
-    pub scans: IndexMap<(ByteSet, usize), Scan>,
-    pub dispatches: IndexSet<Vec<u8>>,
-    by_arms: FxHashMap<Vec<ByteSet>, Option<usize>>,
-}
-
-/// The cases of a switch, and the target of the arm with the most usual bytes.
-fn split_default(arms: &[(ByteSet, BlockId)]) -> (Vec<(ByteSet, BlockId)>, BlockId) {
-    let mut cases = arms.to_vec();
-    let widest = (0..arms.len()).max_by_key(|&index| arms[index].0.ordinary_width()).unwrap_or(0);
-    let (_, default) = cases.remove(widest);
-    (cases, default)
-}
-
-impl Tables {
-    fn new(program: &Program) -> Tables {
-        let mut tables = Tables::default();
-        for block in program.blocks() {
-            match &block.exit {
-                Exit::Run { set, stops, .. } => {
-                    tables.scans.entry((*set, stops.len())).or_insert_with(|| Scan::new(*set, stops.len()));
-                }
-                Exit::Switch { arms, .. } => {
-                    let sets = split_default(arms).0.into_iter().map(|(set, _)| set).collect();
-                    let add =
-                        |sets: &Vec<_>| scans::dispatch_table(sets).map(|table| tables.dispatches.insert_full(table).0);
-                    tables.by_arms.entry(sets).or_insert_with_key(add);
-                }
-                _ => {}
-            }
-        }
-        tables
-    }
-
-    fn scan(&self, set: ByteSet, stops: usize) -> usize {
-        self.scans.get_index_of(&(set, stops)).expect("every run has a scan")
-    }
-
-    fn dispatch(&self, cases: &[(ByteSet, BlockId)]) -> Option<usize> {
-        self.by_arms[&cases.iter().map(|&(set, _)| set).collect::<Vec<_>>()]
-    }
 }
 
 #[derive(Debug)]
@@ -92,7 +45,7 @@ impl Layout {
     pub fn new(mut program: Program) -> Layout {
         program.functions.iter_mut().for_each(isolate_waits);
         drop_unused_functions(&mut program);
-        let liveness = Liveness::new(&program);
+        let (liveness, mut tables) = (Liveness::new(&program), Tables::new(&program));
         let (mut points, mut reentries, mut next_id) = (Vec::new(), Vec::new(), program.entries.len());
         for (id, function) in program.functions.iter().enumerate() {
             points.push(points::of_function(&program, &liveness, id, next_id));
@@ -101,10 +54,12 @@ impl Layout {
                 label: blocks[0],
                 locals: liveness.on_entry(id, blocks[0]).locals().collect(),
             };
-            reentries.push(nested::busy_loops(function).into_iter().map(reentry).collect());
+            let loops = nested::busy_loops(function);
+            loops.iter().for_each(|blocks| tables.note_loop(function, blocks));
+            reentries.push(loops.into_iter().map(reentry).collect());
         }
         let nested_with_reentry = vec![OnceLock::new(); reentries.len()];
-        Layout { tables: Tables::new(&program), program, points, reentries, nested_with_reentry }
+        Layout { tables, program, points, reentries, nested_with_reentry }
     }
 
     fn writer(&self, id: FunctionId) -> Writer<'_> {

@@ -21,14 +21,23 @@ pub struct Scan {
     pub few_terms: bool,
     /// It skips words and spaces, or the rest of a line, so it is often long, and wide vectors do that in few steps.
     pub is_text: bool,
-    /// It skips only spaces, or only tabs, so it is often as long as it was last time.
-    pub is_indentation: bool,
+    pub remembers: Option<Memory>,
     /// For each byte, 1 if it is skipped.
     pub table: Vec<u8>,
     /// For each low nibble, bit `n` says whether the byte with high nibble `n` is skipped; then the same for `n + 8`.
     pub nibbles: Vec<u8>,
     /// If the bytes that stop it are ASCII and differ in their low nibbles: for each nibble its stop, or another byte.
     pub stops_by_nibble: Option<Vec<u8>>,
+}
+
+/// What is worth keeping from one run to the next.
+#[derive(Debug, Clone, Copy, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Memory {
+    /// It skips indentation, which is often as long as it was last time.
+    Length,
+    /// It ends one short token after another, so the block that it has looked at often holds the next stop too.
+    Block,
 }
 
 /// `first <= byte | or <= last`
@@ -87,12 +96,19 @@ impl Scan {
             stops,
             few_terms: cost(&terms) <= MAX_VECTOR_COST,
             is_text,
-            is_indentation: set.len() == 1 && set.is_within(ByteSet::of(*b" \t")),
+            remembers: (set.len() == 1 && set.is_within(ByteSet::of(*b" \t"))).then_some(Memory::Length),
             terms,
             terms_skip,
             table,
             nibbles,
             stops_by_nibble,
+        }
+    }
+
+    /// Notes that it runs in a loop that does little else.
+    pub fn runs_token_after_token(&mut self) {
+        if self.stops == 0 && self.few_terms && !self.terms_skip && !self.is_text {
+            self.remembers = Some(Memory::Block);
         }
     }
 }

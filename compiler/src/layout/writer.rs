@@ -133,7 +133,7 @@ pub trait Flow<'a>: Sized {
     }
 
     fn switch(&mut self, from: BlockId, arms: &[(ByteSet, BlockId)], next: Option<BlockId>) {
-        let (cases, default) = super::split_default(arms);
+        let (cases, default) = super::tables::split_default(arms);
         let table = self.writer().tables.dispatch(&cases);
         let function = self.writer().function;
         let is_cold = |set: ByteSet, to: BlockId| !set.meets(ByteSet::USUAL) || reports_error(function, to);

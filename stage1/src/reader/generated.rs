@@ -8,1410 +8,1381 @@ pub use self::desc_parser::*;
 #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
 #[rustfmt::skip]
 mod desc_parser {
-    extern crate alloc;
 
-    use self::alloc::{borrow::Cow, collections::VecDeque, format, string::String, vec::Vec};
-    use core::ops::{ControlFlow, Range};
+extern crate alloc;
 
-    /// What the parser reports. Spans are byte offsets into the input.
-    #[derive(Debug, Clone, PartialEq)]
-    pub enum Event<'a> {
-        /// Opens one `Line`.
-        LineStart { span: Range<usize> },
-        /// Closes one `Line`.
-        LineEnd { span: Range<usize> },
-        /// Opens one `Cell`.
-        CellStart { span: Range<usize> },
-        /// Closes one `Cell`.
-        CellEnd { span: Range<usize> },
-        /// Opens one `Comment`.
-        CommentStart { span: Range<usize> },
-        /// Closes one `Comment`.
-        CommentEnd { span: Range<usize> },
-        /// Opens one `Call`.
-        CallStart { span: Range<usize> },
-        /// Closes one `Call`.
-        CallEnd { span: Range<usize> },
-        /// Opens one `Arguments`.
-        ArgumentsStart { span: Range<usize> },
-        /// Closes one `Arguments`.
-        ArgumentsEnd { span: Range<usize> },
-        /// Opens one `Payload`.
-        PayloadStart { span: Range<usize> },
-        /// Closes one `Payload`.
-        PayloadEnd { span: Range<usize> },
-        /// Opens one `Quoted`.
-        QuotedStart { span: Range<usize> },
-        /// Closes one `Quoted`.
-        QuotedEnd { span: Range<usize> },
-        /// Opens one `Class`.
-        ClassStart { span: Range<usize> },
-        /// Closes one `Class`.
-        ClassEnd { span: Range<usize> },
-        /// Opens one `Expression`.
-        ExpressionStart { span: Range<usize> },
-        /// Closes one `Expression`.
-        ExpressionEnd { span: Range<usize> },
-        /// Opens one `Negate`.
-        NegateStart { span: Range<usize> },
-        /// Closes one `Negate`.
-        NegateEnd { span: Range<usize> },
-        /// Opens one `Not`.
-        NotStart { span: Range<usize> },
-        /// Closes one `Not`.
-        NotEnd { span: Range<usize> },
-        /// Opens one `Index`.
-        IndexStart { span: Range<usize> },
-        /// Closes one `Index`.
-        IndexEnd { span: Range<usize> },
-        /// Holds one `Indent`.
-        Indent { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Allow`.
-        Allow { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Name`.
-        Name { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Number`.
-        Number { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Label`.
-        Label { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Text`.
-        Text { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Escape`.
-        Escape { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `HexByte`.
-        HexByte { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `HexChar`.
-        HexChar { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Parser`.
-        Parser { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Include`.
-        Include { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `EntryPoint`.
-        EntryPoint { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Type`.
-        Type { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Const`.
-        Const { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Var`.
-        Var { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Stack`.
-        Stack { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `NamedClass`.
-        NamedClass { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Keywords`.
-        Keywords { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Keyword`.
-        Keyword { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Rows`.
-        Rows { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Function`.
-        Function { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Returns`.
-        Returns { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `State`.
-        State { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Bracket`.
-        Bracket { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Content`.
-        Content { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Internal`.
-        Internal { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Fallback`.
-        Fallback { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `MatchClass`.
-        MatchClass { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `MatchText`.
-        MatchText { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `MatchFolded`.
-        MatchFolded { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Default`.
-        Default { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Eof`.
-        Eof { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `If`.
-        If { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `After`.
-        After { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Try`.
-        Try { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Peek`.
-        Peek { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Use`.
-        Use { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Advance`.
-        Advance { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Mark`.
-        Mark { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Term`.
-        Term { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Keep`.
-        Keep { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Prepend`.
-        Prepend { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Expects`.
-        Expects { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Save`.
-        Save { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Emit`.
-        Emit { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Lookup`.
-        Lookup { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Push`.
-        Push { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Pop`.
-        Pop { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Set`.
-        Set { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Assign`.
-        Assign { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `UseMark`.
-        UseMark { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `UseSaved`.
-        UseSaved { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Goto`.
-        Goto { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Return`.
-        Return { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Fail`.
-        Fail { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Stop`.
-        Stop { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `ClassName`.
-        ClassName { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Category`.
-        Category { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Through`.
-        Through { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Without`.
-        Without { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Space`.
-        Space { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Length`.
-        Length { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Times`.
-        Times { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Over`.
-        Over { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Modulo`.
-        Modulo { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Plus`.
-        Plus { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Minus`.
-        Minus { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Less`.
-        Less { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `AtMost`.
-        AtMost { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Greater`.
-        Greater { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `AtLeast`.
-        AtLeast { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Equal`.
-        Equal { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Unequal`.
-        Unequal { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `And`.
-        And { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Holds one `Or`.
-        Or { content: Cow<'a, [u8]>, span: Range<usize> },
-        /// Something is wrong with the input.
-        Error { code: ParseErrorCode, span: Range<usize> },
+use self::alloc::{borrow::Cow, collections::VecDeque, format, string::String, vec::Vec};
+use core::ops::{ControlFlow, Range};
+
+/// What the parser reports. Spans are byte offsets into the input.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Event<'a> {
+    /// Opens one `Line`.
+    LineStart { span: Range<usize> },
+    /// Closes one `Line`.
+    LineEnd { span: Range<usize> },
+    /// Opens one `Cell`.
+    CellStart { span: Range<usize> },
+    /// Closes one `Cell`.
+    CellEnd { span: Range<usize> },
+    /// Opens one `Comment`.
+    CommentStart { span: Range<usize> },
+    /// Closes one `Comment`.
+    CommentEnd { span: Range<usize> },
+    /// Opens one `Call`.
+    CallStart { span: Range<usize> },
+    /// Closes one `Call`.
+    CallEnd { span: Range<usize> },
+    /// Opens one `Arguments`.
+    ArgumentsStart { span: Range<usize> },
+    /// Closes one `Arguments`.
+    ArgumentsEnd { span: Range<usize> },
+    /// Opens one `Payload`.
+    PayloadStart { span: Range<usize> },
+    /// Closes one `Payload`.
+    PayloadEnd { span: Range<usize> },
+    /// Opens one `Quoted`.
+    QuotedStart { span: Range<usize> },
+    /// Closes one `Quoted`.
+    QuotedEnd { span: Range<usize> },
+    /// Opens one `Class`.
+    ClassStart { span: Range<usize> },
+    /// Closes one `Class`.
+    ClassEnd { span: Range<usize> },
+    /// Opens one `Expression`.
+    ExpressionStart { span: Range<usize> },
+    /// Closes one `Expression`.
+    ExpressionEnd { span: Range<usize> },
+    /// Opens one `Negate`.
+    NegateStart { span: Range<usize> },
+    /// Closes one `Negate`.
+    NegateEnd { span: Range<usize> },
+    /// Opens one `Not`.
+    NotStart { span: Range<usize> },
+    /// Closes one `Not`.
+    NotEnd { span: Range<usize> },
+    /// Opens one `Index`.
+    IndexStart { span: Range<usize> },
+    /// Closes one `Index`.
+    IndexEnd { span: Range<usize> },
+    /// Holds one `Indent`.
+    Indent { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Allow`.
+    Allow { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Name`.
+    Name { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Number`.
+    Number { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Label`.
+    Label { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Text`.
+    Text { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Escape`.
+    Escape { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `HexByte`.
+    HexByte { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `HexChar`.
+    HexChar { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Parser`.
+    Parser { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Include`.
+    Include { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `EntryPoint`.
+    EntryPoint { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Type`.
+    Type { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Const`.
+    Const { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Var`.
+    Var { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Stack`.
+    Stack { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `NamedClass`.
+    NamedClass { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Keywords`.
+    Keywords { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Keyword`.
+    Keyword { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Rows`.
+    Rows { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Function`.
+    Function { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Returns`.
+    Returns { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `State`.
+    State { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Bracket`.
+    Bracket { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Content`.
+    Content { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Internal`.
+    Internal { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Fallback`.
+    Fallback { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `MatchClass`.
+    MatchClass { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `MatchText`.
+    MatchText { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `MatchFolded`.
+    MatchFolded { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Default`.
+    Default { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Eof`.
+    Eof { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `If`.
+    If { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `After`.
+    After { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Try`.
+    Try { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Peek`.
+    Peek { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Use`.
+    Use { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Advance`.
+    Advance { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Mark`.
+    Mark { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Term`.
+    Term { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Keep`.
+    Keep { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Prepend`.
+    Prepend { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Expects`.
+    Expects { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Save`.
+    Save { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Emit`.
+    Emit { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Lookup`.
+    Lookup { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Push`.
+    Push { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Pop`.
+    Pop { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Set`.
+    Set { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Assign`.
+    Assign { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `UseMark`.
+    UseMark { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `UseSaved`.
+    UseSaved { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Goto`.
+    Goto { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Return`.
+    Return { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Fail`.
+    Fail { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Stop`.
+    Stop { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `ClassName`.
+    ClassName { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Category`.
+    Category { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Through`.
+    Through { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Without`.
+    Without { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Space`.
+    Space { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Length`.
+    Length { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Times`.
+    Times { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Over`.
+    Over { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Modulo`.
+    Modulo { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Plus`.
+    Plus { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Minus`.
+    Minus { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Less`.
+    Less { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `AtMost`.
+    AtMost { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Greater`.
+    Greater { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `AtLeast`.
+    AtLeast { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Equal`.
+    Equal { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Unequal`.
+    Unequal { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `And`.
+    And { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Or`.
+    Or { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Something is wrong with the input.
+    Error { code: ParseErrorCode, span: Range<usize> },
+}
+
+/// An event that borrows nothing.
+pub type StreamEvent = Event<'static>;
+
+/// What is wrong with the input.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum ParseErrorCode {
+    UnexpectedEof,
+    UnexpectedChar,
+    TooDeep,
+    NoProgress,
+    TooLong,
+    ExpectedCell,
+    ExpectedArrow,
+    UnknownCell,
+    EmptyPayload,
+    UnknownCapture,
+    ExpectedValue,
+    ExpectedString,
+    UnclosedString,
+    UnknownEscape,
+    ExpectedHexDigit,
+    ExpectedName,
+    ExpectedOpenBracket,
+    ExpectedBracket,
+    ExpectedParen,
+    ExpectedAngle,
+    ExpectedBrace,
+}
+
+impl ParseErrorCode {
+    /// The code's name in the grammar.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::UnexpectedEof => "UnexpectedEof",
+            Self::UnexpectedChar => "UnexpectedChar",
+            Self::TooDeep => "TooDeep",
+            Self::NoProgress => "NoProgress",
+            Self::TooLong => "TooLong",
+            Self::ExpectedCell => "ExpectedCell",
+            Self::ExpectedArrow => "ExpectedArrow",
+            Self::UnknownCell => "UnknownCell",
+            Self::EmptyPayload => "EmptyPayload",
+            Self::UnknownCapture => "UnknownCapture",
+            Self::ExpectedValue => "ExpectedValue",
+            Self::ExpectedString => "ExpectedString",
+            Self::UnclosedString => "UnclosedString",
+            Self::UnknownEscape => "UnknownEscape",
+            Self::ExpectedHexDigit => "ExpectedHexDigit",
+            Self::ExpectedName => "ExpectedName",
+            Self::ExpectedOpenBracket => "ExpectedOpenBracket",
+            Self::ExpectedBracket => "ExpectedBracket",
+            Self::ExpectedParen => "ExpectedParen",
+            Self::ExpectedAngle => "ExpectedAngle",
+            Self::ExpectedBrace => "ExpectedBrace",
+        }
+    }
+}
+
+impl<'a> Event<'a> {
+    /// The event's name in the grammar.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::LineStart { .. } => "LineStart",
+            Self::LineEnd { .. } => "LineEnd",
+            Self::CellStart { .. } => "CellStart",
+            Self::CellEnd { .. } => "CellEnd",
+            Self::CommentStart { .. } => "CommentStart",
+            Self::CommentEnd { .. } => "CommentEnd",
+            Self::CallStart { .. } => "CallStart",
+            Self::CallEnd { .. } => "CallEnd",
+            Self::ArgumentsStart { .. } => "ArgumentsStart",
+            Self::ArgumentsEnd { .. } => "ArgumentsEnd",
+            Self::PayloadStart { .. } => "PayloadStart",
+            Self::PayloadEnd { .. } => "PayloadEnd",
+            Self::QuotedStart { .. } => "QuotedStart",
+            Self::QuotedEnd { .. } => "QuotedEnd",
+            Self::ClassStart { .. } => "ClassStart",
+            Self::ClassEnd { .. } => "ClassEnd",
+            Self::ExpressionStart { .. } => "ExpressionStart",
+            Self::ExpressionEnd { .. } => "ExpressionEnd",
+            Self::NegateStart { .. } => "NegateStart",
+            Self::NegateEnd { .. } => "NegateEnd",
+            Self::NotStart { .. } => "NotStart",
+            Self::NotEnd { .. } => "NotEnd",
+            Self::IndexStart { .. } => "IndexStart",
+            Self::IndexEnd { .. } => "IndexEnd",
+            Self::Indent { .. } => "Indent",
+            Self::Allow { .. } => "Allow",
+            Self::Name { .. } => "Name",
+            Self::Number { .. } => "Number",
+            Self::Label { .. } => "Label",
+            Self::Text { .. } => "Text",
+            Self::Escape { .. } => "Escape",
+            Self::HexByte { .. } => "HexByte",
+            Self::HexChar { .. } => "HexChar",
+            Self::Parser { .. } => "Parser",
+            Self::Include { .. } => "Include",
+            Self::EntryPoint { .. } => "EntryPoint",
+            Self::Type { .. } => "Type",
+            Self::Const { .. } => "Const",
+            Self::Var { .. } => "Var",
+            Self::Stack { .. } => "Stack",
+            Self::NamedClass { .. } => "NamedClass",
+            Self::Keywords { .. } => "Keywords",
+            Self::Keyword { .. } => "Keyword",
+            Self::Rows { .. } => "Rows",
+            Self::Function { .. } => "Function",
+            Self::Returns { .. } => "Returns",
+            Self::State { .. } => "State",
+            Self::Bracket { .. } => "Bracket",
+            Self::Content { .. } => "Content",
+            Self::Internal { .. } => "Internal",
+            Self::Fallback { .. } => "Fallback",
+            Self::MatchClass { .. } => "MatchClass",
+            Self::MatchText { .. } => "MatchText",
+            Self::MatchFolded { .. } => "MatchFolded",
+            Self::Default { .. } => "Default",
+            Self::Eof { .. } => "Eof",
+            Self::If { .. } => "If",
+            Self::After { .. } => "After",
+            Self::Try { .. } => "Try",
+            Self::Peek { .. } => "Peek",
+            Self::Use { .. } => "Use",
+            Self::Advance { .. } => "Advance",
+            Self::Mark { .. } => "Mark",
+            Self::Term { .. } => "Term",
+            Self::Keep { .. } => "Keep",
+            Self::Prepend { .. } => "Prepend",
+            Self::Expects { .. } => "Expects",
+            Self::Save { .. } => "Save",
+            Self::Emit { .. } => "Emit",
+            Self::Lookup { .. } => "Lookup",
+            Self::Push { .. } => "Push",
+            Self::Pop { .. } => "Pop",
+            Self::Set { .. } => "Set",
+            Self::Assign { .. } => "Assign",
+            Self::UseMark { .. } => "UseMark",
+            Self::UseSaved { .. } => "UseSaved",
+            Self::Goto { .. } => "Goto",
+            Self::Return { .. } => "Return",
+            Self::Fail { .. } => "Fail",
+            Self::Stop { .. } => "Stop",
+            Self::ClassName { .. } => "ClassName",
+            Self::Category { .. } => "Category",
+            Self::Through { .. } => "Through",
+            Self::Without { .. } => "Without",
+            Self::Space { .. } => "Space",
+            Self::Length { .. } => "Length",
+            Self::Times { .. } => "Times",
+            Self::Over { .. } => "Over",
+            Self::Modulo { .. } => "Modulo",
+            Self::Plus { .. } => "Plus",
+            Self::Minus { .. } => "Minus",
+            Self::Less { .. } => "Less",
+            Self::AtMost { .. } => "AtMost",
+            Self::Greater { .. } => "Greater",
+            Self::AtLeast { .. } => "AtLeast",
+            Self::Equal { .. } => "Equal",
+            Self::Unequal { .. } => "Unequal",
+            Self::And { .. } => "And",
+            Self::Or { .. } => "Or",
+            Self::Error { .. } => "Error",
+        }
     }
 
-    /// An event that borrows nothing.
-    pub type StreamEvent = Event<'static>;
-
-    /// What is wrong with the input.
-    #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-    pub enum ParseErrorCode {
-        UnexpectedEof,
-        UnexpectedChar,
-        TooDeep,
-        NoProgress,
-        TooLong,
-        ExpectedCell,
-        ExpectedArrow,
-        UnknownCell,
-        EmptyPayload,
-        UnknownCapture,
-        ExpectedValue,
-        ExpectedString,
-        UnclosedString,
-        UnknownEscape,
-        ExpectedHexDigit,
-        ExpectedName,
-        ExpectedOpenBracket,
-        ExpectedBracket,
-        ExpectedParen,
-        ExpectedAngle,
-        ExpectedBrace,
+    /// Where it is in the input.
+    #[inline]
+    pub fn span(&self) -> Range<usize> {
+        match self {
+            Self::LineStart { span, .. } |
+            Self::LineEnd { span, .. } |
+            Self::CellStart { span, .. } |
+            Self::CellEnd { span, .. } |
+            Self::CommentStart { span, .. } |
+            Self::CommentEnd { span, .. } |
+            Self::CallStart { span, .. } |
+            Self::CallEnd { span, .. } |
+            Self::ArgumentsStart { span, .. } |
+            Self::ArgumentsEnd { span, .. } |
+            Self::PayloadStart { span, .. } |
+            Self::PayloadEnd { span, .. } |
+            Self::QuotedStart { span, .. } |
+            Self::QuotedEnd { span, .. } |
+            Self::ClassStart { span, .. } |
+            Self::ClassEnd { span, .. } |
+            Self::ExpressionStart { span, .. } |
+            Self::ExpressionEnd { span, .. } |
+            Self::NegateStart { span, .. } |
+            Self::NegateEnd { span, .. } |
+            Self::NotStart { span, .. } |
+            Self::NotEnd { span, .. } |
+            Self::IndexStart { span, .. } |
+            Self::IndexEnd { span, .. } |
+            Self::Indent { span, .. } |
+            Self::Allow { span, .. } |
+            Self::Name { span, .. } |
+            Self::Number { span, .. } |
+            Self::Label { span, .. } |
+            Self::Text { span, .. } |
+            Self::Escape { span, .. } |
+            Self::HexByte { span, .. } |
+            Self::HexChar { span, .. } |
+            Self::Parser { span, .. } |
+            Self::Include { span, .. } |
+            Self::EntryPoint { span, .. } |
+            Self::Type { span, .. } |
+            Self::Const { span, .. } |
+            Self::Var { span, .. } |
+            Self::Stack { span, .. } |
+            Self::NamedClass { span, .. } |
+            Self::Keywords { span, .. } |
+            Self::Keyword { span, .. } |
+            Self::Rows { span, .. } |
+            Self::Function { span, .. } |
+            Self::Returns { span, .. } |
+            Self::State { span, .. } |
+            Self::Bracket { span, .. } |
+            Self::Content { span, .. } |
+            Self::Internal { span, .. } |
+            Self::Fallback { span, .. } |
+            Self::MatchClass { span, .. } |
+            Self::MatchText { span, .. } |
+            Self::MatchFolded { span, .. } |
+            Self::Default { span, .. } |
+            Self::Eof { span, .. } |
+            Self::If { span, .. } |
+            Self::After { span, .. } |
+            Self::Try { span, .. } |
+            Self::Peek { span, .. } |
+            Self::Use { span, .. } |
+            Self::Advance { span, .. } |
+            Self::Mark { span, .. } |
+            Self::Term { span, .. } |
+            Self::Keep { span, .. } |
+            Self::Prepend { span, .. } |
+            Self::Expects { span, .. } |
+            Self::Save { span, .. } |
+            Self::Emit { span, .. } |
+            Self::Lookup { span, .. } |
+            Self::Push { span, .. } |
+            Self::Pop { span, .. } |
+            Self::Set { span, .. } |
+            Self::Assign { span, .. } |
+            Self::UseMark { span, .. } |
+            Self::UseSaved { span, .. } |
+            Self::Goto { span, .. } |
+            Self::Return { span, .. } |
+            Self::Fail { span, .. } |
+            Self::Stop { span, .. } |
+            Self::ClassName { span, .. } |
+            Self::Category { span, .. } |
+            Self::Through { span, .. } |
+            Self::Without { span, .. } |
+            Self::Space { span, .. } |
+            Self::Length { span, .. } |
+            Self::Times { span, .. } |
+            Self::Over { span, .. } |
+            Self::Modulo { span, .. } |
+            Self::Plus { span, .. } |
+            Self::Minus { span, .. } |
+            Self::Less { span, .. } |
+            Self::AtMost { span, .. } |
+            Self::Greater { span, .. } |
+            Self::AtLeast { span, .. } |
+            Self::Equal { span, .. } |
+            Self::Unequal { span, .. } |
+            Self::And { span, .. } |
+            Self::Or { span, .. } |
+            Self::Error { span, .. } => span.clone(),
+        }
     }
 
-    impl ParseErrorCode {
-        /// The code's name in the grammar.
-        pub fn name(self) -> &'static str {
-            match self {
-                Self::UnexpectedEof => "UnexpectedEof",
-                Self::UnexpectedChar => "UnexpectedChar",
-                Self::TooDeep => "TooDeep",
-                Self::NoProgress => "NoProgress",
-                Self::TooLong => "TooLong",
-                Self::ExpectedCell => "ExpectedCell",
-                Self::ExpectedArrow => "ExpectedArrow",
-                Self::UnknownCell => "UnknownCell",
-                Self::EmptyPayload => "EmptyPayload",
-                Self::UnknownCapture => "UnknownCapture",
-                Self::ExpectedValue => "ExpectedValue",
-                Self::ExpectedString => "ExpectedString",
-                Self::UnclosedString => "UnclosedString",
-                Self::UnknownEscape => "UnknownEscape",
-                Self::ExpectedHexDigit => "ExpectedHexDigit",
-                Self::ExpectedName => "ExpectedName",
-                Self::ExpectedOpenBracket => "ExpectedOpenBracket",
-                Self::ExpectedBracket => "ExpectedBracket",
-                Self::ExpectedParen => "ExpectedParen",
-                Self::ExpectedAngle => "ExpectedAngle",
-                Self::ExpectedBrace => "ExpectedBrace",
+    /// Its bytes, if it is of a CONTENT type.
+    #[inline]
+    pub fn content(&self) -> Option<&[u8]> {
+        match self {
+            Self::Indent { content, .. } => Some(content),
+            Self::Allow { content, .. } => Some(content),
+            Self::Name { content, .. } => Some(content),
+            Self::Number { content, .. } => Some(content),
+            Self::Label { content, .. } => Some(content),
+            Self::Text { content, .. } => Some(content),
+            Self::Escape { content, .. } => Some(content),
+            Self::HexByte { content, .. } => Some(content),
+            Self::HexChar { content, .. } => Some(content),
+            Self::Parser { content, .. } => Some(content),
+            Self::Include { content, .. } => Some(content),
+            Self::EntryPoint { content, .. } => Some(content),
+            Self::Type { content, .. } => Some(content),
+            Self::Const { content, .. } => Some(content),
+            Self::Var { content, .. } => Some(content),
+            Self::Stack { content, .. } => Some(content),
+            Self::NamedClass { content, .. } => Some(content),
+            Self::Keywords { content, .. } => Some(content),
+            Self::Keyword { content, .. } => Some(content),
+            Self::Rows { content, .. } => Some(content),
+            Self::Function { content, .. } => Some(content),
+            Self::Returns { content, .. } => Some(content),
+            Self::State { content, .. } => Some(content),
+            Self::Bracket { content, .. } => Some(content),
+            Self::Content { content, .. } => Some(content),
+            Self::Internal { content, .. } => Some(content),
+            Self::Fallback { content, .. } => Some(content),
+            Self::MatchClass { content, .. } => Some(content),
+            Self::MatchText { content, .. } => Some(content),
+            Self::MatchFolded { content, .. } => Some(content),
+            Self::Default { content, .. } => Some(content),
+            Self::Eof { content, .. } => Some(content),
+            Self::If { content, .. } => Some(content),
+            Self::After { content, .. } => Some(content),
+            Self::Try { content, .. } => Some(content),
+            Self::Peek { content, .. } => Some(content),
+            Self::Use { content, .. } => Some(content),
+            Self::Advance { content, .. } => Some(content),
+            Self::Mark { content, .. } => Some(content),
+            Self::Term { content, .. } => Some(content),
+            Self::Keep { content, .. } => Some(content),
+            Self::Prepend { content, .. } => Some(content),
+            Self::Expects { content, .. } => Some(content),
+            Self::Save { content, .. } => Some(content),
+            Self::Emit { content, .. } => Some(content),
+            Self::Lookup { content, .. } => Some(content),
+            Self::Push { content, .. } => Some(content),
+            Self::Pop { content, .. } => Some(content),
+            Self::Set { content, .. } => Some(content),
+            Self::Assign { content, .. } => Some(content),
+            Self::UseMark { content, .. } => Some(content),
+            Self::UseSaved { content, .. } => Some(content),
+            Self::Goto { content, .. } => Some(content),
+            Self::Return { content, .. } => Some(content),
+            Self::Fail { content, .. } => Some(content),
+            Self::Stop { content, .. } => Some(content),
+            Self::ClassName { content, .. } => Some(content),
+            Self::Category { content, .. } => Some(content),
+            Self::Through { content, .. } => Some(content),
+            Self::Without { content, .. } => Some(content),
+            Self::Space { content, .. } => Some(content),
+            Self::Length { content, .. } => Some(content),
+            Self::Times { content, .. } => Some(content),
+            Self::Over { content, .. } => Some(content),
+            Self::Modulo { content, .. } => Some(content),
+            Self::Plus { content, .. } => Some(content),
+            Self::Minus { content, .. } => Some(content),
+            Self::Less { content, .. } => Some(content),
+            Self::AtMost { content, .. } => Some(content),
+            Self::Greater { content, .. } => Some(content),
+            Self::AtLeast { content, .. } => Some(content),
+            Self::Equal { content, .. } => Some(content),
+            Self::Unequal { content, .. } => Some(content),
+            Self::And { content, .. } => Some(content),
+            Self::Or { content, .. } => Some(content),
+            _ => None,
+        }
+    }
+
+    /// The same event with a copy of what it borrows.
+    pub fn into_owned(self) -> StreamEvent {
+        match self {
+            Self::LineStart { span } => make::LineStart(span),
+            Self::LineEnd { span } => make::LineEnd(span),
+            Self::CellStart { span } => make::CellStart(span),
+            Self::CellEnd { span } => make::CellEnd(span),
+            Self::CommentStart { span } => make::CommentStart(span),
+            Self::CommentEnd { span } => make::CommentEnd(span),
+            Self::CallStart { span } => make::CallStart(span),
+            Self::CallEnd { span } => make::CallEnd(span),
+            Self::ArgumentsStart { span } => make::ArgumentsStart(span),
+            Self::ArgumentsEnd { span } => make::ArgumentsEnd(span),
+            Self::PayloadStart { span } => make::PayloadStart(span),
+            Self::PayloadEnd { span } => make::PayloadEnd(span),
+            Self::QuotedStart { span } => make::QuotedStart(span),
+            Self::QuotedEnd { span } => make::QuotedEnd(span),
+            Self::ClassStart { span } => make::ClassStart(span),
+            Self::ClassEnd { span } => make::ClassEnd(span),
+            Self::ExpressionStart { span } => make::ExpressionStart(span),
+            Self::ExpressionEnd { span } => make::ExpressionEnd(span),
+            Self::NegateStart { span } => make::NegateStart(span),
+            Self::NegateEnd { span } => make::NegateEnd(span),
+            Self::NotStart { span } => make::NotStart(span),
+            Self::NotEnd { span } => make::NotEnd(span),
+            Self::IndexStart { span } => make::IndexStart(span),
+            Self::IndexEnd { span } => make::IndexEnd(span),
+            Self::Indent { content, span } => make::Indent(Cow::Owned(content.into_owned()), span),
+            Self::Allow { content, span } => make::Allow(Cow::Owned(content.into_owned()), span),
+            Self::Name { content, span } => make::Name(Cow::Owned(content.into_owned()), span),
+            Self::Number { content, span } => make::Number(Cow::Owned(content.into_owned()), span),
+            Self::Label { content, span } => make::Label(Cow::Owned(content.into_owned()), span),
+            Self::Text { content, span } => make::Text(Cow::Owned(content.into_owned()), span),
+            Self::Escape { content, span } => make::Escape(Cow::Owned(content.into_owned()), span),
+            Self::HexByte { content, span } => make::HexByte(Cow::Owned(content.into_owned()), span),
+            Self::HexChar { content, span } => make::HexChar(Cow::Owned(content.into_owned()), span),
+            Self::Parser { content, span } => make::Parser(Cow::Owned(content.into_owned()), span),
+            Self::Include { content, span } => make::Include(Cow::Owned(content.into_owned()), span),
+            Self::EntryPoint { content, span } => make::EntryPoint(Cow::Owned(content.into_owned()), span),
+            Self::Type { content, span } => make::Type(Cow::Owned(content.into_owned()), span),
+            Self::Const { content, span } => make::Const(Cow::Owned(content.into_owned()), span),
+            Self::Var { content, span } => make::Var(Cow::Owned(content.into_owned()), span),
+            Self::Stack { content, span } => make::Stack(Cow::Owned(content.into_owned()), span),
+            Self::NamedClass { content, span } => make::NamedClass(Cow::Owned(content.into_owned()), span),
+            Self::Keywords { content, span } => make::Keywords(Cow::Owned(content.into_owned()), span),
+            Self::Keyword { content, span } => make::Keyword(Cow::Owned(content.into_owned()), span),
+            Self::Rows { content, span } => make::Rows(Cow::Owned(content.into_owned()), span),
+            Self::Function { content, span } => make::Function(Cow::Owned(content.into_owned()), span),
+            Self::Returns { content, span } => make::Returns(Cow::Owned(content.into_owned()), span),
+            Self::State { content, span } => make::State(Cow::Owned(content.into_owned()), span),
+            Self::Bracket { content, span } => make::Bracket(Cow::Owned(content.into_owned()), span),
+            Self::Content { content, span } => make::Content(Cow::Owned(content.into_owned()), span),
+            Self::Internal { content, span } => make::Internal(Cow::Owned(content.into_owned()), span),
+            Self::Fallback { content, span } => make::Fallback(Cow::Owned(content.into_owned()), span),
+            Self::MatchClass { content, span } => make::MatchClass(Cow::Owned(content.into_owned()), span),
+            Self::MatchText { content, span } => make::MatchText(Cow::Owned(content.into_owned()), span),
+            Self::MatchFolded { content, span } => make::MatchFolded(Cow::Owned(content.into_owned()), span),
+            Self::Default { content, span } => make::Default(Cow::Owned(content.into_owned()), span),
+            Self::Eof { content, span } => make::Eof(Cow::Owned(content.into_owned()), span),
+            Self::If { content, span } => make::If(Cow::Owned(content.into_owned()), span),
+            Self::After { content, span } => make::After(Cow::Owned(content.into_owned()), span),
+            Self::Try { content, span } => make::Try(Cow::Owned(content.into_owned()), span),
+            Self::Peek { content, span } => make::Peek(Cow::Owned(content.into_owned()), span),
+            Self::Use { content, span } => make::Use(Cow::Owned(content.into_owned()), span),
+            Self::Advance { content, span } => make::Advance(Cow::Owned(content.into_owned()), span),
+            Self::Mark { content, span } => make::Mark(Cow::Owned(content.into_owned()), span),
+            Self::Term { content, span } => make::Term(Cow::Owned(content.into_owned()), span),
+            Self::Keep { content, span } => make::Keep(Cow::Owned(content.into_owned()), span),
+            Self::Prepend { content, span } => make::Prepend(Cow::Owned(content.into_owned()), span),
+            Self::Expects { content, span } => make::Expects(Cow::Owned(content.into_owned()), span),
+            Self::Save { content, span } => make::Save(Cow::Owned(content.into_owned()), span),
+            Self::Emit { content, span } => make::Emit(Cow::Owned(content.into_owned()), span),
+            Self::Lookup { content, span } => make::Lookup(Cow::Owned(content.into_owned()), span),
+            Self::Push { content, span } => make::Push(Cow::Owned(content.into_owned()), span),
+            Self::Pop { content, span } => make::Pop(Cow::Owned(content.into_owned()), span),
+            Self::Set { content, span } => make::Set(Cow::Owned(content.into_owned()), span),
+            Self::Assign { content, span } => make::Assign(Cow::Owned(content.into_owned()), span),
+            Self::UseMark { content, span } => make::UseMark(Cow::Owned(content.into_owned()), span),
+            Self::UseSaved { content, span } => make::UseSaved(Cow::Owned(content.into_owned()), span),
+            Self::Goto { content, span } => make::Goto(Cow::Owned(content.into_owned()), span),
+            Self::Return { content, span } => make::Return(Cow::Owned(content.into_owned()), span),
+            Self::Fail { content, span } => make::Fail(Cow::Owned(content.into_owned()), span),
+            Self::Stop { content, span } => make::Stop(Cow::Owned(content.into_owned()), span),
+            Self::ClassName { content, span } => make::ClassName(Cow::Owned(content.into_owned()), span),
+            Self::Category { content, span } => make::Category(Cow::Owned(content.into_owned()), span),
+            Self::Through { content, span } => make::Through(Cow::Owned(content.into_owned()), span),
+            Self::Without { content, span } => make::Without(Cow::Owned(content.into_owned()), span),
+            Self::Space { content, span } => make::Space(Cow::Owned(content.into_owned()), span),
+            Self::Length { content, span } => make::Length(Cow::Owned(content.into_owned()), span),
+            Self::Times { content, span } => make::Times(Cow::Owned(content.into_owned()), span),
+            Self::Over { content, span } => make::Over(Cow::Owned(content.into_owned()), span),
+            Self::Modulo { content, span } => make::Modulo(Cow::Owned(content.into_owned()), span),
+            Self::Plus { content, span } => make::Plus(Cow::Owned(content.into_owned()), span),
+            Self::Minus { content, span } => make::Minus(Cow::Owned(content.into_owned()), span),
+            Self::Less { content, span } => make::Less(Cow::Owned(content.into_owned()), span),
+            Self::AtMost { content, span } => make::AtMost(Cow::Owned(content.into_owned()), span),
+            Self::Greater { content, span } => make::Greater(Cow::Owned(content.into_owned()), span),
+            Self::AtLeast { content, span } => make::AtLeast(Cow::Owned(content.into_owned()), span),
+            Self::Equal { content, span } => make::Equal(Cow::Owned(content.into_owned()), span),
+            Self::Unequal { content, span } => make::Unequal(Cow::Owned(content.into_owned()), span),
+            Self::And { content, span } => make::And(Cow::Owned(content.into_owned()), span),
+            Self::Or { content, span } => make::Or(Cow::Owned(content.into_owned()), span),
+            Self::Error { code, span } => Event::Error { code, span },
+        }
+    }
+
+    /// One line of text, such as `Name "div" @ 1..4`.
+    pub fn format_line(&self) -> String {
+        let mut line = String::from(self.name());
+        if let Self::Error { code, .. } = self {
+            line = line + " " + code.name();
+        }
+        if let Some(content) = self.content() {
+            line += " \"";
+            for chunk in content.utf8_chunks() {
+                let quoted = format!("{:?}", chunk.valid());
+                line += &format!("{}{}", &quoted[1..quoted.len() - 1], chunk.invalid().escape_ascii());
+            }
+            line += "\"";
+        }
+        format!("{line} @ {:?}", self.span())
+    }
+}
+
+/// A function for each event, so that the parser's own functions need no room to build one.
+mod make {
+    use super::{Cow, Event, Range};
+
+    #[inline] pub fn LineStart<'a>(span: Range<usize>) -> Event<'a> { Event::LineStart { span } }
+    #[inline] pub fn LineEnd<'a>(span: Range<usize>) -> Event<'a> { Event::LineEnd { span } }
+    #[inline] pub fn CellStart<'a>(span: Range<usize>) -> Event<'a> { Event::CellStart { span } }
+    #[inline] pub fn CellEnd<'a>(span: Range<usize>) -> Event<'a> { Event::CellEnd { span } }
+    #[inline] pub fn CommentStart<'a>(span: Range<usize>) -> Event<'a> { Event::CommentStart { span } }
+    #[inline] pub fn CommentEnd<'a>(span: Range<usize>) -> Event<'a> { Event::CommentEnd { span } }
+    #[inline] pub fn CallStart<'a>(span: Range<usize>) -> Event<'a> { Event::CallStart { span } }
+    #[inline] pub fn CallEnd<'a>(span: Range<usize>) -> Event<'a> { Event::CallEnd { span } }
+    #[inline] pub fn ArgumentsStart<'a>(span: Range<usize>) -> Event<'a> { Event::ArgumentsStart { span } }
+    #[inline] pub fn ArgumentsEnd<'a>(span: Range<usize>) -> Event<'a> { Event::ArgumentsEnd { span } }
+    #[inline] pub fn PayloadStart<'a>(span: Range<usize>) -> Event<'a> { Event::PayloadStart { span } }
+    #[inline] pub fn PayloadEnd<'a>(span: Range<usize>) -> Event<'a> { Event::PayloadEnd { span } }
+    #[inline] pub fn QuotedStart<'a>(span: Range<usize>) -> Event<'a> { Event::QuotedStart { span } }
+    #[inline] pub fn QuotedEnd<'a>(span: Range<usize>) -> Event<'a> { Event::QuotedEnd { span } }
+    #[inline] pub fn ClassStart<'a>(span: Range<usize>) -> Event<'a> { Event::ClassStart { span } }
+    #[inline] pub fn ClassEnd<'a>(span: Range<usize>) -> Event<'a> { Event::ClassEnd { span } }
+    #[inline] pub fn ExpressionStart<'a>(span: Range<usize>) -> Event<'a> { Event::ExpressionStart { span } }
+    #[inline] pub fn ExpressionEnd<'a>(span: Range<usize>) -> Event<'a> { Event::ExpressionEnd { span } }
+    #[inline] pub fn NegateStart<'a>(span: Range<usize>) -> Event<'a> { Event::NegateStart { span } }
+    #[inline] pub fn NegateEnd<'a>(span: Range<usize>) -> Event<'a> { Event::NegateEnd { span } }
+    #[inline] pub fn NotStart<'a>(span: Range<usize>) -> Event<'a> { Event::NotStart { span } }
+    #[inline] pub fn NotEnd<'a>(span: Range<usize>) -> Event<'a> { Event::NotEnd { span } }
+    #[inline] pub fn IndexStart<'a>(span: Range<usize>) -> Event<'a> { Event::IndexStart { span } }
+    #[inline] pub fn IndexEnd<'a>(span: Range<usize>) -> Event<'a> { Event::IndexEnd { span } }
+    #[inline] pub fn Indent(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Indent { content, span } }
+    #[inline] pub fn Allow(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Allow { content, span } }
+    #[inline] pub fn Name(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Name { content, span } }
+    #[inline] pub fn Number(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Number { content, span } }
+    #[inline] pub fn Label(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Label { content, span } }
+    #[inline] pub fn Text(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Text { content, span } }
+    #[inline] pub fn Escape(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Escape { content, span } }
+    #[inline] pub fn HexByte(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::HexByte { content, span } }
+    #[inline] pub fn HexChar(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::HexChar { content, span } }
+    #[inline] pub fn Parser(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Parser { content, span } }
+    #[inline] pub fn Include(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Include { content, span } }
+    #[inline] pub fn EntryPoint(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::EntryPoint { content, span } }
+    #[inline] pub fn Type(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Type { content, span } }
+    #[inline] pub fn Const(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Const { content, span } }
+    #[inline] pub fn Var(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Var { content, span } }
+    #[inline] pub fn Stack(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Stack { content, span } }
+    #[inline] pub fn NamedClass(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::NamedClass { content, span } }
+    #[inline] pub fn Keywords(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Keywords { content, span } }
+    #[inline] pub fn Keyword(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Keyword { content, span } }
+    #[inline] pub fn Rows(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Rows { content, span } }
+    #[inline] pub fn Function(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Function { content, span } }
+    #[inline] pub fn Returns(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Returns { content, span } }
+    #[inline] pub fn State(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::State { content, span } }
+    #[inline] pub fn Bracket(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Bracket { content, span } }
+    #[inline] pub fn Content(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Content { content, span } }
+    #[inline] pub fn Internal(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Internal { content, span } }
+    #[inline] pub fn Fallback(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Fallback { content, span } }
+    #[inline] pub fn MatchClass(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::MatchClass { content, span } }
+    #[inline] pub fn MatchText(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::MatchText { content, span } }
+    #[inline] pub fn MatchFolded(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::MatchFolded { content, span } }
+    #[inline] pub fn Default(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Default { content, span } }
+    #[inline] pub fn Eof(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Eof { content, span } }
+    #[inline] pub fn If(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::If { content, span } }
+    #[inline] pub fn After(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::After { content, span } }
+    #[inline] pub fn Try(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Try { content, span } }
+    #[inline] pub fn Peek(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Peek { content, span } }
+    #[inline] pub fn Use(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Use { content, span } }
+    #[inline] pub fn Advance(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Advance { content, span } }
+    #[inline] pub fn Mark(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Mark { content, span } }
+    #[inline] pub fn Term(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Term { content, span } }
+    #[inline] pub fn Keep(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Keep { content, span } }
+    #[inline] pub fn Prepend(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Prepend { content, span } }
+    #[inline] pub fn Expects(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Expects { content, span } }
+    #[inline] pub fn Save(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Save { content, span } }
+    #[inline] pub fn Emit(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Emit { content, span } }
+    #[inline] pub fn Lookup(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Lookup { content, span } }
+    #[inline] pub fn Push(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Push { content, span } }
+    #[inline] pub fn Pop(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Pop { content, span } }
+    #[inline] pub fn Set(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Set { content, span } }
+    #[inline] pub fn Assign(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Assign { content, span } }
+    #[inline] pub fn UseMark(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::UseMark { content, span } }
+    #[inline] pub fn UseSaved(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::UseSaved { content, span } }
+    #[inline] pub fn Goto(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Goto { content, span } }
+    #[inline] pub fn Return(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Return { content, span } }
+    #[inline] pub fn Fail(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Fail { content, span } }
+    #[inline] pub fn Stop(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Stop { content, span } }
+    #[inline] pub fn ClassName(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::ClassName { content, span } }
+    #[inline] pub fn Category(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Category { content, span } }
+    #[inline] pub fn Through(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Through { content, span } }
+    #[inline] pub fn Without(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Without { content, span } }
+    #[inline] pub fn Space(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Space { content, span } }
+    #[inline] pub fn Length(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Length { content, span } }
+    #[inline] pub fn Times(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Times { content, span } }
+    #[inline] pub fn Over(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Over { content, span } }
+    #[inline] pub fn Modulo(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Modulo { content, span } }
+    #[inline] pub fn Plus(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Plus { content, span } }
+    #[inline] pub fn Minus(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Minus { content, span } }
+    #[inline] pub fn Less(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Less { content, span } }
+    #[inline] pub fn AtMost(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::AtMost { content, span } }
+    #[inline] pub fn Greater(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Greater { content, span } }
+    #[inline] pub fn AtLeast(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::AtLeast { content, span } }
+    #[inline] pub fn Equal(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Equal { content, span } }
+    #[inline] pub fn Unequal(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Unequal { content, span } }
+    #[inline] pub fn And(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::And { content, span } }
+    #[inline] pub fn Or(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Or { content, span } }
+}
+
+/// Where a parse starts.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum Entry {
+    /// `/file`
+    #[default]
+    File,
+}
+
+/// How a parse ended.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Outcome {
+    /// The offset that the parser reached.
+    pub read: usize,
+    /// Whether the callback ended the parse.
+    pub stopped: bool,
+    /// Only a grammar that uses `fail` keeps track of this.
+    pub furthest_failure: Option<Failure>,
+}
+
+/// The furthest place at which the input did not match. It displays as "expected `)` or a digit".
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Failure {
+    /// Where that is.
+    pub offset: usize,
+    /// What would have matched there.
+    pub expected: Vec<&'static str>,
+}
+
+impl core::fmt::Display for Failure {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        match &self.expected[..] {
+            [] => f.write_str("unexpected input"),
+            [only] => write!(f, "expected {only}"),
+            [others @ .., last] => write!(f, "expected {} or {last}", others.join(", ")),
+        }
+    }
+}
+
+/// Parses input that is all in memory.
+#[derive(Debug, Clone, Copy)]
+pub struct Parser<'a> {
+    input: &'a [u8],
+    entry: Entry,
+    start: usize,
+    max_depth: usize,
+}
+
+impl<'a> Parser<'a> {
+    /// A parser for the default entry point.
+    #[inline]
+    pub fn new(input: &'a [u8]) -> Self {
+        Parser { input, entry: Entry::default(), start: 0, max_depth: 1024 }
+    }
+
+    /// Starts with another entry point.
+    #[inline]
+    pub fn entry(self, entry: Entry) -> Self {
+        Parser { entry, ..self }
+    }
+
+    /// Starts at this offset. Spans and `PREV` still refer to the whole input.
+    #[inline]
+    pub fn starting_at(self, offset: usize) -> Self {
+        Parser { start: offset.min(self.input.len()), ..self }
+    }
+
+    /// Sets how deep recursion may go before `TooDeep`. The default fits a stack of 2 MiB.
+    #[inline]
+    pub fn max_depth(self, max_depth: usize) -> Self {
+        Parser { max_depth, ..self }
+    }
+
+    /// Passes each event to the callback.
+    #[inline]
+    pub fn parse(self, on_event: impl FnMut(Event<'a>)) {
+        let mut engine = self.engine(Plain(on_event));
+        engine.start(self.entry, self.start);
+    }
+
+    /// Passes each event to the callback until that says `Break`.
+    pub fn parse_until(self, on_event: impl FnMut(Event<'a>) -> ControlFlow<()>) -> Outcome {
+        let mut engine = self.engine(Stoppable { on_event, stopped_at: None });
+        let end = engine.start(self.entry, self.start);
+        let read = if end == HALT { engine.state.halted_at } else { end };
+        let stopped_at = engine.sink.stopped_at;
+        Outcome { read: stopped_at.unwrap_or(read), stopped: stopped_at.is_some(), furthest_failure: engine.state.failure() }
+    }
+
+    /// Parses into a tree.
+    #[inline]
+    pub fn tree(self) -> Tree<'a> {
+        let mut builder = TreeBuilder::new();
+        self.parse(|event| builder.push(event));
+        builder.finish()
+    }
+
+    #[inline]
+    fn engine<S: Sink<'a>>(self, sink: S) -> Engine<'a, S> {
+        Engine::new(Input::new(self.input, 0), State::new(self.max_depth), sink)
+    }
+}
+
+/// Turns offsets into lines and columns, both counted from 1 as `LINE` and `COL` are.
+///
+/// It counts on from the last offset, so asking in order costs one pass over the input.
+#[derive(Debug, Clone)]
+pub struct Locator<'a> {
+    input: &'a [u8],
+    cursor: Cursor,
+}
+
+impl<'a> Locator<'a> {
+    /// A locator for this input.
+    pub fn new(input: &'a [u8]) -> Self {
+        Locator { input, cursor: Cursor::new() }
+    }
+
+    /// The line and the column.
+    pub fn locate(&mut self, offset: usize) -> (usize, usize) {
+        let (input, offset) = (Input::new(self.input, 0), offset.min(self.input.len()));
+        (self.cursor.line(input, offset), self.cursor.column(input, offset))
+    }
+}
+
+/// The type of a node.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum NodeKind {
+    Line,
+    Cell,
+    Comment,
+    Call,
+    Arguments,
+    Payload,
+    Quoted,
+    Class,
+    Expression,
+    Negate,
+    Not,
+    Index,
+    Indent,
+    Allow,
+    Name,
+    Number,
+    Label,
+    Text,
+    Escape,
+    HexByte,
+    HexChar,
+    Parser,
+    Include,
+    EntryPoint,
+    Type,
+    Const,
+    Var,
+    Stack,
+    NamedClass,
+    Keywords,
+    Keyword,
+    Rows,
+    Function,
+    Returns,
+    State,
+    Bracket,
+    Content,
+    Internal,
+    Fallback,
+    MatchClass,
+    MatchText,
+    MatchFolded,
+    Default,
+    Eof,
+    If,
+    After,
+    Try,
+    Peek,
+    Use,
+    Advance,
+    Mark,
+    Term,
+    Keep,
+    Prepend,
+    Expects,
+    Save,
+    Emit,
+    Lookup,
+    Push,
+    Pop,
+    Set,
+    Assign,
+    UseMark,
+    UseSaved,
+    Goto,
+    Return,
+    Fail,
+    Stop,
+    ClassName,
+    Category,
+    Through,
+    Without,
+    Space,
+    Length,
+    Times,
+    Over,
+    Modulo,
+    Plus,
+    Minus,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    Unequal,
+    And,
+    Or,
+    Error(ParseErrorCode),
+}
+
+/// All events as nodes: a bracket holds what lies between its halves. It is stored flat, so any depth is safe.
+#[derive(Debug, Clone, PartialEq, Default)]
+pub struct Tree<'a> {
+    nodes: Vec<NodeData<'a>>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+struct NodeData<'a> {
+    kind: NodeKind,
+    span: Range<usize>,
+    content: Cow<'a, [u8]>,
+    /// How many of the nodes that follow are inside this one.
+    descendants: usize,
+}
+
+/// A view of one node of a [`Tree`].
+#[derive(Debug, Clone, Copy)]
+pub struct Node<'t> {
+    subtree: &'t [NodeData<'t>],
+}
+
+/// Nodes that have the same parent.
+#[derive(Debug, Clone)]
+pub struct Siblings<'t> {
+    rest: &'t [NodeData<'t>],
+}
+
+impl Tree<'_> {
+    /// The outermost nodes.
+    pub fn roots(&self) -> Siblings<'_> {
+        Siblings { rest: &self.nodes }
+    }
+
+    /// Every node, each before its children.
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        let nodes: &[NodeData<'_>] = &self.nodes;
+        nodes.iter().enumerate().map(move |(index, node)| Node { subtree: &nodes[index..=index + node.descendants] })
+    }
+
+    /// The nodes of `Error` events.
+    pub fn errors(&self) -> impl Iterator<Item = Node<'_>> {
+        self.nodes().filter(|node| matches!(node.kind(), NodeKind::Error(_)))
+    }
+}
+
+impl<'t> Node<'t> {
+    /// Its type.
+    pub fn kind(self) -> NodeKind {
+        self.subtree[0].kind
+    }
+
+    /// For a bracket, from its Start to its End.
+    pub fn span(self) -> Range<usize> {
+        self.subtree[0].span.clone()
+    }
+
+    /// Empty unless it is of a CONTENT type.
+    pub fn content(self) -> &'t [u8] {
+        &self.subtree[0].content
+    }
+
+    /// The nodes directly inside it.
+    pub fn children(self) -> Siblings<'t> {
+        Siblings { rest: &self.subtree[1..] }
+    }
+}
+
+impl<'t> Iterator for Siblings<'t> {
+    type Item = Node<'t>;
+
+    fn next(&mut self) -> Option<Node<'t>> {
+        let (subtree, rest) = self.rest.split_at(1 + self.rest.first()?.descendants);
+        self.rest = rest;
+        Some(Node { subtree })
+    }
+}
+
+/// Makes a [`Tree`] from events, wherever they come from.
+#[derive(Debug, Clone, Default)]
+pub struct TreeBuilder<'a> {
+    nodes: Vec<NodeData<'a>>,
+    open: Vec<usize>,
+    /// For each type, how many of its nodes are open.
+    open_counts: Vec<usize>,
+    /// The furthest offset of any event so far.
+    end: usize,
+}
+
+impl<'a> TreeBuilder<'a> {
+    /// An empty tree.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds the next event. An End closes whatever is still open inside its bracket; one with no Start is ignored.
+    pub fn push(&mut self, event: Event<'a>) {
+        self.end = self.end.max(event.span().end);
+        match event {
+            Event::LineStart { span } => self.open(NodeKind::Line, 0, span),
+            Event::LineEnd { .. } => self.close(0),
+            Event::CellStart { span } => self.open(NodeKind::Cell, 1, span),
+            Event::CellEnd { .. } => self.close(1),
+            Event::CommentStart { span } => self.open(NodeKind::Comment, 2, span),
+            Event::CommentEnd { .. } => self.close(2),
+            Event::CallStart { span } => self.open(NodeKind::Call, 3, span),
+            Event::CallEnd { .. } => self.close(3),
+            Event::ArgumentsStart { span } => self.open(NodeKind::Arguments, 4, span),
+            Event::ArgumentsEnd { .. } => self.close(4),
+            Event::PayloadStart { span } => self.open(NodeKind::Payload, 5, span),
+            Event::PayloadEnd { .. } => self.close(5),
+            Event::QuotedStart { span } => self.open(NodeKind::Quoted, 6, span),
+            Event::QuotedEnd { .. } => self.close(6),
+            Event::ClassStart { span } => self.open(NodeKind::Class, 7, span),
+            Event::ClassEnd { .. } => self.close(7),
+            Event::ExpressionStart { span } => self.open(NodeKind::Expression, 8, span),
+            Event::ExpressionEnd { .. } => self.close(8),
+            Event::NegateStart { span } => self.open(NodeKind::Negate, 9, span),
+            Event::NegateEnd { .. } => self.close(9),
+            Event::NotStart { span } => self.open(NodeKind::Not, 10, span),
+            Event::NotEnd { .. } => self.close(10),
+            Event::IndexStart { span } => self.open(NodeKind::Index, 11, span),
+            Event::IndexEnd { .. } => self.close(11),
+            Event::Indent { content, span } => self.add(NodeKind::Indent, content, span),
+            Event::Allow { content, span } => self.add(NodeKind::Allow, content, span),
+            Event::Name { content, span } => self.add(NodeKind::Name, content, span),
+            Event::Number { content, span } => self.add(NodeKind::Number, content, span),
+            Event::Label { content, span } => self.add(NodeKind::Label, content, span),
+            Event::Text { content, span } => self.add(NodeKind::Text, content, span),
+            Event::Escape { content, span } => self.add(NodeKind::Escape, content, span),
+            Event::HexByte { content, span } => self.add(NodeKind::HexByte, content, span),
+            Event::HexChar { content, span } => self.add(NodeKind::HexChar, content, span),
+            Event::Parser { content, span } => self.add(NodeKind::Parser, content, span),
+            Event::Include { content, span } => self.add(NodeKind::Include, content, span),
+            Event::EntryPoint { content, span } => self.add(NodeKind::EntryPoint, content, span),
+            Event::Type { content, span } => self.add(NodeKind::Type, content, span),
+            Event::Const { content, span } => self.add(NodeKind::Const, content, span),
+            Event::Var { content, span } => self.add(NodeKind::Var, content, span),
+            Event::Stack { content, span } => self.add(NodeKind::Stack, content, span),
+            Event::NamedClass { content, span } => self.add(NodeKind::NamedClass, content, span),
+            Event::Keywords { content, span } => self.add(NodeKind::Keywords, content, span),
+            Event::Keyword { content, span } => self.add(NodeKind::Keyword, content, span),
+            Event::Rows { content, span } => self.add(NodeKind::Rows, content, span),
+            Event::Function { content, span } => self.add(NodeKind::Function, content, span),
+            Event::Returns { content, span } => self.add(NodeKind::Returns, content, span),
+            Event::State { content, span } => self.add(NodeKind::State, content, span),
+            Event::Bracket { content, span } => self.add(NodeKind::Bracket, content, span),
+            Event::Content { content, span } => self.add(NodeKind::Content, content, span),
+            Event::Internal { content, span } => self.add(NodeKind::Internal, content, span),
+            Event::Fallback { content, span } => self.add(NodeKind::Fallback, content, span),
+            Event::MatchClass { content, span } => self.add(NodeKind::MatchClass, content, span),
+            Event::MatchText { content, span } => self.add(NodeKind::MatchText, content, span),
+            Event::MatchFolded { content, span } => self.add(NodeKind::MatchFolded, content, span),
+            Event::Default { content, span } => self.add(NodeKind::Default, content, span),
+            Event::Eof { content, span } => self.add(NodeKind::Eof, content, span),
+            Event::If { content, span } => self.add(NodeKind::If, content, span),
+            Event::After { content, span } => self.add(NodeKind::After, content, span),
+            Event::Try { content, span } => self.add(NodeKind::Try, content, span),
+            Event::Peek { content, span } => self.add(NodeKind::Peek, content, span),
+            Event::Use { content, span } => self.add(NodeKind::Use, content, span),
+            Event::Advance { content, span } => self.add(NodeKind::Advance, content, span),
+            Event::Mark { content, span } => self.add(NodeKind::Mark, content, span),
+            Event::Term { content, span } => self.add(NodeKind::Term, content, span),
+            Event::Keep { content, span } => self.add(NodeKind::Keep, content, span),
+            Event::Prepend { content, span } => self.add(NodeKind::Prepend, content, span),
+            Event::Expects { content, span } => self.add(NodeKind::Expects, content, span),
+            Event::Save { content, span } => self.add(NodeKind::Save, content, span),
+            Event::Emit { content, span } => self.add(NodeKind::Emit, content, span),
+            Event::Lookup { content, span } => self.add(NodeKind::Lookup, content, span),
+            Event::Push { content, span } => self.add(NodeKind::Push, content, span),
+            Event::Pop { content, span } => self.add(NodeKind::Pop, content, span),
+            Event::Set { content, span } => self.add(NodeKind::Set, content, span),
+            Event::Assign { content, span } => self.add(NodeKind::Assign, content, span),
+            Event::UseMark { content, span } => self.add(NodeKind::UseMark, content, span),
+            Event::UseSaved { content, span } => self.add(NodeKind::UseSaved, content, span),
+            Event::Goto { content, span } => self.add(NodeKind::Goto, content, span),
+            Event::Return { content, span } => self.add(NodeKind::Return, content, span),
+            Event::Fail { content, span } => self.add(NodeKind::Fail, content, span),
+            Event::Stop { content, span } => self.add(NodeKind::Stop, content, span),
+            Event::ClassName { content, span } => self.add(NodeKind::ClassName, content, span),
+            Event::Category { content, span } => self.add(NodeKind::Category, content, span),
+            Event::Through { content, span } => self.add(NodeKind::Through, content, span),
+            Event::Without { content, span } => self.add(NodeKind::Without, content, span),
+            Event::Space { content, span } => self.add(NodeKind::Space, content, span),
+            Event::Length { content, span } => self.add(NodeKind::Length, content, span),
+            Event::Times { content, span } => self.add(NodeKind::Times, content, span),
+            Event::Over { content, span } => self.add(NodeKind::Over, content, span),
+            Event::Modulo { content, span } => self.add(NodeKind::Modulo, content, span),
+            Event::Plus { content, span } => self.add(NodeKind::Plus, content, span),
+            Event::Minus { content, span } => self.add(NodeKind::Minus, content, span),
+            Event::Less { content, span } => self.add(NodeKind::Less, content, span),
+            Event::AtMost { content, span } => self.add(NodeKind::AtMost, content, span),
+            Event::Greater { content, span } => self.add(NodeKind::Greater, content, span),
+            Event::AtLeast { content, span } => self.add(NodeKind::AtLeast, content, span),
+            Event::Equal { content, span } => self.add(NodeKind::Equal, content, span),
+            Event::Unequal { content, span } => self.add(NodeKind::Unequal, content, span),
+            Event::And { content, span } => self.add(NodeKind::And, content, span),
+            Event::Or { content, span } => self.add(NodeKind::Or, content, span),
+            Event::Error { code, span } => {
+                self.add(NodeKind::Error(code), Cow::Borrowed(&[]), span);
             }
         }
     }
 
-    impl<'a> Event<'a> {
-        /// The event's name in the grammar.
-        pub fn name(&self) -> &'static str {
-            match self {
-                Self::LineStart { .. } => "LineStart",
-                Self::LineEnd { .. } => "LineEnd",
-                Self::CellStart { .. } => "CellStart",
-                Self::CellEnd { .. } => "CellEnd",
-                Self::CommentStart { .. } => "CommentStart",
-                Self::CommentEnd { .. } => "CommentEnd",
-                Self::CallStart { .. } => "CallStart",
-                Self::CallEnd { .. } => "CallEnd",
-                Self::ArgumentsStart { .. } => "ArgumentsStart",
-                Self::ArgumentsEnd { .. } => "ArgumentsEnd",
-                Self::PayloadStart { .. } => "PayloadStart",
-                Self::PayloadEnd { .. } => "PayloadEnd",
-                Self::QuotedStart { .. } => "QuotedStart",
-                Self::QuotedEnd { .. } => "QuotedEnd",
-                Self::ClassStart { .. } => "ClassStart",
-                Self::ClassEnd { .. } => "ClassEnd",
-                Self::ExpressionStart { .. } => "ExpressionStart",
-                Self::ExpressionEnd { .. } => "ExpressionEnd",
-                Self::NegateStart { .. } => "NegateStart",
-                Self::NegateEnd { .. } => "NegateEnd",
-                Self::NotStart { .. } => "NotStart",
-                Self::NotEnd { .. } => "NotEnd",
-                Self::IndexStart { .. } => "IndexStart",
-                Self::IndexEnd { .. } => "IndexEnd",
-                Self::Indent { .. } => "Indent",
-                Self::Allow { .. } => "Allow",
-                Self::Name { .. } => "Name",
-                Self::Number { .. } => "Number",
-                Self::Label { .. } => "Label",
-                Self::Text { .. } => "Text",
-                Self::Escape { .. } => "Escape",
-                Self::HexByte { .. } => "HexByte",
-                Self::HexChar { .. } => "HexChar",
-                Self::Parser { .. } => "Parser",
-                Self::Include { .. } => "Include",
-                Self::EntryPoint { .. } => "EntryPoint",
-                Self::Type { .. } => "Type",
-                Self::Const { .. } => "Const",
-                Self::Var { .. } => "Var",
-                Self::Stack { .. } => "Stack",
-                Self::NamedClass { .. } => "NamedClass",
-                Self::Keywords { .. } => "Keywords",
-                Self::Keyword { .. } => "Keyword",
-                Self::Rows { .. } => "Rows",
-                Self::Function { .. } => "Function",
-                Self::Returns { .. } => "Returns",
-                Self::State { .. } => "State",
-                Self::Bracket { .. } => "Bracket",
-                Self::Content { .. } => "Content",
-                Self::Internal { .. } => "Internal",
-                Self::Fallback { .. } => "Fallback",
-                Self::MatchClass { .. } => "MatchClass",
-                Self::MatchText { .. } => "MatchText",
-                Self::MatchFolded { .. } => "MatchFolded",
-                Self::Default { .. } => "Default",
-                Self::Eof { .. } => "Eof",
-                Self::If { .. } => "If",
-                Self::After { .. } => "After",
-                Self::Try { .. } => "Try",
-                Self::Peek { .. } => "Peek",
-                Self::Use { .. } => "Use",
-                Self::Advance { .. } => "Advance",
-                Self::Mark { .. } => "Mark",
-                Self::Term { .. } => "Term",
-                Self::Keep { .. } => "Keep",
-                Self::Prepend { .. } => "Prepend",
-                Self::Expects { .. } => "Expects",
-                Self::Save { .. } => "Save",
-                Self::Emit { .. } => "Emit",
-                Self::Lookup { .. } => "Lookup",
-                Self::Push { .. } => "Push",
-                Self::Pop { .. } => "Pop",
-                Self::Set { .. } => "Set",
-                Self::Assign { .. } => "Assign",
-                Self::UseMark { .. } => "UseMark",
-                Self::UseSaved { .. } => "UseSaved",
-                Self::Goto { .. } => "Goto",
-                Self::Return { .. } => "Return",
-                Self::Fail { .. } => "Fail",
-                Self::Stop { .. } => "Stop",
-                Self::ClassName { .. } => "ClassName",
-                Self::Category { .. } => "Category",
-                Self::Through { .. } => "Through",
-                Self::Without { .. } => "Without",
-                Self::Space { .. } => "Space",
-                Self::Length { .. } => "Length",
-                Self::Times { .. } => "Times",
-                Self::Over { .. } => "Over",
-                Self::Modulo { .. } => "Modulo",
-                Self::Plus { .. } => "Plus",
-                Self::Minus { .. } => "Minus",
-                Self::Less { .. } => "Less",
-                Self::AtMost { .. } => "AtMost",
-                Self::Greater { .. } => "Greater",
-                Self::AtLeast { .. } => "AtLeast",
-                Self::Equal { .. } => "Equal",
-                Self::Unequal { .. } => "Unequal",
-                Self::And { .. } => "And",
-                Self::Or { .. } => "Or",
-                Self::Error { .. } => "Error",
+    /// Closes what is still open.
+    pub fn finish(mut self) -> Tree<'a> {
+        while self.close_innermost().is_some() {}
+        Tree { nodes: self.nodes }
+    }
+
+    fn add(&mut self, kind: NodeKind, content: Cow<'a, [u8]>, span: Range<usize>) {
+        self.nodes.push(NodeData { kind, span, content, descendants: 0 });
+    }
+
+    fn open(&mut self, kind: NodeKind, type_id: usize, span: Range<usize>) {
+        self.open_counts.resize(87, 0);
+        self.open_counts[type_id] += 1;
+        self.open.push(self.nodes.len());
+        // Until the node is closed, this field holds its type's number.
+        self.nodes.push(NodeData { kind, span, content: Cow::Borrowed(&[]), descendants: type_id });
+    }
+
+    fn close(&mut self, type_id: usize) {
+        if self.open_counts.get(type_id).is_some_and(|&count| count > 0) {
+            while self.close_innermost() != Some(type_id) {}
+        }
+    }
+
+    fn close_innermost(&mut self) -> Option<usize> {
+        let (index, count) = (self.open.pop()?, self.nodes.len());
+        let type_id = core::mem::replace(&mut self.nodes[index].descendants, count - index - 1);
+        self.nodes[index].span.end = self.end;
+        self.open_counts[type_id] -= 1;
+        Some(type_id)
+    }
+}
+
+/// Leaves the function if the callback has ended the parse.
+macro_rules! obey_stop {
+    ($engine:ident) => { if S::STOPS && $engine.sink.has_stopped() { return HALT; } };
+}
+
+// The grammar's functions. Each takes the position and returns the new one, or `HALT`. It works on copies of the input's
+// bounds and of the capture, which can stay in registers, and shares them with the functions that are inlined into it.
+impl<'a, S: Sink<'a>> Engine<'a, S> {
+    #[inline]
+    fn start(&mut self, entry: Entry, pos: usize) -> usize {
+        let end = match entry {
+            Entry::File => self.parse_file(pos),
+        };
+        end
+    }
+
+    fn parse_file(&mut self, mut pos: usize) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        let mut v_in_table: i64 = 0;
+        let mut v_in_table_2: i64 = 0;
+        let mut v_width: i64 = 0;
+        let mut v_width_2: i64 = 0;
+        let mut v_in_table_3: i64 = 0;
+        let mut v_opens_table: i64 = 0;
+        'to_file_lines_4: {
+            if pos >= input.end { cold();
+                return done(pos);
             }
-        }
-
-        /// Where it is in the input.
-        #[inline]
-        pub fn span(&self) -> Range<usize> {
-            match self {
-                Self::LineStart { span, .. } |
-                Self::LineEnd { span, .. } |
-                Self::CellStart { span, .. } |
-                Self::CellEnd { span, .. } |
-                Self::CommentStart { span, .. } |
-                Self::CommentEnd { span, .. } |
-                Self::CallStart { span, .. } |
-                Self::CallEnd { span, .. } |
-                Self::ArgumentsStart { span, .. } |
-                Self::ArgumentsEnd { span, .. } |
-                Self::PayloadStart { span, .. } |
-                Self::PayloadEnd { span, .. } |
-                Self::QuotedStart { span, .. } |
-                Self::QuotedEnd { span, .. } |
-                Self::ClassStart { span, .. } |
-                Self::ClassEnd { span, .. } |
-                Self::ExpressionStart { span, .. } |
-                Self::ExpressionEnd { span, .. } |
-                Self::NegateStart { span, .. } |
-                Self::NegateEnd { span, .. } |
-                Self::NotStart { span, .. } |
-                Self::NotEnd { span, .. } |
-                Self::IndexStart { span, .. } |
-                Self::IndexEnd { span, .. } |
-                Self::Indent { span, .. } |
-                Self::Allow { span, .. } |
-                Self::Name { span, .. } |
-                Self::Number { span, .. } |
-                Self::Label { span, .. } |
-                Self::Text { span, .. } |
-                Self::Escape { span, .. } |
-                Self::HexByte { span, .. } |
-                Self::HexChar { span, .. } |
-                Self::Parser { span, .. } |
-                Self::Include { span, .. } |
-                Self::EntryPoint { span, .. } |
-                Self::Type { span, .. } |
-                Self::Const { span, .. } |
-                Self::Var { span, .. } |
-                Self::Stack { span, .. } |
-                Self::NamedClass { span, .. } |
-                Self::Keywords { span, .. } |
-                Self::Keyword { span, .. } |
-                Self::Rows { span, .. } |
-                Self::Function { span, .. } |
-                Self::Returns { span, .. } |
-                Self::State { span, .. } |
-                Self::Bracket { span, .. } |
-                Self::Content { span, .. } |
-                Self::Internal { span, .. } |
-                Self::Fallback { span, .. } |
-                Self::MatchClass { span, .. } |
-                Self::MatchText { span, .. } |
-                Self::MatchFolded { span, .. } |
-                Self::Default { span, .. } |
-                Self::Eof { span, .. } |
-                Self::If { span, .. } |
-                Self::After { span, .. } |
-                Self::Try { span, .. } |
-                Self::Peek { span, .. } |
-                Self::Use { span, .. } |
-                Self::Advance { span, .. } |
-                Self::Mark { span, .. } |
-                Self::Term { span, .. } |
-                Self::Keep { span, .. } |
-                Self::Prepend { span, .. } |
-                Self::Expects { span, .. } |
-                Self::Save { span, .. } |
-                Self::Emit { span, .. } |
-                Self::Lookup { span, .. } |
-                Self::Push { span, .. } |
-                Self::Pop { span, .. } |
-                Self::Set { span, .. } |
-                Self::Assign { span, .. } |
-                Self::UseMark { span, .. } |
-                Self::UseSaved { span, .. } |
-                Self::Goto { span, .. } |
-                Self::Return { span, .. } |
-                Self::Fail { span, .. } |
-                Self::Stop { span, .. } |
-                Self::ClassName { span, .. } |
-                Self::Category { span, .. } |
-                Self::Through { span, .. } |
-                Self::Without { span, .. } |
-                Self::Space { span, .. } |
-                Self::Length { span, .. } |
-                Self::Times { span, .. } |
-                Self::Over { span, .. } |
-                Self::Modulo { span, .. } |
-                Self::Plus { span, .. } |
-                Self::Minus { span, .. } |
-                Self::Less { span, .. } |
-                Self::AtMost { span, .. } |
-                Self::Greater { span, .. } |
-                Self::AtLeast { span, .. } |
-                Self::Equal { span, .. } |
-                Self::Unequal { span, .. } |
-                Self::And { span, .. } |
-                Self::Or { span, .. } |
-                Self::Error { span, .. } => span.clone(),
-            }
-        }
-
-        /// Its bytes, if it is of a CONTENT type.
-        #[inline]
-        pub fn content(&self) -> Option<&[u8]> {
-            match self {
-                Self::Indent { content, .. } => Some(content),
-                Self::Allow { content, .. } => Some(content),
-                Self::Name { content, .. } => Some(content),
-                Self::Number { content, .. } => Some(content),
-                Self::Label { content, .. } => Some(content),
-                Self::Text { content, .. } => Some(content),
-                Self::Escape { content, .. } => Some(content),
-                Self::HexByte { content, .. } => Some(content),
-                Self::HexChar { content, .. } => Some(content),
-                Self::Parser { content, .. } => Some(content),
-                Self::Include { content, .. } => Some(content),
-                Self::EntryPoint { content, .. } => Some(content),
-                Self::Type { content, .. } => Some(content),
-                Self::Const { content, .. } => Some(content),
-                Self::Var { content, .. } => Some(content),
-                Self::Stack { content, .. } => Some(content),
-                Self::NamedClass { content, .. } => Some(content),
-                Self::Keywords { content, .. } => Some(content),
-                Self::Keyword { content, .. } => Some(content),
-                Self::Rows { content, .. } => Some(content),
-                Self::Function { content, .. } => Some(content),
-                Self::Returns { content, .. } => Some(content),
-                Self::State { content, .. } => Some(content),
-                Self::Bracket { content, .. } => Some(content),
-                Self::Content { content, .. } => Some(content),
-                Self::Internal { content, .. } => Some(content),
-                Self::Fallback { content, .. } => Some(content),
-                Self::MatchClass { content, .. } => Some(content),
-                Self::MatchText { content, .. } => Some(content),
-                Self::MatchFolded { content, .. } => Some(content),
-                Self::Default { content, .. } => Some(content),
-                Self::Eof { content, .. } => Some(content),
-                Self::If { content, .. } => Some(content),
-                Self::After { content, .. } => Some(content),
-                Self::Try { content, .. } => Some(content),
-                Self::Peek { content, .. } => Some(content),
-                Self::Use { content, .. } => Some(content),
-                Self::Advance { content, .. } => Some(content),
-                Self::Mark { content, .. } => Some(content),
-                Self::Term { content, .. } => Some(content),
-                Self::Keep { content, .. } => Some(content),
-                Self::Prepend { content, .. } => Some(content),
-                Self::Expects { content, .. } => Some(content),
-                Self::Save { content, .. } => Some(content),
-                Self::Emit { content, .. } => Some(content),
-                Self::Lookup { content, .. } => Some(content),
-                Self::Push { content, .. } => Some(content),
-                Self::Pop { content, .. } => Some(content),
-                Self::Set { content, .. } => Some(content),
-                Self::Assign { content, .. } => Some(content),
-                Self::UseMark { content, .. } => Some(content),
-                Self::UseSaved { content, .. } => Some(content),
-                Self::Goto { content, .. } => Some(content),
-                Self::Return { content, .. } => Some(content),
-                Self::Fail { content, .. } => Some(content),
-                Self::Stop { content, .. } => Some(content),
-                Self::ClassName { content, .. } => Some(content),
-                Self::Category { content, .. } => Some(content),
-                Self::Through { content, .. } => Some(content),
-                Self::Without { content, .. } => Some(content),
-                Self::Space { content, .. } => Some(content),
-                Self::Length { content, .. } => Some(content),
-                Self::Times { content, .. } => Some(content),
-                Self::Over { content, .. } => Some(content),
-                Self::Modulo { content, .. } => Some(content),
-                Self::Plus { content, .. } => Some(content),
-                Self::Minus { content, .. } => Some(content),
-                Self::Less { content, .. } => Some(content),
-                Self::AtMost { content, .. } => Some(content),
-                Self::Greater { content, .. } => Some(content),
-                Self::AtLeast { content, .. } => Some(content),
-                Self::Equal { content, .. } => Some(content),
-                Self::Unequal { content, .. } => Some(content),
-                Self::And { content, .. } => Some(content),
-                Self::Or { content, .. } => Some(content),
-                _ => None,
-            }
-        }
-
-        /// The same event with a copy of what it borrows.
-        pub fn into_owned(self) -> StreamEvent {
-            match self {
-                Self::LineStart { span } => make::LineStart(span),
-                Self::LineEnd { span } => make::LineEnd(span),
-                Self::CellStart { span } => make::CellStart(span),
-                Self::CellEnd { span } => make::CellEnd(span),
-                Self::CommentStart { span } => make::CommentStart(span),
-                Self::CommentEnd { span } => make::CommentEnd(span),
-                Self::CallStart { span } => make::CallStart(span),
-                Self::CallEnd { span } => make::CallEnd(span),
-                Self::ArgumentsStart { span } => make::ArgumentsStart(span),
-                Self::ArgumentsEnd { span } => make::ArgumentsEnd(span),
-                Self::PayloadStart { span } => make::PayloadStart(span),
-                Self::PayloadEnd { span } => make::PayloadEnd(span),
-                Self::QuotedStart { span } => make::QuotedStart(span),
-                Self::QuotedEnd { span } => make::QuotedEnd(span),
-                Self::ClassStart { span } => make::ClassStart(span),
-                Self::ClassEnd { span } => make::ClassEnd(span),
-                Self::ExpressionStart { span } => make::ExpressionStart(span),
-                Self::ExpressionEnd { span } => make::ExpressionEnd(span),
-                Self::NegateStart { span } => make::NegateStart(span),
-                Self::NegateEnd { span } => make::NegateEnd(span),
-                Self::NotStart { span } => make::NotStart(span),
-                Self::NotEnd { span } => make::NotEnd(span),
-                Self::IndexStart { span } => make::IndexStart(span),
-                Self::IndexEnd { span } => make::IndexEnd(span),
-                Self::Indent { content, span } => make::Indent(Cow::Owned(content.into_owned()), span),
-                Self::Allow { content, span } => make::Allow(Cow::Owned(content.into_owned()), span),
-                Self::Name { content, span } => make::Name(Cow::Owned(content.into_owned()), span),
-                Self::Number { content, span } => make::Number(Cow::Owned(content.into_owned()), span),
-                Self::Label { content, span } => make::Label(Cow::Owned(content.into_owned()), span),
-                Self::Text { content, span } => make::Text(Cow::Owned(content.into_owned()), span),
-                Self::Escape { content, span } => make::Escape(Cow::Owned(content.into_owned()), span),
-                Self::HexByte { content, span } => make::HexByte(Cow::Owned(content.into_owned()), span),
-                Self::HexChar { content, span } => make::HexChar(Cow::Owned(content.into_owned()), span),
-                Self::Parser { content, span } => make::Parser(Cow::Owned(content.into_owned()), span),
-                Self::Include { content, span } => make::Include(Cow::Owned(content.into_owned()), span),
-                Self::EntryPoint { content, span } => make::EntryPoint(Cow::Owned(content.into_owned()), span),
-                Self::Type { content, span } => make::Type(Cow::Owned(content.into_owned()), span),
-                Self::Const { content, span } => make::Const(Cow::Owned(content.into_owned()), span),
-                Self::Var { content, span } => make::Var(Cow::Owned(content.into_owned()), span),
-                Self::Stack { content, span } => make::Stack(Cow::Owned(content.into_owned()), span),
-                Self::NamedClass { content, span } => make::NamedClass(Cow::Owned(content.into_owned()), span),
-                Self::Keywords { content, span } => make::Keywords(Cow::Owned(content.into_owned()), span),
-                Self::Keyword { content, span } => make::Keyword(Cow::Owned(content.into_owned()), span),
-                Self::Rows { content, span } => make::Rows(Cow::Owned(content.into_owned()), span),
-                Self::Function { content, span } => make::Function(Cow::Owned(content.into_owned()), span),
-                Self::Returns { content, span } => make::Returns(Cow::Owned(content.into_owned()), span),
-                Self::State { content, span } => make::State(Cow::Owned(content.into_owned()), span),
-                Self::Bracket { content, span } => make::Bracket(Cow::Owned(content.into_owned()), span),
-                Self::Content { content, span } => make::Content(Cow::Owned(content.into_owned()), span),
-                Self::Internal { content, span } => make::Internal(Cow::Owned(content.into_owned()), span),
-                Self::Fallback { content, span } => make::Fallback(Cow::Owned(content.into_owned()), span),
-                Self::MatchClass { content, span } => make::MatchClass(Cow::Owned(content.into_owned()), span),
-                Self::MatchText { content, span } => make::MatchText(Cow::Owned(content.into_owned()), span),
-                Self::MatchFolded { content, span } => make::MatchFolded(Cow::Owned(content.into_owned()), span),
-                Self::Default { content, span } => make::Default(Cow::Owned(content.into_owned()), span),
-                Self::Eof { content, span } => make::Eof(Cow::Owned(content.into_owned()), span),
-                Self::If { content, span } => make::If(Cow::Owned(content.into_owned()), span),
-                Self::After { content, span } => make::After(Cow::Owned(content.into_owned()), span),
-                Self::Try { content, span } => make::Try(Cow::Owned(content.into_owned()), span),
-                Self::Peek { content, span } => make::Peek(Cow::Owned(content.into_owned()), span),
-                Self::Use { content, span } => make::Use(Cow::Owned(content.into_owned()), span),
-                Self::Advance { content, span } => make::Advance(Cow::Owned(content.into_owned()), span),
-                Self::Mark { content, span } => make::Mark(Cow::Owned(content.into_owned()), span),
-                Self::Term { content, span } => make::Term(Cow::Owned(content.into_owned()), span),
-                Self::Keep { content, span } => make::Keep(Cow::Owned(content.into_owned()), span),
-                Self::Prepend { content, span } => make::Prepend(Cow::Owned(content.into_owned()), span),
-                Self::Expects { content, span } => make::Expects(Cow::Owned(content.into_owned()), span),
-                Self::Save { content, span } => make::Save(Cow::Owned(content.into_owned()), span),
-                Self::Emit { content, span } => make::Emit(Cow::Owned(content.into_owned()), span),
-                Self::Lookup { content, span } => make::Lookup(Cow::Owned(content.into_owned()), span),
-                Self::Push { content, span } => make::Push(Cow::Owned(content.into_owned()), span),
-                Self::Pop { content, span } => make::Pop(Cow::Owned(content.into_owned()), span),
-                Self::Set { content, span } => make::Set(Cow::Owned(content.into_owned()), span),
-                Self::Assign { content, span } => make::Assign(Cow::Owned(content.into_owned()), span),
-                Self::UseMark { content, span } => make::UseMark(Cow::Owned(content.into_owned()), span),
-                Self::UseSaved { content, span } => make::UseSaved(Cow::Owned(content.into_owned()), span),
-                Self::Goto { content, span } => make::Goto(Cow::Owned(content.into_owned()), span),
-                Self::Return { content, span } => make::Return(Cow::Owned(content.into_owned()), span),
-                Self::Fail { content, span } => make::Fail(Cow::Owned(content.into_owned()), span),
-                Self::Stop { content, span } => make::Stop(Cow::Owned(content.into_owned()), span),
-                Self::ClassName { content, span } => make::ClassName(Cow::Owned(content.into_owned()), span),
-                Self::Category { content, span } => make::Category(Cow::Owned(content.into_owned()), span),
-                Self::Through { content, span } => make::Through(Cow::Owned(content.into_owned()), span),
-                Self::Without { content, span } => make::Without(Cow::Owned(content.into_owned()), span),
-                Self::Space { content, span } => make::Space(Cow::Owned(content.into_owned()), span),
-                Self::Length { content, span } => make::Length(Cow::Owned(content.into_owned()), span),
-                Self::Times { content, span } => make::Times(Cow::Owned(content.into_owned()), span),
-                Self::Over { content, span } => make::Over(Cow::Owned(content.into_owned()), span),
-                Self::Modulo { content, span } => make::Modulo(Cow::Owned(content.into_owned()), span),
-                Self::Plus { content, span } => make::Plus(Cow::Owned(content.into_owned()), span),
-                Self::Minus { content, span } => make::Minus(Cow::Owned(content.into_owned()), span),
-                Self::Less { content, span } => make::Less(Cow::Owned(content.into_owned()), span),
-                Self::AtMost { content, span } => make::AtMost(Cow::Owned(content.into_owned()), span),
-                Self::Greater { content, span } => make::Greater(Cow::Owned(content.into_owned()), span),
-                Self::AtLeast { content, span } => make::AtLeast(Cow::Owned(content.into_owned()), span),
-                Self::Equal { content, span } => make::Equal(Cow::Owned(content.into_owned()), span),
-                Self::Unequal { content, span } => make::Unequal(Cow::Owned(content.into_owned()), span),
-                Self::And { content, span } => make::And(Cow::Owned(content.into_owned()), span),
-                Self::Or { content, span } => make::Or(Cow::Owned(content.into_owned()), span),
-                Self::Error { code, span } => Event::Error { code, span },
-            }
-        }
-
-        /// One line of text, such as `Name "div" @ 1..4`.
-        pub fn format_line(&self) -> String {
-            let mut line = String::from(self.name());
-            if let Self::Error { code, .. } = self {
-                line = line + " " + code.name();
-            }
-            if let Some(content) = self.content() {
-                line += " \"";
-                for chunk in content.utf8_chunks() {
-                    let quoted = format!("{:?}", chunk.valid());
-                    line += &format!("{}{}", &quoted[1..quoted.len() - 1], chunk.invalid().escape_ascii());
-                }
-                line += "\"";
-            }
-            format!("{line} @ {:?}", self.span())
-        }
-    }
-
-    /// A function for each event, so that the parser's own functions need no room to build one.
-    mod make {
-        use super::{Cow, Event, Range};
-
-        #[inline] pub fn LineStart<'a>(span: Range<usize>) -> Event<'a> { Event::LineStart { span } }
-        #[inline] pub fn LineEnd<'a>(span: Range<usize>) -> Event<'a> { Event::LineEnd { span } }
-        #[inline] pub fn CellStart<'a>(span: Range<usize>) -> Event<'a> { Event::CellStart { span } }
-        #[inline] pub fn CellEnd<'a>(span: Range<usize>) -> Event<'a> { Event::CellEnd { span } }
-        #[inline] pub fn CommentStart<'a>(span: Range<usize>) -> Event<'a> { Event::CommentStart { span } }
-        #[inline] pub fn CommentEnd<'a>(span: Range<usize>) -> Event<'a> { Event::CommentEnd { span } }
-        #[inline] pub fn CallStart<'a>(span: Range<usize>) -> Event<'a> { Event::CallStart { span } }
-        #[inline] pub fn CallEnd<'a>(span: Range<usize>) -> Event<'a> { Event::CallEnd { span } }
-        #[inline] pub fn ArgumentsStart<'a>(span: Range<usize>) -> Event<'a> { Event::ArgumentsStart { span } }
-        #[inline] pub fn ArgumentsEnd<'a>(span: Range<usize>) -> Event<'a> { Event::ArgumentsEnd { span } }
-        #[inline] pub fn PayloadStart<'a>(span: Range<usize>) -> Event<'a> { Event::PayloadStart { span } }
-        #[inline] pub fn PayloadEnd<'a>(span: Range<usize>) -> Event<'a> { Event::PayloadEnd { span } }
-        #[inline] pub fn QuotedStart<'a>(span: Range<usize>) -> Event<'a> { Event::QuotedStart { span } }
-        #[inline] pub fn QuotedEnd<'a>(span: Range<usize>) -> Event<'a> { Event::QuotedEnd { span } }
-        #[inline] pub fn ClassStart<'a>(span: Range<usize>) -> Event<'a> { Event::ClassStart { span } }
-        #[inline] pub fn ClassEnd<'a>(span: Range<usize>) -> Event<'a> { Event::ClassEnd { span } }
-        #[inline] pub fn ExpressionStart<'a>(span: Range<usize>) -> Event<'a> { Event::ExpressionStart { span } }
-        #[inline] pub fn ExpressionEnd<'a>(span: Range<usize>) -> Event<'a> { Event::ExpressionEnd { span } }
-        #[inline] pub fn NegateStart<'a>(span: Range<usize>) -> Event<'a> { Event::NegateStart { span } }
-        #[inline] pub fn NegateEnd<'a>(span: Range<usize>) -> Event<'a> { Event::NegateEnd { span } }
-        #[inline] pub fn NotStart<'a>(span: Range<usize>) -> Event<'a> { Event::NotStart { span } }
-        #[inline] pub fn NotEnd<'a>(span: Range<usize>) -> Event<'a> { Event::NotEnd { span } }
-        #[inline] pub fn IndexStart<'a>(span: Range<usize>) -> Event<'a> { Event::IndexStart { span } }
-        #[inline] pub fn IndexEnd<'a>(span: Range<usize>) -> Event<'a> { Event::IndexEnd { span } }
-        #[inline] pub fn Indent(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Indent { content, span } }
-        #[inline] pub fn Allow(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Allow { content, span } }
-        #[inline] pub fn Name(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Name { content, span } }
-        #[inline] pub fn Number(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Number { content, span } }
-        #[inline] pub fn Label(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Label { content, span } }
-        #[inline] pub fn Text(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Text { content, span } }
-        #[inline] pub fn Escape(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Escape { content, span } }
-        #[inline] pub fn HexByte(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::HexByte { content, span } }
-        #[inline] pub fn HexChar(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::HexChar { content, span } }
-        #[inline] pub fn Parser(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Parser { content, span } }
-        #[inline] pub fn Include(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Include { content, span } }
-        #[inline] pub fn EntryPoint(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::EntryPoint { content, span } }
-        #[inline] pub fn Type(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Type { content, span } }
-        #[inline] pub fn Const(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Const { content, span } }
-        #[inline] pub fn Var(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Var { content, span } }
-        #[inline] pub fn Stack(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Stack { content, span } }
-        #[inline] pub fn NamedClass(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::NamedClass { content, span } }
-        #[inline] pub fn Keywords(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Keywords { content, span } }
-        #[inline] pub fn Keyword(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Keyword { content, span } }
-        #[inline] pub fn Rows(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Rows { content, span } }
-        #[inline] pub fn Function(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Function { content, span } }
-        #[inline] pub fn Returns(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Returns { content, span } }
-        #[inline] pub fn State(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::State { content, span } }
-        #[inline] pub fn Bracket(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Bracket { content, span } }
-        #[inline] pub fn Content(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Content { content, span } }
-        #[inline] pub fn Internal(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Internal { content, span } }
-        #[inline] pub fn Fallback(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Fallback { content, span } }
-        #[inline] pub fn MatchClass(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::MatchClass { content, span } }
-        #[inline] pub fn MatchText(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::MatchText { content, span } }
-        #[inline] pub fn MatchFolded(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::MatchFolded { content, span } }
-        #[inline] pub fn Default(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Default { content, span } }
-        #[inline] pub fn Eof(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Eof { content, span } }
-        #[inline] pub fn If(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::If { content, span } }
-        #[inline] pub fn After(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::After { content, span } }
-        #[inline] pub fn Try(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Try { content, span } }
-        #[inline] pub fn Peek(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Peek { content, span } }
-        #[inline] pub fn Use(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Use { content, span } }
-        #[inline] pub fn Advance(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Advance { content, span } }
-        #[inline] pub fn Mark(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Mark { content, span } }
-        #[inline] pub fn Term(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Term { content, span } }
-        #[inline] pub fn Keep(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Keep { content, span } }
-        #[inline] pub fn Prepend(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Prepend { content, span } }
-        #[inline] pub fn Expects(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Expects { content, span } }
-        #[inline] pub fn Save(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Save { content, span } }
-        #[inline] pub fn Emit(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Emit { content, span } }
-        #[inline] pub fn Lookup(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Lookup { content, span } }
-        #[inline] pub fn Push(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Push { content, span } }
-        #[inline] pub fn Pop(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Pop { content, span } }
-        #[inline] pub fn Set(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Set { content, span } }
-        #[inline] pub fn Assign(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Assign { content, span } }
-        #[inline] pub fn UseMark(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::UseMark { content, span } }
-        #[inline] pub fn UseSaved(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::UseSaved { content, span } }
-        #[inline] pub fn Goto(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Goto { content, span } }
-        #[inline] pub fn Return(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Return { content, span } }
-        #[inline] pub fn Fail(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Fail { content, span } }
-        #[inline] pub fn Stop(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Stop { content, span } }
-        #[inline] pub fn ClassName(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::ClassName { content, span } }
-        #[inline] pub fn Category(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Category { content, span } }
-        #[inline] pub fn Through(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Through { content, span } }
-        #[inline] pub fn Without(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Without { content, span } }
-        #[inline] pub fn Space(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Space { content, span } }
-        #[inline] pub fn Length(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Length { content, span } }
-        #[inline] pub fn Times(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Times { content, span } }
-        #[inline] pub fn Over(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Over { content, span } }
-        #[inline] pub fn Modulo(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Modulo { content, span } }
-        #[inline] pub fn Plus(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Plus { content, span } }
-        #[inline] pub fn Minus(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Minus { content, span } }
-        #[inline] pub fn Less(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Less { content, span } }
-        #[inline] pub fn AtMost(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::AtMost { content, span } }
-        #[inline] pub fn Greater(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Greater { content, span } }
-        #[inline] pub fn AtLeast(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::AtLeast { content, span } }
-        #[inline] pub fn Equal(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Equal { content, span } }
-        #[inline] pub fn Unequal(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Unequal { content, span } }
-        #[inline] pub fn And(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::And { content, span } }
-        #[inline] pub fn Or(content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> { Event::Or { content, span } }
-    }
-
-    /// Where a parse starts.
-    #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-    pub enum Entry {
-        /// `/file`
-        #[default]
-        File,
-    }
-
-    /// How a parse ended.
-    #[derive(Debug, Clone, PartialEq, Eq)]
-    pub struct Outcome {
-        /// The offset that the parser reached.
-        pub read: usize,
-        /// Whether the callback ended the parse.
-        pub stopped: bool,
-        /// Only a grammar that uses `fail` keeps track of this.
-        pub furthest_failure: Option<Failure>,
-    }
-
-    /// The furthest place at which the input did not match. It displays as "expected `)` or a digit".
-    #[derive(Debug, Clone, PartialEq, Eq)]
-    pub struct Failure {
-        /// Where that is.
-        pub offset: usize,
-        /// What would have matched there.
-        pub expected: Vec<&'static str>,
-    }
-
-    impl core::fmt::Display for Failure {
-        fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-            match &self.expected[..] {
-                [] => f.write_str("unexpected input"),
-                [only] => write!(f, "expected {only}"),
-                [others @ .., last] => write!(f, "expected {} or {last}", others.join(", ")),
-            }
-        }
-    }
-
-    /// Parses input that is all in memory.
-    #[derive(Debug, Clone, Copy)]
-    pub struct Parser<'a> {
-        input: &'a [u8],
-        entry: Entry,
-        start: usize,
-        max_depth: usize,
-    }
-
-    impl<'a> Parser<'a> {
-        /// A parser for the default entry point.
-        #[inline]
-        pub fn new(input: &'a [u8]) -> Self {
-            Parser { input, entry: Entry::default(), start: 0, max_depth: 1024 }
-        }
-
-        /// Starts with another entry point.
-        #[inline]
-        pub fn entry(self, entry: Entry) -> Self {
-            Parser { entry, ..self }
-        }
-
-        /// Starts at this offset. Spans and `PREV` still refer to the whole input.
-        #[inline]
-        pub fn starting_at(self, offset: usize) -> Self {
-            Parser { start: offset.min(self.input.len()), ..self }
-        }
-
-        /// Sets how deep recursion may go before `TooDeep`. The default fits a stack of 2 MiB.
-        #[inline]
-        pub fn max_depth(self, max_depth: usize) -> Self {
-            Parser { max_depth, ..self }
-        }
-
-        /// Passes each event to the callback.
-        #[inline]
-        pub fn parse(self, on_event: impl FnMut(Event<'a>)) {
-            let mut engine = self.engine(Plain(on_event));
-            engine.start(self.entry, self.start);
-        }
-
-        /// Passes each event to the callback until that says `Break`.
-        pub fn parse_until(self, on_event: impl FnMut(Event<'a>) -> ControlFlow<()>) -> Outcome {
-            let mut engine = self.engine(Stoppable { on_event, stopped_at: None });
-            let end = engine.start(self.entry, self.start);
-            let read = if end == HALT { engine.state.halted_at } else { end };
-            let stopped_at = engine.sink.stopped_at;
-            Outcome { read: stopped_at.unwrap_or(read), stopped: stopped_at.is_some(), furthest_failure: engine.state.failure() }
-        }
-
-        /// Parses into a tree.
-        #[inline]
-        pub fn tree(self) -> Tree<'a> {
-            let mut builder = TreeBuilder::new();
-            self.parse(|event| builder.push(event));
-            builder.finish()
-        }
-
-        #[inline]
-        fn engine<S: Sink<'a>>(self, sink: S) -> Engine<'a, S> {
-            Engine::new(Input::new(self.input, 0), State::new(self.max_depth), sink)
-        }
-    }
-
-    /// Turns offsets into lines and columns, both counted from 1 as `LINE` and `COL` are.
-    ///
-    /// It counts on from the last offset, so asking in order costs one pass over the input.
-    #[derive(Debug, Clone)]
-    pub struct Locator<'a> {
-        input: &'a [u8],
-        cursor: Cursor,
-    }
-
-    impl<'a> Locator<'a> {
-        /// A locator for this input.
-        pub fn new(input: &'a [u8]) -> Self {
-            Locator { input, cursor: Cursor::new() }
-        }
-
-        /// The line and the column.
-        pub fn locate(&mut self, offset: usize) -> (usize, usize) {
-            let (input, offset) = (Input::new(self.input, 0), offset.min(self.input.len()));
-            (self.cursor.line(input, offset), self.cursor.column(input, offset))
-        }
-    }
-
-    /// The type of a node.
-    #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-    pub enum NodeKind {
-        Line,
-        Cell,
-        Comment,
-        Call,
-        Arguments,
-        Payload,
-        Quoted,
-        Class,
-        Expression,
-        Negate,
-        Not,
-        Index,
-        Indent,
-        Allow,
-        Name,
-        Number,
-        Label,
-        Text,
-        Escape,
-        HexByte,
-        HexChar,
-        Parser,
-        Include,
-        EntryPoint,
-        Type,
-        Const,
-        Var,
-        Stack,
-        NamedClass,
-        Keywords,
-        Keyword,
-        Rows,
-        Function,
-        Returns,
-        State,
-        Bracket,
-        Content,
-        Internal,
-        Fallback,
-        MatchClass,
-        MatchText,
-        MatchFolded,
-        Default,
-        Eof,
-        If,
-        After,
-        Try,
-        Peek,
-        Use,
-        Advance,
-        Mark,
-        Term,
-        Keep,
-        Prepend,
-        Expects,
-        Save,
-        Emit,
-        Lookup,
-        Push,
-        Pop,
-        Set,
-        Assign,
-        UseMark,
-        UseSaved,
-        Goto,
-        Return,
-        Fail,
-        Stop,
-        ClassName,
-        Category,
-        Through,
-        Without,
-        Space,
-        Length,
-        Times,
-        Over,
-        Modulo,
-        Plus,
-        Minus,
-        Less,
-        AtMost,
-        Greater,
-        AtLeast,
-        Equal,
-        Unequal,
-        And,
-        Or,
-        Error(ParseErrorCode),
-    }
-
-    /// All events as nodes: a bracket holds what lies between its halves. It is stored flat, so any depth is safe.
-    #[derive(Debug, Clone, PartialEq, Default)]
-    pub struct Tree<'a> {
-        nodes: Vec<NodeData<'a>>,
-    }
-
-    #[derive(Debug, Clone, PartialEq)]
-    struct NodeData<'a> {
-        kind: NodeKind,
-        span: Range<usize>,
-        content: Cow<'a, [u8]>,
-        /// How many of the nodes that follow are inside this one.
-        descendants: usize,
-    }
-
-    /// A view of one node of a [`Tree`].
-    #[derive(Debug, Clone, Copy)]
-    pub struct Node<'t> {
-        subtree: &'t [NodeData<'t>],
-    }
-
-    /// Nodes that have the same parent.
-    #[derive(Debug, Clone)]
-    pub struct Siblings<'t> {
-        rest: &'t [NodeData<'t>],
-    }
-
-    impl Tree<'_> {
-        /// The outermost nodes.
-        pub fn roots(&self) -> Siblings<'_> {
-            Siblings { rest: &self.nodes }
-        }
-
-        /// Every node, each before its children.
-        pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
-            let nodes: &[NodeData<'_>] = &self.nodes;
-            nodes.iter().enumerate().map(move |(index, node)| Node { subtree: &nodes[index..=index + node.descendants] })
-        }
-
-        /// The nodes of `Error` events.
-        pub fn errors(&self) -> impl Iterator<Item = Node<'_>> {
-            self.nodes().filter(|node| matches!(node.kind(), NodeKind::Error(_)))
-        }
-    }
-
-    impl<'t> Node<'t> {
-        /// Its type.
-        pub fn kind(self) -> NodeKind {
-            self.subtree[0].kind
-        }
-
-        /// For a bracket, from its Start to its End.
-        pub fn span(self) -> Range<usize> {
-            self.subtree[0].span.clone()
-        }
-
-        /// Empty unless it is of a CONTENT type.
-        pub fn content(self) -> &'t [u8] {
-            &self.subtree[0].content
-        }
-
-        /// The nodes directly inside it.
-        pub fn children(self) -> Siblings<'t> {
-            Siblings { rest: &self.subtree[1..] }
-        }
-    }
-
-    impl<'t> Iterator for Siblings<'t> {
-        type Item = Node<'t>;
-
-        fn next(&mut self) -> Option<Node<'t>> {
-            let (subtree, rest) = self.rest.split_at(1 + self.rest.first()?.descendants);
-            self.rest = rest;
-            Some(Node { subtree })
-        }
-    }
-
-    /// Makes a [`Tree`] from events, wherever they come from.
-    #[derive(Debug, Clone, Default)]
-    pub struct TreeBuilder<'a> {
-        nodes: Vec<NodeData<'a>>,
-        open: Vec<usize>,
-        /// For each type, how many of its nodes are open.
-        open_counts: Vec<usize>,
-        /// The furthest offset of any event so far.
-        end: usize,
-    }
-
-    impl<'a> TreeBuilder<'a> {
-        /// An empty tree.
-        pub fn new() -> Self {
-            Self::default()
-        }
-
-        /// Adds the next event. An End closes whatever is still open inside its bracket; one with no Start is ignored.
-        pub fn push(&mut self, event: Event<'a>) {
-            self.end = self.end.max(event.span().end);
-            match event {
-                Event::LineStart { span } => self.open(NodeKind::Line, 0, span),
-                Event::LineEnd { .. } => self.close(0),
-                Event::CellStart { span } => self.open(NodeKind::Cell, 1, span),
-                Event::CellEnd { .. } => self.close(1),
-                Event::CommentStart { span } => self.open(NodeKind::Comment, 2, span),
-                Event::CommentEnd { .. } => self.close(2),
-                Event::CallStart { span } => self.open(NodeKind::Call, 3, span),
-                Event::CallEnd { .. } => self.close(3),
-                Event::ArgumentsStart { span } => self.open(NodeKind::Arguments, 4, span),
-                Event::ArgumentsEnd { .. } => self.close(4),
-                Event::PayloadStart { span } => self.open(NodeKind::Payload, 5, span),
-                Event::PayloadEnd { .. } => self.close(5),
-                Event::QuotedStart { span } => self.open(NodeKind::Quoted, 6, span),
-                Event::QuotedEnd { .. } => self.close(6),
-                Event::ClassStart { span } => self.open(NodeKind::Class, 7, span),
-                Event::ClassEnd { .. } => self.close(7),
-                Event::ExpressionStart { span } => self.open(NodeKind::Expression, 8, span),
-                Event::ExpressionEnd { .. } => self.close(8),
-                Event::NegateStart { span } => self.open(NodeKind::Negate, 9, span),
-                Event::NegateEnd { .. } => self.close(9),
-                Event::NotStart { span } => self.open(NodeKind::Not, 10, span),
-                Event::NotEnd { .. } => self.close(10),
-                Event::IndexStart { span } => self.open(NodeKind::Index, 11, span),
-                Event::IndexEnd { .. } => self.close(11),
-                Event::Indent { content, span } => self.add(NodeKind::Indent, content, span),
-                Event::Allow { content, span } => self.add(NodeKind::Allow, content, span),
-                Event::Name { content, span } => self.add(NodeKind::Name, content, span),
-                Event::Number { content, span } => self.add(NodeKind::Number, content, span),
-                Event::Label { content, span } => self.add(NodeKind::Label, content, span),
-                Event::Text { content, span } => self.add(NodeKind::Text, content, span),
-                Event::Escape { content, span } => self.add(NodeKind::Escape, content, span),
-                Event::HexByte { content, span } => self.add(NodeKind::HexByte, content, span),
-                Event::HexChar { content, span } => self.add(NodeKind::HexChar, content, span),
-                Event::Parser { content, span } => self.add(NodeKind::Parser, content, span),
-                Event::Include { content, span } => self.add(NodeKind::Include, content, span),
-                Event::EntryPoint { content, span } => self.add(NodeKind::EntryPoint, content, span),
-                Event::Type { content, span } => self.add(NodeKind::Type, content, span),
-                Event::Const { content, span } => self.add(NodeKind::Const, content, span),
-                Event::Var { content, span } => self.add(NodeKind::Var, content, span),
-                Event::Stack { content, span } => self.add(NodeKind::Stack, content, span),
-                Event::NamedClass { content, span } => self.add(NodeKind::NamedClass, content, span),
-                Event::Keywords { content, span } => self.add(NodeKind::Keywords, content, span),
-                Event::Keyword { content, span } => self.add(NodeKind::Keyword, content, span),
-                Event::Rows { content, span } => self.add(NodeKind::Rows, content, span),
-                Event::Function { content, span } => self.add(NodeKind::Function, content, span),
-                Event::Returns { content, span } => self.add(NodeKind::Returns, content, span),
-                Event::State { content, span } => self.add(NodeKind::State, content, span),
-                Event::Bracket { content, span } => self.add(NodeKind::Bracket, content, span),
-                Event::Content { content, span } => self.add(NodeKind::Content, content, span),
-                Event::Internal { content, span } => self.add(NodeKind::Internal, content, span),
-                Event::Fallback { content, span } => self.add(NodeKind::Fallback, content, span),
-                Event::MatchClass { content, span } => self.add(NodeKind::MatchClass, content, span),
-                Event::MatchText { content, span } => self.add(NodeKind::MatchText, content, span),
-                Event::MatchFolded { content, span } => self.add(NodeKind::MatchFolded, content, span),
-                Event::Default { content, span } => self.add(NodeKind::Default, content, span),
-                Event::Eof { content, span } => self.add(NodeKind::Eof, content, span),
-                Event::If { content, span } => self.add(NodeKind::If, content, span),
-                Event::After { content, span } => self.add(NodeKind::After, content, span),
-                Event::Try { content, span } => self.add(NodeKind::Try, content, span),
-                Event::Peek { content, span } => self.add(NodeKind::Peek, content, span),
-                Event::Use { content, span } => self.add(NodeKind::Use, content, span),
-                Event::Advance { content, span } => self.add(NodeKind::Advance, content, span),
-                Event::Mark { content, span } => self.add(NodeKind::Mark, content, span),
-                Event::Term { content, span } => self.add(NodeKind::Term, content, span),
-                Event::Keep { content, span } => self.add(NodeKind::Keep, content, span),
-                Event::Prepend { content, span } => self.add(NodeKind::Prepend, content, span),
-                Event::Expects { content, span } => self.add(NodeKind::Expects, content, span),
-                Event::Save { content, span } => self.add(NodeKind::Save, content, span),
-                Event::Emit { content, span } => self.add(NodeKind::Emit, content, span),
-                Event::Lookup { content, span } => self.add(NodeKind::Lookup, content, span),
-                Event::Push { content, span } => self.add(NodeKind::Push, content, span),
-                Event::Pop { content, span } => self.add(NodeKind::Pop, content, span),
-                Event::Set { content, span } => self.add(NodeKind::Set, content, span),
-                Event::Assign { content, span } => self.add(NodeKind::Assign, content, span),
-                Event::UseMark { content, span } => self.add(NodeKind::UseMark, content, span),
-                Event::UseSaved { content, span } => self.add(NodeKind::UseSaved, content, span),
-                Event::Goto { content, span } => self.add(NodeKind::Goto, content, span),
-                Event::Return { content, span } => self.add(NodeKind::Return, content, span),
-                Event::Fail { content, span } => self.add(NodeKind::Fail, content, span),
-                Event::Stop { content, span } => self.add(NodeKind::Stop, content, span),
-                Event::ClassName { content, span } => self.add(NodeKind::ClassName, content, span),
-                Event::Category { content, span } => self.add(NodeKind::Category, content, span),
-                Event::Through { content, span } => self.add(NodeKind::Through, content, span),
-                Event::Without { content, span } => self.add(NodeKind::Without, content, span),
-                Event::Space { content, span } => self.add(NodeKind::Space, content, span),
-                Event::Length { content, span } => self.add(NodeKind::Length, content, span),
-                Event::Times { content, span } => self.add(NodeKind::Times, content, span),
-                Event::Over { content, span } => self.add(NodeKind::Over, content, span),
-                Event::Modulo { content, span } => self.add(NodeKind::Modulo, content, span),
-                Event::Plus { content, span } => self.add(NodeKind::Plus, content, span),
-                Event::Minus { content, span } => self.add(NodeKind::Minus, content, span),
-                Event::Less { content, span } => self.add(NodeKind::Less, content, span),
-                Event::AtMost { content, span } => self.add(NodeKind::AtMost, content, span),
-                Event::Greater { content, span } => self.add(NodeKind::Greater, content, span),
-                Event::AtLeast { content, span } => self.add(NodeKind::AtLeast, content, span),
-                Event::Equal { content, span } => self.add(NodeKind::Equal, content, span),
-                Event::Unequal { content, span } => self.add(NodeKind::Unequal, content, span),
-                Event::And { content, span } => self.add(NodeKind::And, content, span),
-                Event::Or { content, span } => self.add(NodeKind::Or, content, span),
-                Event::Error { code, span } => {
-                    self.add(NodeKind::Error(code), Cow::Borrowed(&[]), span);
-                }
-            }
-        }
-
-        /// Closes what is still open.
-        pub fn finish(mut self) -> Tree<'a> {
-            while self.close_innermost().is_some() {}
-            Tree { nodes: self.nodes }
-        }
-
-        fn add(&mut self, kind: NodeKind, content: Cow<'a, [u8]>, span: Range<usize>) {
-            self.nodes.push(NodeData { kind, span, content, descendants: 0 });
-        }
-
-        fn open(&mut self, kind: NodeKind, type_id: usize, span: Range<usize>) {
-            self.open_counts.resize(87, 0);
-            self.open_counts[type_id] += 1;
-            self.open.push(self.nodes.len());
-            // Until the node is closed, this field holds its type's number.
-            self.nodes.push(NodeData { kind, span, content: Cow::Borrowed(&[]), descendants: type_id });
-        }
-
-        fn close(&mut self, type_id: usize) {
-            if self.open_counts.get(type_id).is_some_and(|&count| count > 0) {
-                while self.close_innermost() != Some(type_id) {}
-            }
-        }
-
-        fn close_innermost(&mut self) -> Option<usize> {
-            let (index, count) = (self.open.pop()?, self.nodes.len());
-            let type_id = core::mem::replace(&mut self.nodes[index].descendants, count - index - 1);
-            self.nodes[index].span.end = self.end;
-            self.open_counts[type_id] -= 1;
-            Some(type_id)
-        }
-    }
-
-    /// Leaves the function if the callback has ended the parse.
-    macro_rules! obey_stop {
-        ($engine:ident) => { if S::STOPS && $engine.sink.has_stopped() { return HALT; } };
-    }
-
-    // The grammar's functions. Each takes the position and returns the new one, or `HALT`. It works on copies of the input's
-    // bounds and of the capture, which can stay in registers, and shares them with the functions that are inlined into it.
-    impl<'a, S: Sink<'a>> Engine<'a, S> {
-        #[inline]
-        fn start(&mut self, entry: Entry, pos: usize) -> usize {
-            let end = match entry {
-                Entry::File => self.parse_file(pos),
-            };
-            end
-        }
-
-        fn parse_file(&mut self, mut pos: usize) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            let mut v_in_table: i64 = 0;
-            let mut v_in_table_2: i64 = 0;
-            let mut v_width: i64 = 0;
-            let mut v_width_2: i64 = 0;
-            let mut v_in_table_3: i64 = 0;
-            let mut v_opens_table: i64 = 0;
-            'to_file_lines_4: {
-                if pos >= input.end { cold();
-                    return done(pos);
-                }
-                if matches!(input.byte(pos), b'\xef') { cold();
-                    if !input.has(pos, b"\xef\xbb\xbf") {
-                        break 'to_file_lines_4;
-                    }
-                    pos += 3;
+            if matches!(input.byte(pos), b'\xef') { cold();
+                if !input.has(pos, b"\xef\xbb\xbf") {
                     break 'to_file_lines_4;
                 }
+                pos += 3;
+                break 'to_file_lines_4;
             }
-            'in_file_lines_4: loop {
-                obey_stop!(self);
-                if pos >= input.end { cold();
-                    return done(pos);
+        }
+        'in_file_lines_4: loop {
+            obey_stop!(self);
+            if pos >= input.end { cold();
+                return done(pos);
+            }
+            'to_line_in_cells_87: {
+                'to_line_in_first_10: {
+                    v_in_table_2 = v_in_table;
+                    self.emit_bracket(make::LineStart, pos);
+                    self.set_mark(capture, pos);
+                    if matches!(input.byte(pos), b'\t' | b' ') {
+                        pos += 1;
+                        if pos >= input.end { cold();
+                            self.emit_capture(make::Indent, input, capture.mark, pos, pos);
+                            break 'to_line_in_cells_87;
+                        }
+                        if !matches!(input.byte(pos), b'\t' | b' ') {
+                            break 'to_line_in_first_10;
+                        }
+                        pos += 1;
+                        if !input.skip_0(&mut pos) { cold();
+                            self.emit_capture(make::Indent, input, capture.mark, pos, pos);
+                            break 'to_line_in_cells_87;
+                        }
+                        break 'to_line_in_first_10;
+                    }
                 }
-                'to_line_in_cells_87: {
-                    'to_line_in_first_10: {
-                        v_in_table_2 = v_in_table;
-                        self.emit_bracket(make::LineStart, pos);
-                        self.set_mark(capture, pos);
+                self.emit_capture(make::Indent, input, capture.mark, pos, pos);
+                if matches!(input.byte(pos), b'|') {
+                    pos += 1;
+                    'to_first_cell_start_17: {
+                        if pos >= input.end { cold();
+                            break 'to_first_cell_start_17;
+                        }
                         if matches!(input.byte(pos), b'\t' | b' ') {
                             pos += 1;
                             if pos >= input.end { cold();
-                                self.emit_capture(make::Indent, input, capture.mark, pos, pos);
-                                break 'to_line_in_cells_87;
+                                break 'to_first_cell_start_17;
                             }
                             if !matches!(input.byte(pos), b'\t' | b' ') {
-                                break 'to_line_in_first_10;
+                                break 'to_first_cell_start_17;
                             }
                             pos += 1;
                             if !input.skip_0(&mut pos) { cold();
-                                self.emit_capture(make::Indent, input, capture.mark, pos, pos);
-                                break 'to_line_in_cells_87;
                             }
-                            break 'to_line_in_first_10;
+                            break 'to_first_cell_start_17;
                         }
                     }
-                    self.emit_capture(make::Indent, input, capture.mark, pos, pos);
-                    if matches!(input.byte(pos), b'|') {
-                        pos += 1;
-                        'to_first_cell_start_17: {
-                            if pos >= input.end { cold();
-                                break 'to_first_cell_start_17;
-                            }
-                            if matches!(input.byte(pos), b'\t' | b' ') {
-                                pos += 1;
-                                if pos >= input.end { cold();
-                                    break 'to_first_cell_start_17;
-                                }
-                                if !matches!(input.byte(pos), b'\t' | b' ') {
-                                    break 'to_first_cell_start_17;
-                                }
-                                pos += 1;
-                                if !input.skip_0(&mut pos) { cold();
-                                }
-                                break 'to_first_cell_start_17;
-                            }
-                        }
-                        'to_first_cell_done_84: {
-                            v_in_table_3 = v_in_table_2;
-                            self.emit_bracket(make::CellStart, pos);
-                            self.set_mark(capture, pos);
-                            if v_in_table_3 == 0 {
-                                'to_first_cell_start_83: {
-                                    'to_first_cell_word_80: {
-                                        'to_first_cell_word_78: {
-                                            'to_first_cell_word_77: {
-                                                if pos >= input.end { cold();
+                    'to_first_cell_done_84: {
+                        v_in_table_3 = v_in_table_2;
+                        self.emit_bracket(make::CellStart, pos);
+                        self.set_mark(capture, pos);
+                        if v_in_table_3 == 0 {
+                            'to_first_cell_start_83: {
+                                'to_first_cell_word_80: {
+                                    'to_first_cell_word_78: {
+                                        'to_first_cell_word_77: {
+                                            if pos >= input.end { cold();
+                                                break 'to_first_cell_start_83;
+                                            }
+                                            match TABLE_1[usize::from(input.byte(pos))] {
+                                                1 => { // b'\x00'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
                                                     break 'to_first_cell_start_83;
                                                 }
-                                                match TABLE_1[usize::from(input.byte(pos))] {
-                                                    1 => { // b'\x00'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                                                        break 'to_first_cell_start_83;
-                                                    }
-                                                    2 => { // b'e'
-                                                        if input.has(pos, b"entry-point") {
-                                                            pos += 11;
-                                                            self.set_term(capture, pos);
-                                                            if pos >= input.end { cold();
-                                                                break 'to_first_cell_word_80;
-                                                            }
-                                                            match TABLE_2[usize::from(input.byte(pos))] {
-                                                                1 => { // b'\t' | b' '
-                                                                    pos += 1;
-                                                                    if pos >= input.end { cold();
-                                                                        break 'to_first_cell_word_80;
-                                                                    }
-                                                                    match TABLE_2[usize::from(input.byte(pos))] {
-                                                                        1 => { // b'\t' | b' '
-                                                                            pos += 1;
-                                                                            if !input.skip_0(&mut pos) { cold();
-                                                                                break 'to_first_cell_word_80;
-                                                                            }
-                                                                            break 'to_first_cell_word_77;
-                                                                        }
-                                                                        2 => { // b'+' | b'-' | b'='
-                                                                            break 'to_first_cell_word_78;
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_first_cell_word_80;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                2 => { // b'+' | b'-' | b'='
-                                                                    break 'to_first_cell_word_78;
-                                                                }
-                                                                _ => {
-                                                                    break 'to_first_cell_word_80;
-                                                                }
-                                                            }
-                                                        }
-                                                    }
-                                                    _ => {
-                                                    }
-                                                }
-                                                if !input.skip_4(&mut pos) { cold();
-                                                    self.set_term(capture, pos);
-                                                    break 'to_first_cell_word_80;
-                                                }
-                                                self.set_term(capture, pos);
-                                                match TABLE_2[usize::from(input.byte(pos))] {
-                                                    1 => { // b'\t' | b' '
-                                                        pos += 1;
+                                                2 => { // b'e'
+                                                    if input.has(pos, b"entry-point") {
+                                                        pos += 11;
+                                                        self.set_term(capture, pos);
                                                         if pos >= input.end { cold();
                                                             break 'to_first_cell_word_80;
                                                         }
                                                         match TABLE_2[usize::from(input.byte(pos))] {
                                                             1 => { // b'\t' | b' '
                                                                 pos += 1;
-                                                                if !input.skip_0(&mut pos) { cold();
+                                                                if pos >= input.end { cold();
                                                                     break 'to_first_cell_word_80;
+                                                                }
+                                                                match TABLE_2[usize::from(input.byte(pos))] {
+                                                                    1 => { // b'\t' | b' '
+                                                                        pos += 1;
+                                                                        if !input.skip_0(&mut pos) { cold();
+                                                                            break 'to_first_cell_word_80;
+                                                                        }
+                                                                        break 'to_first_cell_word_77;
+                                                                    }
+                                                                    2 => { // b'+' | b'-' | b'='
+                                                                        break 'to_first_cell_word_78;
+                                                                    }
+                                                                    _ => {
+                                                                        break 'to_first_cell_word_80;
+                                                                    }
                                                                 }
                                                             }
                                                             2 => { // b'+' | b'-' | b'='
@@ -1422,37 +1393,48 @@ mod desc_parser {
                                                             }
                                                         }
                                                     }
-                                                    2 => { // b'+' | b'-' | b'='
-                                                        break 'to_first_cell_word_78;
-                                                    }
-                                                    _ => {
-                                                        break 'to_first_cell_word_80;
-                                                    }
+                                                }
+                                                _ => {
                                                 }
                                             }
-                                            if !matches!(input.byte(pos), b'+' | b'-' | b'=') {
+                                            if !input.skip_4(&mut pos) { cold();
+                                                self.set_term(capture, pos);
                                                 break 'to_first_cell_word_80;
                                             }
+                                            self.set_term(capture, pos);
+                                            match TABLE_2[usize::from(input.byte(pos))] {
+                                                1 => { // b'\t' | b' '
+                                                    pos += 1;
+                                                    if pos >= input.end { cold();
+                                                        break 'to_first_cell_word_80;
+                                                    }
+                                                    match TABLE_2[usize::from(input.byte(pos))] {
+                                                        1 => { // b'\t' | b' '
+                                                            pos += 1;
+                                                            if !input.skip_0(&mut pos) { cold();
+                                                                break 'to_first_cell_word_80;
+                                                            }
+                                                        }
+                                                        2 => { // b'+' | b'-' | b'='
+                                                            break 'to_first_cell_word_78;
+                                                        }
+                                                        _ => {
+                                                            break 'to_first_cell_word_80;
+                                                        }
+                                                    }
+                                                }
+                                                2 => { // b'+' | b'-' | b'='
+                                                    break 'to_first_cell_word_78;
+                                                }
+                                                _ => {
+                                                    break 'to_first_cell_word_80;
+                                                }
+                                            }
                                         }
-                                        pos = self.parse_after_word(pos);
-                                        self.reload(capture);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            return self.halt(pos);
+                                        if !matches!(input.byte(pos), b'+' | b'-' | b'=') {
+                                            break 'to_first_cell_word_80;
                                         }
-                                        break 'to_first_cell_done_84;
                                     }
-                                    pos = self.parse_declaration(pos);
-                                    self.reload(capture);
-                                    if pos != HALT { v_in_table_3 = self.state.value; }
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        return self.halt(pos);
-                                    }
-                                    if v_in_table_3 >= 0 {
-                                        break 'to_first_cell_done_84;
-                                    }
-                                    v_in_table_3 = 0;
                                     pos = self.parse_after_word(pos);
                                     self.reload(capture);
                                     if pos == HALT {
@@ -1461,7 +1443,18 @@ mod desc_parser {
                                     }
                                     break 'to_first_cell_done_84;
                                 }
-                                pos = self.parse_cell_body(pos);
+                                pos = self.parse_declaration(pos);
+                                self.reload(capture);
+                                if pos != HALT { v_in_table_3 = self.state.value; }
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    return self.halt(pos);
+                                }
+                                if v_in_table_3 >= 0 {
+                                    break 'to_first_cell_done_84;
+                                }
+                                v_in_table_3 = 0;
+                                pos = self.parse_after_word(pos);
                                 self.reload(capture);
                                 if pos == HALT {
                                     pos = self.halted_at();
@@ -1469,943 +1462,761 @@ mod desc_parser {
                                 }
                                 break 'to_first_cell_done_84;
                             }
-                            'to_table_entry_start_62: {
-                                'to_table_entry_arrow_61: {
-                                    'to_table_entry_arrow_56: {
-                                        'to_table_entry_arrow_48: {
-                                            'to_table_entry_arrow_47: {
-                                                'to_table_entry_word_40: {
-                                                    'to_table_entry_word_24: {
-                                                        if pos >= input.end { cold();
-                                                            break 'to_table_entry_start_62;
+                            pos = self.parse_cell_body(pos);
+                            self.reload(capture);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            break 'to_first_cell_done_84;
+                        }
+                        'to_table_entry_start_62: {
+                            'to_table_entry_arrow_61: {
+                                'to_table_entry_arrow_56: {
+                                    'to_table_entry_arrow_48: {
+                                        'to_table_entry_arrow_47: {
+                                            'to_table_entry_word_40: {
+                                                'to_table_entry_word_24: {
+                                                    if pos >= input.end { cold();
+                                                        break 'to_table_entry_start_62;
+                                                    }
+                                                    match TABLE_0[usize::from(input.byte(pos))] {
+                                                        1 => { // b'\n' | b';' | b'|'
+                                                            break 'to_table_entry_arrow_61;
                                                         }
-                                                        match TABLE_0[usize::from(input.byte(pos))] {
-                                                            1 => { // b'\n' | b';' | b'|'
+                                                        2 => { cold(); // b'\r'
+                                                            if input.has(pos, b"\r\n") {
                                                                 break 'to_table_entry_arrow_61;
                                                             }
-                                                            2 => { cold(); // b'\r'
-                                                                if input.has(pos, b"\r\n") {
-                                                                    break 'to_table_entry_arrow_61;
+                                                        }
+                                                        3 => { // b'\''
+                                                            self.emit_literal(make::Keyword, b"", pos);
+                                                            pos = self.parse_quoted(pos);
+                                                            self.reload(capture);
+                                                            if S::INTERRUPTS && pos == HALT {
+                                                                return HALT;
+                                                            }
+                                                            if pos >= input.end { cold();
+                                                                break 'to_table_entry_start_62;
+                                                            }
+                                                            match input.byte(pos) {
+                                                                b'\t' | b' ' => {
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        break 'to_table_entry_start_62;
+                                                                    }
+                                                                    match input.byte(pos) {
+                                                                        b'\t' | b' ' => {
+                                                                            pos += 1;
+                                                                            if !input.skip_0(&mut pos) { cold();
+                                                                                break 'to_table_entry_start_62;
+                                                                            }
+                                                                            break 'to_table_entry_arrow_47;
+                                                                        }
+                                                                        b'=' => {
+                                                                            break 'to_table_entry_arrow_48;
+                                                                        }
+                                                                        _ => { cold();
+                                                                            break 'to_table_entry_arrow_56;
+                                                                        }
+                                                                    }
+                                                                }
+                                                                b'=' => {
+                                                                    break 'to_table_entry_arrow_48;
+                                                                }
+                                                                _ => { cold();
+                                                                    break 'to_table_entry_arrow_56;
                                                                 }
                                                             }
-                                                            3 => { // b'\''
-                                                                self.emit_literal(make::Keyword, b"", pos);
-                                                                pos = self.parse_quoted(pos);
+                                                        }
+                                                        _ => {
+                                                            if !input.skip_1(&mut pos) { cold();
+                                                                break 'to_table_entry_start_62;
+                                                            }
+                                                            if matches!(input.byte(pos), b'[') {
+                                                                self.set_term(capture, pos);
+                                                                pos = self.parse_declaration(pos);
                                                                 self.reload(capture);
-                                                                if S::INTERRUPTS && pos == HALT {
-                                                                    return HALT;
+                                                                if pos != HALT { v_opens_table = self.state.value; }
+                                                                if pos == HALT {
+                                                                    pos = self.halted_at();
+                                                                    return self.halt(pos);
                                                                 }
-                                                                if pos >= input.end { cold();
-                                                                    break 'to_table_entry_start_62;
+                                                                if v_opens_table >= 0 {
+                                                                    break 'to_table_entry_word_40;
                                                                 }
-                                                                match input.byte(pos) {
-                                                                    b'\t' | b' ' => {
-                                                                        pos += 1;
-                                                                        if pos >= input.end { cold();
-                                                                            break 'to_table_entry_start_62;
-                                                                        }
-                                                                        match input.byte(pos) {
-                                                                            b'\t' | b' ' => {
-                                                                                pos += 1;
-                                                                                if !input.skip_0(&mut pos) { cold();
-                                                                                    break 'to_table_entry_start_62;
-                                                                                }
-                                                                                break 'to_table_entry_arrow_47;
-                                                                            }
-                                                                            b'=' => {
-                                                                                break 'to_table_entry_arrow_48;
-                                                                            }
-                                                                            _ => { cold();
-                                                                                break 'to_table_entry_arrow_56;
-                                                                            }
-                                                                        }
-                                                                    }
-                                                                    b'=' => {
-                                                                        break 'to_table_entry_arrow_48;
-                                                                    }
-                                                                    _ => { cold();
-                                                                        break 'to_table_entry_arrow_56;
-                                                                    }
-                                                                }
-                                                            }
-                                                            _ => {
-                                                                if !input.skip_1(&mut pos) { cold();
-                                                                    break 'to_table_entry_start_62;
-                                                                }
-                                                                if matches!(input.byte(pos), b'[') {
-                                                                    self.set_term(capture, pos);
-                                                                    pos = self.parse_declaration(pos);
-                                                                    self.reload(capture);
-                                                                    if pos != HALT { v_opens_table = self.state.value; }
-                                                                    if pos == HALT {
-                                                                        pos = self.halted_at();
-                                                                        return self.halt(pos);
-                                                                    }
-                                                                    if v_opens_table >= 0 {
-                                                                        break 'to_table_entry_word_40;
-                                                                    }
-                                                                    break 'to_table_entry_word_24;
-                                                                }
+                                                                break 'to_table_entry_word_24;
                                                             }
                                                         }
                                                     }
-                                                    'in_table_entry_word_24: loop {
-                                                        obey_stop!(self);
-                                                        'to_table_entry_word_38: {
-                                                            if !input.skip_2(&mut pos) { cold();
+                                                }
+                                                'in_table_entry_word_24: loop {
+                                                    obey_stop!(self);
+                                                    'to_table_entry_word_38: {
+                                                        if !input.skip_2(&mut pos) { cold();
+                                                            self.set_term(capture, pos);
+                                                            break 'to_table_entry_word_38;
+                                                        }
+                                                        if matches!(input.byte(pos), b'\r') { cold();
+                                                            if input.has(pos, b"\r\n") {
                                                                 self.set_term(capture, pos);
                                                                 break 'to_table_entry_word_38;
                                                             }
-                                                            if matches!(input.byte(pos), b'\r') { cold();
-                                                                if input.has(pos, b"\r\n") {
-                                                                    self.set_term(capture, pos);
-                                                                    break 'to_table_entry_word_38;
-                                                                }
-                                                                pos += 1;
-                                                                continue 'in_table_entry_word_24;
+                                                            pos += 1;
+                                                            continue 'in_table_entry_word_24;
+                                                        }
+                                                        self.set_term(capture, pos);
+                                                        if matches!(input.byte(pos), b'\t' | b' ') {
+                                                            pos += 1;
+                                                            if pos >= input.end { cold();
+                                                                break 'to_table_entry_word_38;
                                                             }
-                                                            self.set_term(capture, pos);
-                                                            if matches!(input.byte(pos), b'\t' | b' ') {
-                                                                pos += 1;
-                                                                if pos >= input.end { cold();
-                                                                    break 'to_table_entry_word_38;
-                                                                }
-                                                                match input.byte(pos) {
-                                                                    b'\t' | b' ' => {
-                                                                        pos += 1;
-                                                                        if !input.skip_0(&mut pos) { cold();
-                                                                            break 'to_table_entry_word_38;
-                                                                        }
-                                                                        if !matches!(input.byte(pos), b'=') {
-                                                                            break 'to_table_entry_word_38;
-                                                                        }
+                                                            match input.byte(pos) {
+                                                                b'\t' | b' ' => {
+                                                                    pos += 1;
+                                                                    if !input.skip_0(&mut pos) { cold();
+                                                                        break 'to_table_entry_word_38;
                                                                     }
-                                                                    b'=' => {
-                                                                    }
-                                                                    _ => {
+                                                                    if !matches!(input.byte(pos), b'=') {
                                                                         break 'to_table_entry_word_38;
                                                                     }
                                                                 }
-                                                                if !input.has(pos, b"=>") {
+                                                                b'=' => {
+                                                                }
+                                                                _ => {
                                                                     break 'to_table_entry_word_38;
                                                                 }
-                                                                self.emit_literal(make::Keyword, b"", pos);
-                                                                self.emit_capture(make::Text, input, capture.mark, capture.term, pos);
-                                                                break 'to_table_entry_arrow_48;
                                                             }
+                                                            if !input.has(pos, b"=>") {
+                                                                break 'to_table_entry_word_38;
+                                                            }
+                                                            self.emit_literal(make::Keyword, b"", pos);
+                                                            self.emit_capture(make::Text, input, capture.mark, capture.term, pos);
+                                                            break 'to_table_entry_arrow_48;
                                                         }
-                                                        pos = self.parse_declaration(pos);
-                                                        self.reload(capture);
-                                                        if pos != HALT { v_opens_table = self.state.value; }
-                                                        if pos == HALT {
-                                                            pos = self.halted_at();
-                                                            return self.halt(pos);
-                                                        }
-                                                        if v_opens_table >= 0 {
-                                                            break 'to_table_entry_word_40;
-                                                        }
-                                                        break 'to_table_entry_arrow_47;
                                                     }
+                                                    pos = self.parse_declaration(pos);
+                                                    self.reload(capture);
+                                                    if pos != HALT { v_opens_table = self.state.value; }
+                                                    if pos == HALT {
+                                                        pos = self.halted_at();
+                                                        return self.halt(pos);
+                                                    }
+                                                    if v_opens_table >= 0 {
+                                                        break 'to_table_entry_word_40;
+                                                    }
+                                                    break 'to_table_entry_arrow_47;
                                                 }
-                                                v_in_table_3 = v_opens_table;
-                                                break 'to_first_cell_done_84;
                                             }
-                                            if pos >= input.end { cold();
-                                                break 'to_table_entry_start_62;
-                                            }
-                                            if !matches!(input.byte(pos), b'=') {
-                                                break 'to_table_entry_arrow_56;
-                                            }
+                                            v_in_table_3 = v_opens_table;
+                                            break 'to_first_cell_done_84;
                                         }
-                                        if input.has(pos, b"=>") {
-                                            pos += 2;
-                                            'to_table_entry_arrow_55: {
+                                        if pos >= input.end { cold();
+                                            break 'to_table_entry_start_62;
+                                        }
+                                        if !matches!(input.byte(pos), b'=') {
+                                            break 'to_table_entry_arrow_56;
+                                        }
+                                    }
+                                    if input.has(pos, b"=>") {
+                                        pos += 2;
+                                        'to_table_entry_arrow_55: {
+                                            if pos >= input.end { cold();
+                                                break 'to_table_entry_arrow_55;
+                                            }
+                                            if matches!(input.byte(pos), b'\t' | b' ') {
+                                                pos += 1;
                                                 if pos >= input.end { cold();
                                                     break 'to_table_entry_arrow_55;
                                                 }
-                                                if matches!(input.byte(pos), b'\t' | b' ') {
-                                                    pos += 1;
-                                                    if pos >= input.end { cold();
-                                                        break 'to_table_entry_arrow_55;
-                                                    }
-                                                    if !matches!(input.byte(pos), b'\t' | b' ') {
-                                                        break 'to_table_entry_arrow_55;
-                                                    }
-                                                    pos += 1;
-                                                    if !input.skip_0(&mut pos) { cold();
-                                                    }
+                                                if !matches!(input.byte(pos), b'\t' | b' ') {
                                                     break 'to_table_entry_arrow_55;
                                                 }
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                }
+                                                break 'to_table_entry_arrow_55;
                                             }
-                                            pos = self.parse_name(input, capture, pos);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
-                                            }
-                                            break 'to_table_entry_arrow_61;
                                         }
-                                    }
-                                    self.emit_error(ParseErrorCode::ExpectedArrow, pos);
-                                    'in_table_entry_arrow_57: loop {
-                                        obey_stop!(self);
-                                        if !input.skip_3(&mut pos) { cold();
-                                            break 'to_table_entry_arrow_61;
-                                        }
-                                        if matches!(input.byte(pos), b'\r') { cold();
-                                            if input.has(pos, b"\r\n") {
-                                                break 'to_table_entry_arrow_61;
-                                            }
-                                            pos += 1;
-                                            continue 'in_table_entry_arrow_57;
+                                        pos = self.parse_name(input, capture, pos);
+                                        if S::INTERRUPTS && pos == HALT {
+                                            return HALT;
                                         }
                                         break 'to_table_entry_arrow_61;
                                     }
                                 }
-                                v_in_table_3 = 1;
-                                break 'to_first_cell_done_84;
-                            }
-                            v_in_table_3 = 0;
-                        }
-                        self.emit_bracket(make::CellEnd, pos);
-                        v_in_table_2 = v_in_table_3;
-                        break 'to_line_in_cells_87;
-                    }
-                }
-                'in_line_in_cells_87: loop {
-                    obey_stop!(self);
-                    'to_line_in_cells_143: {
-                        'to_blanks_next_133: {
-                            'to_blanks_next_102: {
-                                'to_line_in_cells_97: {
-                                    'to_line_in_cells_96: {
-                                        'to_line_in_cells_94: {
-                                            if pos >= input.end { cold();
-                                                break 'to_line_in_cells_143;
-                                            }
-                                            match TABLE_3[usize::from(input.byte(pos))] {
-                                                1 => { // b'\t' | b' '
-                                                    pos += 1;
-                                                    if pos >= input.end { cold();
-                                                        break 'to_line_in_cells_143;
-                                                    }
-                                                    match TABLE_3[usize::from(input.byte(pos))] {
-                                                        1 => { // b'\t' | b' '
-                                                            pos += 1;
-                                                            if !input.skip_0(&mut pos) { cold();
-                                                                break 'to_line_in_cells_143;
-                                                            }
-                                                            match input.byte(pos) {
-                                                                b'\n' => {
-                                                                }
-                                                                b'\r' => { cold();
-                                                                    break 'to_line_in_cells_94;
-                                                                }
-                                                                b';' => {
-                                                                    break 'to_blanks_next_102;
-                                                                }
-                                                                b'|' => {
-                                                                    break 'to_blanks_next_133;
-                                                                }
-                                                                _ => { cold();
-                                                                    break 'to_line_in_cells_97;
-                                                                }
-                                                            }
-                                                        }
-                                                        2 => { // b'\n'
-                                                        }
-                                                        3 => { cold(); // b'\r'
-                                                            break 'to_line_in_cells_94;
-                                                        }
-                                                        4 => { // b';'
-                                                            break 'to_blanks_next_102;
-                                                        }
-                                                        5 => { // b'|'
-                                                            break 'to_blanks_next_133;
-                                                        }
-                                                        _ => { cold();
-                                                            break 'to_line_in_cells_97;
-                                                        }
-                                                    }
-                                                }
-                                                2 => { // b'\n'
-                                                }
-                                                3 => { cold(); // b'\r'
-                                                    break 'to_line_in_cells_94;
-                                                }
-                                                4 => { // b';'
-                                                    break 'to_blanks_next_102;
-                                                }
-                                                5 => { // b'|'
-                                                    break 'to_blanks_next_133;
-                                                }
-                                                _ => { cold();
-                                                    break 'to_line_in_cells_97;
-                                                }
-                                            }
-                                            v_width = 1;
-                                            break 'to_line_in_cells_96;
-                                        }
-                                        if !input.has(pos, b"\r\n") {
-                                            break 'to_line_in_cells_97;
-                                        }
-                                        v_width = 2;
-                                    }
-                                    self.emit_bracket(make::LineEnd, pos);
-                                    pos += offset(v_width);
-                                    v_in_table = v_in_table_2;
-                                    continue 'in_file_lines_4;
-                                }
-                                self.emit_error(ParseErrorCode::ExpectedCell, pos);
-                                'in_line_in_cells_98: loop {
+                                self.emit_error(ParseErrorCode::ExpectedArrow, pos);
+                                'in_table_entry_arrow_57: loop {
                                     obey_stop!(self);
                                     if !input.skip_3(&mut pos) { cold();
-                                        continue 'in_line_in_cells_87;
+                                        break 'to_table_entry_arrow_61;
                                     }
                                     if matches!(input.byte(pos), b'\r') { cold();
                                         if input.has(pos, b"\r\n") {
-                                            continue 'in_line_in_cells_87;
+                                            break 'to_table_entry_arrow_61;
                                         }
                                         pos += 1;
-                                        continue 'in_line_in_cells_98;
+                                        continue 'in_table_entry_arrow_57;
                                     }
-                                    continue 'in_line_in_cells_87;
+                                    break 'to_table_entry_arrow_61;
                                 }
                             }
-                            self.emit_bracket(make::CommentStart, pos);
-                            pos += 1;
-                            'to_comment_start_132: {
-                                'to_comment_start_128: {
-                                    if pos >= input.end { cold();
-                                        break 'to_comment_start_132;
-                                    }
-                                    match input.byte(pos) {
-                                        b'\t' | b' ' => {
-                                            pos += 1;
-                                            if pos >= input.end { cold();
-                                                break 'to_comment_start_132;
+                            v_in_table_3 = 1;
+                            break 'to_first_cell_done_84;
+                        }
+                        v_in_table_3 = 0;
+                    }
+                    self.emit_bracket(make::CellEnd, pos);
+                    v_in_table_2 = v_in_table_3;
+                    break 'to_line_in_cells_87;
+                }
+            }
+            'in_line_in_cells_87: loop {
+                obey_stop!(self);
+                'to_line_in_cells_143: {
+                    'to_blanks_next_133: {
+                        'to_blanks_next_102: {
+                            'to_line_in_cells_97: {
+                                'to_line_in_cells_96: {
+                                    'to_line_in_cells_94: {
+                                        if pos >= input.end { cold();
+                                            break 'to_line_in_cells_143;
+                                        }
+                                        match TABLE_3[usize::from(input.byte(pos))] {
+                                            1 => { // b'\t' | b' '
+                                                pos += 1;
+                                                if pos >= input.end { cold();
+                                                    break 'to_line_in_cells_143;
+                                                }
+                                                match TABLE_3[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\t' | b' '
+                                                        pos += 1;
+                                                        if !input.skip_0(&mut pos) { cold();
+                                                            break 'to_line_in_cells_143;
+                                                        }
+                                                        match input.byte(pos) {
+                                                            b'\n' => {
+                                                            }
+                                                            b'\r' => { cold();
+                                                                break 'to_line_in_cells_94;
+                                                            }
+                                                            b';' => {
+                                                                break 'to_blanks_next_102;
+                                                            }
+                                                            b'|' => {
+                                                                break 'to_blanks_next_133;
+                                                            }
+                                                            _ => { cold();
+                                                                break 'to_line_in_cells_97;
+                                                            }
+                                                        }
+                                                    }
+                                                    2 => { // b'\n'
+                                                    }
+                                                    3 => { cold(); // b'\r'
+                                                        break 'to_line_in_cells_94;
+                                                    }
+                                                    4 => { // b';'
+                                                        break 'to_blanks_next_102;
+                                                    }
+                                                    5 => { // b'|'
+                                                        break 'to_blanks_next_133;
+                                                    }
+                                                    _ => { cold();
+                                                        break 'to_line_in_cells_97;
+                                                    }
+                                                }
                                             }
-                                            match input.byte(pos) {
-                                                b'\t' | b' ' => {
-                                                    pos += 1;
-                                                    if !input.skip_0(&mut pos) { cold();
-                                                        break 'to_comment_start_132;
-                                                    }
-                                                    if !matches!(input.byte(pos), b'a') {
-                                                        break 'to_comment_start_128;
-                                                    }
+                                            2 => { // b'\n'
+                                            }
+                                            3 => { cold(); // b'\r'
+                                                break 'to_line_in_cells_94;
+                                            }
+                                            4 => { // b';'
+                                                break 'to_blanks_next_102;
+                                            }
+                                            5 => { // b'|'
+                                                break 'to_blanks_next_133;
+                                            }
+                                            _ => { cold();
+                                                break 'to_line_in_cells_97;
+                                            }
+                                        }
+                                        v_width = 1;
+                                        break 'to_line_in_cells_96;
+                                    }
+                                    if !input.has(pos, b"\r\n") {
+                                        break 'to_line_in_cells_97;
+                                    }
+                                    v_width = 2;
+                                }
+                                self.emit_bracket(make::LineEnd, pos);
+                                pos += offset(v_width);
+                                v_in_table = v_in_table_2;
+                                continue 'in_file_lines_4;
+                            }
+                            self.emit_error(ParseErrorCode::ExpectedCell, pos);
+                            'in_line_in_cells_98: loop {
+                                obey_stop!(self);
+                                if !input.skip_3(&mut pos) { cold();
+                                    continue 'in_line_in_cells_87;
+                                }
+                                if matches!(input.byte(pos), b'\r') { cold();
+                                    if input.has(pos, b"\r\n") {
+                                        continue 'in_line_in_cells_87;
+                                    }
+                                    pos += 1;
+                                    continue 'in_line_in_cells_98;
+                                }
+                                continue 'in_line_in_cells_87;
+                            }
+                        }
+                        self.emit_bracket(make::CommentStart, pos);
+                        pos += 1;
+                        'to_comment_start_132: {
+                            'to_comment_start_128: {
+                                if pos >= input.end { cold();
+                                    break 'to_comment_start_132;
+                                }
+                                match input.byte(pos) {
+                                    b'\t' | b' ' => {
+                                        pos += 1;
+                                        if pos >= input.end { cold();
+                                            break 'to_comment_start_132;
+                                        }
+                                        match input.byte(pos) {
+                                            b'\t' | b' ' => {
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                    break 'to_comment_start_132;
                                                 }
-                                                b'a' => {
-                                                }
-                                                _ => {
+                                                if !matches!(input.byte(pos), b'a') {
                                                     break 'to_comment_start_128;
                                                 }
                                             }
-                                        }
-                                        b'a' => {
-                                        }
-                                        _ => {
-                                            break 'to_comment_start_128;
+                                            b'a' => {
+                                            }
+                                            _ => {
+                                                break 'to_comment_start_128;
+                                            }
                                         }
                                     }
-                                    if input.has(pos, b"allow(") {
-                                        pos += 6;
-                                        'in_comment_allowed_111: loop {
-                                            obey_stop!(self);
-                                            'to_comment_allowed_124: {
-                                                'to_comment_allowed_118: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_comment_start_132;
-                                                    }
-                                                    match TABLE_4[usize::from(input.byte(pos))] {
-                                                        1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
-                                                            break 'to_comment_allowed_124;
-                                                        }
-                                                        2 => { // b' ' | b','
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_comment_start_132;
-                                                            }
-                                                            match TABLE_4[usize::from(input.byte(pos))] {
-                                                                1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
-                                                                    break 'to_comment_allowed_124;
-                                                                }
-                                                                2 => { // b' ' | b','
-                                                                    pos += 1;
-                                                                    if !input.skip_5(&mut pos) { cold();
-                                                                        break 'to_comment_start_132;
-                                                                    }
-                                                                    match TABLE_5[usize::from(input.byte(pos))] {
-                                                                        1 => { // b'\x00'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
-                                                                            break 'to_comment_allowed_124;
-                                                                        }
-                                                                        2 => { cold(); // b'\x80'..=b'\xff'
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_comment_allowed_118;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                3 => { cold(); // b'\x80'..=b'\xff'
-                                                                }
-                                                                _ => {
-                                                                    break 'to_comment_allowed_118;
-                                                                }
-                                                            }
-                                                        }
-                                                        3 => { cold(); // b'\x80'..=b'\xff'
-                                                        }
-                                                        _ => {
-                                                            break 'to_comment_allowed_118;
-                                                        }
-                                                    }
-                                                    if !input.char_at(pos, CHARS_0, &mut v_width_2) {
-                                                        break 'to_comment_allowed_124;
-                                                    }
-                                                }
-                                                self.set_mark(capture, pos);
-                                                'in_comment_allowed_119: loop {
-                                                    obey_stop!(self);
-                                                    'to_comment_allowed_123: {
-                                                        if !input.skip_6(&mut pos) { cold();
-                                                            break 'to_comment_allowed_123;
-                                                        }
-                                                        if matches!(input.byte(pos), b'\r') { cold();
-                                                            if input.has(pos, b"\r\n") {
-                                                                break 'to_comment_allowed_123;
-                                                            }
-                                                            pos += 1;
-                                                            continue 'in_comment_allowed_119;
-                                                        }
-                                                    }
-                                                    self.emit_capture(make::Allow, input, capture.mark, pos, pos);
-                                                    continue 'in_comment_allowed_111;
-                                                }
-                                            }
-                                            'in_comment_allowed_124: loop {
-                                                obey_stop!(self);
-                                                if !input.skip_3(&mut pos) { cold();
+                                    b'a' => {
+                                    }
+                                    _ => {
+                                        break 'to_comment_start_128;
+                                    }
+                                }
+                                if input.has(pos, b"allow(") {
+                                    pos += 6;
+                                    'in_comment_allowed_111: loop {
+                                        obey_stop!(self);
+                                        'to_comment_allowed_124: {
+                                            'to_comment_allowed_118: {
+                                                if pos >= input.end { cold();
                                                     break 'to_comment_start_132;
                                                 }
-                                                if matches!(input.byte(pos), b'\r') { cold();
-                                                    if input.has(pos, b"\r\n") {
-                                                        break 'to_comment_start_132;
+                                                match TABLE_4[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
+                                                        break 'to_comment_allowed_124;
                                                     }
-                                                    pos += 1;
-                                                    continue 'in_comment_allowed_124;
+                                                    2 => { // b' ' | b','
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            break 'to_comment_start_132;
+                                                        }
+                                                        match TABLE_4[usize::from(input.byte(pos))] {
+                                                            1 => { // b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
+                                                                break 'to_comment_allowed_124;
+                                                            }
+                                                            2 => { // b' ' | b','
+                                                                pos += 1;
+                                                                if !input.skip_5(&mut pos) { cold();
+                                                                    break 'to_comment_start_132;
+                                                                }
+                                                                match TABLE_5[usize::from(input.byte(pos))] {
+                                                                    1 => { // b'\x00'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f'
+                                                                        break 'to_comment_allowed_124;
+                                                                    }
+                                                                    2 => { cold(); // b'\x80'..=b'\xff'
+                                                                    }
+                                                                    _ => {
+                                                                        break 'to_comment_allowed_118;
+                                                                    }
+                                                                }
+                                                            }
+                                                            3 => { cold(); // b'\x80'..=b'\xff'
+                                                            }
+                                                            _ => {
+                                                                break 'to_comment_allowed_118;
+                                                            }
+                                                        }
+                                                    }
+                                                    3 => { cold(); // b'\x80'..=b'\xff'
+                                                    }
+                                                    _ => {
+                                                        break 'to_comment_allowed_118;
+                                                    }
                                                 }
-                                                break 'to_comment_start_132;
+                                                if !input.char_at(pos, CHARS_0, &mut v_width_2) {
+                                                    break 'to_comment_allowed_124;
+                                                }
+                                            }
+                                            self.set_mark(capture, pos);
+                                            'in_comment_allowed_119: loop {
+                                                obey_stop!(self);
+                                                'to_comment_allowed_123: {
+                                                    if !input.skip_6(&mut pos) { cold();
+                                                        break 'to_comment_allowed_123;
+                                                    }
+                                                    if matches!(input.byte(pos), b'\r') { cold();
+                                                        if input.has(pos, b"\r\n") {
+                                                            break 'to_comment_allowed_123;
+                                                        }
+                                                        pos += 1;
+                                                        continue 'in_comment_allowed_119;
+                                                    }
+                                                }
+                                                self.emit_capture(make::Allow, input, capture.mark, pos, pos);
+                                                continue 'in_comment_allowed_111;
                                             }
                                         }
-                                    }
-                                }
-                                'in_comment_start_128: loop {
-                                    obey_stop!(self);
-                                    if !input.skip_3(&mut pos) { cold();
-                                        break 'to_comment_start_132;
-                                    }
-                                    if matches!(input.byte(pos), b'\r') { cold();
-                                        if input.has(pos, b"\r\n") {
+                                        'in_comment_allowed_124: loop {
+                                            obey_stop!(self);
+                                            if !input.skip_3(&mut pos) { cold();
+                                                break 'to_comment_start_132;
+                                            }
+                                            if matches!(input.byte(pos), b'\r') { cold();
+                                                if input.has(pos, b"\r\n") {
+                                                    break 'to_comment_start_132;
+                                                }
+                                                pos += 1;
+                                                continue 'in_comment_allowed_124;
+                                            }
                                             break 'to_comment_start_132;
                                         }
-                                        pos += 1;
-                                        continue 'in_comment_start_128;
                                     }
+                                }
+                            }
+                            'in_comment_start_128: loop {
+                                obey_stop!(self);
+                                if !input.skip_3(&mut pos) { cold();
                                     break 'to_comment_start_132;
                                 }
-                            }
-                            self.emit_bracket(make::CommentEnd, pos);
-                            continue 'in_line_in_cells_87;
-                        }
-                        pos += 1;
-                        'to_cell_139: {
-                            if pos >= input.end { cold();
-                                break 'to_cell_139;
-                            }
-                            if matches!(input.byte(pos), b'\t' | b' ') {
-                                pos += 1;
-                                if pos >= input.end { cold();
-                                    break 'to_cell_139;
+                                if matches!(input.byte(pos), b'\r') { cold();
+                                    if input.has(pos, b"\r\n") {
+                                        break 'to_comment_start_132;
+                                    }
+                                    pos += 1;
+                                    continue 'in_comment_start_128;
                                 }
-                                if !matches!(input.byte(pos), b'\t' | b' ') {
-                                    break 'to_cell_139;
-                                }
-                                pos += 1;
-                                if !input.skip_0(&mut pos) { cold();
-                                }
-                                break 'to_cell_139;
+                                break 'to_comment_start_132;
                             }
                         }
-                        self.emit_bracket(make::CellStart, pos);
-                        pos = self.parse_cell_body(pos);
-                        self.reload(capture);
-                        if pos == HALT {
-                            pos = self.halted_at();
-                            self.emit_bracket(make::CellEnd, pos);
-                            return self.halt(pos);
-                        }
-                        self.emit_bracket(make::CellEnd, pos);
+                        self.emit_bracket(make::CommentEnd, pos);
                         continue 'in_line_in_cells_87;
                     }
-                    self.emit_bracket(make::LineEnd, pos);
-                    v_in_table = v_in_table_2;
-                    continue 'in_file_lines_4;
-                }
-            }
-        }
-
-        fn parse_declaration(&mut self, mut pos: usize) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            let mut v_opens_table: i64 = 0;
-            let mut v_is_other: i64 = 0;
-            let mut v_hit: i64 = 0;
-            let mut v_hit_2: i64 = 0;
-            match input.slice(capture.mark, capture.term) {
-                b"keywords" => {
-                    self.emit_capture(make::Keywords, input, capture.mark, capture.term, pos);
-                    v_hit = 1;
-                }
-                _ => {
-                    v_hit = 0;
-                }
-            }
-            v_opens_table = v_hit;
-            match input.slice(capture.mark, capture.term) {
-                b"parser" => {
-                    self.emit_capture(make::Parser, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"include" => {
-                    self.emit_capture(make::Include, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"entry-point" => {
-                    self.emit_capture(make::EntryPoint, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"type" => {
-                    self.emit_capture(make::Type, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"const" => {
-                    self.emit_capture(make::Const, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"var" => {
-                    self.emit_capture(make::Var, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"stack" => {
-                    self.emit_capture(make::Stack, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"class" => {
-                    self.emit_capture(make::NamedClass, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"rows" => {
-                    self.emit_capture(make::Rows, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"function" => {
-                    self.emit_capture(make::Function, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                b"state" => {
-                    self.emit_capture(make::State, input, capture.mark, capture.term, pos);
-                    v_hit_2 = 1;
-                }
-                _ => {
-                    v_hit_2 = 0;
-                }
-            }
-            v_is_other = v_hit_2;
-            if (v_opens_table == 0 && v_is_other == 0) {
-                self.state.value = -1; return done(pos);
-            }
-            'to_declaration_details_40: {
-                if pos >= input.end { cold();
-                    self.state.value = v_opens_table; return done(pos);
-                }
-                if matches!(input.byte(pos), b'[') {
                     pos += 1;
-                    'to_declaration_subject_25: {
+                    'to_cell_139: {
                         if pos >= input.end { cold();
-                            break 'to_declaration_subject_25;
+                            break 'to_cell_139;
                         }
                         if matches!(input.byte(pos), b'\t' | b' ') {
                             pos += 1;
                             if pos >= input.end { cold();
-                                break 'to_declaration_subject_25;
+                                break 'to_cell_139;
                             }
                             if !matches!(input.byte(pos), b'\t' | b' ') {
-                                break 'to_declaration_subject_25;
+                                break 'to_cell_139;
                             }
                             pos += 1;
                             if !input.skip_0(&mut pos) { cold();
                             }
+                            break 'to_cell_139;
+                        }
+                    }
+                    self.emit_bracket(make::CellStart, pos);
+                    pos = self.parse_cell_body(pos);
+                    self.reload(capture);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        self.emit_bracket(make::CellEnd, pos);
+                        return self.halt(pos);
+                    }
+                    self.emit_bracket(make::CellEnd, pos);
+                    continue 'in_line_in_cells_87;
+                }
+                self.emit_bracket(make::LineEnd, pos);
+                v_in_table = v_in_table_2;
+                continue 'in_file_lines_4;
+            }
+        }
+    }
+
+    fn parse_declaration(&mut self, mut pos: usize) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        let mut v_opens_table: i64 = 0;
+        let mut v_is_other: i64 = 0;
+        let mut v_hit: i64 = 0;
+        let mut v_hit_2: i64 = 0;
+        match input.slice(capture.mark, capture.term) {
+            b"keywords" => {
+                self.emit_capture(make::Keywords, input, capture.mark, capture.term, pos);
+                v_hit = 1;
+            }
+            _ => {
+                v_hit = 0;
+            }
+        }
+        v_opens_table = v_hit;
+        match input.slice(capture.mark, capture.term) {
+            b"parser" => {
+                self.emit_capture(make::Parser, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"include" => {
+                self.emit_capture(make::Include, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"entry-point" => {
+                self.emit_capture(make::EntryPoint, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"type" => {
+                self.emit_capture(make::Type, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"const" => {
+                self.emit_capture(make::Const, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"var" => {
+                self.emit_capture(make::Var, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"stack" => {
+                self.emit_capture(make::Stack, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"class" => {
+                self.emit_capture(make::NamedClass, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"rows" => {
+                self.emit_capture(make::Rows, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"function" => {
+                self.emit_capture(make::Function, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            b"state" => {
+                self.emit_capture(make::State, input, capture.mark, capture.term, pos);
+                v_hit_2 = 1;
+            }
+            _ => {
+                v_hit_2 = 0;
+            }
+        }
+        v_is_other = v_hit_2;
+        if (v_opens_table == 0 && v_is_other == 0) {
+            self.state.value = -1; return done(pos);
+        }
+        'to_declaration_details_40: {
+            if pos >= input.end { cold();
+                self.state.value = v_opens_table; return done(pos);
+            }
+            if matches!(input.byte(pos), b'[') {
+                pos += 1;
+                'to_declaration_subject_25: {
+                    if pos >= input.end { cold();
+                        break 'to_declaration_subject_25;
+                    }
+                    if matches!(input.byte(pos), b'\t' | b' ') {
+                        pos += 1;
+                        if pos >= input.end { cold();
                             break 'to_declaration_subject_25;
+                        }
+                        if !matches!(input.byte(pos), b'\t' | b' ') {
+                            break 'to_declaration_subject_25;
+                        }
+                        pos += 1;
+                        if !input.skip_0(&mut pos) { cold();
+                        }
+                        break 'to_declaration_subject_25;
+                    }
+                }
+                pos = self.parse_name(input, capture, pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
+                'to_declaration_type_39: {
+                    if pos >= input.end { cold();
+                        break 'to_declaration_type_39;
+                    }
+                    match input.byte(pos) {
+                        b'\t' | b' ' => {
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_declaration_type_39;
+                            }
+                            match input.byte(pos) {
+                                b'\t' | b' ' => {
+                                    pos += 1;
+                                    if !input.skip_0(&mut pos) { cold();
+                                        break 'to_declaration_type_39;
+                                    }
+                                    if !matches!(input.byte(pos), b':') {
+                                        break 'to_declaration_type_39;
+                                    }
+                                }
+                                b':' => {
+                                }
+                                _ => {
+                                    break 'to_declaration_type_39;
+                                }
+                            }
+                        }
+                        b':' => {
+                        }
+                        _ => {
+                            break 'to_declaration_type_39;
+                        }
+                    }
+                    pos += 1;
+                    self.emit_literal(make::Returns, b"", pos);
+                    'to_declaration_type_38: {
+                        if pos >= input.end { cold();
+                            break 'to_declaration_type_38;
+                        }
+                        if matches!(input.byte(pos), b'\t' | b' ') {
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_declaration_type_38;
+                            }
+                            if !matches!(input.byte(pos), b'\t' | b' ') {
+                                break 'to_declaration_type_38;
+                            }
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                            }
+                            break 'to_declaration_type_38;
                         }
                     }
                     pos = self.parse_name(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
-                    'to_declaration_type_39: {
-                        if pos >= input.end { cold();
-                            break 'to_declaration_type_39;
-                        }
-                        match input.byte(pos) {
-                            b'\t' | b' ' => {
-                                pos += 1;
-                                if pos >= input.end { cold();
-                                    break 'to_declaration_type_39;
-                                }
-                                match input.byte(pos) {
-                                    b'\t' | b' ' => {
-                                        pos += 1;
-                                        if !input.skip_0(&mut pos) { cold();
-                                            break 'to_declaration_type_39;
-                                        }
-                                        if !matches!(input.byte(pos), b':') {
-                                            break 'to_declaration_type_39;
-                                        }
-                                    }
-                                    b':' => {
-                                    }
-                                    _ => {
-                                        break 'to_declaration_type_39;
-                                    }
-                                }
-                            }
-                            b':' => {
-                            }
-                            _ => {
-                                break 'to_declaration_type_39;
-                            }
-                        }
-                        pos += 1;
-                        self.emit_literal(make::Returns, b"", pos);
-                        'to_declaration_type_38: {
-                            if pos >= input.end { cold();
-                                break 'to_declaration_type_38;
-                            }
-                            if matches!(input.byte(pos), b'\t' | b' ') {
-                                pos += 1;
-                                if pos >= input.end { cold();
-                                    break 'to_declaration_type_38;
-                                }
-                                if !matches!(input.byte(pos), b'\t' | b' ') {
-                                    break 'to_declaration_type_38;
-                                }
-                                pos += 1;
-                                if !input.skip_0(&mut pos) { cold();
-                                }
-                                break 'to_declaration_type_38;
-                            }
-                        }
-                        pos = self.parse_name(input, capture, pos);
-                        if S::INTERRUPTS && pos == HALT {
-                            return HALT;
-                        }
-                    }
-                    pos = self.parse_close(input, capture, pos);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
-                    }
-                    break 'to_declaration_details_40;
                 }
-            }
-            'in_declaration_details_40: loop {
-                obey_stop!(self);
-                'to_declaration_details_63: {
-                    'to_word_next_55: {
-                        'to_call_50: {
-                            'to_number_digits_47: {
-                                if pos >= input.end { cold();
-                                    self.state.value = v_opens_table; return done(pos);
-                                }
-                                match TABLE_6[usize::from(input.byte(pos))] {
-                                    1 => { // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                                        self.state.value = v_opens_table; return done(pos);
-                                    }
-                                    2 => { // b'\t' | b' '
-                                        pos += 1;
-                                        if pos >= input.end { cold();
-                                            self.state.value = v_opens_table; return done(pos);
-                                        }
-                                        match TABLE_6[usize::from(input.byte(pos))] {
-                                            1 => { // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                                                self.state.value = v_opens_table; return done(pos);
-                                            }
-                                            2 => { // b'\t' | b' '
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) { cold();
-                                                    self.state.value = v_opens_table; return done(pos);
-                                                }
-                                                match TABLE_7[usize::from(input.byte(pos))] {
-                                                    1 => { // b'\x00'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                                                        self.state.value = v_opens_table; return done(pos);
-                                                    }
-                                                    2 => { // b'\''
-                                                    }
-                                                    3 => { // b'-' | b'0'..=b'9'
-                                                        break 'to_number_digits_47;
-                                                    }
-                                                    4 => { // b'/'
-                                                        break 'to_call_50;
-                                                    }
-                                                    5 => { // b'<'
-                                                        break 'to_declaration_details_63;
-                                                    }
-                                                    _ => {
-                                                        break 'to_word_next_55;
-                                                    }
-                                                }
-                                            }
-                                            3 => { // b'\''
-                                            }
-                                            4 => { // b'-' | b'0'..=b'9'
-                                                break 'to_number_digits_47;
-                                            }
-                                            5 => { // b'/'
-                                                break 'to_call_50;
-                                            }
-                                            6 => { // b'<'
-                                                break 'to_declaration_details_63;
-                                            }
-                                            _ => {
-                                                break 'to_word_next_55;
-                                            }
-                                        }
-                                    }
-                                    3 => { // b'\''
-                                    }
-                                    4 => { // b'-' | b'0'..=b'9'
-                                        break 'to_number_digits_47;
-                                    }
-                                    5 => { // b'/'
-                                        break 'to_call_50;
-                                    }
-                                    6 => { // b'<'
-                                        break 'to_declaration_details_63;
-                                    }
-                                    _ => {
-                                        break 'to_word_next_55;
-                                    }
-                                }
-                                pos = self.parse_quoted(pos);
-                                self.reload(capture);
-                                if S::INTERRUPTS && pos == HALT {
-                                    return HALT;
-                                }
-                                continue 'in_declaration_details_40;
-                            }
-                            self.set_mark(capture, pos);
-                            self.set_term(capture, UNSET);
-                            pos += 1;
-                            if !input.skip_7(&mut pos) { cold();
-                            }
-                            self.emit_capture(make::Number, input, capture.mark, pos, pos);
-                            continue 'in_declaration_details_40;
-                        }
-                        pos += 1;
-                        self.emit_bracket(make::CallStart, pos);
-                        pos = self.parse_name(input, capture, pos);
-                        if S::INTERRUPTS && pos == HALT {
-                            return HALT;
-                        }
-                        'to_call_start_54: {
-                            if pos >= input.end { cold();
-                                break 'to_call_start_54;
-                            }
-                            if matches!(input.byte(pos), b'(') {
-                                pos = self.parse_arguments(input, capture, pos);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    self.emit_bracket(make::CallEnd, pos);
-                                    return self.halt(pos);
-                                }
-                                break 'to_call_start_54;
-                            }
-                        }
-                        self.emit_bracket(make::CallEnd, pos);
-                        continue 'in_declaration_details_40;
-                    }
-                    self.set_mark(capture, pos);
-                    self.set_term(capture, UNSET);
-                    pos += 1;
-                    if !input.skip_4(&mut pos) { cold();
-                    }
-                    match input.slice(capture.mark, pos) {
-                        b"BRACKET" => {
-                            self.emit_capture(make::Bracket, input, capture.mark, pos, pos);
-                            continue 'in_declaration_details_40;
-                        }
-                        b"CONTENT" => {
-                            self.emit_capture(make::Content, input, capture.mark, pos, pos);
-                            continue 'in_declaration_details_40;
-                        }
-                        b"INTERNAL" => {
-                            self.emit_capture(make::Internal, input, capture.mark, pos, pos);
-                            continue 'in_declaration_details_40;
-                        }
-                        b":fallback" => {
-                            self.emit_capture(make::Fallback, input, capture.mark, pos, pos);
-                            continue 'in_declaration_details_40;
-                        }
-                        _ => {
-                            self.emit_capture(make::Name, input, capture.mark, pos, pos);
-                            continue 'in_declaration_details_40;
-                        }
-                    }
+                pos = self.parse_close(input, capture, pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
                 }
-                pos += 1;
-                if self.state.r_depth_left == 0 { cold();
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                    return self.halt(pos);
-                }
-                pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 1));
-                self.reload(capture);
-                if pos == HALT {
-                    pos = self.halted_at();
-                    return self.halt(pos);
-                }
+                break 'to_declaration_details_40;
             }
         }
-
-        fn parse_cell_body(&mut self, mut pos: usize) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            if pos >= input.end { cold();
-                return done(pos);
-            }
-            match TABLE_8[usize::from(input.byte(pos))] {
-                1 => { cold(); // b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b',' | b'0'..=b'9' | b'<'..=b'=' | b'?'..=b'@' | b'['..=b'^' | b'`' | b'{' | b'}'..=b'\xff'
-                }
-                2 => { // b'\n' | b';' | b'|'
-                    return done(pos);
-                }
-                3 => { cold(); // b'\r'
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                }
-                4 => { // b'-'
-                    if input.has(pos, b"->") {
-                        pos += 2;
-                        self.emit_literal(make::Advance, b"", pos);
-                        if pos >= input.end { cold();
-                            return done(pos);
-                        }
-                        match input.byte(pos) {
-                            b'(' => {
-                                pos = self.parse_arguments(input, capture, pos);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    return self.halt(pos);
+        'in_declaration_details_40: loop {
+            obey_stop!(self);
+            'to_declaration_details_63: {
+                'to_word_next_55: {
+                    'to_call_50: {
+                        'to_number_digits_47: {
+                            if pos >= input.end { cold();
+                                self.state.value = v_opens_table; return done(pos);
+                            }
+                            match TABLE_6[usize::from(input.byte(pos))] {
+                                1 => { // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                    self.state.value = v_opens_table; return done(pos);
                                 }
-                                return done(pos);
-                            }
-                            b'[' => {
-                                pos = self.parse_class(input, capture, pos);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    return self.halt(pos);
+                                2 => { // b'\t' | b' '
+                                    pos += 1;
+                                    if pos >= input.end { cold();
+                                        self.state.value = v_opens_table; return done(pos);
+                                    }
+                                    match TABLE_6[usize::from(input.byte(pos))] {
+                                        1 => { // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                            self.state.value = v_opens_table; return done(pos);
+                                        }
+                                        2 => { // b'\t' | b' '
+                                            pos += 1;
+                                            if !input.skip_0(&mut pos) { cold();
+                                                self.state.value = v_opens_table; return done(pos);
+                                            }
+                                            match TABLE_7[usize::from(input.byte(pos))] {
+                                                1 => { // b'\x00'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                    self.state.value = v_opens_table; return done(pos);
+                                                }
+                                                2 => { // b'\''
+                                                }
+                                                3 => { // b'-' | b'0'..=b'9'
+                                                    break 'to_number_digits_47;
+                                                }
+                                                4 => { // b'/'
+                                                    break 'to_call_50;
+                                                }
+                                                5 => { // b'<'
+                                                    break 'to_declaration_details_63;
+                                                }
+                                                _ => {
+                                                    break 'to_word_next_55;
+                                                }
+                                            }
+                                        }
+                                        3 => { // b'\''
+                                        }
+                                        4 => { // b'-' | b'0'..=b'9'
+                                            break 'to_number_digits_47;
+                                        }
+                                        5 => { // b'/'
+                                            break 'to_call_50;
+                                        }
+                                        6 => { // b'<'
+                                            break 'to_declaration_details_63;
+                                        }
+                                        _ => {
+                                            break 'to_word_next_55;
+                                        }
+                                    }
                                 }
-                                return done(pos);
+                                3 => { // b'\''
+                                }
+                                4 => { // b'-' | b'0'..=b'9'
+                                    break 'to_number_digits_47;
+                                }
+                                5 => { // b'/'
+                                    break 'to_call_50;
+                                }
+                                6 => { // b'<'
+                                    break 'to_declaration_details_63;
+                                }
+                                _ => {
+                                    break 'to_word_next_55;
+                                }
                             }
-                            _ => {
-                                return done(pos);
-                            }
-                        }
-                    }
-                }
-                5 => { // b'.'
-                    pos += 1;
-                    self.set_mark(capture, pos);
-                    self.set_term(capture, pos);
-                    'to_label_text_20: {
-                        if pos >= input.end { cold();
-                            break 'to_label_text_20;
-                        }
-                        if matches!(input.byte(pos), b'\'') {
-                            self.emit_literal(make::Label, b"", pos);
                             pos = self.parse_quoted(pos);
                             self.reload(capture);
                             if S::INTERRUPTS && pos == HALT {
                                 return HALT;
                             }
-                            return done(pos);
+                            continue 'in_declaration_details_40;
                         }
-                    }
-                    'in_label_text_20: loop {
-                        'to_label_text_28: {
-                            'to_label_text_27: {
-                                if pos >= input.end { cold();
-                                    break 'to_label_text_28;
-                                }
-                                match TABLE_9[usize::from(input.byte(pos))] {
-                                    1 => { // b'\t' | b' '
-                                        pos += 1;
-                                        if pos >= input.end { cold();
-                                            break 'to_label_text_28;
-                                        }
-                                        match TABLE_9[usize::from(input.byte(pos))] {
-                                            1 => { // b'\t' | b' '
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) { cold();
-                                                    break 'to_label_text_28;
-                                                }
-                                                match input.byte(pos) {
-                                                    b'\n' | b';' | b'|' => {
-                                                        break 'to_label_text_28;
-                                                    }
-                                                    b'\r' => { cold();
-                                                    }
-                                                    _ => {
-                                                        break 'to_label_text_27;
-                                                    }
-                                                }
-                                            }
-                                            2 => { // b'\n' | b';' | b'|'
-                                                break 'to_label_text_28;
-                                            }
-                                            3 => { cold(); // b'\r'
-                                            }
-                                            _ => {
-                                                break 'to_label_text_27;
-                                            }
-                                        }
-                                    }
-                                    2 => { // b'\n' | b';' | b'|'
-                                        break 'to_label_text_28;
-                                    }
-                                    3 => { cold(); // b'\r'
-                                    }
-                                    _ => {
-                                        break 'to_label_text_27;
-                                    }
-                                }
-                                if input.has(pos, b"\r\n") {
-                                    break 'to_label_text_28;
-                                }
-                            }
-                            pos += 1;
-                            self.set_term(capture, pos);
-                            continue 'in_label_text_20;
+                        self.set_mark(capture, pos);
+                        self.set_term(capture, UNSET);
+                        pos += 1;
+                        if !input.skip_7(&mut pos) { cold();
                         }
-                        self.emit_capture(make::Label, input, capture.mark, capture.term, pos);
-                        return done(pos);
+                        self.emit_capture(make::Number, input, capture.mark, pos, pos);
+                        continue 'in_declaration_details_40;
                     }
-                }
-                6 => { // b'/'
                     pos += 1;
                     self.emit_bracket(make::CallStart, pos);
                     pos = self.parse_name(input, capture, pos);
                     if S::INTERRUPTS && pos == HALT {
                         return HALT;
                     }
-                    'to_call_start_34: {
+                    'to_call_start_54: {
                         if pos >= input.end { cold();
-                            break 'to_call_start_34;
+                            break 'to_call_start_54;
                         }
                         if matches!(input.byte(pos), b'(') {
                             pos = self.parse_arguments(input, capture, pos);
@@ -2414,594 +2225,663 @@ mod desc_parser {
                                 self.emit_bracket(make::CallEnd, pos);
                                 return self.halt(pos);
                             }
-                            break 'to_call_start_34;
+                            break 'to_call_start_54;
                         }
                     }
                     self.emit_bracket(make::CallEnd, pos);
+                    continue 'in_declaration_details_40;
+                }
+                self.set_mark(capture, pos);
+                self.set_term(capture, UNSET);
+                pos += 1;
+                if !input.skip_4(&mut pos) { cold();
+                }
+                match input.slice(capture.mark, pos) {
+                    b"BRACKET" => {
+                        self.emit_capture(make::Bracket, input, capture.mark, pos, pos);
+                        continue 'in_declaration_details_40;
+                    }
+                    b"CONTENT" => {
+                        self.emit_capture(make::Content, input, capture.mark, pos, pos);
+                        continue 'in_declaration_details_40;
+                    }
+                    b"INTERNAL" => {
+                        self.emit_capture(make::Internal, input, capture.mark, pos, pos);
+                        continue 'in_declaration_details_40;
+                    }
+                    b":fallback" => {
+                        self.emit_capture(make::Fallback, input, capture.mark, pos, pos);
+                        continue 'in_declaration_details_40;
+                    }
+                    _ => {
+                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                        continue 'in_declaration_details_40;
+                    }
+                }
+            }
+            pos += 1;
+            if self.state.r_depth_left == 0 { cold();
+                self.emit_error(ParseErrorCode::TooDeep, pos);
+                return self.halt(pos);
+            }
+            pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+        }
+    }
+
+    fn parse_cell_body(&mut self, mut pos: usize) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        if pos >= input.end { cold();
+            return done(pos);
+        }
+        match TABLE_8[usize::from(input.byte(pos))] {
+            1 => { cold(); // b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b',' | b'0'..=b'9' | b'<'..=b'=' | b'?'..=b'@' | b'['..=b'^' | b'`' | b'{' | b'}'..=b'\xff'
+            }
+            2 => { // b'\n' | b';' | b'|'
+                return done(pos);
+            }
+            3 => { cold(); // b'\r'
+                if input.has(pos, b"\r\n") {
                     return done(pos);
                 }
-                7 => { // b'>'
-                    if input.has(pos, b">>") {
-                        pos += 2;
-                        self.emit_literal(make::Goto, b"", pos);
-                        'to_cell_body_goto_44: {
-                            if pos >= input.end { cold();
-                                return done(pos);
+            }
+            4 => { // b'-'
+                if input.has(pos, b"->") {
+                    pos += 2;
+                    self.emit_literal(make::Advance, b"", pos);
+                    if pos >= input.end { cold();
+                        return done(pos);
+                    }
+                    match input.byte(pos) {
+                        b'(' => {
+                            pos = self.parse_arguments(input, capture, pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
                             }
-                            match TABLE_9[usize::from(input.byte(pos))] {
-                                1 => { // b'\t' | b' '
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        return done(pos);
-                                    }
-                                    match TABLE_9[usize::from(input.byte(pos))] {
-                                        1 => { // b'\t' | b' '
-                                            pos += 1;
-                                            if !input.skip_0(&mut pos) { cold();
-                                                return done(pos);
-                                            }
-                                            match input.byte(pos) {
-                                                b'\n' | b';' | b'|' => {
-                                                    return done(pos);
-                                                }
-                                                b'\r' => { cold();
-                                                }
-                                                _ => {
-                                                    break 'to_cell_body_goto_44;
-                                                }
-                                            }
-                                        }
-                                        2 => { // b'\n' | b';' | b'|'
-                                            return done(pos);
-                                        }
-                                        3 => { cold(); // b'\r'
-                                        }
-                                        _ => {
-                                            break 'to_cell_body_goto_44;
-                                        }
-                                    }
-                                }
-                                2 => { // b'\n' | b';' | b'|'
-                                    return done(pos);
-                                }
-                                3 => { cold(); // b'\r'
-                                }
-                                _ => {
-                                    break 'to_cell_body_goto_44;
-                                }
-                            }
-                            if input.has(pos, b"\r\n") {
-                                return done(pos);
-                            }
+                            return done(pos);
                         }
-                        pos = self.parse_name(input, capture, pos);
+                        b'[' => {
+                            pos = self.parse_class(input, capture, pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            return done(pos);
+                        }
+                        _ => {
+                            return done(pos);
+                        }
+                    }
+                }
+            }
+            5 => { // b'.'
+                pos += 1;
+                self.set_mark(capture, pos);
+                self.set_term(capture, pos);
+                'to_label_text_20: {
+                    if pos >= input.end { cold();
+                        break 'to_label_text_20;
+                    }
+                    if matches!(input.byte(pos), b'\'') {
+                        self.emit_literal(make::Label, b"", pos);
+                        pos = self.parse_quoted(pos);
+                        self.reload(capture);
                         if S::INTERRUPTS && pos == HALT {
                             return HALT;
                         }
                         return done(pos);
                     }
                 }
-                _ => {
-                    self.set_mark(capture, pos);
-                    pos += 1;
-                    'to_cell_body_start_10: {
-                        if !input.skip_4(&mut pos) { cold();
-                            self.set_term(capture, pos);
-                            break 'to_cell_body_start_10;
-                        }
-                        self.set_term(capture, pos);
-                        if matches!(input.byte(pos), b'\t' | b' ') {
-                            pos += 1;
+                'in_label_text_20: loop {
+                    'to_label_text_28: {
+                        'to_label_text_27: {
                             if pos >= input.end { cold();
-                                break 'to_cell_body_start_10;
+                                break 'to_label_text_28;
                             }
-                            if !matches!(input.byte(pos), b'\t' | b' ') {
-                                break 'to_cell_body_start_10;
+                            match TABLE_9[usize::from(input.byte(pos))] {
+                                1 => { // b'\t' | b' '
+                                    pos += 1;
+                                    if pos >= input.end { cold();
+                                        break 'to_label_text_28;
+                                    }
+                                    match TABLE_9[usize::from(input.byte(pos))] {
+                                        1 => { // b'\t' | b' '
+                                            pos += 1;
+                                            if !input.skip_0(&mut pos) { cold();
+                                                break 'to_label_text_28;
+                                            }
+                                            match input.byte(pos) {
+                                                b'\n' | b';' | b'|' => {
+                                                    break 'to_label_text_28;
+                                                }
+                                                b'\r' => { cold();
+                                                }
+                                                _ => {
+                                                    break 'to_label_text_27;
+                                                }
+                                            }
+                                        }
+                                        2 => { // b'\n' | b';' | b'|'
+                                            break 'to_label_text_28;
+                                        }
+                                        3 => { cold(); // b'\r'
+                                        }
+                                        _ => {
+                                            break 'to_label_text_27;
+                                        }
+                                    }
+                                }
+                                2 => { // b'\n' | b';' | b'|'
+                                    break 'to_label_text_28;
+                                }
+                                3 => { cold(); // b'\r'
+                                }
+                                _ => {
+                                    break 'to_label_text_27;
+                                }
                             }
-                            pos += 1;
-                            if !input.skip_0(&mut pos) { cold();
+                            if input.has(pos, b"\r\n") {
+                                break 'to_label_text_28;
                             }
-                            break 'to_cell_body_start_10;
                         }
-                    }
-                    pos = self.parse_after_word(pos);
-                    self.reload(capture);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
-                    }
-                    return done(pos);
-                }
-            }
-            self.emit_error(ParseErrorCode::UnknownCell, pos);
-            'in_cell_body_start_46: loop {
-                if !input.skip_3(&mut pos) { cold();
-                    return done(pos);
-                }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                    pos += 1;
-                    continue 'in_cell_body_start_46;
-                }
-                return done(pos);
-            }
-        }
-
-        fn parse_after_word(&mut self, mut pos: usize) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            let mut v_hit: i64 = 0;
-            let mut v_hit_2: i64 = 0;
-            let mut v_hit_3: i64 = 0;
-            let mut v_hit_4: i64 = 0;
-            let mut v_hit_5: i64 = 0;
-            let mut v_hit_6: i64 = 0;
-            let mut v_hit_7: i64 = 0;
-            let mut v_hit_8: i64 = 0;
-            'to_after_word_keyword_7: {
-                if pos >= input.end { cold();
-                    break 'to_after_word_keyword_7;
-                }
-                match input.byte(pos) {
-                    b'+' => {
-                        if input.has(pos, b"+=") {
-                            self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
-                            pos += 2;
-                            self.emit_literal(make::Plus, b"", pos);
-                            pos = self.parse_value(input, capture, pos);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                return self.halt(pos);
-                            }
-                            return done(pos);
-                        }
-                    }
-                    b'-' => {
-                        if input.has(pos, b"-=") {
-                            self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
-                            pos += 2;
-                            self.emit_literal(make::Minus, b"", pos);
-                            pos = self.parse_value(input, capture, pos);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                return self.halt(pos);
-                            }
-                            return done(pos);
-                        }
-                    }
-                    b'=' => {
-                        self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
                         pos += 1;
-                        self.emit_literal(make::Assign, b"", pos);
-                        pos = self.parse_assigned(input, capture, pos);
-                        if pos == HALT {
-                            pos = self.halted_at();
-                            return self.halt(pos);
-                        }
-                        return done(pos);
+                        self.set_term(capture, pos);
+                        continue 'in_label_text_20;
                     }
-                    _ => {
-                    }
-                }
-            }
-            match input.slice(capture.mark, capture.end(pos)) {
-                b"default" => {
-                    self.emit_capture(make::Default, input, capture.mark, capture.end(pos), pos);
-                    v_hit_2 = 1;
-                }
-                b"eof" => {
-                    self.emit_capture(make::Eof, input, capture.mark, capture.end(pos), pos);
-                    v_hit_2 = 1;
-                }
-                b"MARK" => {
-                    self.emit_capture(make::Mark, input, capture.mark, capture.end(pos), pos);
-                    v_hit_2 = 1;
-                }
-                b"KEEP" => {
-                    self.emit_capture(make::Keep, input, capture.mark, capture.end(pos), pos);
-                    v_hit_2 = 1;
-                }
-                b"fail" => {
-                    self.emit_capture(make::Fail, input, capture.mark, capture.end(pos), pos);
-                    v_hit_2 = 1;
-                }
-                b"stop" => {
-                    self.emit_capture(make::Stop, input, capture.mark, capture.end(pos), pos);
-                    v_hit_2 = 1;
-                }
-                _ => {
-                    v_hit_2 = 0;
-                }
-            }
-            v_hit = v_hit_2;
-            if v_hit != 0 {
-                return done(pos);
-            }
-            match input.slice(capture.mark, capture.end(pos)) {
-                b"c" => {
-                    self.emit_capture(make::MatchClass, input, capture.mark, capture.end(pos), pos);
-                    v_hit_3 = 1;
-                }
-                b"after" => {
-                    self.emit_capture(make::After, input, capture.mark, capture.end(pos), pos);
-                    v_hit_3 = 1;
-                }
-                _ => {
-                    v_hit_3 = 0;
-                }
-            }
-            v_hit = v_hit_3;
-            if v_hit != 0 {
-                if pos >= input.end { cold();
+                    self.emit_capture(make::Label, input, capture.mark, capture.term, pos);
                     return done(pos);
                 }
-                if matches!(input.byte(pos), b'[') {
-                    pos = self.parse_class(input, capture, pos);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
-                    }
-                    return done(pos);
-                }
-                pos = self.parse_open(input, capture, pos);
+            }
+            6 => { // b'/'
+                pos += 1;
+                self.emit_bracket(make::CallStart, pos);
+                pos = self.parse_name(input, capture, pos);
                 if S::INTERRUPTS && pos == HALT {
                     return HALT;
                 }
-                return done(pos);
-            }
-            match input.slice(capture.mark, capture.end(pos)) {
-                b"s" => {
-                    self.emit_capture(make::MatchText, input, capture.mark, capture.end(pos), pos);
-                    v_hit_4 = 1;
-                }
-                b"si" => {
-                    self.emit_capture(make::MatchFolded, input, capture.mark, capture.end(pos), pos);
-                    v_hit_4 = 1;
-                }
-                _ => {
-                    v_hit_4 = 0;
-                }
-            }
-            'to_after_word_other_keyword_71: {
-                v_hit = v_hit_4;
-                if v_hit != 0 {
-                    pos = self.parse_open(input, capture, pos);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
-                    }
-                    'to_after_word_keyword_35: {
-                        if pos >= input.end { cold();
-                            break 'to_after_word_keyword_35;
-                        }
-                        if matches!(input.byte(pos), b'\t' | b' ') {
-                            pos += 1;
-                            if pos >= input.end { cold();
-                                break 'to_after_word_keyword_35;
-                            }
-                            if !matches!(input.byte(pos), b'\t' | b' ') {
-                                break 'to_after_word_keyword_35;
-                            }
-                            pos += 1;
-                            if !input.skip_0(&mut pos) { cold();
-                            }
-                            break 'to_after_word_keyword_35;
-                        }
-                    }
-                    pos = self.parse_quoted(pos);
-                    self.reload(capture);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
-                    }
-                    break 'to_after_word_other_keyword_71;
-                }
-                match input.slice(capture.mark, capture.end(pos)) {
-                    b"if" => {
-                        self.emit_capture(make::If, input, capture.mark, capture.end(pos), pos);
-                        v_hit_5 = 1;
-                    }
-                    _ => {
-                        v_hit_5 = 0;
-                    }
-                }
-                v_hit = v_hit_5;
-                if v_hit != 0 {
-                    pos = self.parse_open(input, capture, pos);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
-                    }
-                    pos = self.parse_expression(input, capture, pos);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
-                    }
-                    break 'to_after_word_other_keyword_71;
-                }
-                match input.slice(capture.mark, capture.end(pos)) {
-                    b"try" => {
-                        self.emit_capture(make::Try, input, capture.mark, capture.end(pos), pos);
-                        v_hit_6 = 1;
-                    }
-                    b"peek" => {
-                        self.emit_capture(make::Peek, input, capture.mark, capture.end(pos), pos);
-                        v_hit_6 = 1;
-                    }
-                    b"use" => {
-                        self.emit_capture(make::Use, input, capture.mark, capture.end(pos), pos);
-                        v_hit_6 = 1;
-                    }
-                    _ => {
-                        v_hit_6 = 0;
-                    }
-                }
-                v_hit = v_hit_6;
-                if v_hit != 0 {
-                    pos = self.parse_open(input, capture, pos);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
-                    }
-                    'to_call_start_70: {
-                        'to_call_69: {
-                            'to_call_66: {
-                                if pos >= input.end { cold();
-                                    break 'to_after_word_other_keyword_71;
-                                }
-                                match input.byte(pos) {
-                                    b'\t' | b' ' => {
-                                        pos += 1;
-                                        if pos >= input.end { cold();
-                                            break 'to_after_word_other_keyword_71;
-                                        }
-                                        match input.byte(pos) {
-                                            b'\t' | b' ' => {
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) { cold();
-                                                    break 'to_after_word_other_keyword_71;
-                                                }
-                                                if matches!(input.byte(pos), b'/') {
-                                                    break 'to_call_66;
-                                                }
-                                            }
-                                            b'/' => {
-                                                break 'to_call_66;
-                                            }
-                                            _ => {
-                                            }
-                                        }
-                                    }
-                                    b'/' => {
-                                        break 'to_call_66;
-                                    }
-                                    _ => {
-                                    }
-                                }
-                                self.emit_bracket(make::CallStart, pos);
-                                pos = self.parse_name(input, capture, pos);
-                                if S::INTERRUPTS && pos == HALT {
-                                    return HALT;
-                                }
-                                'to_blanks_next_58: {
-                                    if pos >= input.end { cold();
-                                        break 'to_call_start_70;
-                                    }
-                                    if matches!(input.byte(pos), b'(') {
-                                        pos = self.parse_arguments(input, capture, pos);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            break 'to_call_69;
-                                        }
-                                        break 'to_blanks_next_58;
-                                    }
-                                }
-                                self.emit_bracket(make::CallEnd, pos);
-                                if pos >= input.end { cold();
-                                    break 'to_after_word_other_keyword_71;
-                                }
-                                match input.byte(pos) {
-                                    b'\t' | b' ' => {
-                                        pos += 1;
-                                        if pos >= input.end { cold();
-                                            break 'to_after_word_other_keyword_71;
-                                        }
-                                        match input.byte(pos) {
-                                            b'\t' | b' ' => {
-                                                pos += 1;
-                                                if !input.skip_0(&mut pos) { cold();
-                                                    break 'to_after_word_other_keyword_71;
-                                                }
-                                                if !matches!(input.byte(pos), b'=') {
-                                                    break 'to_after_word_other_keyword_71;
-                                                }
-                                            }
-                                            b'=' => {
-                                            }
-                                            _ => {
-                                                break 'to_after_word_other_keyword_71;
-                                            }
-                                        }
-                                    }
-                                    b'=' => {
-                                    }
-                                    _ => {
-                                        break 'to_after_word_other_keyword_71;
-                                    }
-                                }
-                                pos += 1;
-                                pos = self.parse_assigned(input, capture, pos);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    return self.halt(pos);
-                                }
-                                break 'to_after_word_other_keyword_71;
-                            }
-                            pos += 1;
-                            self.emit_bracket(make::CallStart, pos);
-                            pos = self.parse_name(input, capture, pos);
-                            if S::INTERRUPTS && pos == HALT {
-                                return HALT;
-                            }
-                            if pos >= input.end { cold();
-                                break 'to_call_start_70;
-                            }
-                            if !matches!(input.byte(pos), b'(') {
-                                break 'to_call_start_70;
-                            }
-                            pos = self.parse_arguments(input, capture, pos);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                break 'to_call_69;
-                            }
-                            break 'to_call_start_70;
-                        }
-                        self.emit_bracket(make::CallEnd, pos);
-                        return self.halt(pos);
-                    }
-                    self.emit_bracket(make::CallEnd, pos);
-                    break 'to_after_word_other_keyword_71;
-                }
-                match input.slice(capture.mark, capture.end(pos)) {
-                    b"return" => {
-                        self.emit_capture(make::Return, input, capture.mark, capture.end(pos), pos);
-                        v_hit_7 = 1;
-                    }
-                    _ => {
-                        v_hit_7 = 0;
-                    }
-                }
-                v_hit = v_hit_7;
-                if v_hit != 0 {
+                'to_call_start_34: {
                     if pos >= input.end { cold();
-                        return done(pos);
-                    }
-                    match input.byte(pos) {
-                        b'\n' | b';' | b'|' => {
-                            return done(pos);
-                        }
-                        b'\r' => { cold();
-                            if input.has(pos, b"\r\n") {
-                                return done(pos);
-                            }
-                        }
-                        _ => {
-                        }
-                    }
-                    pos = self.parse_value(input, capture, pos);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
-                    }
-                    return done(pos);
-                }
-                match input.slice(capture.mark, capture.end(pos)) {
-                    b"TERM" => {
-                        self.emit_capture(make::Term, input, capture.mark, capture.end(pos), pos);
-                        v_hit_8 = 1;
-                    }
-                    b"SAVE" => {
-                        self.emit_capture(make::Save, input, capture.mark, capture.end(pos), pos);
-                        v_hit_8 = 1;
-                    }
-                    b"emit" => {
-                        self.emit_capture(make::Emit, input, capture.mark, capture.end(pos), pos);
-                        v_hit_8 = 1;
-                    }
-                    b"KEYWORDS" => {
-                        self.emit_capture(make::Lookup, input, capture.mark, capture.end(pos), pos);
-                        v_hit_8 = 1;
-                    }
-                    b"PUSH" => {
-                        self.emit_capture(make::Push, input, capture.mark, capture.end(pos), pos);
-                        v_hit_8 = 1;
-                    }
-                    b"POP" => {
-                        self.emit_capture(make::Pop, input, capture.mark, capture.end(pos), pos);
-                        v_hit_8 = 1;
-                    }
-                    b"SET" => {
-                        self.emit_capture(make::Set, input, capture.mark, capture.end(pos), pos);
-                        v_hit_8 = 1;
-                    }
-                    _ => {
-                        v_hit_8 = 0;
-                    }
-                }
-                v_hit = v_hit_8;
-                if v_hit != 0 {
-                    if pos >= input.end { cold();
-                        return done(pos);
+                        break 'to_call_start_34;
                     }
                     if matches!(input.byte(pos), b'(') {
                         pos = self.parse_arguments(input, capture, pos);
                         if pos == HALT {
                             pos = self.halted_at();
+                            self.emit_bracket(make::CallEnd, pos);
+                            return self.halt(pos);
+                        }
+                        break 'to_call_start_34;
+                    }
+                }
+                self.emit_bracket(make::CallEnd, pos);
+                return done(pos);
+            }
+            7 => { // b'>'
+                if input.has(pos, b">>") {
+                    pos += 2;
+                    self.emit_literal(make::Goto, b"", pos);
+                    'to_cell_body_goto_44: {
+                        if pos >= input.end { cold();
+                            return done(pos);
+                        }
+                        match TABLE_9[usize::from(input.byte(pos))] {
+                            1 => { // b'\t' | b' '
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    return done(pos);
+                                }
+                                match TABLE_9[usize::from(input.byte(pos))] {
+                                    1 => { // b'\t' | b' '
+                                        pos += 1;
+                                        if !input.skip_0(&mut pos) { cold();
+                                            return done(pos);
+                                        }
+                                        match input.byte(pos) {
+                                            b'\n' | b';' | b'|' => {
+                                                return done(pos);
+                                            }
+                                            b'\r' => { cold();
+                                            }
+                                            _ => {
+                                                break 'to_cell_body_goto_44;
+                                            }
+                                        }
+                                    }
+                                    2 => { // b'\n' | b';' | b'|'
+                                        return done(pos);
+                                    }
+                                    3 => { cold(); // b'\r'
+                                    }
+                                    _ => {
+                                        break 'to_cell_body_goto_44;
+                                    }
+                                }
+                            }
+                            2 => { // b'\n' | b';' | b'|'
+                                return done(pos);
+                            }
+                            3 => { cold(); // b'\r'
+                            }
+                            _ => {
+                                break 'to_cell_body_goto_44;
+                            }
+                        }
+                        if input.has(pos, b"\r\n") {
+                            return done(pos);
+                        }
+                    }
+                    pos = self.parse_name(input, capture, pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    return done(pos);
+                }
+            }
+            _ => {
+                self.set_mark(capture, pos);
+                pos += 1;
+                'to_cell_body_start_10: {
+                    if !input.skip_4(&mut pos) { cold();
+                        self.set_term(capture, pos);
+                        break 'to_cell_body_start_10;
+                    }
+                    self.set_term(capture, pos);
+                    if matches!(input.byte(pos), b'\t' | b' ') {
+                        pos += 1;
+                        if pos >= input.end { cold();
+                            break 'to_cell_body_start_10;
+                        }
+                        if !matches!(input.byte(pos), b'\t' | b' ') {
+                            break 'to_cell_body_start_10;
+                        }
+                        pos += 1;
+                        if !input.skip_0(&mut pos) { cold();
+                        }
+                        break 'to_cell_body_start_10;
+                    }
+                }
+                pos = self.parse_after_word(pos);
+                self.reload(capture);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                return done(pos);
+            }
+        }
+        self.emit_error(ParseErrorCode::UnknownCell, pos);
+        'in_cell_body_start_46: loop {
+            if !input.skip_3(&mut pos) { cold();
+                return done(pos);
+            }
+            if matches!(input.byte(pos), b'\r') { cold();
+                if input.has(pos, b"\r\n") {
+                    return done(pos);
+                }
+                pos += 1;
+                continue 'in_cell_body_start_46;
+            }
+            return done(pos);
+        }
+    }
+
+    fn parse_after_word(&mut self, mut pos: usize) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        let mut v_hit: i64 = 0;
+        let mut v_hit_2: i64 = 0;
+        let mut v_hit_3: i64 = 0;
+        let mut v_hit_4: i64 = 0;
+        let mut v_hit_5: i64 = 0;
+        let mut v_hit_6: i64 = 0;
+        let mut v_hit_7: i64 = 0;
+        let mut v_hit_8: i64 = 0;
+        'to_after_word_keyword_7: {
+            if pos >= input.end { cold();
+                break 'to_after_word_keyword_7;
+            }
+            match input.byte(pos) {
+                b'+' => {
+                    if input.has(pos, b"+=") {
+                        self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
+                        pos += 2;
+                        self.emit_literal(make::Plus, b"", pos);
+                        pos = self.parse_value(input, capture, pos);
+                        if pos == HALT {
+                            pos = self.halted_at();
                             return self.halt(pos);
                         }
                         return done(pos);
                     }
-                    return done(pos);
                 }
-                match input.slice(capture.mark, capture.end(pos)) {
-                    b"PREPEND" => {
-                        self.emit_capture(make::Prepend, input, capture.mark, capture.end(pos), pos);
-                    }
-                    b"EXPECTS" => {
-                        self.emit_capture(make::Expects, input, capture.mark, capture.end(pos), pos);
-                    }
-                    _ => {
+                b'-' => {
+                    if input.has(pos, b"-=") {
                         self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
+                        pos += 2;
+                        self.emit_literal(make::Minus, b"", pos);
+                        pos = self.parse_value(input, capture, pos);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        return done(pos);
                     }
                 }
-                if pos >= input.end { cold();
-                    return done(pos);
-                }
-                if matches!(input.byte(pos), b'(') {
-                    pos = self.parse_payload(input, capture, pos, self.state.r_depth_left);
+                b'=' => {
+                    self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
+                    pos += 1;
+                    self.emit_literal(make::Assign, b"", pos);
+                    pos = self.parse_assigned(input, capture, pos);
                     if pos == HALT {
                         pos = self.halted_at();
                         return self.halt(pos);
                     }
                     return done(pos);
                 }
+                _ => {
+                }
+            }
+        }
+        match input.slice(capture.mark, capture.end(pos)) {
+            b"default" => {
+                self.emit_capture(make::Default, input, capture.mark, capture.end(pos), pos);
+                v_hit_2 = 1;
+            }
+            b"eof" => {
+                self.emit_capture(make::Eof, input, capture.mark, capture.end(pos), pos);
+                v_hit_2 = 1;
+            }
+            b"MARK" => {
+                self.emit_capture(make::Mark, input, capture.mark, capture.end(pos), pos);
+                v_hit_2 = 1;
+            }
+            b"KEEP" => {
+                self.emit_capture(make::Keep, input, capture.mark, capture.end(pos), pos);
+                v_hit_2 = 1;
+            }
+            b"fail" => {
+                self.emit_capture(make::Fail, input, capture.mark, capture.end(pos), pos);
+                v_hit_2 = 1;
+            }
+            b"stop" => {
+                self.emit_capture(make::Stop, input, capture.mark, capture.end(pos), pos);
+                v_hit_2 = 1;
+            }
+            _ => {
+                v_hit_2 = 0;
+            }
+        }
+        v_hit = v_hit_2;
+        if v_hit != 0 {
+            return done(pos);
+        }
+        match input.slice(capture.mark, capture.end(pos)) {
+            b"c" => {
+                self.emit_capture(make::MatchClass, input, capture.mark, capture.end(pos), pos);
+                v_hit_3 = 1;
+            }
+            b"after" => {
+                self.emit_capture(make::After, input, capture.mark, capture.end(pos), pos);
+                v_hit_3 = 1;
+            }
+            _ => {
+                v_hit_3 = 0;
+            }
+        }
+        v_hit = v_hit_3;
+        if v_hit != 0 {
+            if pos >= input.end { cold();
                 return done(pos);
             }
-            pos = self.parse_close(input, capture, pos);
+            if matches!(input.byte(pos), b'[') {
+                pos = self.parse_class(input, capture, pos);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                return done(pos);
+            }
+            pos = self.parse_open(input, capture, pos);
             if S::INTERRUPTS && pos == HALT {
                 return HALT;
             }
             return done(pos);
         }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_assigned(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            'to_call_8: {
+        match input.slice(capture.mark, capture.end(pos)) {
+            b"s" => {
+                self.emit_capture(make::MatchText, input, capture.mark, capture.end(pos), pos);
+                v_hit_4 = 1;
+            }
+            b"si" => {
+                self.emit_capture(make::MatchFolded, input, capture.mark, capture.end(pos), pos);
+                v_hit_4 = 1;
+            }
+            _ => {
+                v_hit_4 = 0;
+            }
+        }
+        'to_after_word_other_keyword_71: {
+            v_hit = v_hit_4;
+            if v_hit != 0 {
+                pos = self.parse_open(input, capture, pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
+                'to_after_word_keyword_35: {
+                    if pos >= input.end { cold();
+                        break 'to_after_word_keyword_35;
+                    }
+                    if matches!(input.byte(pos), b'\t' | b' ') {
+                        pos += 1;
+                        if pos >= input.end { cold();
+                            break 'to_after_word_keyword_35;
+                        }
+                        if !matches!(input.byte(pos), b'\t' | b' ') {
+                            break 'to_after_word_keyword_35;
+                        }
+                        pos += 1;
+                        if !input.skip_0(&mut pos) { cold();
+                        }
+                        break 'to_after_word_keyword_35;
+                    }
+                }
+                pos = self.parse_quoted(pos);
+                self.reload(capture);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
+                break 'to_after_word_other_keyword_71;
+            }
+            match input.slice(capture.mark, capture.end(pos)) {
+                b"if" => {
+                    self.emit_capture(make::If, input, capture.mark, capture.end(pos), pos);
+                    v_hit_5 = 1;
+                }
+                _ => {
+                    v_hit_5 = 0;
+                }
+            }
+            v_hit = v_hit_5;
+            if v_hit != 0 {
+                pos = self.parse_open(input, capture, pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
+                pos = self.parse_expression(input, capture, pos);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                break 'to_after_word_other_keyword_71;
+            }
+            match input.slice(capture.mark, capture.end(pos)) {
+                b"try" => {
+                    self.emit_capture(make::Try, input, capture.mark, capture.end(pos), pos);
+                    v_hit_6 = 1;
+                }
+                b"peek" => {
+                    self.emit_capture(make::Peek, input, capture.mark, capture.end(pos), pos);
+                    v_hit_6 = 1;
+                }
+                b"use" => {
+                    self.emit_capture(make::Use, input, capture.mark, capture.end(pos), pos);
+                    v_hit_6 = 1;
+                }
+                _ => {
+                    v_hit_6 = 0;
+                }
+            }
+            v_hit = v_hit_6;
+            if v_hit != 0 {
+                pos = self.parse_open(input, capture, pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
+                'to_call_start_70: {
+                    'to_call_69: {
+                        'to_call_66: {
+                            if pos >= input.end { cold();
+                                break 'to_after_word_other_keyword_71;
+                            }
+                            match input.byte(pos) {
+                                b'\t' | b' ' => {
+                                    pos += 1;
+                                    if pos >= input.end { cold();
+                                        break 'to_after_word_other_keyword_71;
+                                    }
+                                    match input.byte(pos) {
+                                        b'\t' | b' ' => {
+                                            pos += 1;
+                                            if !input.skip_0(&mut pos) { cold();
+                                                break 'to_after_word_other_keyword_71;
+                                            }
+                                            if matches!(input.byte(pos), b'/') {
+                                                break 'to_call_66;
+                                            }
+                                        }
+                                        b'/' => {
+                                            break 'to_call_66;
+                                        }
+                                        _ => {
+                                        }
+                                    }
+                                }
+                                b'/' => {
+                                    break 'to_call_66;
+                                }
+                                _ => {
+                                }
+                            }
+                            self.emit_bracket(make::CallStart, pos);
+                            pos = self.parse_name(input, capture, pos);
+                            if S::INTERRUPTS && pos == HALT {
+                                return HALT;
+                            }
+                            'to_blanks_next_58: {
+                                if pos >= input.end { cold();
+                                    break 'to_call_start_70;
+                                }
+                                if matches!(input.byte(pos), b'(') {
+                                    pos = self.parse_arguments(input, capture, pos);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        break 'to_call_69;
+                                    }
+                                    break 'to_blanks_next_58;
+                                }
+                            }
+                            self.emit_bracket(make::CallEnd, pos);
+                            if pos >= input.end { cold();
+                                break 'to_after_word_other_keyword_71;
+                            }
+                            match input.byte(pos) {
+                                b'\t' | b' ' => {
+                                    pos += 1;
+                                    if pos >= input.end { cold();
+                                        break 'to_after_word_other_keyword_71;
+                                    }
+                                    match input.byte(pos) {
+                                        b'\t' | b' ' => {
+                                            pos += 1;
+                                            if !input.skip_0(&mut pos) { cold();
+                                                break 'to_after_word_other_keyword_71;
+                                            }
+                                            if !matches!(input.byte(pos), b'=') {
+                                                break 'to_after_word_other_keyword_71;
+                                            }
+                                        }
+                                        b'=' => {
+                                        }
+                                        _ => {
+                                            break 'to_after_word_other_keyword_71;
+                                        }
+                                    }
+                                }
+                                b'=' => {
+                                }
+                                _ => {
+                                    break 'to_after_word_other_keyword_71;
+                                }
+                            }
+                            pos += 1;
+                            pos = self.parse_assigned(input, capture, pos);
+                            if pos == HALT {
+                                pos = self.halted_at();
+                                return self.halt(pos);
+                            }
+                            break 'to_after_word_other_keyword_71;
+                        }
+                        pos += 1;
+                        self.emit_bracket(make::CallStart, pos);
+                        pos = self.parse_name(input, capture, pos);
+                        if S::INTERRUPTS && pos == HALT {
+                            return HALT;
+                        }
+                        if pos >= input.end { cold();
+                            break 'to_call_start_70;
+                        }
+                        if !matches!(input.byte(pos), b'(') {
+                            break 'to_call_start_70;
+                        }
+                        pos = self.parse_arguments(input, capture, pos);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            break 'to_call_69;
+                        }
+                        break 'to_call_start_70;
+                    }
+                    self.emit_bracket(make::CallEnd, pos);
+                    return self.halt(pos);
+                }
+                self.emit_bracket(make::CallEnd, pos);
+                break 'to_after_word_other_keyword_71;
+            }
+            match input.slice(capture.mark, capture.end(pos)) {
+                b"return" => {
+                    self.emit_capture(make::Return, input, capture.mark, capture.end(pos), pos);
+                    v_hit_7 = 1;
+                }
+                _ => {
+                    v_hit_7 = 0;
+                }
+            }
+            v_hit = v_hit_7;
+            if v_hit != 0 {
                 if pos >= input.end { cold();
                     return done(pos);
                 }
                 match input.byte(pos) {
-                    b'\t' | b' ' => {
-                        pos += 1;
-                        if pos >= input.end { cold();
+                    b'\n' | b';' | b'|' => {
+                        return done(pos);
+                    }
+                    b'\r' => { cold();
+                        if input.has(pos, b"\r\n") {
                             return done(pos);
                         }
-                        match input.byte(pos) {
-                            b'\t' | b' ' => {
-                                pos += 1;
-                                if !input.skip_0(&mut pos) { cold();
-                                    return done(pos);
-                                }
-                                if matches!(input.byte(pos), b'/') {
-                                    break 'to_call_8;
-                                }
-                            }
-                            b'/' => {
-                                break 'to_call_8;
-                            }
-                            _ => {
-                            }
-                        }
-                    }
-                    b'/' => {
-                        break 'to_call_8;
                     }
                     _ => {
                     }
@@ -3013,217 +2893,263 @@ mod desc_parser {
                 }
                 return done(pos);
             }
-            pos += 1;
-            self.emit_bracket(make::CallStart, pos);
-            pos = self.parse_name(input, capture, pos);
-            if S::INTERRUPTS && pos == HALT {
-                return HALT;
+            match input.slice(capture.mark, capture.end(pos)) {
+                b"TERM" => {
+                    self.emit_capture(make::Term, input, capture.mark, capture.end(pos), pos);
+                    v_hit_8 = 1;
+                }
+                b"SAVE" => {
+                    self.emit_capture(make::Save, input, capture.mark, capture.end(pos), pos);
+                    v_hit_8 = 1;
+                }
+                b"emit" => {
+                    self.emit_capture(make::Emit, input, capture.mark, capture.end(pos), pos);
+                    v_hit_8 = 1;
+                }
+                b"KEYWORDS" => {
+                    self.emit_capture(make::Lookup, input, capture.mark, capture.end(pos), pos);
+                    v_hit_8 = 1;
+                }
+                b"PUSH" => {
+                    self.emit_capture(make::Push, input, capture.mark, capture.end(pos), pos);
+                    v_hit_8 = 1;
+                }
+                b"POP" => {
+                    self.emit_capture(make::Pop, input, capture.mark, capture.end(pos), pos);
+                    v_hit_8 = 1;
+                }
+                b"SET" => {
+                    self.emit_capture(make::Set, input, capture.mark, capture.end(pos), pos);
+                    v_hit_8 = 1;
+                }
+                _ => {
+                    v_hit_8 = 0;
+                }
             }
-            'to_call_start_13: {
+            v_hit = v_hit_8;
+            if v_hit != 0 {
                 if pos >= input.end { cold();
-                    break 'to_call_start_13;
+                    return done(pos);
                 }
                 if matches!(input.byte(pos), b'(') {
                     pos = self.parse_arguments(input, capture, pos);
                     if pos == HALT {
                         pos = self.halted_at();
-                        self.emit_bracket(make::CallEnd, pos);
                         return self.halt(pos);
                     }
-                    break 'to_call_start_13;
+                    return done(pos);
+                }
+                return done(pos);
+            }
+            match input.slice(capture.mark, capture.end(pos)) {
+                b"PREPEND" => {
+                    self.emit_capture(make::Prepend, input, capture.mark, capture.end(pos), pos);
+                }
+                b"EXPECTS" => {
+                    self.emit_capture(make::Expects, input, capture.mark, capture.end(pos), pos);
+                }
+                _ => {
+                    self.emit_capture(make::Name, input, capture.mark, capture.end(pos), pos);
                 }
             }
-            self.emit_bracket(make::CallEnd, pos);
+            if pos >= input.end { cold();
+                return done(pos);
+            }
+            if matches!(input.byte(pos), b'(') {
+                pos = self.parse_payload(input, capture, pos, self.state.r_depth_left);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    return self.halt(pos);
+                }
+                return done(pos);
+            }
             return done(pos);
         }
+        pos = self.parse_close(input, capture, pos);
+        if S::INTERRUPTS && pos == HALT {
+            return HALT;
+        }
+        return done(pos);
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_arguments(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            self.emit_bracket(make::ArgumentsStart, pos);
-            pos += 1;
-            'to_arguments_first_13: {
-                'to_arguments_first_12: {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_assigned(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        'to_call_8: {
+            if pos >= input.end { cold();
+                return done(pos);
+            }
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
                     if pos >= input.end { cold();
-                        break 'to_arguments_first_13;
+                        return done(pos);
                     }
                     match input.byte(pos) {
                         b'\t' | b' ' => {
                             pos += 1;
-                            if pos >= input.end { cold();
-                                break 'to_arguments_first_13;
+                            if !input.skip_0(&mut pos) { cold();
+                                return done(pos);
                             }
-                            match input.byte(pos) {
-                                b'\t' | b' ' => {
-                                    pos += 1;
-                                    if !input.skip_0(&mut pos) { cold();
-                                        break 'to_arguments_first_13;
-                                    }
-                                    if matches!(input.byte(pos), b')') {
-                                        break 'to_arguments_first_12;
-                                    }
-                                }
-                                b')' => {
-                                    break 'to_arguments_first_12;
-                                }
-                                _ => {
-                                }
+                            if matches!(input.byte(pos), b'/') {
+                                break 'to_call_8;
                             }
                         }
-                        b')' => {
-                            break 'to_arguments_first_12;
+                        b'/' => {
+                            break 'to_call_8;
                         }
                         _ => {
                         }
                     }
-                    'to_arguments_11: {
+                }
+                b'/' => {
+                    break 'to_call_8;
+                }
+                _ => {
+                }
+            }
+            pos = self.parse_value(input, capture, pos);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            return done(pos);
+        }
+        pos += 1;
+        self.emit_bracket(make::CallStart, pos);
+        pos = self.parse_name(input, capture, pos);
+        if S::INTERRUPTS && pos == HALT {
+            return HALT;
+        }
+        'to_call_start_13: {
+            if pos >= input.end { cold();
+                break 'to_call_start_13;
+            }
+            if matches!(input.byte(pos), b'(') {
+                pos = self.parse_arguments(input, capture, pos);
+                if pos == HALT {
+                    pos = self.halted_at();
+                    self.emit_bracket(make::CallEnd, pos);
+                    return self.halt(pos);
+                }
+                break 'to_call_start_13;
+            }
+        }
+        self.emit_bracket(make::CallEnd, pos);
+        return done(pos);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_arguments(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        self.emit_bracket(make::ArgumentsStart, pos);
+        pos += 1;
+        'to_arguments_first_13: {
+            'to_arguments_first_12: {
+                if pos >= input.end { cold();
+                    break 'to_arguments_first_13;
+                }
+                match input.byte(pos) {
+                    b'\t' | b' ' => {
+                        pos += 1;
+                        if pos >= input.end { cold();
+                            break 'to_arguments_first_13;
+                        }
+                        match input.byte(pos) {
+                            b'\t' | b' ' => {
+                                pos += 1;
+                                if !input.skip_0(&mut pos) { cold();
+                                    break 'to_arguments_first_13;
+                                }
+                                if matches!(input.byte(pos), b')') {
+                                    break 'to_arguments_first_12;
+                                }
+                            }
+                            b')' => {
+                                break 'to_arguments_first_12;
+                            }
+                            _ => {
+                            }
+                        }
+                    }
+                    b')' => {
+                        break 'to_arguments_first_12;
+                    }
+                    _ => {
+                    }
+                }
+                'to_arguments_11: {
+                    pos = self.parse_expression(input, capture, pos);
+                    if pos == HALT {
+                        pos = self.halted_at();
+                        break 'to_arguments_11;
+                    }
+                    'in_arguments_next_8: loop {
+                        obey_stop!(self);
+                        if pos >= input.end { cold();
+                            break 'to_arguments_first_13;
+                        }
+                        if !matches!(input.byte(pos), b',') {
+                            pos = self.parse_close_2(input, capture, pos);
+                            if S::INTERRUPTS && pos == HALT {
+                                return HALT;
+                            }
+                            break 'to_arguments_first_13;
+                        }
+                        pos += 1;
                         pos = self.parse_expression(input, capture, pos);
                         if pos == HALT {
                             pos = self.halted_at();
                             break 'to_arguments_11;
                         }
-                        'in_arguments_next_8: loop {
-                            obey_stop!(self);
-                            if pos >= input.end { cold();
-                                break 'to_arguments_first_13;
-                            }
-                            if !matches!(input.byte(pos), b',') {
-                                pos = self.parse_close_2(input, capture, pos);
-                                if S::INTERRUPTS && pos == HALT {
-                                    return HALT;
-                                }
-                                break 'to_arguments_first_13;
-                            }
-                            pos += 1;
-                            pos = self.parse_expression(input, capture, pos);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                break 'to_arguments_11;
-                            }
-                        }
                     }
-                    self.emit_bracket(make::ArgumentsEnd, pos);
-                    return self.halt(pos);
                 }
-                pos += 1;
                 self.emit_bracket(make::ArgumentsEnd, pos);
-                return done(pos);
+                return self.halt(pos);
             }
+            pos += 1;
             self.emit_bracket(make::ArgumentsEnd, pos);
             return done(pos);
         }
+        self.emit_bracket(make::ArgumentsEnd, pos);
+        return done(pos);
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_payload(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize, mut v_depth_left: i64) -> usize {
-            self.emit_bracket(make::PayloadStart, pos);
-            pos += 1;
-            self.set_mark(capture, pos);
-            self.set_term(capture, UNSET);
-            'to_payload_start_41: {
-                'to_payload_close_40: {
-                    'to_payload_text_35: {
-                        'to_payload_one_byte_8: {
-                            if pos >= input.end { cold();
-                                break 'to_payload_start_41;
-                            }
-                            match TABLE_10[usize::from(input.byte(pos))] {
-                                1 => { // b'\''
-                                    if !input.has(pos, b"') ") {
-                                        if input.has(pos, b"')\t") {
-                                            break 'to_payload_one_byte_8;
-                                        }
-                                        if input.has(pos, b"')\r") {
-                                            break 'to_payload_one_byte_8;
-                                        }
-                                        if input.has(pos, b"')\n") {
-                                            break 'to_payload_one_byte_8;
-                                        }
-                                        pos = self.parse_quoted(pos);
-                                        self.reload(capture);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
-                                        }
-                                        break 'to_payload_close_40;
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_payload(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize, mut v_depth_left: i64) -> usize {
+        self.emit_bracket(make::PayloadStart, pos);
+        pos += 1;
+        self.set_mark(capture, pos);
+        self.set_term(capture, UNSET);
+        'to_payload_start_41: {
+            'to_payload_close_40: {
+                'to_payload_text_35: {
+                    'to_payload_one_byte_8: {
+                        if pos >= input.end { cold();
+                            break 'to_payload_start_41;
+                        }
+                        match TABLE_10[usize::from(input.byte(pos))] {
+                            1 => { // b'\''
+                                if !input.has(pos, b"') ") {
+                                    if input.has(pos, b"')\t") {
+                                        break 'to_payload_one_byte_8;
                                     }
-                                }
-                                2 => { // b')'
-                                    if !input.has(pos, b"))") {
-                                        self.emit_error(ParseErrorCode::EmptyPayload, pos);
-                                        'in_payload_start_10: loop {
-                                            if !input.skip_3(&mut pos) { cold();
-                                                break 'to_payload_start_41;
-                                            }
-                                            if matches!(input.byte(pos), b'\r') { cold();
-                                                if input.has(pos, b"\r\n") {
-                                                    break 'to_payload_start_41;
-                                                }
-                                                pos += 1;
-                                                continue 'in_payload_start_10;
-                                            }
-                                            break 'to_payload_start_41;
-                                        }
+                                    if input.has(pos, b"')\r") {
+                                        break 'to_payload_one_byte_8;
                                     }
-                                }
-                                3 => { // b':'
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        break 'to_payload_start_41;
+                                    if input.has(pos, b"')\n") {
+                                        break 'to_payload_one_byte_8;
                                     }
-                                    if TABLE_11[usize::from(input.byte(pos))] != 0 {
-                                        break 'to_payload_text_35;
+                                    pos = self.parse_quoted(pos);
+                                    self.reload(capture);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
                                     }
-                                    if !input.skip_4(&mut pos) { cold();
-                                    }
-                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
                                     break 'to_payload_close_40;
                                 }
-                                4 => { // b'<'
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        break 'to_payload_start_41;
-                                    }
-                                    if !matches!(input.byte(pos), b'>' | b'A'..=b'Z') {
-                                        break 'to_payload_text_35;
-                                    }
-                                    'to_payload_23: {
-                                        if v_depth_left == 0 { cold();
-                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                            break 'to_payload_23;
-                                        }
-                                        pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
-                                        self.reload(capture);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            break 'to_payload_23;
-                                        }
-                                        break 'to_payload_close_40;
-                                    }
-                                    self.emit_bracket(make::PayloadEnd, pos);
-                                    return self.halt(pos);
-                                }
-                                5 => { // b'U'
-                                    if input.has(pos, b"USE_MARK") {
-                                        pos += 8;
-                                        self.emit_literal(make::UseMark, b"", pos);
-                                        break 'to_payload_close_40;
-                                    }
-                                    if input.has(pos, b"USE_SAVED(") {
-                                        pos += 10;
-                                        self.emit_literal(make::UseSaved, b"", pos);
-                                        pos = self.parse_name(input, capture, pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
-                                        }
-                                        pos = self.parse_close_2(input, capture, pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
-                                        }
-                                        break 'to_payload_close_40;
-                                    }
-                                    if !input.has(pos, b"USE_") {
-                                        break 'to_payload_text_35;
-                                    }
-                                    self.emit_error(ParseErrorCode::UnknownCapture, pos);
-                                    'in_payload_start_31: loop {
+                            }
+                            2 => { // b')'
+                                if !input.has(pos, b"))") {
+                                    self.emit_error(ParseErrorCode::EmptyPayload, pos);
+                                    'in_payload_start_10: loop {
                                         if !input.skip_3(&mut pos) { cold();
                                             break 'to_payload_start_41;
                                         }
@@ -3232,79 +3158,487 @@ mod desc_parser {
                                                 break 'to_payload_start_41;
                                             }
                                             pos += 1;
-                                            continue 'in_payload_start_31;
+                                            continue 'in_payload_start_10;
                                         }
                                         break 'to_payload_start_41;
                                     }
                                 }
-                                _ => {
+                            }
+                            3 => { // b':'
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    break 'to_payload_start_41;
+                                }
+                                if TABLE_11[usize::from(input.byte(pos))] != 0 {
                                     break 'to_payload_text_35;
                                 }
+                                if !input.skip_4(&mut pos) { cold();
+                                }
+                                self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                break 'to_payload_close_40;
+                            }
+                            4 => { // b'<'
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    break 'to_payload_start_41;
+                                }
+                                if !matches!(input.byte(pos), b'>' | b'A'..=b'Z') {
+                                    break 'to_payload_text_35;
+                                }
+                                'to_payload_23: {
+                                    if v_depth_left == 0 { cold();
+                                        self.emit_error(ParseErrorCode::TooDeep, pos);
+                                        break 'to_payload_23;
+                                    }
+                                    pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
+                                    self.reload(capture);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        break 'to_payload_23;
+                                    }
+                                    break 'to_payload_close_40;
+                                }
+                                self.emit_bracket(make::PayloadEnd, pos);
+                                return self.halt(pos);
+                            }
+                            5 => { // b'U'
+                                if input.has(pos, b"USE_MARK") {
+                                    pos += 8;
+                                    self.emit_literal(make::UseMark, b"", pos);
+                                    break 'to_payload_close_40;
+                                }
+                                if input.has(pos, b"USE_SAVED(") {
+                                    pos += 10;
+                                    self.emit_literal(make::UseSaved, b"", pos);
+                                    pos = self.parse_name(input, capture, pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    pos = self.parse_close_2(input, capture, pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    break 'to_payload_close_40;
+                                }
+                                if !input.has(pos, b"USE_") {
+                                    break 'to_payload_text_35;
+                                }
+                                self.emit_error(ParseErrorCode::UnknownCapture, pos);
+                                'in_payload_start_31: loop {
+                                    if !input.skip_3(&mut pos) { cold();
+                                        break 'to_payload_start_41;
+                                    }
+                                    if matches!(input.byte(pos), b'\r') { cold();
+                                        if input.has(pos, b"\r\n") {
+                                            break 'to_payload_start_41;
+                                        }
+                                        pos += 1;
+                                        continue 'in_payload_start_31;
+                                    }
+                                    break 'to_payload_start_41;
+                                }
+                            }
+                            _ => {
+                                break 'to_payload_text_35;
                             }
                         }
-                        pos += 1;
                     }
-                    'in_payload_text_35: loop {
-                        'to_payload_text_39: {
-                            if !input.skip_8(&mut pos) { cold();
+                    pos += 1;
+                }
+                'in_payload_text_35: loop {
+                    'to_payload_text_39: {
+                        if !input.skip_8(&mut pos) { cold();
+                            break 'to_payload_text_39;
+                        }
+                        if matches!(input.byte(pos), b'\r') { cold();
+                            if input.has(pos, b"\r\n") {
                                 break 'to_payload_text_39;
                             }
-                            if matches!(input.byte(pos), b'\r') { cold();
-                                if input.has(pos, b"\r\n") {
-                                    break 'to_payload_text_39;
-                                }
-                                pos += 1;
-                                continue 'in_payload_text_35;
-                            }
+                            pos += 1;
+                            continue 'in_payload_text_35;
                         }
-                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                        break 'to_payload_close_40;
                     }
-                }
-                pos = self.parse_close_2(input, capture, pos);
-                if S::INTERRUPTS && pos == HALT {
-                    return HALT;
+                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                    break 'to_payload_close_40;
                 }
             }
-            self.emit_bracket(make::PayloadEnd, pos);
-            return done(pos);
+            pos = self.parse_close_2(input, capture, pos);
+            if S::INTERRUPTS && pos == HALT {
+                return HALT;
+            }
         }
+        self.emit_bracket(make::PayloadEnd, pos);
+        return done(pos);
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_class(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            self.emit_bracket(make::ClassStart, pos);
-            pos += 1;
-            'to_class_first_86: {
-                'to_class_next_17: {
-                    'to_character_rest_14: {
-                        if pos >= input.end { cold();
-                            break 'to_class_first_86;
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_class(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        self.emit_bracket(make::ClassStart, pos);
+        pos += 1;
+        'to_class_first_86: {
+            'to_class_next_17: {
+                'to_character_rest_14: {
+                    if pos >= input.end { cold();
+                        break 'to_class_first_86;
+                    }
+                    match input.byte(pos) {
+                        b'\'' => {
+                            if !input.has(pos, b"'] ") {
+                                if input.has(pos, b"']\t") {
+                                    break 'to_character_rest_14;
+                                }
+                                if input.has(pos, b"']\r") {
+                                    break 'to_character_rest_14;
+                                }
+                                if input.has(pos, b"']\n") {
+                                    break 'to_character_rest_14;
+                                }
+                                pos = self.parse_quoted(pos);
+                                self.reload(capture);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
+                                }
+                                if pos >= input.end { cold();
+                                    break 'to_class_next_17;
+                                }
+                                if !matches!(input.byte(pos), b'-') {
+                                    break 'to_class_next_17;
+                                }
+                                if !input.has(pos, b"-'") {
+                                    break 'to_class_next_17;
+                                }
+                                self.emit_literal(make::Through, b"", pos);
+                                pos += 1;
+                                pos = self.parse_quoted(pos);
+                                self.reload(capture);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
+                                }
+                                break 'to_class_next_17;
+                            }
                         }
-                        match input.byte(pos) {
-                            b'\'' => {
-                                if !input.has(pos, b"'] ") {
-                                    if input.has(pos, b"']\t") {
-                                        break 'to_character_rest_14;
+                        b']' => {
+                        }
+                        _ => {
+                            'in_class_leading_spaces_2: loop {
+                                obey_stop!(self);
+                                if pos >= input.end { cold();
+                                    break 'to_class_first_86;
+                                }
+                                if !matches!(input.byte(pos), b' ') {
+                                    break 'to_class_next_17;
+                                }
+                                self.set_mark(capture, pos);
+                                pos += 1;
+                                if !input.skip_9(&mut pos) { cold();
+                                }
+                                self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                            }
+                        }
+                    }
+                }
+                self.set_mark(capture, pos);
+                pos += 1;
+                if !input.skip_9(&mut pos) { cold();
+                }
+                self.emit_capture(make::Text, input, capture.mark, pos, pos);
+            }
+            'in_class_next_17: loop {
+                obey_stop!(self);
+                'to_class_50: {
+                    'to_member_start_48: {
+                        'to_class_next_20: {
+                            if pos >= input.end { cold();
+                                break 'to_class_first_86;
+                            }
+                            match input.byte(pos) {
+                                b'\n' | b']' => {
+                                }
+                                b'\r' => { cold();
+                                    if !input.has(pos, b"\r\n") {
+                                        break 'to_class_next_20;
                                     }
-                                    if input.has(pos, b"']\r") {
-                                        break 'to_character_rest_14;
+                                }
+                                b' ' => {
+                                    pos += 1;
+                                    'to_quoted_members_82: {
+                                        'to_class_spaces_31: {
+                                            'to_class_spaces_30: {
+                                                if pos >= input.end { cold();
+                                                    break 'to_class_first_86;
+                                                }
+                                                match TABLE_12[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\n' | b']'
+                                                        break 'to_class_spaces_30;
+                                                    }
+                                                    2 => { cold(); // b'\r'
+                                                    }
+                                                    3 => { // b' '
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            break 'to_class_first_86;
+                                                        }
+                                                        match TABLE_12[usize::from(input.byte(pos))] {
+                                                            1 => { // b'\n' | b']'
+                                                                break 'to_class_spaces_30;
+                                                            }
+                                                            2 => { cold(); // b'\r'
+                                                            }
+                                                            3 => { // b' '
+                                                                pos += 1;
+                                                                if !input.skip_10(&mut pos) { cold();
+                                                                    break 'to_class_first_86;
+                                                                }
+                                                                match input.byte(pos) {
+                                                                    b'\n' | b']' => {
+                                                                        break 'to_class_spaces_30;
+                                                                    }
+                                                                    b'\r' => { cold();
+                                                                    }
+                                                                    b'\'' => {
+                                                                        break 'to_quoted_members_82;
+                                                                    }
+                                                                    _ => {
+                                                                        break 'to_class_spaces_31;
+                                                                    }
+                                                                }
+                                                            }
+                                                            4 => { // b'\''
+                                                                break 'to_quoted_members_82;
+                                                            }
+                                                            _ => {
+                                                                break 'to_class_spaces_31;
+                                                            }
+                                                        }
+                                                    }
+                                                    4 => { // b'\''
+                                                        break 'to_quoted_members_82;
+                                                    }
+                                                    _ => {
+                                                        break 'to_class_spaces_31;
+                                                    }
+                                                }
+                                                if !input.has(pos, b"\r\n") {
+                                                    break 'to_class_spaces_31;
+                                                }
+                                            }
+                                            self.emit_literal(make::Text, b" ", pos);
+                                            continue 'in_class_next_17;
+                                        }
+                                        self.emit_literal(make::Space, b"", pos);
+                                        if self.state.r_depth_left == 0 { cold();
+                                            break 'to_member_start_48;
+                                        }
+                                        'to_character_rest_78: {
+                                            'to_member_letter_range_77: {
+                                                'to_member_class_name_60: {
+                                                    'to_member_capital_range_58: {
+                                                        'to_member_capital_56: {
+                                                            self.set_mark(capture, pos);
+                                                            match TABLE_13[usize::from(input.byte(pos))] {
+                                                                1 => { // b'0'..=b'9'
+                                                                    self.set_mark(capture, pos);
+                                                                    pos += 1;
+                                                                    if !input.skip_9(&mut pos) { cold();
+                                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                    if !matches!(input.byte(pos), b'-') {
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    if matches!(input.byte(pos), b'0'..=b'9') {
+                                                                        break 'to_character_rest_78;
+                                                                    }
+                                                                    break 'to_member_letter_range_77;
+                                                                }
+                                                                2 => { // b':'
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                                                                        break 'to_member_capital_56;
+                                                                    }
+                                                                    if !input.skip_4(&mut pos) { cold();
+                                                                    }
+                                                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                                                    continue 'in_class_next_17;
+                                                                }
+                                                                3 => { // b'<'
+                                                                    if !input.has(pos, b"<]") {
+                                                                        pos += 1;
+                                                                        if self.state.r_depth_left == 1 { cold();
+                                                                            break 'to_member_start_48;
+                                                                        }
+                                                                        pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 2));
+                                                                        self.reload(capture);
+                                                                        if pos == HALT {
+                                                                            pos = self.halted_at();
+                                                                            break 'to_class_50;
+                                                                        }
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                }
+                                                                4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    match input.byte(pos) {
+                                                                        b'-' => {
+                                                                            break 'to_member_capital_range_58;
+                                                                        }
+                                                                        b'A'..=b'Z' => {
+                                                                            break 'to_member_class_name_60;
+                                                                        }
+                                                                        _ => {
+                                                                            break 'to_member_capital_56;
+                                                                        }
+                                                                    }
+                                                                }
+                                                                5 => { // b'L' | b'P' | b'R'
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    match input.byte(pos) {
+                                                                        b' ' => {
+                                                                            if input.has(pos, b" ]") {
+                                                                                break 'to_member_capital_56;
+                                                                            }
+                                                                            self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+                                                                            continue 'in_class_next_17;
+                                                                        }
+                                                                        b'-' => {
+                                                                            break 'to_member_capital_range_58;
+                                                                        }
+                                                                        b'A'..=b'Z' => {
+                                                                            break 'to_member_class_name_60;
+                                                                        }
+                                                                        _ => {
+                                                                            break 'to_member_capital_56;
+                                                                        }
+                                                                    }
+                                                                }
+                                                                6 => { // b'\\'
+                                                                    if !input.has(pos, b"\\p{") {
+                                                                        pos = self.parse_escape(input, capture, pos);
+                                                                        if S::INTERRUPTS && pos == HALT {
+                                                                            return HALT;
+                                                                        }
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    pos += 3;
+                                                                    self.set_mark(capture, pos);
+                                                                    'in_member_start_66: loop {
+                                                                        obey_stop!(self);
+                                                                        'to_member_start_70: {
+                                                                            if !input.skip_12(&mut pos) { cold();
+                                                                                break 'to_member_start_70;
+                                                                            }
+                                                                            if matches!(input.byte(pos), b'\r') { cold();
+                                                                                if input.has(pos, b"\r\n") {
+                                                                                    break 'to_member_start_70;
+                                                                                }
+                                                                                pos += 1;
+                                                                                continue 'in_member_start_66;
+                                                                            }
+                                                                        }
+                                                                        self.emit_capture(make::Category, input, capture.mark, pos, pos);
+                                                                        pos = self.parse_close_3(input, capture, pos);
+                                                                        if S::INTERRUPTS && pos == HALT {
+                                                                            return HALT;
+                                                                        }
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                }
+                                                                7 => { // b'a'..=b'z'
+                                                                    self.set_mark(capture, pos);
+                                                                    pos += 1;
+                                                                    if !input.skip_9(&mut pos) { cold();
+                                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                                    if !matches!(input.byte(pos), b'-') {
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    pos += 1;
+                                                                    if pos >= input.end { cold();
+                                                                        continue 'in_class_next_17;
+                                                                    }
+                                                                    if matches!(input.byte(pos), b'a'..=b'z') {
+                                                                        break 'to_character_rest_78;
+                                                                    }
+                                                                    break 'to_member_letter_range_77;
+                                                                }
+                                                                _ => {
+                                                                }
+                                                            }
+                                                            self.set_mark(capture, pos);
+                                                            pos += 1;
+                                                            if !input.skip_9(&mut pos) { cold();
+                                                            }
+                                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                            continue 'in_class_next_17;
+                                                        }
+                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                        continue 'in_class_next_17;
+                                                    }
+                                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                    pos += 1;
+                                                    if pos >= input.end { cold();
+                                                        continue 'in_class_next_17;
+                                                    }
+                                                    if matches!(input.byte(pos), b'A'..=b'Z') {
+                                                        break 'to_character_rest_78;
+                                                    }
+                                                    break 'to_member_letter_range_77;
+                                                }
+                                                if !input.skip_11(&mut pos) { cold();
+                                                    continue 'in_class_next_17;
+                                                }
+                                                match input.slice(capture.mark, pos) {
+                                                    b"NOT" => {
+                                                        self.emit_capture(make::Without, input, capture.mark, pos, pos);
+                                                        continue 'in_class_next_17;
+                                                    }
+                                                    _ => {
+                                                        self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+                                                        continue 'in_class_next_17;
+                                                    }
+                                                }
+                                            }
+                                            self.emit_literal(make::Text, b"-", pos);
+                                            continue 'in_class_next_17;
+                                        }
+                                        self.emit_literal(make::Through, b"", pos);
+                                        self.set_mark(capture, pos);
+                                        pos += 1;
+                                        if !input.skip_9(&mut pos) { cold();
+                                        }
+                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                        continue 'in_class_next_17;
                                     }
-                                    if input.has(pos, b"']\n") {
-                                        break 'to_character_rest_14;
-                                    }
+                                    self.emit_literal(make::Space, b"", pos);
                                     pos = self.parse_quoted(pos);
                                     self.reload(capture);
                                     if S::INTERRUPTS && pos == HALT {
                                         return HALT;
                                     }
                                     if pos >= input.end { cold();
-                                        break 'to_class_next_17;
+                                        continue 'in_class_next_17;
                                     }
                                     if !matches!(input.byte(pos), b'-') {
-                                        break 'to_class_next_17;
+                                        continue 'in_class_next_17;
                                     }
                                     if !input.has(pos, b"-'") {
-                                        break 'to_class_next_17;
+                                        continue 'in_class_next_17;
                                     }
                                     self.emit_literal(make::Through, b"", pos);
                                     pos += 1;
@@ -3313,331 +3647,352 @@ mod desc_parser {
                                     if S::INTERRUPTS && pos == HALT {
                                         return HALT;
                                     }
-                                    break 'to_class_next_17;
+                                    continue 'in_class_next_17;
+                                }
+                                _ => {
+                                    break 'to_class_next_20;
                                 }
                             }
-                            b']' => {
+                            pos = self.parse_close(input, capture, pos);
+                            if S::INTERRUPTS && pos == HALT {
+                                return HALT;
                             }
-                            _ => {
-                                'in_class_leading_spaces_2: loop {
-                                    obey_stop!(self);
-                                    if pos >= input.end { cold();
-                                        break 'to_class_first_86;
-                                    }
-                                    if !matches!(input.byte(pos), b' ') {
-                                        break 'to_class_next_17;
-                                    }
-                                    self.set_mark(capture, pos);
-                                    pos += 1;
-                                    if !input.skip_9(&mut pos) { cold();
-                                    }
-                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                }
-                            }
+                            break 'to_class_first_86;
                         }
+                        if self.state.r_depth_left == 0 { cold();
+                            break 'to_member_start_48;
+                        }
+                        pos = self.parse_member(pos, 0, sub(self.state.r_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            break 'to_class_50;
+                        }
+                        continue 'in_class_next_17;
                     }
-                    self.set_mark(capture, pos);
-                    pos += 1;
-                    if !input.skip_9(&mut pos) { cold();
-                    }
-                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                    self.emit_error(ParseErrorCode::TooDeep, pos);
                 }
-                'in_class_next_17: loop {
-                    obey_stop!(self);
-                    'to_class_50: {
-                        'to_member_start_48: {
-                            'to_class_next_20: {
+                self.emit_bracket(make::ClassEnd, pos);
+                return self.halt(pos);
+            }
+        }
+        self.emit_bracket(make::ClassEnd, pos);
+        return done(pos);
+    }
+
+    fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        let mut v_depth_2: i64 = 0;
+        'to_group_after_space_70: {
+            self.emit_bracket(make::ClassStart, pos);
+            if v_depth > 256 {
+                self.emit_error(ParseErrorCode::TooDeep, pos);
+                'in_group_2: loop {
+                    if !input.skip_3(&mut pos) { cold();
+                        break 'to_group_after_space_70;
+                    }
+                    if matches!(input.byte(pos), b'\r') { cold();
+                        if input.has(pos, b"\r\n") {
+                            break 'to_group_after_space_70;
+                        }
+                        pos += 1;
+                        continue 'in_group_2;
+                    }
+                    break 'to_group_after_space_70;
+                }
+            }
+            'in_group_after_space_6: loop {
+                obey_stop!(self);
+                'to_group_64: {
+                    'to_group_next_62: {
+                        'to_group_next_54: {
+                            'to_group_after_space_13: {
                                 if pos >= input.end { cold();
-                                    break 'to_class_first_86;
+                                    break 'to_group_after_space_70;
                                 }
-                                match input.byte(pos) {
-                                    b'\n' | b']' => {
-                                    }
-                                    b'\r' => { cold();
-                                        if !input.has(pos, b"\r\n") {
-                                            break 'to_class_next_20;
-                                        }
-                                    }
-                                    b' ' => {
+                                match TABLE_14[usize::from(input.byte(pos))] {
+                                    1 => { // b'\t' | b' '
                                         pos += 1;
-                                        'to_quoted_members_82: {
-                                            'to_class_spaces_31: {
-                                                'to_class_spaces_30: {
-                                                    if pos >= input.end { cold();
-                                                        break 'to_class_first_86;
+                                        if pos >= input.end { cold();
+                                            break 'to_group_after_space_70;
+                                        }
+                                        match TABLE_14[usize::from(input.byte(pos))] {
+                                            1 => { // b'\t' | b' '
+                                                pos += 1;
+                                                if !input.skip_0(&mut pos) { cold();
+                                                    break 'to_group_after_space_70;
+                                                }
+                                                match TABLE_15[usize::from(input.byte(pos))] {
+                                                    1 => { // b'\n' | b'\'' | b'>' | b']'
+                                                        break 'to_group_next_54;
                                                     }
-                                                    match TABLE_12[usize::from(input.byte(pos))] {
-                                                        1 => { // b'\n' | b']'
-                                                            break 'to_class_spaces_30;
-                                                        }
-                                                        2 => { cold(); // b'\r'
-                                                        }
-                                                        3 => { // b' '
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_class_first_86;
-                                                            }
-                                                            match TABLE_12[usize::from(input.byte(pos))] {
-                                                                1 => { // b'\n' | b']'
-                                                                    break 'to_class_spaces_30;
-                                                                }
-                                                                2 => { cold(); // b'\r'
-                                                                }
-                                                                3 => { // b' '
-                                                                    pos += 1;
-                                                                    if !input.skip_10(&mut pos, &mut self.state.indentation) { cold();
-                                                                        break 'to_class_first_86;
-                                                                    }
-                                                                    match input.byte(pos) {
-                                                                        b'\n' | b']' => {
-                                                                            break 'to_class_spaces_30;
-                                                                        }
-                                                                        b'\r' => { cold();
-                                                                        }
-                                                                        b'\'' => {
-                                                                            break 'to_quoted_members_82;
-                                                                        }
-                                                                        _ => {
-                                                                            break 'to_class_spaces_31;
-                                                                        }
-                                                                    }
-                                                                }
-                                                                4 => { // b'\''
-                                                                    break 'to_quoted_members_82;
-                                                                }
-                                                                _ => {
-                                                                    break 'to_class_spaces_31;
-                                                                }
-                                                            }
-                                                        }
-                                                        4 => { // b'\''
-                                                            break 'to_quoted_members_82;
-                                                        }
-                                                        _ => {
-                                                            break 'to_class_spaces_31;
-                                                        }
+                                                    2 => { cold(); // b'\r'
                                                     }
-                                                    if !input.has(pos, b"\r\n") {
-                                                        break 'to_class_spaces_31;
+                                                    _ => {
+                                                        break 'to_group_after_space_13;
                                                     }
                                                 }
-                                                self.emit_literal(make::Text, b" ", pos);
-                                                continue 'in_class_next_17;
                                             }
-                                            self.emit_literal(make::Space, b"", pos);
-                                            if self.state.r_depth_left == 0 { cold();
-                                                break 'to_member_start_48;
+                                            2 => { // b'\n' | b'\'' | b'>' | b']'
+                                                break 'to_group_next_54;
                                             }
-                                            'to_character_rest_78: {
-                                                'to_member_letter_range_77: {
-                                                    'to_member_class_name_60: {
-                                                        'to_member_capital_range_58: {
-                                                            'to_member_capital_56: {
-                                                                self.set_mark(capture, pos);
-                                                                match TABLE_13[usize::from(input.byte(pos))] {
-                                                                    1 => { // b'0'..=b'9'
-                                                                        self.set_mark(capture, pos);
-                                                                        pos += 1;
-                                                                        if !input.skip_9(&mut pos) { cold();
-                                                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                                                        if !matches!(input.byte(pos), b'-') {
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        pos += 1;
-                                                                        if pos >= input.end { cold();
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                            break 'to_character_rest_78;
-                                                                        }
-                                                                        break 'to_member_letter_range_77;
-                                                                    }
-                                                                    2 => { // b':'
-                                                                        pos += 1;
-                                                                        if pos >= input.end { cold();
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        if TABLE_11[usize::from(input.byte(pos))] != 0 {
-                                                                            break 'to_member_capital_56;
-                                                                        }
-                                                                        if !input.skip_4(&mut pos) { cold();
-                                                                        }
-                                                                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
-                                                                        continue 'in_class_next_17;
-                                                                    }
-                                                                    3 => { // b'<'
-                                                                        if !input.has(pos, b"<]") {
-                                                                            pos += 1;
-                                                                            if self.state.r_depth_left == 1 { cold();
-                                                                                break 'to_member_start_48;
-                                                                            }
-                                                                            pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 2));
-                                                                            self.reload(capture);
-                                                                            if pos == HALT {
-                                                                                pos = self.halted_at();
-                                                                                break 'to_class_50;
-                                                                            }
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                    }
-                                                                    4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
-                                                                        pos += 1;
-                                                                        if pos >= input.end { cold();
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        match input.byte(pos) {
-                                                                            b'-' => {
-                                                                                break 'to_member_capital_range_58;
-                                                                            }
-                                                                            b'A'..=b'Z' => {
-                                                                                break 'to_member_class_name_60;
-                                                                            }
-                                                                            _ => {
-                                                                                break 'to_member_capital_56;
-                                                                            }
-                                                                        }
-                                                                    }
-                                                                    5 => { // b'L' | b'P' | b'R'
-                                                                        pos += 1;
-                                                                        if pos >= input.end { cold();
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        match input.byte(pos) {
-                                                                            b' ' => {
-                                                                                if input.has(pos, b" ]") {
-                                                                                    break 'to_member_capital_56;
-                                                                                }
-                                                                                self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
-                                                                                continue 'in_class_next_17;
-                                                                            }
-                                                                            b'-' => {
-                                                                                break 'to_member_capital_range_58;
-                                                                            }
-                                                                            b'A'..=b'Z' => {
-                                                                                break 'to_member_class_name_60;
-                                                                            }
-                                                                            _ => {
-                                                                                break 'to_member_capital_56;
-                                                                            }
-                                                                        }
-                                                                    }
-                                                                    6 => { // b'\\'
-                                                                        if !input.has(pos, b"\\p{") {
-                                                                            pos = self.parse_escape(input, capture, pos);
-                                                                            if S::INTERRUPTS && pos == HALT {
-                                                                                return HALT;
-                                                                            }
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        pos += 3;
-                                                                        self.set_mark(capture, pos);
-                                                                        'in_member_start_66: loop {
-                                                                            obey_stop!(self);
-                                                                            'to_member_start_70: {
-                                                                                if !input.skip_12(&mut pos) { cold();
-                                                                                    break 'to_member_start_70;
-                                                                                }
-                                                                                if matches!(input.byte(pos), b'\r') { cold();
-                                                                                    if input.has(pos, b"\r\n") {
-                                                                                        break 'to_member_start_70;
-                                                                                    }
-                                                                                    pos += 1;
-                                                                                    continue 'in_member_start_66;
-                                                                                }
-                                                                            }
-                                                                            self.emit_capture(make::Category, input, capture.mark, pos, pos);
-                                                                            pos = self.parse_close_3(input, capture, pos);
-                                                                            if S::INTERRUPTS && pos == HALT {
-                                                                                return HALT;
-                                                                            }
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                    }
-                                                                    7 => { // b'a'..=b'z'
-                                                                        self.set_mark(capture, pos);
-                                                                        pos += 1;
-                                                                        if !input.skip_9(&mut pos) { cold();
-                                                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                                                        if !matches!(input.byte(pos), b'-') {
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        pos += 1;
-                                                                        if pos >= input.end { cold();
-                                                                            continue 'in_class_next_17;
-                                                                        }
-                                                                        if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                            break 'to_character_rest_78;
-                                                                        }
-                                                                        break 'to_member_letter_range_77;
-                                                                    }
-                                                                    _ => {
-                                                                    }
-                                                                }
-                                                                self.set_mark(capture, pos);
-                                                                pos += 1;
-                                                                if !input.skip_9(&mut pos) { cold();
-                                                                }
-                                                                self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                                                continue 'in_class_next_17;
-                                                            }
-                                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                                            continue 'in_class_next_17;
+                                            3 => { cold(); // b'\r'
+                                            }
+                                            _ => {
+                                                break 'to_group_after_space_13;
+                                            }
+                                        }
+                                    }
+                                    2 => { // b'\n' | b'\'' | b'>' | b']'
+                                        break 'to_group_next_54;
+                                    }
+                                    3 => { cold(); // b'\r'
+                                    }
+                                    _ => {
+                                        break 'to_group_after_space_13;
+                                    }
+                                }
+                                if input.has(pos, b"\r\n") {
+                                    break 'to_group_next_54;
+                                }
+                            }
+                            if v_depth_left == 0 { cold();
+                                break 'to_group_next_62;
+                            }
+                            'to_member_letter_range_53: {
+                                'to_member_letter_range_52: {
+                                    'to_member_class_name_36: {
+                                        'to_member_capital_range_33: {
+                                            'to_member_capital_32: {
+                                                v_depth_2 = v_depth;
+                                                self.set_mark(capture, pos);
+                                                self.set_term(capture, UNSET);
+                                                match TABLE_13[usize::from(input.byte(pos))] {
+                                                    1 => { // b'0'..=b'9'
+                                                        pos = self.parse_character(input, capture, pos);
+                                                        if S::INTERRUPTS && pos == HALT {
+                                                            return HALT;
                                                         }
-                                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                                        if pos >= input.end { cold();
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        if !matches!(input.byte(pos), b'-') {
+                                                            break 'to_group_next_54;
+                                                        }
                                                         pos += 1;
                                                         if pos >= input.end { cold();
-                                                            continue 'in_class_next_17;
+                                                            break 'to_group_next_54;
                                                         }
-                                                        if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                            break 'to_character_rest_78;
+                                                        if matches!(input.byte(pos), b'0'..=b'9') {
+                                                            break 'to_member_letter_range_53;
                                                         }
-                                                        break 'to_member_letter_range_77;
+                                                        break 'to_member_letter_range_52;
                                                     }
-                                                    if !input.skip_11(&mut pos) { cold();
-                                                        continue 'in_class_next_17;
+                                                    2 => { // b':'
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                                                            break 'to_member_capital_32;
+                                                        }
+                                                        pos = self.parse_word(input, capture, pos);
+                                                        if S::INTERRUPTS && pos == HALT {
+                                                            return HALT;
+                                                        }
+                                                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                                        break 'to_group_next_54;
                                                     }
-                                                    match input.slice(capture.mark, pos) {
-                                                        b"NOT" => {
-                                                            self.emit_capture(make::Without, input, capture.mark, pos, pos);
-                                                            continue 'in_class_next_17;
+                                                    3 => { // b'<'
+                                                        if !input.has(pos, b"<]") {
+                                                            pos += 1;
+                                                            if v_depth_left == 1 { cold();
+                                                                break 'to_group_next_62;
+                                                            }
+                                                            pos = self.parse_group(pos, add(v_depth_2, 1), sub(v_depth_left, 2));
+                                                            self.reload(capture);
+                                                            if pos == HALT {
+                                                                pos = self.halted_at();
+                                                                break 'to_group_64;
+                                                            }
+                                                            break 'to_group_next_54;
                                                         }
-                                                        _ => {
-                                                            self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
-                                                            continue 'in_class_next_17;
+                                                    }
+                                                    4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            break 'to_group_next_54;
                                                         }
+                                                        match input.byte(pos) {
+                                                            b'-' => {
+                                                                break 'to_member_capital_range_33;
+                                                            }
+                                                            b'A'..=b'Z' => {
+                                                                break 'to_member_class_name_36;
+                                                            }
+                                                            _ => {
+                                                                break 'to_member_capital_32;
+                                                            }
+                                                        }
+                                                    }
+                                                    5 => { // b'L' | b'P' | b'R'
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        match input.byte(pos) {
+                                                            b' ' => {
+                                                                if input.has(pos, b" ]") {
+                                                                    break 'to_member_capital_32;
+                                                                }
+                                                            }
+                                                            b'-' => {
+                                                                break 'to_member_capital_range_33;
+                                                            }
+                                                            b'>' => {
+                                                            }
+                                                            b'A'..=b'Z' => {
+                                                                break 'to_member_class_name_36;
+                                                            }
+                                                            _ => {
+                                                                break 'to_member_capital_32;
+                                                            }
+                                                        }
+                                                        self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+                                                        break 'to_group_next_54;
+                                                    }
+                                                    6 => { // b'\\'
+                                                        if !input.has(pos, b"\\p{") {
+                                                            pos = self.parse_escape(input, capture, pos);
+                                                            if S::INTERRUPTS && pos == HALT {
+                                                                return HALT;
+                                                            }
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        pos += 3;
+                                                        self.set_mark(capture, pos);
+                                                        self.set_term(capture, UNSET);
+                                                        'in_member_start_42: loop {
+                                                            obey_stop!(self);
+                                                            'to_member_start_46: {
+                                                                if !input.skip_12(&mut pos) { cold();
+                                                                    break 'to_member_start_46;
+                                                                }
+                                                                if matches!(input.byte(pos), b'\r') { cold();
+                                                                    if input.has(pos, b"\r\n") {
+                                                                        break 'to_member_start_46;
+                                                                    }
+                                                                    pos += 1;
+                                                                    continue 'in_member_start_42;
+                                                                }
+                                                            }
+                                                            self.emit_capture(make::Category, input, capture.mark, pos, pos);
+                                                            pos = self.parse_close_3(input, capture, pos);
+                                                            if S::INTERRUPTS && pos == HALT {
+                                                                return HALT;
+                                                            }
+                                                            break 'to_group_next_54;
+                                                        }
+                                                    }
+                                                    7 => { // b'a'..=b'z'
+                                                        pos = self.parse_character(input, capture, pos);
+                                                        if S::INTERRUPTS && pos == HALT {
+                                                            return HALT;
+                                                        }
+                                                        if pos >= input.end { cold();
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        if !matches!(input.byte(pos), b'-') {
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        pos += 1;
+                                                        if pos >= input.end { cold();
+                                                            break 'to_group_next_54;
+                                                        }
+                                                        if matches!(input.byte(pos), b'a'..=b'z') {
+                                                            break 'to_member_letter_range_53;
+                                                        }
+                                                        break 'to_member_letter_range_52;
+                                                    }
+                                                    _ => {
                                                     }
                                                 }
-                                                self.emit_literal(make::Text, b"-", pos);
-                                                continue 'in_class_next_17;
-                                            }
-                                            self.emit_literal(make::Through, b"", pos);
-                                            self.set_mark(capture, pos);
-                                            pos += 1;
-                                            if !input.skip_9(&mut pos) { cold();
+                                                pos = self.parse_character(input, capture, pos);
+                                                if S::INTERRUPTS && pos == HALT {
+                                                    return HALT;
+                                                }
+                                                break 'to_group_next_54;
                                             }
                                             self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                            continue 'in_class_next_17;
+                                            break 'to_group_next_54;
                                         }
-                                        self.emit_literal(make::Space, b"", pos);
+                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                        pos += 1;
+                                        if pos >= input.end { cold();
+                                            break 'to_group_next_54;
+                                        }
+                                        if matches!(input.byte(pos), b'A'..=b'Z') {
+                                            break 'to_member_letter_range_53;
+                                        }
+                                        break 'to_member_letter_range_52;
+                                    }
+                                    if !input.skip_11(&mut pos) { cold();
+                                        break 'to_group_next_54;
+                                    }
+                                    match input.slice(capture.mark, pos) {
+                                        b"NOT" => {
+                                            self.emit_capture(make::Without, input, capture.mark, pos, pos);
+                                            break 'to_group_next_54;
+                                        }
+                                        _ => {
+                                            pos = self.parse_captured_class_name(input, capture, pos);
+                                            if S::INTERRUPTS && pos == HALT {
+                                                return HALT;
+                                            }
+                                            break 'to_group_next_54;
+                                        }
+                                    }
+                                }
+                                self.emit_literal(make::Text, b"-", pos);
+                                break 'to_group_next_54;
+                            }
+                            self.emit_literal(make::Through, b"", pos);
+                            pos = self.parse_character(input, capture, pos);
+                            if S::INTERRUPTS && pos == HALT {
+                                return HALT;
+                            }
+                        }
+                        'in_group_next_54: loop {
+                            obey_stop!(self);
+                            'to_group_next_61: {
+                                if pos >= input.end { cold();
+                                    break 'to_group_after_space_70;
+                                }
+                                match TABLE_16[usize::from(input.byte(pos))] {
+                                    1 => { // b'\t' | b' '
+                                        continue 'in_group_after_space_6;
+                                    }
+                                    2 => { cold(); // b'\n' | b']'
+                                    }
+                                    3 => { cold(); // b'\r'
+                                        if !input.has(pos, b"\r\n") {
+                                            break 'to_group_next_61;
+                                        }
+                                    }
+                                    4 => { // b'\''
                                         pos = self.parse_quoted(pos);
                                         self.reload(capture);
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
                                         if pos >= input.end { cold();
-                                            continue 'in_class_next_17;
+                                            continue 'in_group_next_54;
                                         }
                                         if !matches!(input.byte(pos), b'-') {
-                                            continue 'in_class_next_17;
+                                            continue 'in_group_next_54;
                                         }
                                         if !input.has(pos, b"-'") {
-                                            continue 'in_class_next_17;
+                                            continue 'in_group_next_54;
                                         }
                                         self.emit_literal(make::Through, b"", pos);
                                         pos += 1;
@@ -3646,451 +4001,118 @@ mod desc_parser {
                                         if S::INTERRUPTS && pos == HALT {
                                             return HALT;
                                         }
-                                        continue 'in_class_next_17;
+                                        continue 'in_group_next_54;
+                                    }
+                                    5 => { // b'>'
+                                        pos += 1;
+                                        break 'to_group_after_space_70;
                                     }
                                     _ => {
-                                        break 'to_class_next_20;
+                                        break 'to_group_next_61;
                                     }
                                 }
-                                pos = self.parse_close(input, capture, pos);
-                                if S::INTERRUPTS && pos == HALT {
-                                    return HALT;
+                                self.emit_error(ParseErrorCode::ExpectedAngle, pos);
+                                'in_close_start_57: loop {
+                                    if !input.skip_3(&mut pos) { cold();
+                                        break 'to_group_after_space_70;
+                                    }
+                                    if matches!(input.byte(pos), b'\r') { cold();
+                                        if input.has(pos, b"\r\n") {
+                                            break 'to_group_after_space_70;
+                                        }
+                                        pos += 1;
+                                        continue 'in_close_start_57;
+                                    }
+                                    break 'to_group_after_space_70;
                                 }
-                                break 'to_class_first_86;
                             }
-                            if self.state.r_depth_left == 0 { cold();
-                                break 'to_member_start_48;
+                            if v_depth_left == 0 { cold();
+                                break 'to_group_next_62;
                             }
-                            pos = self.parse_member(pos, 0, sub(self.state.r_depth_left, 1));
+                            pos = self.parse_member(pos, v_depth, sub(v_depth_left, 1));
                             self.reload(capture);
                             if pos == HALT {
                                 pos = self.halted_at();
-                                break 'to_class_50;
+                                break 'to_group_64;
                             }
-                            continue 'in_class_next_17;
                         }
-                        self.emit_error(ParseErrorCode::TooDeep, pos);
                     }
-                    self.emit_bracket(make::ClassEnd, pos);
-                    return self.halt(pos);
-                }
-            }
-            self.emit_bracket(make::ClassEnd, pos);
-            return done(pos);
-        }
-
-        fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            let mut v_depth_2: i64 = 0;
-            'to_group_after_space_70: {
-                self.emit_bracket(make::ClassStart, pos);
-                if v_depth > 256 {
                     self.emit_error(ParseErrorCode::TooDeep, pos);
-                    'in_group_2: loop {
-                        if !input.skip_3(&mut pos) { cold();
-                            break 'to_group_after_space_70;
-                        }
-                        if matches!(input.byte(pos), b'\r') { cold();
-                            if input.has(pos, b"\r\n") {
-                                break 'to_group_after_space_70;
-                            }
-                            pos += 1;
-                            continue 'in_group_2;
-                        }
-                        break 'to_group_after_space_70;
-                    }
                 }
-                'in_group_after_space_6: loop {
-                    obey_stop!(self);
-                    'to_group_64: {
-                        'to_group_next_62: {
-                            'to_group_next_54: {
-                                'to_group_after_space_13: {
-                                    if pos >= input.end { cold();
-                                        break 'to_group_after_space_70;
-                                    }
-                                    match TABLE_14[usize::from(input.byte(pos))] {
-                                        1 => { // b'\t' | b' '
-                                            pos += 1;
-                                            if pos >= input.end { cold();
-                                                break 'to_group_after_space_70;
-                                            }
-                                            match TABLE_14[usize::from(input.byte(pos))] {
-                                                1 => { // b'\t' | b' '
-                                                    pos += 1;
-                                                    if !input.skip_0(&mut pos) { cold();
-                                                        break 'to_group_after_space_70;
-                                                    }
-                                                    match TABLE_15[usize::from(input.byte(pos))] {
-                                                        1 => { // b'\n' | b'\'' | b'>' | b']'
-                                                            break 'to_group_next_54;
-                                                        }
-                                                        2 => { cold(); // b'\r'
-                                                        }
-                                                        _ => {
-                                                            break 'to_group_after_space_13;
-                                                        }
-                                                    }
-                                                }
-                                                2 => { // b'\n' | b'\'' | b'>' | b']'
-                                                    break 'to_group_next_54;
-                                                }
-                                                3 => { cold(); // b'\r'
-                                                }
-                                                _ => {
-                                                    break 'to_group_after_space_13;
-                                                }
-                                            }
-                                        }
-                                        2 => { // b'\n' | b'\'' | b'>' | b']'
-                                            break 'to_group_next_54;
-                                        }
-                                        3 => { cold(); // b'\r'
-                                        }
-                                        _ => {
-                                            break 'to_group_after_space_13;
-                                        }
-                                    }
-                                    if input.has(pos, b"\r\n") {
-                                        break 'to_group_next_54;
-                                    }
-                                }
-                                if v_depth_left == 0 { cold();
-                                    break 'to_group_next_62;
-                                }
-                                'to_member_letter_range_53: {
-                                    'to_member_letter_range_52: {
-                                        'to_member_class_name_36: {
-                                            'to_member_capital_range_33: {
-                                                'to_member_capital_32: {
-                                                    v_depth_2 = v_depth;
-                                                    self.set_mark(capture, pos);
-                                                    self.set_term(capture, UNSET);
-                                                    match TABLE_13[usize::from(input.byte(pos))] {
-                                                        1 => { // b'0'..=b'9'
-                                                            pos = self.parse_character(input, capture, pos);
-                                                            if S::INTERRUPTS && pos == HALT {
-                                                                return HALT;
-                                                            }
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            if !matches!(input.byte(pos), b'-') {
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            if matches!(input.byte(pos), b'0'..=b'9') {
-                                                                break 'to_member_letter_range_53;
-                                                            }
-                                                            break 'to_member_letter_range_52;
-                                                        }
-                                                        2 => { // b':'
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            if TABLE_11[usize::from(input.byte(pos))] != 0 {
-                                                                break 'to_member_capital_32;
-                                                            }
-                                                            pos = self.parse_word(input, capture, pos);
-                                                            if S::INTERRUPTS && pos == HALT {
-                                                                return HALT;
-                                                            }
-                                                            self.emit_capture(make::Name, input, capture.mark, pos, pos);
-                                                            break 'to_group_next_54;
-                                                        }
-                                                        3 => { // b'<'
-                                                            if !input.has(pos, b"<]") {
-                                                                pos += 1;
-                                                                if v_depth_left == 1 { cold();
-                                                                    break 'to_group_next_62;
-                                                                }
-                                                                pos = self.parse_group(pos, add(v_depth_2, 1), sub(v_depth_left, 2));
-                                                                self.reload(capture);
-                                                                if pos == HALT {
-                                                                    pos = self.halted_at();
-                                                                    break 'to_group_64;
-                                                                }
-                                                                break 'to_group_next_54;
-                                                            }
-                                                        }
-                                                        4 => { // b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z'
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            match input.byte(pos) {
-                                                                b'-' => {
-                                                                    break 'to_member_capital_range_33;
-                                                                }
-                                                                b'A'..=b'Z' => {
-                                                                    break 'to_member_class_name_36;
-                                                                }
-                                                                _ => {
-                                                                    break 'to_member_capital_32;
-                                                                }
-                                                            }
-                                                        }
-                                                        5 => { // b'L' | b'P' | b'R'
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            match input.byte(pos) {
-                                                                b' ' => {
-                                                                    if input.has(pos, b" ]") {
-                                                                        break 'to_member_capital_32;
-                                                                    }
-                                                                }
-                                                                b'-' => {
-                                                                    break 'to_member_capital_range_33;
-                                                                }
-                                                                b'>' => {
-                                                                }
-                                                                b'A'..=b'Z' => {
-                                                                    break 'to_member_class_name_36;
-                                                                }
-                                                                _ => {
-                                                                    break 'to_member_capital_32;
-                                                                }
-                                                            }
-                                                            self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
-                                                            break 'to_group_next_54;
-                                                        }
-                                                        6 => { // b'\\'
-                                                            if !input.has(pos, b"\\p{") {
-                                                                pos = self.parse_escape(input, capture, pos);
-                                                                if S::INTERRUPTS && pos == HALT {
-                                                                    return HALT;
-                                                                }
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            pos += 3;
-                                                            self.set_mark(capture, pos);
-                                                            self.set_term(capture, UNSET);
-                                                            'in_member_start_42: loop {
-                                                                obey_stop!(self);
-                                                                'to_member_start_46: {
-                                                                    if !input.skip_12(&mut pos) { cold();
-                                                                        break 'to_member_start_46;
-                                                                    }
-                                                                    if matches!(input.byte(pos), b'\r') { cold();
-                                                                        if input.has(pos, b"\r\n") {
-                                                                            break 'to_member_start_46;
-                                                                        }
-                                                                        pos += 1;
-                                                                        continue 'in_member_start_42;
-                                                                    }
-                                                                }
-                                                                self.emit_capture(make::Category, input, capture.mark, pos, pos);
-                                                                pos = self.parse_close_3(input, capture, pos);
-                                                                if S::INTERRUPTS && pos == HALT {
-                                                                    return HALT;
-                                                                }
-                                                                break 'to_group_next_54;
-                                                            }
-                                                        }
-                                                        7 => { // b'a'..=b'z'
-                                                            pos = self.parse_character(input, capture, pos);
-                                                            if S::INTERRUPTS && pos == HALT {
-                                                                return HALT;
-                                                            }
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            if !matches!(input.byte(pos), b'-') {
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            pos += 1;
-                                                            if pos >= input.end { cold();
-                                                                break 'to_group_next_54;
-                                                            }
-                                                            if matches!(input.byte(pos), b'a'..=b'z') {
-                                                                break 'to_member_letter_range_53;
-                                                            }
-                                                            break 'to_member_letter_range_52;
-                                                        }
-                                                        _ => {
-                                                        }
-                                                    }
-                                                    pos = self.parse_character(input, capture, pos);
-                                                    if S::INTERRUPTS && pos == HALT {
-                                                        return HALT;
-                                                    }
-                                                    break 'to_group_next_54;
-                                                }
-                                                self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                                break 'to_group_next_54;
-                                            }
-                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                            pos += 1;
-                                            if pos >= input.end { cold();
-                                                break 'to_group_next_54;
-                                            }
-                                            if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                break 'to_member_letter_range_53;
-                                            }
-                                            break 'to_member_letter_range_52;
-                                        }
-                                        if !input.skip_11(&mut pos) { cold();
-                                            break 'to_group_next_54;
-                                        }
-                                        match input.slice(capture.mark, pos) {
-                                            b"NOT" => {
-                                                self.emit_capture(make::Without, input, capture.mark, pos, pos);
-                                                break 'to_group_next_54;
-                                            }
-                                            _ => {
-                                                pos = self.parse_captured_class_name(input, capture, pos);
-                                                if S::INTERRUPTS && pos == HALT {
-                                                    return HALT;
-                                                }
-                                                break 'to_group_next_54;
-                                            }
-                                        }
-                                    }
-                                    self.emit_literal(make::Text, b"-", pos);
-                                    break 'to_group_next_54;
-                                }
-                                self.emit_literal(make::Through, b"", pos);
-                                pos = self.parse_character(input, capture, pos);
-                                if S::INTERRUPTS && pos == HALT {
-                                    return HALT;
-                                }
-                            }
-                            'in_group_next_54: loop {
-                                obey_stop!(self);
-                                'to_group_next_61: {
-                                    if pos >= input.end { cold();
-                                        break 'to_group_after_space_70;
-                                    }
-                                    match TABLE_16[usize::from(input.byte(pos))] {
-                                        1 => { // b'\t' | b' '
-                                            continue 'in_group_after_space_6;
-                                        }
-                                        2 => { cold(); // b'\n' | b']'
-                                        }
-                                        3 => { cold(); // b'\r'
-                                            if !input.has(pos, b"\r\n") {
-                                                break 'to_group_next_61;
-                                            }
-                                        }
-                                        4 => { // b'\''
-                                            pos = self.parse_quoted(pos);
-                                            self.reload(capture);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
-                                            }
-                                            if pos >= input.end { cold();
-                                                continue 'in_group_next_54;
-                                            }
-                                            if !matches!(input.byte(pos), b'-') {
-                                                continue 'in_group_next_54;
-                                            }
-                                            if !input.has(pos, b"-'") {
-                                                continue 'in_group_next_54;
-                                            }
-                                            self.emit_literal(make::Through, b"", pos);
-                                            pos += 1;
-                                            pos = self.parse_quoted(pos);
-                                            self.reload(capture);
-                                            if S::INTERRUPTS && pos == HALT {
-                                                return HALT;
-                                            }
-                                            continue 'in_group_next_54;
-                                        }
-                                        5 => { // b'>'
-                                            pos += 1;
-                                            break 'to_group_after_space_70;
-                                        }
-                                        _ => {
-                                            break 'to_group_next_61;
-                                        }
-                                    }
-                                    self.emit_error(ParseErrorCode::ExpectedAngle, pos);
-                                    'in_close_start_57: loop {
-                                        if !input.skip_3(&mut pos) { cold();
-                                            break 'to_group_after_space_70;
-                                        }
-                                        if matches!(input.byte(pos), b'\r') { cold();
-                                            if input.has(pos, b"\r\n") {
-                                                break 'to_group_after_space_70;
-                                            }
-                                            pos += 1;
-                                            continue 'in_close_start_57;
-                                        }
-                                        break 'to_group_after_space_70;
-                                    }
-                                }
-                                if v_depth_left == 0 { cold();
-                                    break 'to_group_next_62;
-                                }
-                                pos = self.parse_member(pos, v_depth, sub(v_depth_left, 1));
-                                self.reload(capture);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    break 'to_group_64;
-                                }
-                            }
-                        }
-                        self.emit_error(ParseErrorCode::TooDeep, pos);
-                    }
-                    self.emit_bracket(make::ClassEnd, pos);
-                    return self.halt(pos);
-                }
+                self.emit_bracket(make::ClassEnd, pos);
+                return self.halt(pos);
             }
-            self.emit_bracket(make::ClassEnd, pos);
-            return done(pos);
         }
+        self.emit_bracket(make::ClassEnd, pos);
+        return done(pos);
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_expression(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            'to_expression_4: {
-                self.emit_bracket(make::ExpressionStart, pos);
-                if self.state.r_depth_left == 0 { cold();
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                    break 'to_expression_4;
-                }
-                pos = self.parse_or(pos, 0, sub(self.state.r_depth_left, 1));
-                self.reload(capture);
-                if pos == HALT {
-                    pos = self.halted_at();
-                    break 'to_expression_4;
-                }
-                self.emit_bracket(make::ExpressionEnd, pos);
-                return done(pos);
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_expression(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        'to_expression_4: {
+            self.emit_bracket(make::ExpressionStart, pos);
+            if self.state.r_depth_left == 0 { cold();
+                self.emit_error(ParseErrorCode::TooDeep, pos);
+                break 'to_expression_4;
+            }
+            pos = self.parse_or(pos, 0, sub(self.state.r_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                break 'to_expression_4;
             }
             self.emit_bracket(make::ExpressionEnd, pos);
-            return self.halt(pos);
+            return done(pos);
         }
+        self.emit_bracket(make::ExpressionEnd, pos);
+        return self.halt(pos);
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_value(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            'to_value_4: {
-                self.emit_bracket(make::ExpressionStart, pos);
-                if self.state.r_depth_left == 0 { cold();
-                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                    break 'to_value_4;
-                }
-                pos = self.parse_and(pos, 0, sub(self.state.r_depth_left, 1));
-                self.reload(capture);
-                if pos == HALT {
-                    pos = self.halted_at();
-                    break 'to_value_4;
-                }
-                self.emit_bracket(make::ExpressionEnd, pos);
-                return done(pos);
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_value(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        'to_value_4: {
+            self.emit_bracket(make::ExpressionStart, pos);
+            if self.state.r_depth_left == 0 { cold();
+                self.emit_error(ParseErrorCode::TooDeep, pos);
+                break 'to_value_4;
+            }
+            pos = self.parse_and(pos, 0, sub(self.state.r_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                break 'to_value_4;
             }
             self.emit_bracket(make::ExpressionEnd, pos);
-            return self.halt(pos);
+            return done(pos);
         }
+        self.emit_bracket(make::ExpressionEnd, pos);
+        return self.halt(pos);
+    }
 
-        fn parse_or(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            'to_or_next_5: {
+    fn parse_or(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        'to_or_next_5: {
+            if v_depth_left == 0 { cold();
+                break 'to_or_next_5;
+            }
+            pos = self.parse_and(pos, v_depth, sub(v_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            'in_or_next_2: loop {
+                obey_stop!(self);
+                if pos >= input.end { cold();
+                    return done(pos);
+                }
+                if !matches!(input.byte(pos), b'|') {
+                    return done(pos);
+                }
+                if !input.has(pos, b"||") {
+                    return done(pos);
+                }
+                pos += 2;
                 if v_depth_left == 0 { cold();
                     break 'to_or_next_5;
                 }
@@ -4100,37 +4122,37 @@ mod desc_parser {
                     pos = self.halted_at();
                     return self.halt(pos);
                 }
-                'in_or_next_2: loop {
-                    obey_stop!(self);
-                    if pos >= input.end { cold();
-                        return done(pos);
-                    }
-                    if !matches!(input.byte(pos), b'|') {
-                        return done(pos);
-                    }
-                    if !input.has(pos, b"||") {
-                        return done(pos);
-                    }
-                    pos += 2;
-                    if v_depth_left == 0 { cold();
-                        break 'to_or_next_5;
-                    }
-                    pos = self.parse_and(pos, v_depth, sub(v_depth_left, 1));
-                    self.reload(capture);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
-                    }
-                    self.emit_literal(make::Or, b"", pos);
-                }
+                self.emit_literal(make::Or, b"", pos);
             }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
         }
+        self.emit_error(ParseErrorCode::TooDeep, pos);
+        return self.halt(pos);
+    }
 
-        fn parse_and(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            'to_and_next_5: {
+    fn parse_and(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        'to_and_next_5: {
+            if v_depth_left == 0 { cold();
+                break 'to_and_next_5;
+            }
+            pos = self.parse_equality(pos, v_depth, sub(v_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            'in_and_next_2: loop {
+                obey_stop!(self);
+                if pos >= input.end { cold();
+                    return done(pos);
+                }
+                if !matches!(input.byte(pos), b'&') {
+                    return done(pos);
+                }
+                if !input.has(pos, b"&&") {
+                    return done(pos);
+                }
+                pos += 2;
                 if v_depth_left == 0 { cold();
                     break 'to_and_next_5;
                 }
@@ -4140,128 +4162,94 @@ mod desc_parser {
                     pos = self.halted_at();
                     return self.halt(pos);
                 }
-                'in_and_next_2: loop {
-                    obey_stop!(self);
-                    if pos >= input.end { cold();
-                        return done(pos);
-                    }
-                    if !matches!(input.byte(pos), b'&') {
-                        return done(pos);
-                    }
-                    if !input.has(pos, b"&&") {
-                        return done(pos);
-                    }
-                    pos += 2;
-                    if v_depth_left == 0 { cold();
-                        break 'to_and_next_5;
-                    }
-                    pos = self.parse_equality(pos, v_depth, sub(v_depth_left, 1));
-                    self.reload(capture);
-                    if pos == HALT {
-                        pos = self.halted_at();
-                        return self.halt(pos);
-                    }
-                    self.emit_literal(make::And, b"", pos);
-                }
+                self.emit_literal(make::And, b"", pos);
             }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
         }
+        self.emit_error(ParseErrorCode::TooDeep, pos);
+        return self.halt(pos);
+    }
 
-        fn parse_equality(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            'to_equality_next_9: {
-                if v_depth_left == 0 { cold();
-                    break 'to_equality_next_9;
+    fn parse_equality(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        'to_equality_next_9: {
+            if v_depth_left == 0 { cold();
+                break 'to_equality_next_9;
+            }
+            pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            'in_equality_next_2: loop {
+                obey_stop!(self);
+                if pos >= input.end { cold();
+                    return done(pos);
                 }
-                pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
-                self.reload(capture);
-                if pos == HALT {
-                    pos = self.halted_at();
-                    return self.halt(pos);
-                }
-                'in_equality_next_2: loop {
-                    obey_stop!(self);
-                    if pos >= input.end { cold();
-                        return done(pos);
-                    }
-                    match input.byte(pos) {
-                        b'!' => {
-                            if !input.has(pos, b"!=") {
-                                return done(pos);
-                            }
-                            pos += 2;
-                            if v_depth_left == 0 { cold();
-                                break 'to_equality_next_9;
-                            }
-                            pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
-                            self.reload(capture);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                return self.halt(pos);
-                            }
-                            self.emit_literal(make::Unequal, b"", pos);
-                        }
-                        b'=' => {
-                            if !input.has(pos, b"==") {
-                                return done(pos);
-                            }
-                            pos += 2;
-                            if v_depth_left == 0 { cold();
-                                break 'to_equality_next_9;
-                            }
-                            pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
-                            self.reload(capture);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                return self.halt(pos);
-                            }
-                            self.emit_literal(make::Equal, b"", pos);
-                        }
-                        _ => {
+                match input.byte(pos) {
+                    b'!' => {
+                        if !input.has(pos, b"!=") {
                             return done(pos);
                         }
+                        pos += 2;
+                        if v_depth_left == 0 { cold();
+                            break 'to_equality_next_9;
+                        }
+                        pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        self.emit_literal(make::Unequal, b"", pos);
+                    }
+                    b'=' => {
+                        if !input.has(pos, b"==") {
+                            return done(pos);
+                        }
+                        pos += 2;
+                        if v_depth_left == 0 { cold();
+                            break 'to_equality_next_9;
+                        }
+                        pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        self.emit_literal(make::Equal, b"", pos);
+                    }
+                    _ => {
+                        return done(pos);
                     }
                 }
             }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
         }
+        self.emit_error(ParseErrorCode::TooDeep, pos);
+        return self.halt(pos);
+    }
 
-        fn parse_order(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            'to_order_next_15: {
-                if v_depth_left == 0 { cold();
-                    break 'to_order_next_15;
+    fn parse_order(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        'to_order_next_15: {
+            if v_depth_left == 0 { cold();
+                break 'to_order_next_15;
+            }
+            pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            'in_order_next_2: loop {
+                obey_stop!(self);
+                if pos >= input.end { cold();
+                    return done(pos);
                 }
-                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-                self.reload(capture);
-                if pos == HALT {
-                    pos = self.halted_at();
-                    return self.halt(pos);
-                }
-                'in_order_next_2: loop {
-                    obey_stop!(self);
-                    if pos >= input.end { cold();
-                        return done(pos);
-                    }
-                    match input.byte(pos) {
-                        b'<' => {
-                            if input.has(pos, b"<=") {
-                                pos += 2;
-                                if v_depth_left == 0 { cold();
-                                    break 'to_order_next_15;
-                                }
-                                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-                                self.reload(capture);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    return self.halt(pos);
-                                }
-                                self.emit_literal(make::AtMost, b"", pos);
-                                continue 'in_order_next_2;
-                            }
-                            pos += 1;
+                match input.byte(pos) {
+                    b'<' => {
+                        if input.has(pos, b"<=") {
+                            pos += 2;
                             if v_depth_left == 0 { cold();
                                 break 'to_order_next_15;
                             }
@@ -4271,24 +4259,24 @@ mod desc_parser {
                                 pos = self.halted_at();
                                 return self.halt(pos);
                             }
-                            self.emit_literal(make::Less, b"", pos);
+                            self.emit_literal(make::AtMost, b"", pos);
+                            continue 'in_order_next_2;
                         }
-                        b'>' => {
-                            if input.has(pos, b">=") {
-                                pos += 2;
-                                if v_depth_left == 0 { cold();
-                                    break 'to_order_next_15;
-                                }
-                                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-                                self.reload(capture);
-                                if pos == HALT {
-                                    pos = self.halted_at();
-                                    return self.halt(pos);
-                                }
-                                self.emit_literal(make::AtLeast, b"", pos);
-                                continue 'in_order_next_2;
-                            }
-                            pos += 1;
+                        pos += 1;
+                        if v_depth_left == 0 { cold();
+                            break 'to_order_next_15;
+                        }
+                        pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        self.emit_literal(make::Less, b"", pos);
+                    }
+                    b'>' => {
+                        if input.has(pos, b">=") {
+                            pos += 2;
                             if v_depth_left == 0 { cold();
                                 break 'to_order_next_15;
                             }
@@ -4298,154 +4286,154 @@ mod desc_parser {
                                 pos = self.halted_at();
                                 return self.halt(pos);
                             }
-                            self.emit_literal(make::Greater, b"", pos);
+                            self.emit_literal(make::AtLeast, b"", pos);
+                            continue 'in_order_next_2;
                         }
-                        _ => {
-                            return done(pos);
+                        pos += 1;
+                        if v_depth_left == 0 { cold();
+                            break 'to_order_next_15;
                         }
+                        pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        self.emit_literal(make::Greater, b"", pos);
                     }
-                }
-            }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
-        }
-
-        fn parse_sum(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            'to_sum_next_7: {
-                if v_depth_left == 0 { cold();
-                    break 'to_sum_next_7;
-                }
-                pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
-                self.reload(capture);
-                if pos == HALT {
-                    pos = self.halted_at();
-                    return self.halt(pos);
-                }
-                'in_sum_next_2: loop {
-                    obey_stop!(self);
-                    if pos >= input.end { cold();
+                    _ => {
                         return done(pos);
                     }
-                    match input.byte(pos) {
-                        b'+' => {
-                            pos += 1;
-                            if v_depth_left == 0 { cold();
-                                break 'to_sum_next_7;
-                            }
-                            pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
-                            self.reload(capture);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                return self.halt(pos);
-                            }
-                            self.emit_literal(make::Plus, b"", pos);
+                }
+            }
+        }
+        self.emit_error(ParseErrorCode::TooDeep, pos);
+        return self.halt(pos);
+    }
+
+    fn parse_sum(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        'to_sum_next_7: {
+            if v_depth_left == 0 { cold();
+                break 'to_sum_next_7;
+            }
+            pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            'in_sum_next_2: loop {
+                obey_stop!(self);
+                if pos >= input.end { cold();
+                    return done(pos);
+                }
+                match input.byte(pos) {
+                    b'+' => {
+                        pos += 1;
+                        if v_depth_left == 0 { cold();
+                            break 'to_sum_next_7;
                         }
-                        b'-' => {
-                            pos += 1;
-                            if v_depth_left == 0 { cold();
-                                break 'to_sum_next_7;
-                            }
-                            pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
-                            self.reload(capture);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                return self.halt(pos);
-                            }
-                            self.emit_literal(make::Minus, b"", pos);
+                        pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
                         }
-                        _ => {
-                            return done(pos);
+                        self.emit_literal(make::Plus, b"", pos);
+                    }
+                    b'-' => {
+                        pos += 1;
+                        if v_depth_left == 0 { cold();
+                            break 'to_sum_next_7;
                         }
+                        pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
+                        self.reload(capture);
+                        if pos == HALT {
+                            pos = self.halted_at();
+                            return self.halt(pos);
+                        }
+                        self.emit_literal(make::Minus, b"", pos);
+                    }
+                    _ => {
+                        return done(pos);
                     }
                 }
             }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
         }
+        self.emit_error(ParseErrorCode::TooDeep, pos);
+        return self.halt(pos);
+    }
 
-        fn parse_product(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            'to_product_next_15: {
-                if v_depth_left == 0 { cold();
-                    break 'to_product_next_15;
-                }
-                pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
-                self.reload(capture);
-                if pos == HALT {
-                    pos = self.halted_at();
-                    return self.halt(pos);
-                }
-                'in_product_next_2: loop {
-                    obey_stop!(self);
-                    'to_product_next_14: {
-                        'to_product_next_11: {
-                            if pos >= input.end { cold();
-                                return done(pos);
-                            }
-                            match TABLE_17[usize::from(input.byte(pos))] {
-                                1 => { // b'\t' | b' '
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        return done(pos);
-                                    }
-                                    match TABLE_17[usize::from(input.byte(pos))] {
-                                        1 => { // b'\t' | b' '
-                                            pos += 1;
-                                            if !input.skip_0(&mut pos) { cold();
-                                                return done(pos);
-                                            }
-                                            match input.byte(pos) {
-                                                b'%' => {
-                                                }
-                                                b'*' => {
-                                                    break 'to_product_next_11;
-                                                }
-                                                b'/' => {
-                                                    break 'to_product_next_14;
-                                                }
-                                                _ => {
-                                                    return done(pos);
-                                                }
-                                            }
-                                        }
-                                        2 => { // b'%'
-                                        }
-                                        3 => { // b'*'
-                                            break 'to_product_next_11;
-                                        }
-                                        4 => { // b'/'
-                                            break 'to_product_next_14;
-                                        }
-                                        _ => {
-                                            return done(pos);
-                                        }
-                                    }
-                                }
-                                2 => { // b'%'
-                                }
-                                3 => { // b'*'
-                                    break 'to_product_next_11;
-                                }
-                                4 => { // b'/'
-                                    break 'to_product_next_14;
-                                }
-                                _ => {
+    fn parse_product(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        'to_product_next_15: {
+            if v_depth_left == 0 { cold();
+                break 'to_product_next_15;
+            }
+            pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            'in_product_next_2: loop {
+                obey_stop!(self);
+                'to_product_next_14: {
+                    'to_product_next_11: {
+                        if pos >= input.end { cold();
+                            return done(pos);
+                        }
+                        match TABLE_17[usize::from(input.byte(pos))] {
+                            1 => { // b'\t' | b' '
+                                pos += 1;
+                                if pos >= input.end { cold();
                                     return done(pos);
                                 }
+                                match TABLE_17[usize::from(input.byte(pos))] {
+                                    1 => { // b'\t' | b' '
+                                        pos += 1;
+                                        if !input.skip_0(&mut pos) { cold();
+                                            return done(pos);
+                                        }
+                                        match input.byte(pos) {
+                                            b'%' => {
+                                            }
+                                            b'*' => {
+                                                break 'to_product_next_11;
+                                            }
+                                            b'/' => {
+                                                break 'to_product_next_14;
+                                            }
+                                            _ => {
+                                                return done(pos);
+                                            }
+                                        }
+                                    }
+                                    2 => { // b'%'
+                                    }
+                                    3 => { // b'*'
+                                        break 'to_product_next_11;
+                                    }
+                                    4 => { // b'/'
+                                        break 'to_product_next_14;
+                                    }
+                                    _ => {
+                                        return done(pos);
+                                    }
+                                }
                             }
-                            pos += 1;
-                            if v_depth_left == 0 { cold();
-                                break 'to_product_next_15;
+                            2 => { // b'%'
                             }
-                            pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
-                            self.reload(capture);
-                            if pos == HALT {
-                                pos = self.halted_at();
-                                return self.halt(pos);
+                            3 => { // b'*'
+                                break 'to_product_next_11;
                             }
-                            self.emit_literal(make::Modulo, b"", pos);
-                            continue 'in_product_next_2;
+                            4 => { // b'/'
+                                break 'to_product_next_14;
+                            }
+                            _ => {
+                                return done(pos);
+                            }
                         }
                         pos += 1;
                         if v_depth_left == 0 { cold();
@@ -4457,7 +4445,7 @@ mod desc_parser {
                             pos = self.halted_at();
                             return self.halt(pos);
                         }
-                        self.emit_literal(make::Times, b"", pos);
+                        self.emit_literal(make::Modulo, b"", pos);
                         continue 'in_product_next_2;
                     }
                     pos += 1;
@@ -4470,494 +4458,473 @@ mod desc_parser {
                         pos = self.halted_at();
                         return self.halt(pos);
                     }
-                    self.emit_literal(make::Over, b"", pos);
-                }
-            }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
-        }
-
-        fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            let mut v_hit: i64 = 0;
-            let mut v_hit_2: i64 = 0;
-            let mut v_depth_2: i64 = 0;
-            let mut v_depth_3: i64 = 0;
-            let mut v_depth_4: i64 = 0;
-            if v_depth > 256 {
-                self.emit_error(ParseErrorCode::TooDeep, pos);
-                'in_operand_2: loop {
-                    if !input.skip_3(&mut pos) { cold();
-                        return done(pos);
-                    }
-                    if matches!(input.byte(pos), b'\r') { cold();
-                        if input.has(pos, b"\r\n") {
-                            return done(pos);
-                        }
-                        pos += 1;
-                        continue 'in_operand_2;
-                    }
-                    return done(pos);
-                }
-            }
-            'to_operand_start_62: {
-                'to_operand_start_61: {
-                    'to_operand_name_51: {
-                        'to_word_next_35: {
-                            'to_number_digits_32: {
-                                'to_operand_start_26: {
-                                    'to_operand_start_24: {
-                                        'to_operand_start_23: {
-                                            'to_operand_start_17: {
-                                                if pos >= input.end { cold();
-                                                    return done(pos);
-                                                }
-                                                match TABLE_18[usize::from(input.byte(pos))] {
-                                                    1 => { cold(); // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                                                    }
-                                                    2 => { // b'\t' | b' '
-                                                        pos += 1;
-                                                        if pos >= input.end { cold();
-                                                            return done(pos);
-                                                        }
-                                                        match TABLE_18[usize::from(input.byte(pos))] {
-                                                            1 => { cold(); // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                                                            }
-                                                            2 => { // b'\t' | b' '
-                                                                pos += 1;
-                                                                if !input.skip_0(&mut pos) { cold();
-                                                                    return done(pos);
-                                                                }
-                                                                match TABLE_19[usize::from(input.byte(pos))] {
-                                                                    1 => { cold(); // b'\x00'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                                                                    }
-                                                                    2 => { // b'!'
-                                                                        break 'to_operand_start_17;
-                                                                    }
-                                                                    3 => { // b'\''
-                                                                        break 'to_operand_start_23;
-                                                                    }
-                                                                    4 => { // b'('
-                                                                        break 'to_operand_start_24;
-                                                                    }
-                                                                    5 => { // b'-'
-                                                                        break 'to_operand_start_26;
-                                                                    }
-                                                                    6 => { // b'0'..=b'9'
-                                                                        break 'to_number_digits_32;
-                                                                    }
-                                                                    7 => { // b'<'
-                                                                        break 'to_operand_start_61;
-                                                                    }
-                                                                    _ => {
-                                                                        break 'to_word_next_35;
-                                                                    }
-                                                                }
-                                                            }
-                                                            3 => { // b'!'
-                                                                break 'to_operand_start_17;
-                                                            }
-                                                            4 => { // b'\''
-                                                                break 'to_operand_start_23;
-                                                            }
-                                                            5 => { // b'('
-                                                                break 'to_operand_start_24;
-                                                            }
-                                                            6 => { // b'-'
-                                                                break 'to_operand_start_26;
-                                                            }
-                                                            7 => { // b'0'..=b'9'
-                                                                break 'to_number_digits_32;
-                                                            }
-                                                            8 => { // b'<'
-                                                                break 'to_operand_start_61;
-                                                            }
-                                                            _ => {
-                                                                break 'to_word_next_35;
-                                                            }
-                                                        }
-                                                    }
-                                                    3 => { // b'!'
-                                                        break 'to_operand_start_17;
-                                                    }
-                                                    4 => { // b'\''
-                                                        break 'to_operand_start_23;
-                                                    }
-                                                    5 => { // b'('
-                                                        break 'to_operand_start_24;
-                                                    }
-                                                    6 => { // b'-'
-                                                        break 'to_operand_start_26;
-                                                    }
-                                                    7 => { // b'0'..=b'9'
-                                                        break 'to_number_digits_32;
-                                                    }
-                                                    8 => { // b'<'
-                                                        break 'to_operand_start_61;
-                                                    }
-                                                    _ => {
-                                                        break 'to_word_next_35;
-                                                    }
-                                                }
-                                                self.emit_error(ParseErrorCode::ExpectedValue, pos);
-                                                'in_operand_start_13: loop {
-                                                    if !input.skip_3(&mut pos) { cold();
-                                                        return done(pos);
-                                                    }
-                                                    if matches!(input.byte(pos), b'\r') { cold();
-                                                        if input.has(pos, b"\r\n") {
-                                                            return done(pos);
-                                                        }
-                                                        pos += 1;
-                                                        continue 'in_operand_start_13;
-                                                    }
-                                                    return done(pos);
-                                                }
-                                            }
-                                            if v_depth_left == 0 { cold();
-                                                break 'to_operand_start_62;
-                                            }
-                                            'to_inversion_22: {
-                                                v_depth_2 = add(v_depth, 1);
-                                                self.emit_bracket(make::NotStart, pos);
-                                                pos += 1;
-                                                if v_depth_left == 1 { cold();
-                                                    self.emit_error(ParseErrorCode::TooDeep, pos);
-                                                    break 'to_inversion_22;
-                                                }
-                                                pos = self.parse_operand(pos, v_depth_2, sub(v_depth_left, 2));
-                                                self.reload(capture);
-                                                if pos == HALT {
-                                                    pos = self.halted_at();
-                                                    break 'to_inversion_22;
-                                                }
-                                                self.emit_bracket(make::NotEnd, pos);
-                                                return done(pos);
-                                            }
-                                            self.emit_bracket(make::NotEnd, pos);
-                                            return self.halt(pos);
-                                        }
-                                        pos = self.parse_quoted(pos);
-                                        self.reload(capture);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
-                                        }
-                                        return done(pos);
-                                    }
-                                    pos += 1;
-                                    if v_depth_left == 0 { cold();
-                                        break 'to_operand_start_62;
-                                    }
-                                    pos = self.parse_or(pos, add(v_depth, 1), sub(v_depth_left, 1));
-                                    self.reload(capture);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        return self.halt(pos);
-                                    }
-                                    break 'to_operand_name_51;
-                                }
-                                if v_depth_left == 0 { cold();
-                                    break 'to_operand_start_62;
-                                }
-                                'to_negation_31: {
-                                    v_depth_3 = add(v_depth, 1);
-                                    self.emit_bracket(make::NegateStart, pos);
-                                    pos += 1;
-                                    if v_depth_left == 1 { cold();
-                                        self.emit_error(ParseErrorCode::TooDeep, pos);
-                                        break 'to_negation_31;
-                                    }
-                                    pos = self.parse_operand(pos, v_depth_3, sub(v_depth_left, 2));
-                                    self.reload(capture);
-                                    if pos == HALT {
-                                        pos = self.halted_at();
-                                        break 'to_negation_31;
-                                    }
-                                    self.emit_bracket(make::NegateEnd, pos);
-                                    return done(pos);
-                                }
-                                self.emit_bracket(make::NegateEnd, pos);
-                                return self.halt(pos);
-                            }
-                            self.set_mark(capture, pos);
-                            self.set_term(capture, UNSET);
-                            pos += 1;
-                            if !input.skip_7(&mut pos) { cold();
-                            }
-                            self.emit_capture(make::Number, input, capture.mark, pos, pos);
-                            return done(pos);
-                        }
-                        self.set_mark(capture, pos);
-                        self.set_term(capture, UNSET);
-                        pos += 1;
-                        'to_operand_name_60: {
-                            if !input.skip_4(&mut pos) { cold();
-                                break 'to_operand_name_60;
-                            }
-                            match input.byte(pos) {
-                                b'(' => {
-                                    match input.slice(capture.mark, pos) {
-                                        b"KEYWORDS" => {
-                                            self.emit_capture(make::Lookup, input, capture.mark, pos, pos);
-                                            v_hit_2 = 1;
-                                        }
-                                        b"POP" => {
-                                            self.emit_capture(make::Pop, input, capture.mark, pos, pos);
-                                            v_hit_2 = 1;
-                                        }
-                                        b"LEN" => {
-                                            self.emit_capture(make::Length, input, capture.mark, pos, pos);
-                                            v_hit_2 = 1;
-                                        }
-                                        _ => {
-                                            v_hit_2 = 0;
-                                        }
-                                    }
-                                    v_hit = v_hit_2;
-                                    if v_hit == 0 {
-                                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
-                                        pos = self.parse_payload(input, capture, pos, v_depth_left);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            return self.halt(pos);
-                                        }
-                                        return done(pos);
-                                    }
-                                    pos += 1;
-                                    'to_operand_name_50: {
-                                        if pos >= input.end { cold();
-                                            break 'to_operand_name_50;
-                                        }
-                                        if matches!(input.byte(pos), b'\t' | b' ') {
-                                            pos += 1;
-                                            if pos >= input.end { cold();
-                                                break 'to_operand_name_50;
-                                            }
-                                            if !matches!(input.byte(pos), b'\t' | b' ') {
-                                                break 'to_operand_name_50;
-                                            }
-                                            pos += 1;
-                                            if !input.skip_0(&mut pos) { cold();
-                                            }
-                                            break 'to_operand_name_50;
-                                        }
-                                    }
-                                    pos = self.parse_name(input, capture, pos);
-                                    if S::INTERRUPTS && pos == HALT {
-                                        return HALT;
-                                    }
-                                    break 'to_operand_name_51;
-                                }
-                                b'[' => {
-                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
-                                    if v_depth_left == 0 { cold();
-                                        break 'to_operand_start_62;
-                                    }
-                                    'to_index_59: {
-                                        v_depth_4 = add(v_depth, 1);
-                                        self.emit_bracket(make::IndexStart, pos);
-                                        pos += 1;
-                                        if v_depth_left == 1 { cold();
-                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                            break 'to_index_59;
-                                        }
-                                        pos = self.parse_or(pos, v_depth_4, sub(v_depth_left, 2));
-                                        self.reload(capture);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            break 'to_index_59;
-                                        }
-                                        pos = self.parse_close(input, capture, pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
-                                        }
-                                        self.emit_bracket(make::IndexEnd, pos);
-                                        return done(pos);
-                                    }
-                                    self.emit_bracket(make::IndexEnd, pos);
-                                    return self.halt(pos);
-                                }
-                                _ => {
-                                }
-                            }
-                        }
-                        self.emit_capture(make::Name, input, capture.mark, pos, pos);
-                        return done(pos);
-                    }
-                    pos = self.parse_close_2(input, capture, pos);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
-                    }
-                    return done(pos);
+                    self.emit_literal(make::Times, b"", pos);
+                    continue 'in_product_next_2;
                 }
                 pos += 1;
                 if v_depth_left == 0 { cold();
-                    break 'to_operand_start_62;
+                    break 'to_product_next_15;
                 }
-                pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
+                pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
                 self.reload(capture);
                 if pos == HALT {
                     pos = self.halted_at();
                     return self.halt(pos);
                 }
+                self.emit_literal(make::Over, b"", pos);
+            }
+        }
+        self.emit_error(ParseErrorCode::TooDeep, pos);
+        return self.halt(pos);
+    }
+
+    fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        let mut v_hit: i64 = 0;
+        let mut v_hit_2: i64 = 0;
+        let mut v_depth_2: i64 = 0;
+        let mut v_depth_3: i64 = 0;
+        let mut v_depth_4: i64 = 0;
+        if v_depth > 256 {
+            self.emit_error(ParseErrorCode::TooDeep, pos);
+            'in_operand_2: loop {
+                if !input.skip_3(&mut pos) { cold();
+                    return done(pos);
+                }
+                if matches!(input.byte(pos), b'\r') { cold();
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                    continue 'in_operand_2;
+                }
                 return done(pos);
             }
-            self.emit_error(ParseErrorCode::TooDeep, pos);
-            return self.halt(pos);
         }
-
-        fn parse_quoted(&mut self, mut pos: usize) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            self.emit_bracket(make::QuotedStart, pos);
-            'to_quoted_open_19: {
-                if pos >= input.end { cold();
-                    break 'to_quoted_open_19;
-                }
-                if !matches!(input.byte(pos), b'\'') {
-                    self.emit_error(ParseErrorCode::ExpectedString, pos);
-                    'in_quoted_open_3: loop {
-                        if !input.skip_3(&mut pos) { cold();
-                            break 'to_quoted_open_19;
-                        }
-                        if matches!(input.byte(pos), b'\r') { cold();
-                            if input.has(pos, b"\r\n") {
-                                break 'to_quoted_open_19;
-                            }
-                            pos += 1;
-                            continue 'in_quoted_open_3;
-                        }
-                        break 'to_quoted_open_19;
-                    }
-                }
-                pos += 1;
-                'in_quoted_inside_8: loop {
-                    obey_stop!(self);
-                    'to_quoted_inside_11: {
-                        if pos >= input.end { cold();
-                            break 'to_quoted_open_19;
-                        }
-                        match input.byte(pos) {
-                            b'\n' => { cold();
-                            }
-                            b'\r' => { cold();
-                                if !input.has(pos, b"\r\n") {
-                                    break 'to_quoted_inside_11;
+        'to_operand_start_62: {
+            'to_operand_start_61: {
+                'to_operand_name_51: {
+                    'to_word_next_35: {
+                        'to_number_digits_32: {
+                            'to_operand_start_26: {
+                                'to_operand_start_24: {
+                                    'to_operand_start_23: {
+                                        'to_operand_start_17: {
+                                            if pos >= input.end { cold();
+                                                return done(pos);
+                                            }
+                                            match TABLE_18[usize::from(input.byte(pos))] {
+                                                1 => { cold(); // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                }
+                                                2 => { // b'\t' | b' '
+                                                    pos += 1;
+                                                    if pos >= input.end { cold();
+                                                        return done(pos);
+                                                    }
+                                                    match TABLE_18[usize::from(input.byte(pos))] {
+                                                        1 => { cold(); // b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                        }
+                                                        2 => { // b'\t' | b' '
+                                                            pos += 1;
+                                                            if !input.skip_0(&mut pos) { cold();
+                                                                return done(pos);
+                                                            }
+                                                            match TABLE_19[usize::from(input.byte(pos))] {
+                                                                1 => { cold(); // b'\x00'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                                                                }
+                                                                2 => { // b'!'
+                                                                    break 'to_operand_start_17;
+                                                                }
+                                                                3 => { // b'\''
+                                                                    break 'to_operand_start_23;
+                                                                }
+                                                                4 => { // b'('
+                                                                    break 'to_operand_start_24;
+                                                                }
+                                                                5 => { // b'-'
+                                                                    break 'to_operand_start_26;
+                                                                }
+                                                                6 => { // b'0'..=b'9'
+                                                                    break 'to_number_digits_32;
+                                                                }
+                                                                7 => { // b'<'
+                                                                    break 'to_operand_start_61;
+                                                                }
+                                                                _ => {
+                                                                    break 'to_word_next_35;
+                                                                }
+                                                            }
+                                                        }
+                                                        3 => { // b'!'
+                                                            break 'to_operand_start_17;
+                                                        }
+                                                        4 => { // b'\''
+                                                            break 'to_operand_start_23;
+                                                        }
+                                                        5 => { // b'('
+                                                            break 'to_operand_start_24;
+                                                        }
+                                                        6 => { // b'-'
+                                                            break 'to_operand_start_26;
+                                                        }
+                                                        7 => { // b'0'..=b'9'
+                                                            break 'to_number_digits_32;
+                                                        }
+                                                        8 => { // b'<'
+                                                            break 'to_operand_start_61;
+                                                        }
+                                                        _ => {
+                                                            break 'to_word_next_35;
+                                                        }
+                                                    }
+                                                }
+                                                3 => { // b'!'
+                                                    break 'to_operand_start_17;
+                                                }
+                                                4 => { // b'\''
+                                                    break 'to_operand_start_23;
+                                                }
+                                                5 => { // b'('
+                                                    break 'to_operand_start_24;
+                                                }
+                                                6 => { // b'-'
+                                                    break 'to_operand_start_26;
+                                                }
+                                                7 => { // b'0'..=b'9'
+                                                    break 'to_number_digits_32;
+                                                }
+                                                8 => { // b'<'
+                                                    break 'to_operand_start_61;
+                                                }
+                                                _ => {
+                                                    break 'to_word_next_35;
+                                                }
+                                            }
+                                            self.emit_error(ParseErrorCode::ExpectedValue, pos);
+                                            'in_operand_start_13: loop {
+                                                if !input.skip_3(&mut pos) { cold();
+                                                    return done(pos);
+                                                }
+                                                if matches!(input.byte(pos), b'\r') { cold();
+                                                    if input.has(pos, b"\r\n") {
+                                                        return done(pos);
+                                                    }
+                                                    pos += 1;
+                                                    continue 'in_operand_start_13;
+                                                }
+                                                return done(pos);
+                                            }
+                                        }
+                                        if v_depth_left == 0 { cold();
+                                            break 'to_operand_start_62;
+                                        }
+                                        'to_inversion_22: {
+                                            v_depth_2 = add(v_depth, 1);
+                                            self.emit_bracket(make::NotStart, pos);
+                                            pos += 1;
+                                            if v_depth_left == 1 { cold();
+                                                self.emit_error(ParseErrorCode::TooDeep, pos);
+                                                break 'to_inversion_22;
+                                            }
+                                            pos = self.parse_operand(pos, v_depth_2, sub(v_depth_left, 2));
+                                            self.reload(capture);
+                                            if pos == HALT {
+                                                pos = self.halted_at();
+                                                break 'to_inversion_22;
+                                            }
+                                            self.emit_bracket(make::NotEnd, pos);
+                                            return done(pos);
+                                        }
+                                        self.emit_bracket(make::NotEnd, pos);
+                                        return self.halt(pos);
+                                    }
+                                    pos = self.parse_quoted(pos);
+                                    self.reload(capture);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    return done(pos);
                                 }
-                            }
-                            b'\'' => {
                                 pos += 1;
-                                self.emit_bracket(make::QuotedEnd, pos);
+                                if v_depth_left == 0 { cold();
+                                    break 'to_operand_start_62;
+                                }
+                                pos = self.parse_or(pos, add(v_depth, 1), sub(v_depth_left, 1));
+                                self.reload(capture);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    return self.halt(pos);
+                                }
+                                break 'to_operand_name_51;
+                            }
+                            if v_depth_left == 0 { cold();
+                                break 'to_operand_start_62;
+                            }
+                            'to_negation_31: {
+                                v_depth_3 = add(v_depth, 1);
+                                self.emit_bracket(make::NegateStart, pos);
+                                pos += 1;
+                                if v_depth_left == 1 { cold();
+                                    self.emit_error(ParseErrorCode::TooDeep, pos);
+                                    break 'to_negation_31;
+                                }
+                                pos = self.parse_operand(pos, v_depth_3, sub(v_depth_left, 2));
+                                self.reload(capture);
+                                if pos == HALT {
+                                    pos = self.halted_at();
+                                    break 'to_negation_31;
+                                }
+                                self.emit_bracket(make::NegateEnd, pos);
                                 return done(pos);
                             }
-                            b'\\' => {
-                                pos = self.parse_escape(input, capture, pos);
-                                if S::INTERRUPTS && pos == HALT {
-                                    return HALT;
-                                }
-                                continue 'in_quoted_inside_8;
-                            }
-                            _ => {
-                                break 'to_quoted_inside_11;
-                            }
+                            self.emit_bracket(make::NegateEnd, pos);
+                            return self.halt(pos);
                         }
-                        self.emit_error(ParseErrorCode::UnclosedString, pos);
-                        self.emit_bracket(make::QuotedEnd, pos);
+                        self.set_mark(capture, pos);
+                        self.set_term(capture, UNSET);
+                        pos += 1;
+                        if !input.skip_7(&mut pos) { cold();
+                        }
+                        self.emit_capture(make::Number, input, capture.mark, pos, pos);
                         return done(pos);
                     }
                     self.set_mark(capture, pos);
                     self.set_term(capture, UNSET);
-                    'in_quoted_inside_12: loop {
-                        obey_stop!(self);
-                        'to_quoted_inside_16: {
-                            if !input.skip_13(&mut pos) { cold();
-                                break 'to_quoted_inside_16;
-                            }
-                            if matches!(input.byte(pos), b'\r') { cold();
-                                if input.has(pos, b"\r\n") {
-                                    break 'to_quoted_inside_16;
+                    pos += 1;
+                    'to_operand_name_60: {
+                        if !input.skip_4(&mut pos) { cold();
+                            break 'to_operand_name_60;
+                        }
+                        match input.byte(pos) {
+                            b'(' => {
+                                match input.slice(capture.mark, pos) {
+                                    b"KEYWORDS" => {
+                                        self.emit_capture(make::Lookup, input, capture.mark, pos, pos);
+                                        v_hit_2 = 1;
+                                    }
+                                    b"POP" => {
+                                        self.emit_capture(make::Pop, input, capture.mark, pos, pos);
+                                        v_hit_2 = 1;
+                                    }
+                                    b"LEN" => {
+                                        self.emit_capture(make::Length, input, capture.mark, pos, pos);
+                                        v_hit_2 = 1;
+                                    }
+                                    _ => {
+                                        v_hit_2 = 0;
+                                    }
+                                }
+                                v_hit = v_hit_2;
+                                if v_hit == 0 {
+                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                    pos = self.parse_payload(input, capture, pos, v_depth_left);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        return self.halt(pos);
+                                    }
+                                    return done(pos);
                                 }
                                 pos += 1;
-                                continue 'in_quoted_inside_12;
+                                'to_operand_name_50: {
+                                    if pos >= input.end { cold();
+                                        break 'to_operand_name_50;
+                                    }
+                                    if matches!(input.byte(pos), b'\t' | b' ') {
+                                        pos += 1;
+                                        if pos >= input.end { cold();
+                                            break 'to_operand_name_50;
+                                        }
+                                        if !matches!(input.byte(pos), b'\t' | b' ') {
+                                            break 'to_operand_name_50;
+                                        }
+                                        pos += 1;
+                                        if !input.skip_0(&mut pos) { cold();
+                                        }
+                                        break 'to_operand_name_50;
+                                    }
+                                }
+                                pos = self.parse_name(input, capture, pos);
+                                if S::INTERRUPTS && pos == HALT {
+                                    return HALT;
+                                }
+                                break 'to_operand_name_51;
+                            }
+                            b'[' => {
+                                self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                if v_depth_left == 0 { cold();
+                                    break 'to_operand_start_62;
+                                }
+                                'to_index_59: {
+                                    v_depth_4 = add(v_depth, 1);
+                                    self.emit_bracket(make::IndexStart, pos);
+                                    pos += 1;
+                                    if v_depth_left == 1 { cold();
+                                        self.emit_error(ParseErrorCode::TooDeep, pos);
+                                        break 'to_index_59;
+                                    }
+                                    pos = self.parse_or(pos, v_depth_4, sub(v_depth_left, 2));
+                                    self.reload(capture);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        break 'to_index_59;
+                                    }
+                                    pos = self.parse_close(input, capture, pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    self.emit_bracket(make::IndexEnd, pos);
+                                    return done(pos);
+                                }
+                                self.emit_bracket(make::IndexEnd, pos);
+                                return self.halt(pos);
+                            }
+                            _ => {
                             }
                         }
-                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                        continue 'in_quoted_inside_8;
                     }
+                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                    return done(pos);
                 }
-            }
-            self.emit_bracket(make::QuotedEnd, pos);
-            return done(pos);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_escape(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            pos += 1;
-            self.set_mark(capture, pos);
-            self.set_term(capture, UNSET);
-            if pos >= input.end { cold();
+                pos = self.parse_close_2(input, capture, pos);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
+                }
                 return done(pos);
             }
-            match TABLE_20[usize::from(input.byte(pos))] {
-                1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
-                    pos += 1;
-                    self.emit_capture(make::Escape, input, capture.mark, pos, pos);
-                    return done(pos);
-                }
-                2 => { // b'u'
-                    pos += 1;
-                    pos = self.parse_hex_digits(input, capture, pos, 4);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
+            pos += 1;
+            if v_depth_left == 0 { cold();
+                break 'to_operand_start_62;
+            }
+            pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
+            self.reload(capture);
+            if pos == HALT {
+                pos = self.halted_at();
+                return self.halt(pos);
+            }
+            return done(pos);
+        }
+        self.emit_error(ParseErrorCode::TooDeep, pos);
+        return self.halt(pos);
+    }
+
+    fn parse_quoted(&mut self, mut pos: usize) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        self.emit_bracket(make::QuotedStart, pos);
+        'to_quoted_open_19: {
+            if pos >= input.end { cold();
+                break 'to_quoted_open_19;
+            }
+            if !matches!(input.byte(pos), b'\'') {
+                self.emit_error(ParseErrorCode::ExpectedString, pos);
+                'in_quoted_open_3: loop {
+                    if !input.skip_3(&mut pos) { cold();
+                        break 'to_quoted_open_19;
                     }
-                    self.emit_capture(make::HexChar, input, capture.mark, pos, pos);
-                    return done(pos);
-                }
-                3 => { // b'x'
-                    pos += 1;
-                    pos = self.parse_hex_digits(input, capture, pos, 2);
-                    if S::INTERRUPTS && pos == HALT {
-                        return HALT;
+                    if matches!(input.byte(pos), b'\r') { cold();
+                        if input.has(pos, b"\r\n") {
+                            break 'to_quoted_open_19;
+                        }
+                        pos += 1;
+                        continue 'in_quoted_open_3;
                     }
-                    self.emit_capture(make::HexByte, input, capture.mark, pos, pos);
-                    return done(pos);
+                    break 'to_quoted_open_19;
                 }
-                _ => { cold();
-                    self.emit_error(ParseErrorCode::UnknownEscape, pos);
-                    'in_escape_start_3: loop {
-                        if !input.skip_3(&mut pos) { cold();
+            }
+            pos += 1;
+            'in_quoted_inside_8: loop {
+                obey_stop!(self);
+                'to_quoted_inside_11: {
+                    if pos >= input.end { cold();
+                        break 'to_quoted_open_19;
+                    }
+                    match input.byte(pos) {
+                        b'\n' => { cold();
+                        }
+                        b'\r' => { cold();
+                            if !input.has(pos, b"\r\n") {
+                                break 'to_quoted_inside_11;
+                            }
+                        }
+                        b'\'' => {
+                            pos += 1;
+                            self.emit_bracket(make::QuotedEnd, pos);
                             return done(pos);
+                        }
+                        b'\\' => {
+                            pos = self.parse_escape(input, capture, pos);
+                            if S::INTERRUPTS && pos == HALT {
+                                return HALT;
+                            }
+                            continue 'in_quoted_inside_8;
+                        }
+                        _ => {
+                            break 'to_quoted_inside_11;
+                        }
+                    }
+                    self.emit_error(ParseErrorCode::UnclosedString, pos);
+                    self.emit_bracket(make::QuotedEnd, pos);
+                    return done(pos);
+                }
+                self.set_mark(capture, pos);
+                self.set_term(capture, UNSET);
+                'in_quoted_inside_12: loop {
+                    obey_stop!(self);
+                    'to_quoted_inside_16: {
+                        if !input.skip_13(&mut pos) { cold();
+                            break 'to_quoted_inside_16;
                         }
                         if matches!(input.byte(pos), b'\r') { cold();
                             if input.has(pos, b"\r\n") {
-                                return done(pos);
+                                break 'to_quoted_inside_16;
                             }
                             pos += 1;
-                            continue 'in_escape_start_3;
+                            continue 'in_quoted_inside_12;
                         }
-                        return done(pos);
                     }
+                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                    continue 'in_quoted_inside_8;
                 }
             }
         }
+        self.emit_bracket(make::QuotedEnd, pos);
+        return done(pos);
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_hex_digits(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize, mut v_count: i64) -> usize {
-            self.set_mark(capture, pos);
-            self.set_term(capture, UNSET);
-            'in_hex_digits_next_1: loop {
-                if v_count == 0 {
-                    return done(pos);
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_escape(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        pos += 1;
+        self.set_mark(capture, pos);
+        self.set_term(capture, UNSET);
+        if pos >= input.end { cold();
+            return done(pos);
+        }
+        match TABLE_20[usize::from(input.byte(pos))] {
+            1 => { // b'"' | b'\'' | b'0' | b'\\' | b'n' | b'r' | b't'
+                pos += 1;
+                self.emit_capture(make::Escape, input, capture.mark, pos, pos);
+                return done(pos);
+            }
+            2 => { // b'u'
+                pos += 1;
+                pos = self.parse_hex_digits(input, capture, pos, 4);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
                 }
-                if pos >= input.end { cold();
-                    return done(pos);
+                self.emit_capture(make::HexChar, input, capture.mark, pos, pos);
+                return done(pos);
+            }
+            3 => { // b'x'
+                pos += 1;
+                pos = self.parse_hex_digits(input, capture, pos, 2);
+                if S::INTERRUPTS && pos == HALT {
+                    return HALT;
                 }
-                if TABLE_21[usize::from(input.byte(pos))] != 0 {
-                    pos += 1;
-                    v_count = sub(v_count, 1);
-                    continue 'in_hex_digits_next_1;
-                }
-                self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
-                'in_hex_digits_next_4: loop {
+                self.emit_capture(make::HexByte, input, capture.mark, pos, pos);
+                return done(pos);
+            }
+            _ => { cold();
+                self.emit_error(ParseErrorCode::UnknownEscape, pos);
+                'in_escape_start_3: loop {
                     if !input.skip_3(&mut pos) { cold();
                         return done(pos);
                     }
@@ -4966,1303 +4933,1062 @@ mod desc_parser {
                             return done(pos);
                         }
                         pos += 1;
-                        continue 'in_hex_digits_next_4;
+                        continue 'in_escape_start_3;
                     }
                     return done(pos);
                 }
             }
         }
+    }
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_character(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_hex_digits(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize, mut v_count: i64) -> usize {
+        self.set_mark(capture, pos);
+        self.set_term(capture, UNSET);
+        'in_hex_digits_next_1: loop {
+            if v_count == 0 {
+                return done(pos);
+            }
+            if pos >= input.end { cold();
+                return done(pos);
+            }
+            if TABLE_21[usize::from(input.byte(pos))] != 0 {
+                pos += 1;
+                v_count = sub(v_count, 1);
+                continue 'in_hex_digits_next_1;
+            }
+            self.emit_error(ParseErrorCode::ExpectedHexDigit, pos);
+            'in_hex_digits_next_4: loop {
+                if !input.skip_3(&mut pos) { cold();
+                    return done(pos);
+                }
+                if matches!(input.byte(pos), b'\r') { cold();
+                    if input.has(pos, b"\r\n") {
+                        return done(pos);
+                    }
+                    pos += 1;
+                    continue 'in_hex_digits_next_4;
+                }
+                return done(pos);
+            }
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_character(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        self.set_mark(capture, pos);
+        self.set_term(capture, UNSET);
+        pos += 1;
+        if !input.skip_9(&mut pos) { cold();
+        }
+        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+        return done(pos);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_name(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        self.set_mark(capture, pos);
+        self.set_term(capture, UNSET);
+        'to_name_start_10: {
+            'to_word_next_9: {
+                'to_name_first_4: {
+                    if pos >= input.end { cold();
+                        break 'to_name_start_10;
+                    }
+                    match TABLE_22[usize::from(input.byte(pos))] {
+                        1 => { cold(); // b'\x00'..=b'9' | b';'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
+                        }
+                        2 => { // b':'
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_name_start_10;
+                            }
+                            if TABLE_23[usize::from(input.byte(pos))] != 0 { cold();
+                                break 'to_name_first_4;
+                            }
+                            break 'to_word_next_9;
+                        }
+                        _ => {
+                            break 'to_word_next_9;
+                        }
+                    }
+                }
+                self.emit_error(ParseErrorCode::ExpectedName, pos);
+                'in_name_first_5: loop {
+                    if !input.skip_3(&mut pos) { cold();
+                        break 'to_name_start_10;
+                    }
+                    if matches!(input.byte(pos), b'\r') { cold();
+                        if input.has(pos, b"\r\n") {
+                            break 'to_name_start_10;
+                        }
+                        pos += 1;
+                        continue 'in_name_first_5;
+                    }
+                    break 'to_name_start_10;
+                }
+            }
+            if !input.skip_4(&mut pos) { cold();
+            }
+        }
+        self.emit_capture(make::Name, input, capture.mark, pos, pos);
+        return done(pos);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_captured_class_name(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+        return done(pos);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_word(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        if !input.skip_4(&mut pos) { cold();
+        }
+        return done(pos);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_open(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        if pos >= input.end { cold();
+            return done(pos);
+        }
+        if matches!(input.byte(pos), b'[') {
+            pos += 1;
+            return done(pos);
+        }
+        self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos);
+        'in_open_start_3: loop {
+            if !input.skip_3(&mut pos) { cold();
+                return done(pos);
+            }
+            if matches!(input.byte(pos), b'\r') { cold();
+                if input.has(pos, b"\r\n") {
+                    return done(pos);
+                }
+                pos += 1;
+                continue 'in_open_start_3;
+            }
+            return done(pos);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_close(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        'to_close_start_8: {
+            if pos >= input.end { cold();
+                break 'to_close_start_8;
+            }
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
+                    if pos >= input.end { cold();
+                        break 'to_close_start_8;
+                    }
+                    match input.byte(pos) {
+                        b'\t' | b' ' => {
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                                break 'to_close_start_8;
+                            }
+                            if !matches!(input.byte(pos), b']') {
+                                break 'to_close_start_8;
+                            }
+                        }
+                        b']' => {
+                        }
+                        _ => { cold();
+                            break 'to_close_start_8;
+                        }
+                    }
+                }
+                b']' => {
+                }
+                _ => { cold();
+                    break 'to_close_start_8;
+                }
+            }
+            pos += 1;
+            return done(pos);
+        }
+        self.emit_error(ParseErrorCode::ExpectedBracket, pos);
+        'in_close_start_9: loop {
+            if !input.skip_3(&mut pos) { cold();
+                return done(pos);
+            }
+            if matches!(input.byte(pos), b'\r') { cold();
+                if input.has(pos, b"\r\n") {
+                    return done(pos);
+                }
+                pos += 1;
+                continue 'in_close_start_9;
+            }
+            return done(pos);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn parse_close_2(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        'to_close_start_8: {
+            if pos >= input.end { cold();
+                break 'to_close_start_8;
+            }
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
+                    if pos >= input.end { cold();
+                        break 'to_close_start_8;
+                    }
+                    match input.byte(pos) {
+                        b'\t' | b' ' => {
+                            pos += 1;
+                            if !input.skip_0(&mut pos) { cold();
+                                break 'to_close_start_8;
+                            }
+                            if !matches!(input.byte(pos), b')') {
+                                break 'to_close_start_8;
+                            }
+                        }
+                        b')' => {
+                        }
+                        _ => { cold();
+                            break 'to_close_start_8;
+                        }
+                    }
+                }
+                b')' => {
+                }
+                _ => { cold();
+                    break 'to_close_start_8;
+                }
+            }
+            pos += 1;
+            return done(pos);
+        }
+        self.emit_error(ParseErrorCode::ExpectedParen, pos);
+        'in_close_start_9: loop {
+            if !input.skip_3(&mut pos) { cold();
+                return done(pos);
+            }
+            if matches!(input.byte(pos), b'\r') { cold();
+                if input.has(pos, b"\r\n") {
+                    return done(pos);
+                }
+                pos += 1;
+                continue 'in_close_start_9;
+            }
+            return done(pos);
+        }
+    }
+
+    fn parse_member(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+        let (input, capture) = (&{ self.input }, &mut { self.state.capture });
+        'to_member_after_letter_42: {
+            'to_character_rest_40: {
+                'to_member_letter_range_39: {
+                    'to_member_capital_19: {
+                        self.set_mark(capture, pos);
+                        self.set_term(capture, UNSET);
+                        match TABLE_24[usize::from(input.byte(pos))] {
+                            1 => { // b'0'..=b'9'
+                                self.set_mark(capture, pos);
+                                self.set_term(capture, UNSET);
+                                pos += 1;
+                                if !input.skip_9(&mut pos) { cold();
+                                    break 'to_member_after_letter_42;
+                                }
+                                self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                if !matches!(input.byte(pos), b'-') {
+                                    return done(pos);
+                                }
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    return done(pos);
+                                }
+                                if matches!(input.byte(pos), b'0'..=b'9') {
+                                    break 'to_character_rest_40;
+                                }
+                                break 'to_member_letter_range_39;
+                            }
+                            2 => { // b':'
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    return done(pos);
+                                }
+                                if TABLE_11[usize::from(input.byte(pos))] != 0 {
+                                    break 'to_member_capital_19;
+                                }
+                                if !input.skip_4(&mut pos) { cold();
+                                }
+                                self.emit_capture(make::Name, input, capture.mark, pos, pos);
+                                return done(pos);
+                            }
+                            3 => { // b'<'
+                                if !input.has(pos, b"<]") {
+                                    pos += 1;
+                                    if v_depth_left == 0 { cold();
+                                        self.emit_error(ParseErrorCode::TooDeep, pos);
+                                        return self.halt(pos);
+                                    }
+                                    pos = self.parse_group(pos, add(v_depth, 1), sub(v_depth_left, 1));
+                                    self.reload(capture);
+                                    if pos == HALT {
+                                        pos = self.halted_at();
+                                        return self.halt(pos);
+                                    }
+                                    return done(pos);
+                                }
+                            }
+                            4 => { // b'A'..=b'Z'
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    return done(pos);
+                                }
+                                match input.byte(pos) {
+                                    b'-' => {
+                                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                        pos += 1;
+                                        if pos >= input.end { cold();
+                                            return done(pos);
+                                        }
+                                        if matches!(input.byte(pos), b'A'..=b'Z') {
+                                            break 'to_character_rest_40;
+                                        }
+                                        break 'to_member_letter_range_39;
+                                    }
+                                    b'A'..=b'Z' => {
+                                        if !input.skip_11(&mut pos) { cold();
+                                            return done(pos);
+                                        }
+                                        match input.slice(capture.mark, pos) {
+                                            b"NOT" => {
+                                                self.emit_capture(make::Without, input, capture.mark, pos, pos);
+                                                return done(pos);
+                                            }
+                                            _ => {
+                                                self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
+                                                return done(pos);
+                                            }
+                                        }
+                                    }
+                                    _ => {
+                                        break 'to_member_capital_19;
+                                    }
+                                }
+                            }
+                            5 => { // b'\\'
+                                if !input.has(pos, b"\\p{") {
+                                    pos = self.parse_escape(input, capture, pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    return done(pos);
+                                }
+                                pos += 3;
+                                self.set_mark(capture, pos);
+                                self.set_term(capture, UNSET);
+                                'in_member_start_28: loop {
+                                    'to_member_start_32: {
+                                        if !input.skip_12(&mut pos) { cold();
+                                            break 'to_member_start_32;
+                                        }
+                                        if matches!(input.byte(pos), b'\r') { cold();
+                                            if input.has(pos, b"\r\n") {
+                                                break 'to_member_start_32;
+                                            }
+                                            pos += 1;
+                                            continue 'in_member_start_28;
+                                        }
+                                    }
+                                    self.emit_capture(make::Category, input, capture.mark, pos, pos);
+                                    pos = self.parse_close_3(input, capture, pos);
+                                    if S::INTERRUPTS && pos == HALT {
+                                        return HALT;
+                                    }
+                                    return done(pos);
+                                }
+                            }
+                            6 => { // b'a'..=b'z'
+                                self.set_mark(capture, pos);
+                                self.set_term(capture, UNSET);
+                                pos += 1;
+                                if !input.skip_9(&mut pos) { cold();
+                                    break 'to_member_after_letter_42;
+                                }
+                                self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                                if !matches!(input.byte(pos), b'-') {
+                                    return done(pos);
+                                }
+                                pos += 1;
+                                if pos >= input.end { cold();
+                                    return done(pos);
+                                }
+                                if matches!(input.byte(pos), b'a'..=b'z') {
+                                    break 'to_character_rest_40;
+                                }
+                                break 'to_member_letter_range_39;
+                            }
+                            _ => {
+                            }
+                        }
+                        self.set_mark(capture, pos);
+                        self.set_term(capture, UNSET);
+                        pos += 1;
+                        if !input.skip_9(&mut pos) { cold();
+                        }
+                        break 'to_member_after_letter_42;
+                    }
+                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
+                    return done(pos);
+                }
+                self.emit_literal(make::Text, b"-", pos);
+                return done(pos);
+            }
+            self.emit_literal(make::Through, b"", pos);
             self.set_mark(capture, pos);
             self.set_term(capture, UNSET);
             pos += 1;
             if !input.skip_9(&mut pos) { cold();
             }
-            self.emit_capture(make::Text, input, capture.mark, pos, pos);
-            return done(pos);
         }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_name(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            self.set_mark(capture, pos);
-            self.set_term(capture, UNSET);
-            'to_name_start_10: {
-                'to_word_next_9: {
-                    'to_name_first_4: {
-                        if pos >= input.end { cold();
-                            break 'to_name_start_10;
-                        }
-                        match TABLE_22[usize::from(input.byte(pos))] {
-                            1 => { cold(); // b'\x00'..=b'9' | b';'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff'
-                            }
-                            2 => { // b':'
-                                pos += 1;
-                                if pos >= input.end { cold();
-                                    break 'to_name_start_10;
-                                }
-                                if TABLE_23[usize::from(input.byte(pos))] != 0 { cold();
-                                    break 'to_name_first_4;
-                                }
-                                break 'to_word_next_9;
-                            }
-                            _ => {
-                                break 'to_word_next_9;
-                            }
-                        }
-                    }
-                    self.emit_error(ParseErrorCode::ExpectedName, pos);
-                    'in_name_first_5: loop {
-                        if !input.skip_3(&mut pos) { cold();
-                            break 'to_name_start_10;
-                        }
-                        if matches!(input.byte(pos), b'\r') { cold();
-                            if input.has(pos, b"\r\n") {
-                                break 'to_name_start_10;
-                            }
-                            pos += 1;
-                            continue 'in_name_first_5;
-                        }
-                        break 'to_name_start_10;
-                    }
-                }
-                if !input.skip_4(&mut pos) { cold();
-                }
-            }
-            self.emit_capture(make::Name, input, capture.mark, pos, pos);
-            return done(pos);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_captured_class_name(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
-            return done(pos);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_word(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            if !input.skip_4(&mut pos) { cold();
-            }
-            return done(pos);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_open(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            if pos >= input.end { cold();
-                return done(pos);
-            }
-            if matches!(input.byte(pos), b'[') {
-                pos += 1;
-                return done(pos);
-            }
-            self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos);
-            'in_open_start_3: loop {
-                if !input.skip_3(&mut pos) { cold();
-                    return done(pos);
-                }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                    pos += 1;
-                    continue 'in_open_start_3;
-                }
-                return done(pos);
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_close(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            'to_close_start_8: {
-                if pos >= input.end { cold();
-                    break 'to_close_start_8;
-                }
-                match input.byte(pos) {
-                    b'\t' | b' ' => {
-                        pos += 1;
-                        if pos >= input.end { cold();
-                            break 'to_close_start_8;
-                        }
-                        match input.byte(pos) {
-                            b'\t' | b' ' => {
-                                pos += 1;
-                                if !input.skip_0(&mut pos) { cold();
-                                    break 'to_close_start_8;
-                                }
-                                if !matches!(input.byte(pos), b']') {
-                                    break 'to_close_start_8;
-                                }
-                            }
-                            b']' => {
-                            }
-                            _ => { cold();
-                                break 'to_close_start_8;
-                            }
-                        }
-                    }
-                    b']' => {
-                    }
-                    _ => { cold();
-                        break 'to_close_start_8;
-                    }
-                }
-                pos += 1;
-                return done(pos);
-            }
-            self.emit_error(ParseErrorCode::ExpectedBracket, pos);
-            'in_close_start_9: loop {
-                if !input.skip_3(&mut pos) { cold();
-                    return done(pos);
-                }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                    pos += 1;
-                    continue 'in_close_start_9;
-                }
-                return done(pos);
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_close_2(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            'to_close_start_8: {
-                if pos >= input.end { cold();
-                    break 'to_close_start_8;
-                }
-                match input.byte(pos) {
-                    b'\t' | b' ' => {
-                        pos += 1;
-                        if pos >= input.end { cold();
-                            break 'to_close_start_8;
-                        }
-                        match input.byte(pos) {
-                            b'\t' | b' ' => {
-                                pos += 1;
-                                if !input.skip_0(&mut pos) { cold();
-                                    break 'to_close_start_8;
-                                }
-                                if !matches!(input.byte(pos), b')') {
-                                    break 'to_close_start_8;
-                                }
-                            }
-                            b')' => {
-                            }
-                            _ => { cold();
-                                break 'to_close_start_8;
-                            }
-                        }
-                    }
-                    b')' => {
-                    }
-                    _ => { cold();
-                        break 'to_close_start_8;
-                    }
-                }
-                pos += 1;
-                return done(pos);
-            }
-            self.emit_error(ParseErrorCode::ExpectedParen, pos);
-            'in_close_start_9: loop {
-                if !input.skip_3(&mut pos) { cold();
-                    return done(pos);
-                }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                    pos += 1;
-                    continue 'in_close_start_9;
-                }
-                return done(pos);
-            }
-        }
-
-        fn parse_member(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-            let (input, capture) = (&{ self.input }, &mut { self.state.capture });
-            'to_member_after_letter_42: {
-                'to_character_rest_40: {
-                    'to_member_letter_range_39: {
-                        'to_member_capital_19: {
-                            self.set_mark(capture, pos);
-                            self.set_term(capture, UNSET);
-                            match TABLE_24[usize::from(input.byte(pos))] {
-                                1 => { // b'0'..=b'9'
-                                    self.set_mark(capture, pos);
-                                    self.set_term(capture, UNSET);
-                                    pos += 1;
-                                    if !input.skip_9(&mut pos) { cold();
-                                        break 'to_member_after_letter_42;
-                                    }
-                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                    if !matches!(input.byte(pos), b'-') {
-                                        return done(pos);
-                                    }
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        return done(pos);
-                                    }
-                                    if matches!(input.byte(pos), b'0'..=b'9') {
-                                        break 'to_character_rest_40;
-                                    }
-                                    break 'to_member_letter_range_39;
-                                }
-                                2 => { // b':'
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        return done(pos);
-                                    }
-                                    if TABLE_11[usize::from(input.byte(pos))] != 0 {
-                                        break 'to_member_capital_19;
-                                    }
-                                    if !input.skip_4(&mut pos) { cold();
-                                    }
-                                    self.emit_capture(make::Name, input, capture.mark, pos, pos);
-                                    return done(pos);
-                                }
-                                3 => { // b'<'
-                                    if !input.has(pos, b"<]") {
-                                        pos += 1;
-                                        if v_depth_left == 0 { cold();
-                                            self.emit_error(ParseErrorCode::TooDeep, pos);
-                                            return self.halt(pos);
-                                        }
-                                        pos = self.parse_group(pos, add(v_depth, 1), sub(v_depth_left, 1));
-                                        self.reload(capture);
-                                        if pos == HALT {
-                                            pos = self.halted_at();
-                                            return self.halt(pos);
-                                        }
-                                        return done(pos);
-                                    }
-                                }
-                                4 => { // b'A'..=b'Z'
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        return done(pos);
-                                    }
-                                    match input.byte(pos) {
-                                        b'-' => {
-                                            self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                            pos += 1;
-                                            if pos >= input.end { cold();
-                                                return done(pos);
-                                            }
-                                            if matches!(input.byte(pos), b'A'..=b'Z') {
-                                                break 'to_character_rest_40;
-                                            }
-                                            break 'to_member_letter_range_39;
-                                        }
-                                        b'A'..=b'Z' => {
-                                            if !input.skip_11(&mut pos) { cold();
-                                                return done(pos);
-                                            }
-                                            match input.slice(capture.mark, pos) {
-                                                b"NOT" => {
-                                                    self.emit_capture(make::Without, input, capture.mark, pos, pos);
-                                                    return done(pos);
-                                                }
-                                                _ => {
-                                                    self.emit_capture(make::ClassName, input, capture.mark, pos, pos);
-                                                    return done(pos);
-                                                }
-                                            }
-                                        }
-                                        _ => {
-                                            break 'to_member_capital_19;
-                                        }
-                                    }
-                                }
-                                5 => { // b'\\'
-                                    if !input.has(pos, b"\\p{") {
-                                        pos = self.parse_escape(input, capture, pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
-                                        }
-                                        return done(pos);
-                                    }
-                                    pos += 3;
-                                    self.set_mark(capture, pos);
-                                    self.set_term(capture, UNSET);
-                                    'in_member_start_28: loop {
-                                        'to_member_start_32: {
-                                            if !input.skip_12(&mut pos) { cold();
-                                                break 'to_member_start_32;
-                                            }
-                                            if matches!(input.byte(pos), b'\r') { cold();
-                                                if input.has(pos, b"\r\n") {
-                                                    break 'to_member_start_32;
-                                                }
-                                                pos += 1;
-                                                continue 'in_member_start_28;
-                                            }
-                                        }
-                                        self.emit_capture(make::Category, input, capture.mark, pos, pos);
-                                        pos = self.parse_close_3(input, capture, pos);
-                                        if S::INTERRUPTS && pos == HALT {
-                                            return HALT;
-                                        }
-                                        return done(pos);
-                                    }
-                                }
-                                6 => { // b'a'..=b'z'
-                                    self.set_mark(capture, pos);
-                                    self.set_term(capture, UNSET);
-                                    pos += 1;
-                                    if !input.skip_9(&mut pos) { cold();
-                                        break 'to_member_after_letter_42;
-                                    }
-                                    self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                                    if !matches!(input.byte(pos), b'-') {
-                                        return done(pos);
-                                    }
-                                    pos += 1;
-                                    if pos >= input.end { cold();
-                                        return done(pos);
-                                    }
-                                    if matches!(input.byte(pos), b'a'..=b'z') {
-                                        break 'to_character_rest_40;
-                                    }
-                                    break 'to_member_letter_range_39;
-                                }
-                                _ => {
-                                }
-                            }
-                            self.set_mark(capture, pos);
-                            self.set_term(capture, UNSET);
-                            pos += 1;
-                            if !input.skip_9(&mut pos) { cold();
-                            }
-                            break 'to_member_after_letter_42;
-                        }
-                        self.emit_capture(make::Text, input, capture.mark, pos, pos);
-                        return done(pos);
-                    }
-                    self.emit_literal(make::Text, b"-", pos);
-                    return done(pos);
-                }
-                self.emit_literal(make::Through, b"", pos);
-                self.set_mark(capture, pos);
-                self.set_term(capture, UNSET);
-                pos += 1;
-                if !input.skip_9(&mut pos) { cold();
-                }
-            }
-            self.emit_capture(make::Text, input, capture.mark, pos, pos);
-            return done(pos);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn parse_close_3(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
-            'to_close_start_3: {
-                if pos >= input.end { cold();
-                    break 'to_close_start_3;
-                }
-                if matches!(input.byte(pos), b'}') {
-                    pos += 1;
-                    return done(pos);
-                }
-            }
-            self.emit_error(ParseErrorCode::ExpectedBrace, pos);
-            'in_close_start_4: loop {
-                if !input.skip_3(&mut pos) { cold();
-                    return done(pos);
-                }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") {
-                        return done(pos);
-                    }
-                    pos += 1;
-                    continue 'in_close_start_4;
-                }
-                return done(pos);
-            }
-        }
-
-        // Starting and resuming are rare, so more inlined copies of these would only make the build slow.
-        #[inline(never)] fn call_assigned(&mut self, pos: usize) -> usize { self.parse_assigned(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_arguments(&mut self, pos: usize) -> usize { self.parse_arguments(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_payload(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_payload(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
-        #[inline(never)] fn call_class(&mut self, pos: usize) -> usize { self.parse_class(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_expression(&mut self, pos: usize) -> usize { self.parse_expression(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_value(&mut self, pos: usize) -> usize { self.parse_value(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_escape(&mut self, pos: usize) -> usize { self.parse_escape(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_hex_digits(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_hex_digits(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
-        #[inline(never)] fn call_character(&mut self, pos: usize) -> usize { self.parse_character(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_name(&mut self, pos: usize) -> usize { self.parse_name(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_captured_class_name(&mut self, pos: usize) -> usize { self.parse_captured_class_name(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_word(&mut self, pos: usize) -> usize { self.parse_word(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_open(&mut self, pos: usize) -> usize { self.parse_open(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_close(&mut self, pos: usize) -> usize { self.parse_close(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_close_2(&mut self, pos: usize) -> usize { self.parse_close_2(&{ self.input }, &mut { self.state.capture }, pos) }
-        #[inline(never)] fn call_close_3(&mut self, pos: usize) -> usize { self.parse_close_3(&{ self.input }, &mut { self.state.capture }, pos) }
+        self.emit_capture(make::Text, input, capture.mark, pos, pos);
+        return done(pos);
     }
 
-    /// Returned in place of a position when the parse is failing, stopping or being suspended.
-    const HALT: usize = usize::MAX;
-    /// The capture's end while no `TERM` has set it.
-    const UNSET: usize = usize::MAX;
-
-    /// Where events go. Its constants switch off at compile time what a way of parsing does not need.
-    trait Sink<'a> {
-        const STOPS: bool = false;
-        const STREAMS: bool = false;
-        const SUSPENDS: bool = Self::STREAMS;
-        const INTERRUPTS: bool = Self::STOPS || Self::SUSPENDS;
-
-        fn take(&mut self, event: Event<'a>, pos: usize);
-
-        fn has_stopped(&self) -> bool {
-            false
-        }
-    }
-
-    struct Plain<F>(F);
-
-    impl<'a, F: FnMut(Event<'a>)> Sink<'a> for Plain<F> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn take(&mut self, event: Event<'a>, _: usize) {
-            (self.0)(event)
-        }
-    }
-
-    struct Stoppable<F> {
-        on_event: F,
-        stopped_at: Option<usize>,
-    }
-
-    impl<'a, F: FnMut(Event<'a>) -> ControlFlow<()>> Sink<'a> for Stoppable<F> {
-        const STOPS: bool = true;
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn take(&mut self, event: Event<'a>, pos: usize) {
-            if self.stopped_at.is_none() && (self.on_event)(event).is_break() {
-                self.stopped_at = Some(pos);
-            }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn has_stopped(&self) -> bool {
-            self.stopped_at.is_some()
-        }
-    }
-
-    #[derive(Debug, Clone, Copy)]
-    struct Capture {
-        mark: usize,
-        term: usize,
-    }
-
-    impl Capture {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn end(&self, pos: usize) -> usize {
-            self.term.min(pos)
-        }
-    }
-
-    /// All that a parse remembers, apart from the position and the locals of its calls.
-    #[derive(Debug, Clone)]
-    struct State {
-        capture: Capture,
-        /// What the last call of an INTERNAL function returned.
-        value: i64,
-        halted_at: usize,
-        cursor: Cursor,
-        indentation: Guess,
-        r_depth_left: i64,
-    }
-
-    impl State {
-        #[inline]
-        fn new(max_depth: usize) -> State {
-            State {
-                capture: Capture { mark: 0, term: UNSET },
-                value: 0,
-                halted_at: 0,
-                cursor: Cursor::new(),
-                indentation: Guess(0, 0),
-                r_depth_left: int(max_depth.min(usize::MAX / 2)),
-            }
-        }
-
-        fn failure(&self) -> Option<Failure> {
-            None
-        }
-    }
-
-    struct Engine<'a, S> {
-        input: Input<'a>,
-        state: State,
-        sink: S,
-    }
-
-    impl<'a, S: Sink<'a>> Engine<'a, S> {
-        #[inline]
-        fn new(input: Input<'a>, state: State, sink: S) -> Self {
-            Engine { input, state, sink }
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn halt(&mut self, pos: usize) -> usize {
-            self.state.halted_at = pos;
-            HALT
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn halted_at(&self) -> usize {
-            cold();
-            self.state.halted_at
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn column(&self, pos: usize) -> i64 {
-            int(self.state.cursor.column(self.input, pos))
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn line(&self, pos: usize) -> i64 {
-            int(self.state.cursor.line(self.input, pos))
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn set_mark(&mut self, copy: &mut Capture, mark: usize) {
-            (copy.mark, self.state.capture.mark) = (mark, mark);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn set_term(&mut self, copy: &mut Capture, term: usize) {
-            (copy.term, self.state.capture.term) = (term, term);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn reload(&self, copy: &mut Capture) {
-            *copy = self.state.capture;
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn emit_bracket(&mut self, make: impl FnOnce(Range<usize>) -> Event<'a>, pos: usize) {
-            self.sink.take(make(pos..pos), pos);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn emit_capture(&mut self, make: impl MakeContent<'a>, input: &Input<'a>, mark: usize, end: usize, pos: usize) {
-            self.sink.take(make(Cow::Borrowed(input.slice(mark, end)), mark..end), pos);
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn emit_literal(&mut self, make: impl MakeContent<'a>, bytes: &'static [u8], pos: usize) {
-            self.sink.take(make(Cow::Borrowed(bytes), pos..pos), pos);
-        }
-
-        #[cold]
-        #[inline(never)]
-        fn emit_error(&mut self, code: ParseErrorCode, pos: usize) {
-            self.sink.take(Event::Error { code, span: pos..pos }, pos);
-        }
-    }
-
-    trait MakeContent<'a>: FnOnce(Cow<'a, [u8]>, Range<usize>) -> Event<'a> {}
-    impl<'a, F: FnOnce(Cow<'a, [u8]>, Range<usize>) -> Event<'a>> MakeContent<'a> for F {}
-
-    // A grammar's integers wrap, and dividing by 0 gives 0.
-    #[cfg_attr(not(debug_assertions), inline(always))] fn add(a: i64, b: i64) -> i64 { a.wrapping_add(b) }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn sub(a: i64, b: i64) -> i64 { a.wrapping_sub(b) }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn mul(a: i64, b: i64) -> i64 { a.wrapping_mul(b) }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn div(a: i64, b: i64) -> i64 { if b == 0 { 0 } else { a.wrapping_div(b) } }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn rem(a: i64, b: i64) -> i64 { if b == 0 { 0 } else { a.wrapping_rem(b) } }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn min(a: i64, b: i64) -> i64 { a.min(b) }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn max(a: i64, b: i64) -> i64 { a.max(b) }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn int(offset: usize) -> i64 { offset as i64 }
-    #[cfg_attr(not(debug_assertions), inline(always))] fn offset(int: i64) -> usize { int as usize }
-
-    /// A position that a function returns.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn done(pos: usize) -> usize {
-        pos
+    fn parse_close_3(&mut self, input: &Input<'a>, capture: &mut Capture, mut pos: usize) -> usize {
+        'to_close_start_3: {
+            if pos >= input.end { cold();
+                break 'to_close_start_3;
+            }
+            if matches!(input.byte(pos), b'}') {
+                pos += 1;
+                return done(pos);
+            }
+        }
+        self.emit_error(ParseErrorCode::ExpectedBrace, pos);
+        'in_close_start_4: loop {
+            if !input.skip_3(&mut pos) { cold();
+                return done(pos);
+            }
+            if matches!(input.byte(pos), b'\r') { cold();
+                if input.has(pos, b"\r\n") {
+                    return done(pos);
+                }
+                pos += 1;
+                continue 'in_close_start_4;
+            }
+            return done(pos);
+        }
     }
 
-    /// Tells the optimiser that the path which calls it is rare.
+    // Starting and resuming are rare, so more inlined copies of these would only make the build slow.
+    #[inline(never)] fn call_assigned(&mut self, pos: usize) -> usize { self.parse_assigned(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_arguments(&mut self, pos: usize) -> usize { self.parse_arguments(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_payload(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_payload(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
+    #[inline(never)] fn call_class(&mut self, pos: usize) -> usize { self.parse_class(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_expression(&mut self, pos: usize) -> usize { self.parse_expression(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_value(&mut self, pos: usize) -> usize { self.parse_value(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_escape(&mut self, pos: usize) -> usize { self.parse_escape(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_hex_digits(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_hex_digits(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
+    #[inline(never)] fn call_character(&mut self, pos: usize) -> usize { self.parse_character(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_name(&mut self, pos: usize) -> usize { self.parse_name(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_captured_class_name(&mut self, pos: usize) -> usize { self.parse_captured_class_name(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_word(&mut self, pos: usize) -> usize { self.parse_word(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_open(&mut self, pos: usize) -> usize { self.parse_open(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_close(&mut self, pos: usize) -> usize { self.parse_close(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_close_2(&mut self, pos: usize) -> usize { self.parse_close_2(&{ self.input }, &mut { self.state.capture }, pos) }
+    #[inline(never)] fn call_close_3(&mut self, pos: usize) -> usize { self.parse_close_3(&{ self.input }, &mut { self.state.capture }, pos) }
+}
+
+/// Returned in place of a position when the parse is failing, stopping or being suspended.
+const HALT: usize = usize::MAX;
+/// The capture's end while no `TERM` has set it.
+const UNSET: usize = usize::MAX;
+
+/// Where events go. Its constants switch off at compile time what a way of parsing does not need.
+trait Sink<'a> {
+    const STOPS: bool = false;
+    const STREAMS: bool = false;
+    const SUSPENDS: bool = Self::STREAMS;
+    const INTERRUPTS: bool = Self::STOPS || Self::SUSPENDS;
+
+    fn take(&mut self, event: Event<'a>, pos: usize);
+
+    fn has_stopped(&self) -> bool {
+        false
+    }
+}
+
+struct Plain<F>(F);
+
+impl<'a, F: FnMut(Event<'a>)> Sink<'a> for Plain<F> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take(&mut self, event: Event<'a>, _: usize) {
+        (self.0)(event)
+    }
+}
+
+struct Stoppable<F> {
+    on_event: F,
+    stopped_at: Option<usize>,
+}
+
+impl<'a, F: FnMut(Event<'a>) -> ControlFlow<()>> Sink<'a> for Stoppable<F> {
+    const STOPS: bool = true;
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take(&mut self, event: Event<'a>, pos: usize) {
+        if self.stopped_at.is_none() && (self.on_event)(event).is_break() {
+            self.stopped_at = Some(pos);
+        }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has_stopped(&self) -> bool {
+        self.stopped_at.is_some()
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Capture {
+    mark: usize,
+    term: usize,
+}
+
+impl Capture {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn end(&self, pos: usize) -> usize {
+        self.term.min(pos)
+    }
+}
+
+/// All that a parse remembers, apart from the position and the locals of its calls.
+#[derive(Debug, Clone)]
+struct State {
+    capture: Capture,
+    /// What the last call of an INTERNAL function returned.
+    value: i64,
+    halted_at: usize,
+    cursor: Cursor,
+    r_depth_left: i64,
+}
+
+impl State {
+    #[inline]
+    fn new(max_depth: usize) -> State {
+        State {
+            capture: Capture { mark: 0, term: UNSET },
+            value: 0,
+            halted_at: 0,
+            cursor: Cursor::new(),
+            r_depth_left: int(max_depth.min(usize::MAX / 2)),
+        }
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        None
+    }
+}
+
+struct Engine<'a, S> {
+    input: Input<'a>,
+    state: State,
+    sink: S,
+}
+
+impl<'a, S: Sink<'a>> Engine<'a, S> {
+    #[inline]
+    fn new(input: Input<'a>, state: State, sink: S) -> Self {
+        Engine { input, state, sink }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn halt(&mut self, pos: usize) -> usize {
+        self.state.halted_at = pos;
+        HALT
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn halted_at(&self) -> usize {
+        cold();
+        self.state.halted_at
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn column(&self, pos: usize) -> i64 {
+        int(self.state.cursor.column(self.input, pos))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn line(&self, pos: usize) -> i64 {
+        int(self.state.cursor.line(self.input, pos))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn set_mark(&mut self, copy: &mut Capture, mark: usize) {
+        (copy.mark, self.state.capture.mark) = (mark, mark);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn set_term(&mut self, copy: &mut Capture, term: usize) {
+        (copy.term, self.state.capture.term) = (term, term);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn reload(&self, copy: &mut Capture) {
+        *copy = self.state.capture;
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn emit_bracket(&mut self, make: impl FnOnce(Range<usize>) -> Event<'a>, pos: usize) {
+        self.sink.take(make(pos..pos), pos);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn emit_capture(&mut self, make: impl MakeContent<'a>, input: &Input<'a>, mark: usize, end: usize, pos: usize) {
+        self.sink.take(make(Cow::Borrowed(input.slice(mark, end)), mark..end), pos);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn emit_literal(&mut self, make: impl MakeContent<'a>, bytes: &'static [u8], pos: usize) {
+        self.sink.take(make(Cow::Borrowed(bytes), pos..pos), pos);
+    }
+
     #[cold]
     #[inline(never)]
-    fn cold() {}
+    fn emit_error(&mut self, code: ParseErrorCode, pos: usize) {
+        self.sink.take(Event::Error { code, span: pos..pos }, pos);
+    }
+}
 
-    /// The bytes that a parameter's value stands for.
+trait MakeContent<'a>: FnOnce(Cow<'a, [u8]>, Range<usize>) -> Event<'a> {}
+impl<'a, F: FnOnce(Cow<'a, [u8]>, Range<usize>) -> Event<'a>> MakeContent<'a> for F {}
+
+// A grammar's integers wrap, and dividing by 0 gives 0.
+#[cfg_attr(not(debug_assertions), inline(always))] fn add(a: i64, b: i64) -> i64 { a.wrapping_add(b) }
+#[cfg_attr(not(debug_assertions), inline(always))] fn sub(a: i64, b: i64) -> i64 { a.wrapping_sub(b) }
+#[cfg_attr(not(debug_assertions), inline(always))] fn mul(a: i64, b: i64) -> i64 { a.wrapping_mul(b) }
+#[cfg_attr(not(debug_assertions), inline(always))] fn div(a: i64, b: i64) -> i64 { if b == 0 { 0 } else { a.wrapping_div(b) } }
+#[cfg_attr(not(debug_assertions), inline(always))] fn rem(a: i64, b: i64) -> i64 { if b == 0 { 0 } else { a.wrapping_rem(b) } }
+#[cfg_attr(not(debug_assertions), inline(always))] fn min(a: i64, b: i64) -> i64 { a.min(b) }
+#[cfg_attr(not(debug_assertions), inline(always))] fn max(a: i64, b: i64) -> i64 { a.max(b) }
+#[cfg_attr(not(debug_assertions), inline(always))] fn int(offset: usize) -> i64 { offset as i64 }
+#[cfg_attr(not(debug_assertions), inline(always))] fn offset(int: i64) -> usize { int as usize }
+
+/// A position that a function returns.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn done(pos: usize) -> usize {
+    pos
+}
+
+/// Tells the optimiser that the path which calls it is rare.
+#[cold]
+#[inline(never)]
+fn cold() {}
+
+/// The bytes that a parameter's value stands for.
+#[inline]
+fn literal(id: i64) -> &'static [u8] {
+    static LITERALS: &[&[u8]] = &[
+        b"",
+        b" ",
+        b"-",
+    ];
+    LITERALS.get(offset(id)).copied().unwrap_or_default()
+}
+
+/// The part of the input from `start` to `end`, addressed by offsets into the whole.
+#[derive(Clone, Copy)]
+struct Input<'a> {
+    bytes: &'a [u8],
+    start: usize,
+    end: usize,
+}
+
+impl<'a> Input<'a> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn new(bytes: &'a [u8], start: usize) -> Self {
+        Input { bytes, start, end: start + bytes.len() }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn slice(&self, from: usize, to: usize) -> &'a [u8] {
+        &self.bytes[from - self.start..to - self.start]
+    }
+
+    /// Only asked where `pos` is known to be before the end.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn byte(&self, pos: usize) -> u8 {
+        self.slice(pos, pos + 1)[0]
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn previous(&self, pos: usize) -> i64 {
+        if pos > self.start { i64::from(self.byte(pos - 1)) } else { 0 }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has(&self, pos: usize, text: &[u8]) -> bool {
+        pos + text.len() <= self.end && self.slice(pos, pos + text.len()) == text
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has_in_any_case(&self, pos: usize, text: &[u8]) -> bool {
+        pos + text.len() <= self.end && self.slice(pos, pos + text.len()).eq_ignore_ascii_case(text)
+    }
+
+    /// Whether the input ends in what may be the first part of `text`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn cuts(&self, pos: usize, text: &[u8], ignore_case: bool) -> bool {
+        pos + text.len() > self.end && Self::begins(text, self.slice(pos, self.end), ignore_case)
+    }
+
+    #[cold]
+    fn begins(text: &[u8], rest: &[u8], ignore_case: bool) -> bool {
+        text.starts_with(rest) || (ignore_case && text[..rest.len()].eq_ignore_ascii_case(rest))
+    }
+
     #[inline]
-    fn literal(id: i64) -> &'static [u8] {
-        static LITERALS: &[&[u8]] = &[
-            b"",
-            b" ",
-            b"-",
-        ];
-        LITERALS.get(offset(id)).copied().unwrap_or_default()
+    fn cuts_char(&self, pos: usize) -> bool {
+        let is_cut = |error: core::str::Utf8Error| error.valid_up_to() == 0 && error.error_len().is_none();
+        self.end - pos < 4 && core::str::from_utf8(self.slice(pos, self.end)).is_err_and(is_cut)
     }
 
-    /// The part of the input from `start` to `end`, addressed by offsets into the whole.
-    #[derive(Clone, Copy)]
-    struct Input<'a> {
-        bytes: &'a [u8],
-        start: usize,
-        end: usize,
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn char_at(&self, pos: usize, set: &[[u32; 2]], width: &mut i64) -> bool {
+        let rest = self.slice(pos, self.end);
+        *width = member_width(rest.get(..rest[0].leading_ones() as usize).unwrap_or_default(), set);
+        *width > 0
     }
 
-    impl<'a> Input<'a> {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn new(bytes: &'a [u8], start: usize) -> Self {
-            Input { bytes, start, end: start + bytes.len() }
-        }
+    fn char_before(&self, pos: usize, set: &[[u32; 2]], width: &mut i64) -> bool {
+        let before = self.slice(self.start, pos);
+        let length = before.iter().rev().take(4).position(|&byte| byte & 0xc0 != 0x80).map_or(0, |at| at + 1);
+        *width = member_width(&before[before.len() - length..], set);
+        *width > 0
+    }
+}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn slice(&self, from: usize, to: usize) -> &'a [u8] {
-            &self.bytes[from - self.start..to - self.start]
-        }
+/// The length of `bytes` if they are one valid character of the set, which has none in ASCII. Otherwise 0.
+#[inline(never)]
+fn member_width(bytes: &[u8], set: &[[u32; 2]]) -> i64 {
+    let (lead_bits, least) = match *bytes {
+        [lead @ 0xc0..=0xdf, _] => (lead & 0x1f, 0x80),
+        [lead @ 0xe0..=0xef, _, _] => (lead & 0x0f, 0x800),
+        [lead @ 0xf0..=0xf7, _, _, _] => (lead & 0x07, 0x10000),
+        _ => return 0,
+    };
+    let code = bytes[1..].iter().fold(u32::from(lead_bits), |code, &byte| code << 6 | u32::from(byte & 0x3f));
+    let is_valid = bytes[1..].iter().all(|&byte| byte & 0xc0 == 0x80) && code >= least && char::from_u32(code).is_some();
+    let range = set.get(set.partition_point(|&[_, last]| last < code));
+    if is_valid && range.is_some_and(|&[first, _]| first <= code) { int(bytes.len()) } else { 0 }
+}
 
-        /// Only asked where `pos` is known to be before the end.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn byte(&self, pos: usize) -> u8 {
-            self.slice(pos, pos + 1)[0]
-        }
+static CHARS_0: &[[u32; 2]] = &[
+    [170, 170], [181, 181], [186, 186], [192, 214], [216, 246], [248, 705], [710, 721], [736, 740],
+    [748, 748], [750, 750], [880, 884], [886, 887], [890, 893], [895, 895], [902, 902], [904, 906],
+    [908, 908], [910, 929], [931, 1013], [1015, 1153], [1162, 1327], [1329, 1366], [1369, 1369], [1376, 1416],
+    [1488, 1514], [1519, 1522], [1568, 1610], [1646, 1647], [1649, 1747], [1749, 1749], [1765, 1766], [1774, 1775],
+    [1786, 1788], [1791, 1791], [1808, 1808], [1810, 1839], [1869, 1957], [1969, 1969], [1994, 2026], [2036, 2037],
+    [2042, 2042], [2048, 2069], [2074, 2074], [2084, 2084], [2088, 2088], [2112, 2136], [2144, 2154], [2160, 2183],
+    [2185, 2190], [2208, 2249], [2308, 2361], [2365, 2365], [2384, 2384], [2392, 2401], [2417, 2432], [2437, 2444],
+    [2447, 2448], [2451, 2472], [2474, 2480], [2482, 2482], [2486, 2489], [2493, 2493], [2510, 2510], [2524, 2525],
+    [2527, 2529], [2544, 2545], [2556, 2556], [2565, 2570], [2575, 2576], [2579, 2600], [2602, 2608], [2610, 2611],
+    [2613, 2614], [2616, 2617], [2649, 2652], [2654, 2654], [2674, 2676], [2693, 2701], [2703, 2705], [2707, 2728],
+    [2730, 2736], [2738, 2739], [2741, 2745], [2749, 2749], [2768, 2768], [2784, 2785], [2809, 2809], [2821, 2828],
+    [2831, 2832], [2835, 2856], [2858, 2864], [2866, 2867], [2869, 2873], [2877, 2877], [2908, 2909], [2911, 2913],
+    [2929, 2929], [2947, 2947], [2949, 2954], [2958, 2960], [2962, 2965], [2969, 2970], [2972, 2972], [2974, 2975],
+    [2979, 2980], [2984, 2986], [2990, 3001], [3024, 3024], [3077, 3084], [3086, 3088], [3090, 3112], [3114, 3129],
+    [3133, 3133], [3160, 3162], [3165, 3165], [3168, 3169], [3200, 3200], [3205, 3212], [3214, 3216], [3218, 3240],
+    [3242, 3251], [3253, 3257], [3261, 3261], [3293, 3294], [3296, 3297], [3313, 3314], [3332, 3340], [3342, 3344],
+    [3346, 3386], [3389, 3389], [3406, 3406], [3412, 3414], [3423, 3425], [3450, 3455], [3461, 3478], [3482, 3505],
+    [3507, 3515], [3517, 3517], [3520, 3526], [3585, 3632], [3634, 3635], [3648, 3654], [3713, 3714], [3716, 3716],
+    [3718, 3722], [3724, 3747], [3749, 3749], [3751, 3760], [3762, 3763], [3773, 3773], [3776, 3780], [3782, 3782],
+    [3804, 3807], [3840, 3840], [3904, 3911], [3913, 3948], [3976, 3980], [4096, 4138], [4159, 4159], [4176, 4181],
+    [4186, 4189], [4193, 4193], [4197, 4198], [4206, 4208], [4213, 4225], [4238, 4238], [4256, 4293], [4295, 4295],
+    [4301, 4301], [4304, 4346], [4348, 4680], [4682, 4685], [4688, 4694], [4696, 4696], [4698, 4701], [4704, 4744],
+    [4746, 4749], [4752, 4784], [4786, 4789], [4792, 4798], [4800, 4800], [4802, 4805], [4808, 4822], [4824, 4880],
+    [4882, 4885], [4888, 4954], [4992, 5007], [5024, 5109], [5112, 5117], [5121, 5740], [5743, 5759], [5761, 5786],
+    [5792, 5866], [5873, 5880], [5888, 5905], [5919, 5937], [5952, 5969], [5984, 5996], [5998, 6000], [6016, 6067],
+    [6103, 6103], [6108, 6108], [6176, 6264], [6272, 6276], [6279, 6312], [6314, 6314], [6320, 6389], [6400, 6430],
+    [6480, 6509], [6512, 6516], [6528, 6571], [6576, 6601], [6656, 6678], [6688, 6740], [6823, 6823], [6917, 6963],
+    [6981, 6988], [7043, 7072], [7086, 7087], [7098, 7141], [7168, 7203], [7245, 7247], [7258, 7293], [7296, 7306],
+    [7312, 7354], [7357, 7359], [7401, 7404], [7406, 7411], [7413, 7414], [7418, 7418], [7424, 7615], [7680, 7957],
+    [7960, 7965], [7968, 8005], [8008, 8013], [8016, 8023], [8025, 8025], [8027, 8027], [8029, 8029], [8031, 8061],
+    [8064, 8116], [8118, 8124], [8126, 8126], [8130, 8132], [8134, 8140], [8144, 8147], [8150, 8155], [8160, 8172],
+    [8178, 8180], [8182, 8188], [8305, 8305], [8319, 8319], [8336, 8348], [8450, 8450], [8455, 8455], [8458, 8467],
+    [8469, 8469], [8473, 8477], [8484, 8484], [8486, 8486], [8488, 8488], [8490, 8493], [8495, 8505], [8508, 8511],
+    [8517, 8521], [8526, 8526], [8579, 8580], [11264, 11492], [11499, 11502], [11506, 11507], [11520, 11557], [11559, 11559],
+    [11565, 11565], [11568, 11623], [11631, 11631], [11648, 11670], [11680, 11686], [11688, 11694], [11696, 11702], [11704, 11710],
+    [11712, 11718], [11720, 11726], [11728, 11734], [11736, 11742], [11823, 11823], [12293, 12294], [12337, 12341], [12347, 12348],
+    [12353, 12438], [12445, 12447], [12449, 12538], [12540, 12543], [12549, 12591], [12593, 12686], [12704, 12735], [12784, 12799],
+    [13312, 19903], [19968, 42124], [42192, 42237], [42240, 42508], [42512, 42527], [42538, 42539], [42560, 42606], [42623, 42653],
+    [42656, 42725], [42775, 42783], [42786, 42888], [42891, 42957], [42960, 42961], [42963, 42963], [42965, 42972], [42994, 43009],
+    [43011, 43013], [43015, 43018], [43020, 43042], [43072, 43123], [43138, 43187], [43250, 43255], [43259, 43259], [43261, 43262],
+    [43274, 43301], [43312, 43334], [43360, 43388], [43396, 43442], [43471, 43471], [43488, 43492], [43494, 43503], [43514, 43518],
+    [43520, 43560], [43584, 43586], [43588, 43595], [43616, 43638], [43642, 43642], [43646, 43695], [43697, 43697], [43701, 43702],
+    [43705, 43709], [43712, 43712], [43714, 43714], [43739, 43741], [43744, 43754], [43762, 43764], [43777, 43782], [43785, 43790],
+    [43793, 43798], [43808, 43814], [43816, 43822], [43824, 43866], [43868, 43881], [43888, 44002], [44032, 55203], [55216, 55238],
+    [55243, 55291], [63744, 64109], [64112, 64217], [64256, 64262], [64275, 64279], [64285, 64285], [64287, 64296], [64298, 64310],
+    [64312, 64316], [64318, 64318], [64320, 64321], [64323, 64324], [64326, 64433], [64467, 64829], [64848, 64911], [64914, 64967],
+    [65008, 65019], [65136, 65140], [65142, 65276], [65313, 65338], [65345, 65370], [65382, 65470], [65474, 65479], [65482, 65487],
+    [65490, 65495], [65498, 65500], [65536, 65547], [65549, 65574], [65576, 65594], [65596, 65597], [65599, 65613], [65616, 65629],
+    [65664, 65786], [66176, 66204], [66208, 66256], [66304, 66335], [66349, 66368], [66370, 66377], [66384, 66421], [66432, 66461],
+    [66464, 66499], [66504, 66511], [66560, 66717], [66736, 66771], [66776, 66811], [66816, 66855], [66864, 66915], [66928, 66938],
+    [66940, 66954], [66956, 66962], [66964, 66965], [66967, 66977], [66979, 66993], [66995, 67001], [67003, 67004], [67008, 67059],
+    [67072, 67382], [67392, 67413], [67424, 67431], [67456, 67461], [67463, 67504], [67506, 67514], [67584, 67589], [67592, 67592],
+    [67594, 67637], [67639, 67640], [67644, 67644], [67647, 67669], [67680, 67702], [67712, 67742], [67808, 67826], [67828, 67829],
+    [67840, 67861], [67872, 67897], [67968, 68023], [68030, 68031], [68096, 68096], [68112, 68115], [68117, 68119], [68121, 68149],
+    [68192, 68220], [68224, 68252], [68288, 68295], [68297, 68324], [68352, 68405], [68416, 68437], [68448, 68466], [68480, 68497],
+    [68608, 68680], [68736, 68786], [68800, 68850], [68864, 68899], [68938, 68965], [68975, 68997], [69248, 69289], [69296, 69297],
+    [69314, 69316], [69376, 69404], [69415, 69415], [69424, 69445], [69488, 69505], [69552, 69572], [69600, 69622], [69635, 69687],
+    [69745, 69746], [69749, 69749], [69763, 69807], [69840, 69864], [69891, 69926], [69956, 69956], [69959, 69959], [69968, 70002],
+    [70006, 70006], [70019, 70066], [70081, 70084], [70106, 70106], [70108, 70108], [70144, 70161], [70163, 70187], [70207, 70208],
+    [70272, 70278], [70280, 70280], [70282, 70285], [70287, 70301], [70303, 70312], [70320, 70366], [70405, 70412], [70415, 70416],
+    [70419, 70440], [70442, 70448], [70450, 70451], [70453, 70457], [70461, 70461], [70480, 70480], [70493, 70497], [70528, 70537],
+    [70539, 70539], [70542, 70542], [70544, 70581], [70583, 70583], [70609, 70609], [70611, 70611], [70656, 70708], [70727, 70730],
+    [70751, 70753], [70784, 70831], [70852, 70853], [70855, 70855], [71040, 71086], [71128, 71131], [71168, 71215], [71236, 71236],
+    [71296, 71338], [71352, 71352], [71424, 71450], [71488, 71494], [71680, 71723], [71840, 71903], [71935, 71942], [71945, 71945],
+    [71948, 71955], [71957, 71958], [71960, 71983], [71999, 71999], [72001, 72001], [72096, 72103], [72106, 72144], [72161, 72161],
+    [72163, 72163], [72192, 72192], [72203, 72242], [72250, 72250], [72272, 72272], [72284, 72329], [72349, 72349], [72368, 72440],
+    [72640, 72672], [72704, 72712], [72714, 72750], [72768, 72768], [72818, 72847], [72960, 72966], [72968, 72969], [72971, 73008],
+    [73030, 73030], [73056, 73061], [73063, 73064], [73066, 73097], [73112, 73112], [73440, 73458], [73474, 73474], [73476, 73488],
+    [73490, 73523], [73648, 73648], [73728, 74649], [74880, 75075], [77712, 77808], [77824, 78895], [78913, 78918], [78944, 82938],
+    [82944, 83526], [90368, 90397], [92160, 92728], [92736, 92766], [92784, 92862], [92880, 92909], [92928, 92975], [92992, 92995],
+    [93027, 93047], [93053, 93071], [93504, 93548], [93760, 93823], [93952, 94026], [94032, 94032], [94099, 94111], [94176, 94177],
+    [94179, 94179], [94208, 100343], [100352, 101589], [101631, 101640], [110576, 110579], [110581, 110587], [110589, 110590], [110592, 110882],
+    [110898, 110898], [110928, 110930], [110933, 110933], [110948, 110951], [110960, 111355], [113664, 113770], [113776, 113788], [113792, 113800],
+    [113808, 113817], [119808, 119892], [119894, 119964], [119966, 119967], [119970, 119970], [119973, 119974], [119977, 119980], [119982, 119993],
+    [119995, 119995], [119997, 120003], [120005, 120069], [120071, 120074], [120077, 120084], [120086, 120092], [120094, 120121], [120123, 120126],
+    [120128, 120132], [120134, 120134], [120138, 120144], [120146, 120485], [120488, 120512], [120514, 120538], [120540, 120570], [120572, 120596],
+    [120598, 120628], [120630, 120654], [120656, 120686], [120688, 120712], [120714, 120744], [120746, 120770], [120772, 120779], [122624, 122654],
+    [122661, 122666], [122928, 122989], [123136, 123180], [123191, 123197], [123214, 123214], [123536, 123565], [123584, 123627], [124112, 124139],
+    [124368, 124397], [124400, 124400], [124896, 124902], [124904, 124907], [124909, 124910], [124912, 124926], [124928, 125124], [125184, 125251],
+    [125259, 125259], [126464, 126467], [126469, 126495], [126497, 126498], [126500, 126500], [126503, 126503], [126505, 126514], [126516, 126519],
+    [126521, 126521], [126523, 126523], [126530, 126530], [126535, 126535], [126537, 126537], [126539, 126539], [126541, 126543], [126545, 126546],
+    [126548, 126548], [126551, 126551], [126553, 126553], [126555, 126555], [126557, 126557], [126559, 126559], [126561, 126562], [126564, 126564],
+    [126567, 126570], [126572, 126578], [126580, 126583], [126585, 126588], [126590, 126590], [126592, 126601], [126603, 126619], [126625, 126627],
+    [126629, 126633], [126635, 126651], [131072, 173791], [173824, 177977], [177984, 178205], [178208, 183969], [183984, 191456], [191472, 192093],
+    [194560, 195101], [196608, 201546], [201552, 205743],
+];
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn previous(&self, pos: usize) -> i64 {
-            if pos > self.start { i64::from(self.byte(pos - 1)) } else { 0 }
-        }
+/// Works out lines and columns when they are asked for, onward from the last offset that was.
+#[derive(Debug, Clone)]
+struct Cursor {
+    /// The first offset of the input that is still at hand, and its column.
+    first: usize,
+    first_column: usize,
+    /// An offset and its line.
+    line: core::cell::Cell<(usize, usize)>,
+    /// An offset and its column.
+    column: core::cell::Cell<(usize, usize)>,
+}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn has(&self, pos: usize, text: &[u8]) -> bool {
-            pos + text.len() <= self.end && self.slice(pos, pos + text.len()) == text
-        }
+/// Counts in blocks that fit a byte, which lets the compiler use vectors.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
+    let blocks = bytes.chunks_exact(128);
+    let rest = blocks.remainder().iter().filter(|&&byte| test(byte)).count();
+    rest + blocks.map(|block| usize::from(block.iter().fold(0u8, |sum, &byte| sum.wrapping_add(u8::from(test(byte)))))).sum::<usize>()
+}
 
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn has_in_any_case(&self, pos: usize, text: &[u8]) -> bool {
-            pos + text.len() <= self.end && self.slice(pos, pos + text.len()).eq_ignore_ascii_case(text)
-        }
+/// A stream does this for every chunk.
+#[inline]
+fn count_line_feeds(bytes: &[u8]) -> usize {
+    count(bytes, |byte| byte == b'\n')
+}
 
-        /// Whether the input ends in what may be the first part of `text`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn cuts(&self, pos: usize, text: &[u8], ignore_case: bool) -> bool {
-            pos + text.len() > self.end && Self::begins(text, self.slice(pos, self.end), ignore_case)
-        }
-
-        #[cold]
-        fn begins(text: &[u8], rest: &[u8], ignore_case: bool) -> bool {
-            text.starts_with(rest) || (ignore_case && text[..rest.len()].eq_ignore_ascii_case(rest))
-        }
-
-        #[inline]
-        fn cuts_char(&self, pos: usize) -> bool {
-            let is_cut = |error: core::str::Utf8Error| error.valid_up_to() == 0 && error.error_len().is_none();
-            self.end - pos < 4 && core::str::from_utf8(self.slice(pos, self.end)).is_err_and(is_cut)
-        }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn char_at(&self, pos: usize, set: &[(u32, u32)], width: &mut i64) -> bool {
-            let rest = self.slice(pos, self.end);
-            *width = member_width(rest.get(..rest[0].leading_ones() as usize).unwrap_or_default(), set);
-            *width > 0
-        }
-
-        fn char_before(&self, pos: usize, set: &[(u32, u32)], width: &mut i64) -> bool {
-            let before = self.slice(self.start, pos);
-            let length = before.iter().rev().take(4).position(|&byte| byte & 0xc0 != 0x80).map_or(0, |at| at + 1);
-            *width = member_width(&before[before.len() - length..], set);
-            *width > 0
-        }
+impl Cursor {
+    #[inline]
+    fn new() -> Cursor {
+        Cursor { first: 0, first_column: 1, line: core::cell::Cell::new((0, 1)), column: core::cell::Cell::new((0, 1)) }
     }
 
-    /// The length of `bytes` if they are one valid character of the set, which has none in ASCII. Otherwise 0.
     #[inline(never)]
-    fn member_width(bytes: &[u8], set: &[(u32, u32)]) -> i64 {
-        let (lead_bits, least) = match *bytes {
-            [lead @ 0xc0..=0xdf, _] => (lead & 0x1f, 0x80),
-            [lead @ 0xe0..=0xef, _, _] => (lead & 0x0f, 0x800),
-            [lead @ 0xf0..=0xf7, _, _, _] => (lead & 0x07, 0x10000),
-            _ => return 0,
+    fn line(&self, input: Input<'_>, pos: usize) -> usize {
+        let (at, line) = self.line.get();
+        let between = count_line_feeds(input.slice(at.min(pos), at.max(pos)));
+        self.line.set((pos, if pos < at { line - between } else { line + between }));
+        self.line.get().1
+    }
+
+    #[inline(never)]
+    fn column(&self, input: Input<'_>, pos: usize) -> usize {
+        let width = |from: usize, to: usize| {
+            let has_mark = from < 3 && to >= 3 && input.has(0, b"\xef\xbb\xbf");
+            count(input.slice(from, to), |byte| byte & 0xc0 != 0x80) as isize - isize::from(has_mark)
         };
-        let code = bytes[1..].iter().fold(u32::from(lead_bits), |code, &byte| code << 6 | u32::from(byte & 0x3f));
-        let is_valid = bytes[1..].iter().all(|&byte| byte & 0xc0 == 0x80) && code >= least && char::from_u32(code).is_some();
-        let range = set.get(set.partition_point(|&(_, last)| last < code));
-        if is_valid && range.is_some_and(|&(first, _)| first <= code) { int(bytes.len()) } else { 0 }
+        let (mut at, mut column) = self.column.get();
+        if pos < at && !input.slice(pos, at).contains(&b'\n') {
+            (at, column) = (pos, column.wrapping_add_signed(-width(pos, at)));
+        } else if pos < at {
+            (at, column) = (self.first, self.first_column);
+        }
+        if let Some(line_feed) = last_line_feed(input.slice(at, pos)) {
+            (at, column) = (at + line_feed + 1, 1);
+        }
+        self.column.set((pos, column.wrapping_add_signed(width(at, pos))));
+        self.column.get().1
     }
 
-    static CHARS_0: &[(u32, u32)] = &[
-     (170, 170), (181, 181), (186, 186), (192, 214), (216, 246), (248, 705), (710, 721), (736, 740),
-     (748, 748), (750, 750), (880, 884), (886, 887), (890, 893), (895, 895), (902, 902), (904, 906),
-     (908, 908), (910, 929), (931, 1013), (1015, 1153), (1162, 1327), (1329, 1366), (1369, 1369), (1376, 1416),
-     (1488, 1514), (1519, 1522), (1568, 1610), (1646, 1647), (1649, 1747), (1749, 1749), (1765, 1766), (1774, 1775),
-     (1786, 1788), (1791, 1791), (1808, 1808), (1810, 1839), (1869, 1957), (1969, 1969), (1994, 2026), (2036, 2037),
-     (2042, 2042), (2048, 2069), (2074, 2074), (2084, 2084), (2088, 2088), (2112, 2136), (2144, 2154), (2160, 2183),
-     (2185, 2190), (2208, 2249), (2308, 2361), (2365, 2365), (2384, 2384), (2392, 2401), (2417, 2432), (2437, 2444),
-     (2447, 2448), (2451, 2472), (2474, 2480), (2482, 2482), (2486, 2489), (2493, 2493), (2510, 2510), (2524, 2525),
-     (2527, 2529), (2544, 2545), (2556, 2556), (2565, 2570), (2575, 2576), (2579, 2600), (2602, 2608), (2610, 2611),
-     (2613, 2614), (2616, 2617), (2649, 2652), (2654, 2654), (2674, 2676), (2693, 2701), (2703, 2705), (2707, 2728),
-     (2730, 2736), (2738, 2739), (2741, 2745), (2749, 2749), (2768, 2768), (2784, 2785), (2809, 2809), (2821, 2828),
-     (2831, 2832), (2835, 2856), (2858, 2864), (2866, 2867), (2869, 2873), (2877, 2877), (2908, 2909), (2911, 2913),
-     (2929, 2929), (2947, 2947), (2949, 2954), (2958, 2960), (2962, 2965), (2969, 2970), (2972, 2972), (2974, 2975),
-     (2979, 2980), (2984, 2986), (2990, 3001), (3024, 3024), (3077, 3084), (3086, 3088), (3090, 3112), (3114, 3129),
-     (3133, 3133), (3160, 3162), (3165, 3165), (3168, 3169), (3200, 3200), (3205, 3212), (3214, 3216), (3218, 3240),
-     (3242, 3251), (3253, 3257), (3261, 3261), (3293, 3294), (3296, 3297), (3313, 3314), (3332, 3340), (3342, 3344),
-     (3346, 3386), (3389, 3389), (3406, 3406), (3412, 3414), (3423, 3425), (3450, 3455), (3461, 3478), (3482, 3505),
-     (3507, 3515), (3517, 3517), (3520, 3526), (3585, 3632), (3634, 3635), (3648, 3654), (3713, 3714), (3716, 3716),
-     (3718, 3722), (3724, 3747), (3749, 3749), (3751, 3760), (3762, 3763), (3773, 3773), (3776, 3780), (3782, 3782),
-     (3804, 3807), (3840, 3840), (3904, 3911), (3913, 3948), (3976, 3980), (4096, 4138), (4159, 4159), (4176, 4181),
-     (4186, 4189), (4193, 4193), (4197, 4198), (4206, 4208), (4213, 4225), (4238, 4238), (4256, 4293), (4295, 4295),
-     (4301, 4301), (4304, 4346), (4348, 4680), (4682, 4685), (4688, 4694), (4696, 4696), (4698, 4701), (4704, 4744),
-     (4746, 4749), (4752, 4784), (4786, 4789), (4792, 4798), (4800, 4800), (4802, 4805), (4808, 4822), (4824, 4880),
-     (4882, 4885), (4888, 4954), (4992, 5007), (5024, 5109), (5112, 5117), (5121, 5740), (5743, 5759), (5761, 5786),
-     (5792, 5866), (5873, 5880), (5888, 5905), (5919, 5937), (5952, 5969), (5984, 5996), (5998, 6000), (6016, 6067),
-     (6103, 6103), (6108, 6108), (6176, 6264), (6272, 6276), (6279, 6312), (6314, 6314), (6320, 6389), (6400, 6430),
-     (6480, 6509), (6512, 6516), (6528, 6571), (6576, 6601), (6656, 6678), (6688, 6740), (6823, 6823), (6917, 6963),
-     (6981, 6988), (7043, 7072), (7086, 7087), (7098, 7141), (7168, 7203), (7245, 7247), (7258, 7293), (7296, 7306),
-     (7312, 7354), (7357, 7359), (7401, 7404), (7406, 7411), (7413, 7414), (7418, 7418), (7424, 7615), (7680, 7957),
-     (7960, 7965), (7968, 8005), (8008, 8013), (8016, 8023), (8025, 8025), (8027, 8027), (8029, 8029), (8031, 8061),
-     (8064, 8116), (8118, 8124), (8126, 8126), (8130, 8132), (8134, 8140), (8144, 8147), (8150, 8155), (8160, 8172),
-     (8178, 8180), (8182, 8188), (8305, 8305), (8319, 8319), (8336, 8348), (8450, 8450), (8455, 8455), (8458, 8467),
-     (8469, 8469), (8473, 8477), (8484, 8484), (8486, 8486), (8488, 8488), (8490, 8493), (8495, 8505), (8508, 8511),
-     (8517, 8521), (8526, 8526), (8579, 8580), (11264, 11492), (11499, 11502), (11506, 11507), (11520, 11557), (11559, 11559),
-     (11565, 11565), (11568, 11623), (11631, 11631), (11648, 11670), (11680, 11686), (11688, 11694), (11696, 11702), (11704, 11710),
-     (11712, 11718), (11720, 11726), (11728, 11734), (11736, 11742), (11823, 11823), (12293, 12294), (12337, 12341), (12347, 12348),
-     (12353, 12438), (12445, 12447), (12449, 12538), (12540, 12543), (12549, 12591), (12593, 12686), (12704, 12735), (12784, 12799),
-     (13312, 19903), (19968, 42124), (42192, 42237), (42240, 42508), (42512, 42527), (42538, 42539), (42560, 42606), (42623, 42653),
-     (42656, 42725), (42775, 42783), (42786, 42888), (42891, 42957), (42960, 42961), (42963, 42963), (42965, 42972), (42994, 43009),
-     (43011, 43013), (43015, 43018), (43020, 43042), (43072, 43123), (43138, 43187), (43250, 43255), (43259, 43259), (43261, 43262),
-     (43274, 43301), (43312, 43334), (43360, 43388), (43396, 43442), (43471, 43471), (43488, 43492), (43494, 43503), (43514, 43518),
-     (43520, 43560), (43584, 43586), (43588, 43595), (43616, 43638), (43642, 43642), (43646, 43695), (43697, 43697), (43701, 43702),
-     (43705, 43709), (43712, 43712), (43714, 43714), (43739, 43741), (43744, 43754), (43762, 43764), (43777, 43782), (43785, 43790),
-     (43793, 43798), (43808, 43814), (43816, 43822), (43824, 43866), (43868, 43881), (43888, 44002), (44032, 55203), (55216, 55238),
-     (55243, 55291), (63744, 64109), (64112, 64217), (64256, 64262), (64275, 64279), (64285, 64285), (64287, 64296), (64298, 64310),
-     (64312, 64316), (64318, 64318), (64320, 64321), (64323, 64324), (64326, 64433), (64467, 64829), (64848, 64911), (64914, 64967),
-     (65008, 65019), (65136, 65140), (65142, 65276), (65313, 65338), (65345, 65370), (65382, 65470), (65474, 65479), (65482, 65487),
-     (65490, 65495), (65498, 65500), (65536, 65547), (65549, 65574), (65576, 65594), (65596, 65597), (65599, 65613), (65616, 65629),
-     (65664, 65786), (66176, 66204), (66208, 66256), (66304, 66335), (66349, 66368), (66370, 66377), (66384, 66421), (66432, 66461),
-     (66464, 66499), (66504, 66511), (66560, 66717), (66736, 66771), (66776, 66811), (66816, 66855), (66864, 66915), (66928, 66938),
-     (66940, 66954), (66956, 66962), (66964, 66965), (66967, 66977), (66979, 66993), (66995, 67001), (67003, 67004), (67008, 67059),
-     (67072, 67382), (67392, 67413), (67424, 67431), (67456, 67461), (67463, 67504), (67506, 67514), (67584, 67589), (67592, 67592),
-     (67594, 67637), (67639, 67640), (67644, 67644), (67647, 67669), (67680, 67702), (67712, 67742), (67808, 67826), (67828, 67829),
-     (67840, 67861), (67872, 67897), (67968, 68023), (68030, 68031), (68096, 68096), (68112, 68115), (68117, 68119), (68121, 68149),
-     (68192, 68220), (68224, 68252), (68288, 68295), (68297, 68324), (68352, 68405), (68416, 68437), (68448, 68466), (68480, 68497),
-     (68608, 68680), (68736, 68786), (68800, 68850), (68864, 68899), (68938, 68965), (68975, 68997), (69248, 69289), (69296, 69297),
-     (69314, 69316), (69376, 69404), (69415, 69415), (69424, 69445), (69488, 69505), (69552, 69572), (69600, 69622), (69635, 69687),
-     (69745, 69746), (69749, 69749), (69763, 69807), (69840, 69864), (69891, 69926), (69956, 69956), (69959, 69959), (69968, 70002),
-     (70006, 70006), (70019, 70066), (70081, 70084), (70106, 70106), (70108, 70108), (70144, 70161), (70163, 70187), (70207, 70208),
-     (70272, 70278), (70280, 70280), (70282, 70285), (70287, 70301), (70303, 70312), (70320, 70366), (70405, 70412), (70415, 70416),
-     (70419, 70440), (70442, 70448), (70450, 70451), (70453, 70457), (70461, 70461), (70480, 70480), (70493, 70497), (70528, 70537),
-     (70539, 70539), (70542, 70542), (70544, 70581), (70583, 70583), (70609, 70609), (70611, 70611), (70656, 70708), (70727, 70730),
-     (70751, 70753), (70784, 70831), (70852, 70853), (70855, 70855), (71040, 71086), (71128, 71131), (71168, 71215), (71236, 71236),
-     (71296, 71338), (71352, 71352), (71424, 71450), (71488, 71494), (71680, 71723), (71840, 71903), (71935, 71942), (71945, 71945),
-     (71948, 71955), (71957, 71958), (71960, 71983), (71999, 71999), (72001, 72001), (72096, 72103), (72106, 72144), (72161, 72161),
-     (72163, 72163), (72192, 72192), (72203, 72242), (72250, 72250), (72272, 72272), (72284, 72329), (72349, 72349), (72368, 72440),
-     (72640, 72672), (72704, 72712), (72714, 72750), (72768, 72768), (72818, 72847), (72960, 72966), (72968, 72969), (72971, 73008),
-     (73030, 73030), (73056, 73061), (73063, 73064), (73066, 73097), (73112, 73112), (73440, 73458), (73474, 73474), (73476, 73488),
-     (73490, 73523), (73648, 73648), (73728, 74649), (74880, 75075), (77712, 77808), (77824, 78895), (78913, 78918), (78944, 82938),
-     (82944, 83526), (90368, 90397), (92160, 92728), (92736, 92766), (92784, 92862), (92880, 92909), (92928, 92975), (92992, 92995),
-     (93027, 93047), (93053, 93071), (93504, 93548), (93760, 93823), (93952, 94026), (94032, 94032), (94099, 94111), (94176, 94177),
-     (94179, 94179), (94208, 100343), (100352, 101589), (101631, 101640), (110576, 110579), (110581, 110587), (110589, 110590), (110592, 110882),
-     (110898, 110898), (110928, 110930), (110933, 110933), (110948, 110951), (110960, 111355), (113664, 113770), (113776, 113788), (113792, 113800),
-     (113808, 113817), (119808, 119892), (119894, 119964), (119966, 119967), (119970, 119970), (119973, 119974), (119977, 119980), (119982, 119993),
-     (119995, 119995), (119997, 120003), (120005, 120069), (120071, 120074), (120077, 120084), (120086, 120092), (120094, 120121), (120123, 120126),
-     (120128, 120132), (120134, 120134), (120138, 120144), (120146, 120485), (120488, 120512), (120514, 120538), (120540, 120570), (120572, 120596),
-     (120598, 120628), (120630, 120654), (120656, 120686), (120688, 120712), (120714, 120744), (120746, 120770), (120772, 120779), (122624, 122654),
-     (122661, 122666), (122928, 122989), (123136, 123180), (123191, 123197), (123214, 123214), (123536, 123565), (123584, 123627), (124112, 124139),
-     (124368, 124397), (124400, 124400), (124896, 124902), (124904, 124907), (124909, 124910), (124912, 124926), (124928, 125124), (125184, 125251),
-     (125259, 125259), (126464, 126467), (126469, 126495), (126497, 126498), (126500, 126500), (126503, 126503), (126505, 126514), (126516, 126519),
-     (126521, 126521), (126523, 126523), (126530, 126530), (126535, 126535), (126537, 126537), (126539, 126539), (126541, 126543), (126545, 126546),
-     (126548, 126548), (126551, 126551), (126553, 126553), (126555, 126555), (126557, 126557), (126559, 126559), (126561, 126562), (126564, 126564),
-     (126567, 126570), (126572, 126578), (126580, 126583), (126585, 126588), (126590, 126590), (126592, 126601), (126603, 126619), (126625, 126627),
-     (126629, 126633), (126635, 126651), (131072, 173791), (173824, 177977), (177984, 178205), (178208, 183969), (183984, 191456), (191472, 192093),
-     (194560, 195101), (196608, 201546), (201552, 205743),
-    ];
-
-    /// Works out lines and columns when they are asked for, onward from the last offset that was.
-    #[derive(Debug, Clone)]
-    struct Cursor {
-        /// The first offset of the input that is still at hand, and its column.
-        first: usize,
-        first_column: usize,
-        /// An offset and its line.
-        line: core::cell::Cell<(usize, usize)>,
-        /// An offset and its column.
-        column: core::cell::Cell<(usize, usize)>,
+    /// The input before `first` is about to go.
+    fn forget_before(&mut self, input: Input<'_>, first: usize) {
+        self.line(input, first);
+        (self.first_column, self.first) = (self.column(input, first), first);
     }
+}
 
-    /// Counts in blocks that fit a byte, which lets the compiler use vectors.
+#[inline]
+fn last_line_feed(bytes: &[u8]) -> Option<usize> {
+    let mut end = bytes.len();
+    while end >= 64 && !bytes[end - 64..end].iter().fold(false, |found, &byte| found | (byte == b'\n')) {
+        end -= 64;
+    }
+    bytes[..end].iter().rposition(|&byte| byte == b'\n')
+}
+
+/// The bytes that a run skips. Each set is a type, so that its scans are compiled for it alone.
+trait Skipped {
+    const TABLE: &'static [u8; 256];
+    /// For each low nibble, a bit for each of the high nibbles 0 to 7; then the same for 8 to 15.
+    const NIBBLES: [u8; 32];
+    /// For each low nibble the one byte with it that stops the run, if the set is that simple.
+    const STOPS_BY_NIBBLE: Option<[u8; 16]>;
+}
+
+// The runs of the grammar. Each moves `pos` to the first byte that it does not skip, and says whether there is one.
+impl Input<'_> {
+    /// Skips `b'\t' | b' '`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn count(bytes: &[u8], test: impl Fn(u8) -> bool) -> usize {
-        let blocks = bytes.chunks_exact(128);
-        let rest = blocks.remainder().iter().filter(|&&byte| test(byte)).count();
-        rest + blocks.map(|block| usize::from(block.iter().fold(0u8, |sum, &byte| sum.wrapping_add(u8::from(test(byte)))))).sum::<usize>()
+    fn skip_0(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set0, 0>(pos, [])
     }
 
-    /// A stream does this for every chunk.
-    #[inline]
-    fn count_line_feeds(bytes: &[u8]) -> usize {
-        count(bytes, |byte| byte == b'\n')
-    }
-
-    impl Cursor {
-        #[inline]
-        fn new() -> Cursor {
-            Cursor { first: 0, first_column: 1, line: core::cell::Cell::new((0, 1)), column: core::cell::Cell::new((0, 1)) }
-        }
-
-        #[inline(never)]
-        fn line(&self, input: Input<'_>, pos: usize) -> usize {
-            let (at, line) = self.line.get();
-            let between = count_line_feeds(input.slice(at.min(pos), at.max(pos)));
-            self.line.set((pos, if pos < at { line - between } else { line + between }));
-            self.line.get().1
-        }
-
-        #[inline(never)]
-        fn column(&self, input: Input<'_>, pos: usize) -> usize {
-            let width = |from: usize, to: usize| {
-                let has_mark = from < 3 && to >= 3 && input.has(0, b"\xef\xbb\xbf");
-                count(input.slice(from, to), |byte| byte & 0xc0 != 0x80) as isize - isize::from(has_mark)
-            };
-            let (mut at, mut column) = self.column.get();
-            if pos < at && !input.slice(pos, at).contains(&b'\n') {
-                (at, column) = (pos, column.wrapping_add_signed(-width(pos, at)));
-            } else if pos < at {
-                (at, column) = (self.first, self.first_column);
-            }
-            if let Some(line_feed) = last_line_feed(input.slice(at, pos)) {
-                (at, column) = (at + line_feed + 1, 1);
-            }
-            self.column.set((pos, column.wrapping_add_signed(width(at, pos))));
-            self.column.get().1
-        }
-
-        /// The input before `first` is about to go.
-        fn forget_before(&mut self, input: Input<'_>, first: usize) {
-            self.line(input, first);
-            (self.first_column, self.first) = (self.column(input, first), first);
-        }
-    }
-
-    #[inline]
-    fn last_line_feed(bytes: &[u8]) -> Option<usize> {
-        let mut end = bytes.len();
-        while end >= 64 && !bytes[end - 64..end].iter().fold(false, |found, &byte| found | (byte == b'\n')) {
-            end -= 64;
-        }
-        bytes[..end].iter().rposition(|&byte| byte == b'\n')
-    }
-
-    /// The bytes that a run skips. Each set is a type, so that its scans are compiled for it alone.
-    trait Skipped {
-        const TABLE: &'static [u8; 256];
-        /// For each low nibble, a bit for each of the high nibbles 0 to 7; then the same for 8 to 15.
-        const NIBBLES: [u8; 32];
-        /// For each low nibble the one byte with it that stops the run, if the set is that simple.
-        const STOPS_BY_NIBBLE: Option<[u8; 16]>;
-    }
-
-    // The runs of the grammar. Each moves `pos` to the first byte that it does not skip, and says whether there is one.
-    impl Input<'_> {
-        /// Skips `b'\t' | b' '`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_0(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set0, 0>(pos, [])
-        }
-
-        /// Skips `b'-' | b'a'..=b'z'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_1(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set1, 0>(pos, [])
-        }
-
-        /// Skips `b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b':' | b'<'..=b'{' | b'}'..=b'\xff'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_2(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set2, 0>(pos, [])
-        }
-
-        /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\xff'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_3(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set3, 0>(pos, [])
-        }
-
-        /// Skips `b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_4(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set4, 0>(pos, [])
-        }
-
-        /// Skips `b' ' | b','`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_5(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set5, 0>(pos, [])
-        }
-
-        /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b'(' | b'*'..=b'+' | b'-'..=b'\xff'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_6(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set6, 0>(pos, [])
-        }
-
-        /// Skips `b'0'..=b'9'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_7(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set7, 0>(pos, [])
-        }
-
-        /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'(' | b'*'..=b'\xff'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_8(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set8, 0>(pos, [])
-        }
-
-        /// Skips `b'\x80'..=b'\xbf'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_9(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set9, 0>(pos, [])
-        }
-
-        /// Skips `b' '`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_10(&self, pos: &mut usize, guess: &mut Guess) -> bool {
-            self.skip_by_table::<Set10, 0>(pos, [])
-        }
-
-        /// Skips `b'A'..=b'Z' | b'_'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_11(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set11, 0>(pos, [])
-        }
-
-        /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\\' | b'^'..=b'|' | b'~'..=b'\xff'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_12(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set12, 0>(pos, [])
-        }
-
-        /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'&' | b'('..=b'[' | b']'..=b'\xff'`.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_13(&self, pos: &mut usize) -> bool {
-            self.skip_by_table::<Set13, 0>(pos, [])
-        }
-    }
-
-    /// How long a run was last time. If it is as long again, the new position is worked out from this, so the CPU can go on
-    /// before the scan has ended. The length is kept twice, to hide from the compiler that the two are equal.
-    #[derive(Debug, Clone, Copy)]
-    struct Guess(usize, usize);
-
-    impl Guess {
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn confirm(&mut self, length: usize) -> usize {
-            if length == self.0 {
-                return self.1;
-            }
-            *self = Guess(length, length);
-            length
-        }
-    }
-
+    /// Skips `b'-' | b'a'..=b'z'`.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn skips<K: Skipped, const N: usize>(byte: u8, stops: [i64; N]) -> bool {
-        (K::TABLE[usize::from(byte)] != 0) & !stops.contains(&i64::from(byte))
+    fn skip_1(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set1, 0>(pos, [])
     }
 
-    /// How many bytes at the start are skipped. This is the way for any CPU.
-    #[inline(never)]
-    fn count_skipped<K: Skipped, const N: usize>(bytes: &[u8], stops: [i64; N]) -> usize {
-        let whole = 8 * bytes.chunks_exact(8).take_while(|block| block.iter().fold(true, |all, &byte| all & skips::<K, N>(byte, stops))).count();
-        whole + bytes[whole..].iter().take_while(|&&byte| skips::<K, N>(byte, stops)).count()
+    /// Skips `b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b':' | b'<'..=b'{' | b'}'..=b'\xff'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_2(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set2, 0>(pos, [])
     }
 
-    impl Input<'_> {
-        /// Moves past some of the bytes that equal the last one. The loop that calls this takes the rest.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_repeats(&self, pos: &mut usize) {
-        }
+    /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\xff'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_3(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set3, 0>(pos, [])
+    }
 
-        /// For a set that would take many compares: most runs are short, so the first bytes are looked up one by one.
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_by_table<K: Skipped, const N: usize>(&self, pos: &mut usize, stops: [i64; N]) -> bool {
-            if *pos + 8 <= self.end {
-                for _ in 0..8 {
-                    if !skips::<K, N>(self.byte(*pos), stops) {
-                        return true;
-                    }
-                    *pos += 1;
+    /// Skips `b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_4(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set4, 0>(pos, [])
+    }
+
+    /// Skips `b' ' | b','`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_5(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set5, 0>(pos, [])
+    }
+
+    /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b'(' | b'*'..=b'+' | b'-'..=b'\xff'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_6(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set6, 0>(pos, [])
+    }
+
+    /// Skips `b'0'..=b'9'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_7(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set7, 0>(pos, [])
+    }
+
+    /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'(' | b'*'..=b'\xff'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_8(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set8, 0>(pos, [])
+    }
+
+    /// Skips `b'\x80'..=b'\xbf'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_9(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set9, 0>(pos, [])
+    }
+
+    /// Skips `b' '`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_10(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set10, 0>(pos, [])
+    }
+
+    /// Skips `b'A'..=b'Z' | b'_'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_11(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set11, 0>(pos, [])
+    }
+
+    /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\\' | b'^'..=b'|' | b'~'..=b'\xff'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_12(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set12, 0>(pos, [])
+    }
+
+    /// Skips `b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'&' | b'('..=b'[' | b']'..=b'\xff'`.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_13(&self, pos: &mut usize) -> bool {
+        self.skip_by_table::<Set13, 0>(pos, [])
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn skips<K: Skipped, const N: usize>(byte: u8, stops: [i64; N]) -> bool {
+    (K::TABLE[usize::from(byte)] != 0) & !stops.contains(&i64::from(byte))
+}
+
+/// How many bytes at the start are skipped. This is the way for any CPU.
+#[inline(never)]
+fn count_skipped<K: Skipped, const N: usize>(bytes: &[u8], stops: [i64; N]) -> usize {
+    let whole = 8 * bytes.chunks_exact(8).take_while(|block| block.iter().fold(true, |all, &byte| all & skips::<K, N>(byte, stops))).count();
+    whole + bytes[whole..].iter().take_while(|&&byte| skips::<K, N>(byte, stops)).count()
+}
+
+impl Input<'_> {
+    /// Moves past some of the bytes that equal the last one. The loop that calls this takes the rest.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_repeats(&self, pos: &mut usize) {
+    }
+
+    /// For a set that would take many compares: most runs are short, so the first bytes are looked up one by one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_by_table<K: Skipped, const N: usize>(&self, pos: &mut usize, stops: [i64; N]) -> bool {
+        if *pos + 8 <= self.end {
+            for _ in 0..8 {
+                if !skips::<K, N>(self.byte(*pos), stops) {
+                    return true;
                 }
+                *pos += 1;
             }
-            self.skip_far::<K, N>(pos, stops)
         }
-
-        #[cfg_attr(not(debug_assertions), inline(always))]
-        fn skip_far<K: Skipped, const N: usize>(&self, pos: &mut usize, stops: [i64; N]) -> bool {
-            *pos += count_skipped::<K, N>(self.slice(*pos, self.end), stops);
-            *pos < self.end
-        }
+        self.skip_far::<K, N>(pos, stops)
     }
 
-    struct Set0;
-
-    impl Skipped for Set0 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn skip_far<K: Skipped, const N: usize>(&self, pos: &mut usize, stops: [i64; N]) -> bool {
+        *pos += count_skipped::<K, N>(self.slice(*pos, self.end), stops);
+        *pos < self.end
     }
+}
 
-    struct Set1;
+struct Set0;
 
-    impl Skipped for Set1 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [128, 192, 192, 192, 192, 192, 192, 192, 192, 192, 192, 64, 64, 68, 64, 64, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set2;
-
-    impl Skipped for Set2 {
-        const TABLE: &'static [u8; 256] = &[
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ];
-        const NIBBLES: [u8; 32] = [251, 255, 255, 255, 255, 255, 255, 255, 255, 254, 254, 247, 127, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([32, 0, 3, 2, 5, 4, 7, 6, 9, 9, 10, 59, 124, 13, 15, 14]);
-    }
-
-    struct Set3;
-
-    impl Skipped for Set3 {
-        const TABLE: &'static [u8; 256] = &[
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ];
-        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 10, 10, 13, 13, 15, 14]);
-    }
-
-    struct Set4;
-
-    impl Skipped for Set4 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
-            0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
-            0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [168, 248, 248, 248, 248, 248, 248, 248, 248, 248, 240, 80, 80, 80, 80, 112, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set5;
-
-    impl Skipped for Set5 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set6;
-
-    impl Skipped for Set6 {
-        const TABLE: &'static [u8; 256] = &[
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            0, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ];
-        const NIBBLES: [u8; 32] = [251, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 251, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([32, 0, 3, 2, 5, 4, 7, 6, 9, 41, 10, 10, 44, 13, 15, 14]);
-    }
-
-    struct Set7;
-
-    impl Skipped for Set7 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set8;
-
-    impl Skipped for Set8 {
-        const TABLE: &'static [u8; 256] = &[
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ];
-        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 6, 9, 41, 10, 10, 13, 13, 15, 14]);
-    }
-
-    struct Set9;
-
-    impl Skipped for Set9 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set10;
-
-    impl Skipped for Set10 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set11;
-
-    impl Skipped for Set11 {
-        const TABLE: &'static [u8; 256] = &[
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-            0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        ];
-        const NIBBLES: [u8; 32] = [32, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 16, 16, 16, 16, 48, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set12;
-
-    impl Skipped for Set12 {
-        const TABLE: &'static [u8; 256] = &[
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ];
-        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 94, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
-    }
-
-    struct Set13;
-
-    impl Skipped for Set13 {
-        const TABLE: &'static [u8; 256] = &[
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-            1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        ];
-        const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 251, 255, 255, 254, 255, 223, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
-        const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 39, 9, 8, 10, 10, 92, 13, 15, 14]);
-    }
-
-    static TABLE_0: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_1: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ];
-
-    static TABLE_2: [u8; 256] = [
+impl Skipped for Set0 {
+    const TABLE: &'static [u8; 256] = &[
         0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
@@ -6270,246 +5996,504 @@ mod desc_parser {
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
+    const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
 
-    static TABLE_3: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0,
+struct Set1;
+
+impl Skipped for Set1 {
+    const TABLE: &'static [u8; 256] = &[
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
+    const NIBBLES: [u8; 32] = [128, 192, 192, 192, 192, 192, 192, 192, 192, 192, 192, 64, 64, 68, 64, 64, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
 
-    static TABLE_4: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-        3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
-    ];
+struct Set2;
 
-    static TABLE_5: [u8; 256] = [
+impl Skipped for Set2 {
+    const TABLE: &'static [u8; 256] = &[
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
-        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
-        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
-        2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
-    ];
-
-    static TABLE_6: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        2, 1, 1, 1, 1, 1, 1, 3, 1, 1, 1, 1, 1, 4, 1, 5, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 1, 6, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ];
+    const NIBBLES: [u8; 32] = [251, 255, 255, 255, 255, 255, 255, 255, 255, 254, 254, 247, 127, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([32, 0, 3, 2, 5, 4, 7, 6, 9, 9, 10, 59, 124, 13, 15, 14]);
+}
 
-    static TABLE_7: [u8; 256] = [
+struct Set3;
+
+impl Skipped for Set3 {
+    const TABLE: &'static [u8; 256] = &[
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 3, 1, 4, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 1, 5, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
         1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
     ];
+    const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 10, 10, 13, 13, 15, 14]);
+}
 
-    static TABLE_8: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 2, 1, 1, 3, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 4, 5, 6, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 2, 1, 1, 7, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ];
+struct Set4;
 
-    static TABLE_9: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_10: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 1, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 4, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_11: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ];
-
-    static TABLE_12: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        3, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_13: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
-        0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 5, 4, 4, 4, 5, 4, 5, 4, 4, 4, 4, 4, 4, 4, 4, 0, 6, 0, 0, 0,
-        0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_14: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_15: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_16: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_17: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        1, 0, 0, 0, 0, 2, 0, 0, 0, 0, 3, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_18: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        2, 3, 1, 1, 1, 1, 1, 4, 5, 1, 1, 1, 1, 6, 1, 1, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 1, 8, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ];
-
-    static TABLE_19: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        0, 2, 1, 1, 1, 1, 1, 3, 4, 1, 1, 1, 1, 5, 1, 1, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 1, 7, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ];
-
-    static TABLE_20: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
-
-    static TABLE_21: [u8; 256] = [
+impl Skipped for Set4 {
+    const TABLE: &'static [u8; 256] = &[
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
-        0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
+        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
         0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
     ];
-
-    static TABLE_22: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ];
-
-    static TABLE_23: [u8; 256] = [
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
-        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
-    ];
-
-    static TABLE_24: [u8; 256] = [
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
-        0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 5, 0, 0, 0,
-        0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
-    ];
+    const NIBBLES: [u8; 32] = [168, 248, 248, 248, 248, 248, 248, 248, 248, 248, 240, 80, 80, 80, 80, 112, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
 }
+
+struct Set5;
+
+impl Skipped for Set5 {
+    const TABLE: &'static [u8; 256] = &[
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
+
+struct Set6;
+
+impl Skipped for Set6 {
+    const TABLE: &'static [u8; 256] = &[
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        0, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+    const NIBBLES: [u8; 32] = [251, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 251, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([32, 0, 3, 2, 5, 4, 7, 6, 9, 41, 10, 10, 44, 13, 15, 14]);
+}
+
+struct Set7;
+
+impl Skipped for Set7 {
+    const TABLE: &'static [u8; 256] = &[
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    const NIBBLES: [u8; 32] = [8, 8, 8, 8, 8, 8, 8, 8, 8, 8, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
+
+struct Set8;
+
+impl Skipped for Set8 {
+    const TABLE: &'static [u8; 256] = &[
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+    const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 251, 254, 255, 255, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 6, 9, 41, 10, 10, 13, 13, 15, 14]);
+}
+
+struct Set9;
+
+impl Skipped for Set9 {
+    const TABLE: &'static [u8; 256] = &[
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    const NIBBLES: [u8; 32] = [0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15, 15];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
+
+struct Set10;
+
+impl Skipped for Set10 {
+    const TABLE: &'static [u8; 256] = &[
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    const NIBBLES: [u8; 32] = [4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
+
+struct Set11;
+
+impl Skipped for Set11 {
+    const TABLE: &'static [u8; 256] = &[
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 1,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+        0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    ];
+    const NIBBLES: [u8; 32] = [32, 48, 48, 48, 48, 48, 48, 48, 48, 48, 48, 16, 16, 16, 16, 48, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
+
+struct Set12;
+
+impl Skipped for Set12 {
+    const TABLE: &'static [u8; 256] = &[
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+    const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 254, 255, 255, 94, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = None;
+}
+
+struct Set13;
+
+impl Skipped for Set13 {
+    const TABLE: &'static [u8; 256] = &[
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+        1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    ];
+    const NIBBLES: [u8; 32] = [255, 255, 255, 255, 255, 255, 255, 251, 255, 255, 254, 255, 223, 254, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255, 255];
+    const STOPS_BY_NIBBLE: Option<[u8; 16]> = Some([1, 0, 3, 2, 5, 4, 7, 39, 9, 8, 10, 10, 92, 13, 15, 14]);
+}
+
+static TABLE_0: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_1: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_2: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_3: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_4: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+    3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+    3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+    3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3,
+];
+
+static TABLE_5: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+    2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+    2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+    2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2,
+];
+
+static TABLE_6: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    2, 1, 1, 1, 1, 1, 1, 3, 1, 1, 1, 1, 1, 4, 1, 5, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 1, 6, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_7: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 3, 1, 4, 3, 3, 3, 3, 3, 3, 3, 3, 3, 3, 0, 1, 5, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_8: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 2, 1, 1, 3, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 4, 5, 6, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 2, 1, 1, 7, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_9: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_10: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 1, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 3, 0, 4, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_11: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_12: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    3, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_13: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
+    0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 5, 4, 4, 4, 5, 4, 5, 4, 4, 4, 4, 4, 4, 4, 4, 0, 6, 0, 0, 0,
+    0, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_14: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    1, 0, 0, 0, 0, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_15: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_16: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    1, 0, 0, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 5, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 2, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_17: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    1, 0, 0, 0, 0, 2, 0, 0, 0, 0, 3, 0, 0, 0, 0, 4, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_18: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    2, 3, 1, 1, 1, 1, 1, 4, 5, 1, 1, 1, 1, 6, 1, 1, 7, 7, 7, 7, 7, 7, 7, 7, 7, 7, 0, 1, 8, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_19: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    0, 2, 1, 1, 1, 1, 1, 3, 4, 1, 1, 1, 1, 5, 1, 1, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 1, 7, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_20: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 1, 0, 1, 2, 0, 0, 3, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_21: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0,
+    0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+static TABLE_22: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_23: [u8; 256] = [
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 0,
+    1, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+    1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1,
+];
+
+static TABLE_24: [u8; 256] = [
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 0, 3, 0, 0, 0,
+    0, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 4, 0, 5, 0, 0, 0,
+    0, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 6, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+];
+
+} // mod desc_parser
