@@ -15,6 +15,9 @@ fn main() -> ExitCode {
         }
         _ => return fail("usage", "md2html [--safe] [FILE]"),
     };
+    if matches!(bytes.as_deref(), Ok([0xff, 0xfe, ..] | [0xfe, 0xff, ..])) {
+        return fail(&name, "this is UTF-16; save it as UTF-8");
+    }
     let render = if flags.is_empty() { to_html } else { to_safe_html };
     match bytes.map(|bytes| io::stdout().write_all(render(&String::from_utf8_lossy(&bytes)).as_bytes())) {
         Err(error) => fail(&name, error),

@@ -185,6 +185,7 @@ fn run_prints_three_formats_and_explains_an_error() {
         "{}",
         json.err
     );
+    assert!(folder.descent("run g.desc", b"\xff\xfea\0").err.contains("<stdin> starts with a UTF-16 byte-order mark"));
     folder.write("short.desc", b"|parser p\n|entry-point /f\n|function[f] | ->\n");
     assert_eq!([&b"a"[..], b"ab"].map(|input| folder.descent("run short.desc", input).code), [Some(0), Some(1)]);
 }

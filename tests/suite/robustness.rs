@@ -159,6 +159,31 @@ fn a_large_recursive_function_reaches_too_deep_on_a_small_stack() {
 }
 
 #[test]
+fn a_variable_for_each_state_keeps_the_code_linear_and_right() {
+    let grammar = |count: usize| {
+        let state = |index: usize| {
+            format!(
+                "|state[:s{index}]\n|LETTER | -> | seen{index} += step |>> :s{}\n|c[','] | -> |return\n\
+                 |default | MARK | -> | ->(seen{index}) | X(USE_MARK) |>>\n",
+                (index + 1) % count
+            )
+        };
+        let rows: String = (0..count).map(state).collect();
+        let main = "|function[main]\n|state[:s]\n|default | /count(1 + POS % 2) |>>";
+        Grammar::parse("crowded.desc", format!("{PRELUDE}{main}\n|function[count] :step\n{rows}")).unwrap()
+    };
+    let [small, large] = [210, 420].map(grammar);
+    let size = |grammar: &Grammar| grammar.generate(&Default::default()).unwrap().code.len();
+    assert!(size(&large) < size(&small) * 5 / 2);
+
+    let input = format!("{0}1234{0}é12345,12", "a".repeat(210)).repeat(2);
+    let jobs = [Job::new(0, input.as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![1])])];
+    let (description, program) = ("crowded".to_owned(), &small.compiled().program);
+    let subjects = [Subject { description, program, passes: PASSES, options: Options::default(), jobs: &jobs }];
+    [lab::RUST, lab::GCC, lab::Toolchain::Python].into_iter().for_each(|toolchain| lab::compare(toolchain, &subjects));
+}
+
+#[test]
 fn one_token_of_100_megabytes_is_one_event() {
     on_small_stack(|| {
         let mut input = vec![b'a'; 100_000_000];

@@ -5,6 +5,8 @@ mod input;
 mod ops;
 mod stream;
 
+use std::collections::BTreeSet;
+
 pub use event::{Event, EventKind, Failure, quote_content};
 pub use input::{Input, Location};
 pub use stream::{DEFAULT_MAX_BUFFER, Stream};
@@ -57,7 +59,7 @@ pub struct Machine<'p> {
     /// Cells written under a checkpoint, with their old values.
     trail: Vec<(usize, i64)>,
     furthest: usize,
-    expected: Vec<usize>,
+    expected: BTreeSet<usize>,
     /// How many more blocks may run. A search sets this; at 0 the machine stands still.
     pub fuel: usize,
 }
@@ -90,7 +92,7 @@ impl<'p> Machine<'p> {
             checkpoints: Vec::new(),
             trail: Vec::new(),
             furthest: 0,
-            expected: Vec::new(),
+            expected: BTreeSet::new(),
             fuel: usize::MAX,
         }
     }
@@ -105,7 +107,7 @@ impl<'p> Machine<'p> {
 
     pub fn furthest_failure(&self) -> Option<Failure> {
         let words = self.expected.iter().flat_map(|&id| &self.program.expectations[id]);
-        let expected: std::collections::BTreeSet<_> = words.cloned().collect();
+        let expected: BTreeSet<_> = words.cloned().collect();
         (!self.expected.is_empty()).then(|| Failure { offset: self.furthest, expected: expected.into_iter().collect() })
     }
 

@@ -166,8 +166,8 @@ impl Machine<'_> {
             self.furthest = self.pos;
             self.expected.clear();
         }
-        if self.pos == self.furthest && !self.expected.contains(&expectation) {
-            self.expected.push(expectation);
+        if self.pos == self.furthest {
+            self.expected.insert(expectation);
         }
     }
 }

@@ -132,7 +132,12 @@ impl Block {
     }
 
     pub fn renumber_locals(&mut self, new: impl Fn(usize) -> usize) {
-        let moved = |place: Place| if let Place::Local(local) = place { Place::Local(new(local)) } else { place };
+        self.replace_locals(|local| Place::Local(new(local)));
+    }
+
+    /// A local that gets a character's width has to stay a local.
+    pub fn replace_locals(&mut self, new: impl Fn(usize) -> Place) {
+        let moved = |place: Place| if let Place::Local(local) = place { new(local) } else { place };
         for expr in self.exprs_mut() {
             *expr =
                 expr.substitute(&|leaf| if let Expr::Get(place) = leaf { Some(moved(*place).into()) } else { None });
@@ -143,7 +148,10 @@ impl Block {
             }
         }
         match &mut self.exit {
-            Exit::Char { width, .. } => *width = new(*width),
+            Exit::Char { width, .. } => match new(*width) {
+                Place::Local(local) => *width = local,
+                other => unreachable!("a width cannot go to {other:?}"),
+            },
             Exit::Call { result: Some(place), .. } => *place = moved(*place),
             _ => {}
         }

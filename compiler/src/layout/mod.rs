@@ -1,5 +1,6 @@
 //! Puts the IR's graphs into forms that a template can print line by line, for any target.
 
+mod crowded;
 mod flat;
 mod nested;
 mod points;
@@ -43,6 +44,7 @@ pub struct Layout {
 
 impl Layout {
     pub fn new(mut program: Program) -> Layout {
+        crowded::move_locals_to_registers(&mut program);
         program.functions.iter_mut().for_each(isolate_waits);
         drop_unused_functions(&mut program);
         let (liveness, mut tables) = (Liveness::new(&program), Tables::new(&program));

@@ -38,7 +38,7 @@ pub fn peers(only: &str) -> Result<()> {
         for (file, input) in contest.inputs() {
             (contest.check)(&input);
             let runs: Vec<_> = contest.runs().collect();
-            let times = best_times(runs.len(), Duration::from_secs(1), |index| runs[index].1(&input));
+            let times = best_times(runs.len(), Duration::from_secs(4), |index| runs[index].1(&input));
             for (index, (name, _)) in runs.iter().enumerate() {
                 let (title, speed) = (
                     format!("{file} ({})", contest.format),

@@ -78,6 +78,10 @@ pub fn run(args: &Run) -> Outcome {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
             result => result.map_err(Error::io(name))?,
         };
+        if stream.machine.input.end() == 0 && matches!(buffer[..length], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]) {
+            let advice = "a grammar reads bytes, so text has to be saved as UTF-8";
+            console::note(&format!("warning: {} starts with a UTF-16 byte-order mark; {advice}\n", name.display()));
+        }
         buffer[..length]
             .chunks(args.chunk.map_or(length, usize::from))
             .for_each(|chunk| stream.feed(chunk, &mut printer));
