@@ -159,6 +159,19 @@ fn a_large_recursive_function_reaches_too_deep_on_a_small_stack() {
 }
 
 #[test]
+fn a_recursive_function_with_many_keywords_reaches_too_deep_on_a_small_stack() {
+    let words: String = (0..400).map(|index| format!("| word{index} => X\n")).collect();
+    let rows = "|function[main:B]\n|state[:s]\n|c['('] | -> | KEYWORDS(words) | /main |return\n| |return";
+    let grammar = Grammar::parse("words.desc", format!("{PRELUDE}|keywords[words]\n{words}{rows}")).unwrap();
+    let (description, program) = ("words".to_owned(), &grammar.compiled().program);
+    let jobs = [Job::new(0, &[b'('; 2000], &[Feeding::Whole])];
+    lab::compare(
+        lab::RUST,
+        &[Subject { description, program, passes: PASSES, options: Options::default(), jobs: &jobs }],
+    );
+}
+
+#[test]
 fn a_variable_for_each_state_keeps_the_code_linear_and_right() {
     let grammar = |count: usize| {
         let state = |index: usize| {

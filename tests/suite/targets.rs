@@ -140,8 +140,8 @@ fn each_vector_scan_equals_a_naive_one() {
             .chain((length as u8 % 4 * 64..=255).take(length % 5 * 64))
             .collect::<Vec<_>>()
     };
-    let jobs: Vec<_> = (0..program.entries.len() * 70)
-        .map(|index| Job::new(index / 70, &filled(index / 70, index % 70), &[Feeding::Whole]))
+    let jobs: Vec<_> = (0..program.entries.len() * 300)
+        .map(|index| Job::new(index / 300, &filled(index / 300, index % 300), &[Feeding::Whole]))
         .collect();
     for toolchain in [lab::SANITIZED_CLANG, lab::NEON_GCC, Toolchain::Python] {
         lab::compare(

@@ -27,7 +27,11 @@ pub fn worth_inlining(program: &Program) -> Vec<bool> {
 pub fn frame_words(function: &Function) -> usize {
     let mut words = function.locals.len();
     for block in &function.blocks {
-        words += usize::from(!matches!(block.exit, Exit::Jump { .. } | Exit::Unwind));
+        words += match &block.exit {
+            Exit::Jump { .. } | Exit::Unwind => 0,
+            Exit::Keyword { arms, .. } => 8 + 2 * arms.len(),
+            _ => 1,
+        };
         block.exprs().for_each(|expr| expr.walk(&mut |part| words += usize::from(!matches!(part, Expr::Const(_)))));
     }
     words

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::TagEnd;
 use super::references::References;
-use super::syntax::{self, Event as Syntax};
-use super::text::{Joined, lend};
+use super::syntax::{Entry, Event as Syntax};
+use super::text::{Joined, scan_inlined};
 
 /// What becomes one event, or a leaf's. It is small and owns nothing, as a document has many.
 #[derive(Clone, Copy)]
@@ -87,15 +87,12 @@ pub fn read(source: &str) -> Document<'_> {
     let mut reader = Reader { source, ..Reader::default() };
     reader.document.blocks.reserve(source.len() / 48);
     reader.document.leaves.reserve(source.len() / 192);
-    syntax::Parser::new(source.as_bytes()).parse(
+    scan_inlined(
+        source,
+        Entry::Blocks,
+        0,
         #[inline(always)]
-        |event| {
-            lend(
-                event,
-                #[inline(always)]
-                |event| reader.take(event),
-            )
-        },
+        |event| reader.take(event),
     );
     reader.end_text();
     reader.document

@@ -6,8 +6,8 @@ use std::ops::Range;
 
 use super::emphasis::{Run, pair_runs};
 use super::references::References;
-use super::syntax::{self, Entry, Event as Syntax};
-use super::text::{Joined, character, lend, scan, unescape};
+use super::syntax::{Entry, Event as Syntax};
+use super::text::{Joined, character, scan, scan_inlined, unescape};
 use super::{Event, Tag, TagEnd, Target};
 
 enum Piece<'a> {
@@ -94,17 +94,12 @@ impl<'r, 'a> Inlines<'r, 'a> {
         let mut offset = 0;
         while offset < leaf.text.len() {
             let mut stop = None;
-            // This entry point is run most, so it gets a copy of the parser with the callback in place.
-            let parser = syntax::Parser::new(leaf.text.as_bytes()).entry(Entry::Inlines).starting_at(offset);
-            parser.parse(
+            scan_inlined(
+                &leaf.text,
+                Entry::Inlines,
+                offset,
                 #[inline(always)]
-                |event| {
-                    lend(
-                        event,
-                        #[inline(always)]
-                        |event| self.take(event, leaf, &mut stop),
-                    )
-                },
+                |event| self.take(event, leaf, &mut stop),
             );
             let Some((stop, span)) = stop else { break };
             let end = match stop {

@@ -10,15 +10,21 @@ use super::{Event, Tag};
 
 /// Runs an entry point of the grammar. The callback's type is erased, so that all callers share one parser.
 pub fn scan<'t>(text: &'t str, entry: Entry, offset: usize, on_event: &mut dyn FnMut(&syntax::Event<'t>)) {
-    syntax::Parser::new(text.as_bytes()).entry(entry).starting_at(offset).parse(|event| lend(event, &mut *on_event));
+    scan_inlined(text, entry, offset, on_event);
 }
 
-/// Lends an event where it was built: copying one just after its fields were written stalls the CPU.
+/// The same with a copy of the parser for this callback, which pays for the entry points that run most.
 #[inline(always)]
-pub fn lend<'t>(event: syntax::Event<'t>, to: impl FnOnce(&syntax::Event<'t>)) {
-    to(&event);
-    // The grammar has no prefixes, so no content is owned.
-    std::mem::forget(event);
+pub fn scan_inlined<'t>(text: &'t str, entry: Entry, offset: usize, mut on_event: impl FnMut(&syntax::Event<'t>)) {
+    syntax::Parser::new(text.as_bytes()).entry(entry).starting_at(offset).parse(
+        #[inline(always)]
+        |event| {
+            // Moving an event just after its fields were written would stall the CPU.
+            on_event(&event);
+            // The grammar has no prefixes, so no content is owned.
+            std::mem::forget(event);
+        },
+    );
 }
 
 /// Lines joined by line feeds. It borrows from the source if they stand there like that.

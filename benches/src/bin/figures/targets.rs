@@ -31,11 +31,16 @@ pub fn compare() -> Result<()> {
     for contest in contests::all().into_iter().filter(|contest| ["udon", "json", "c"].contains(&contest.format)) {
         for (file, input) in contest.inputs() {
             shell.write_file("input", &input.text)?;
-            let (rust, (c, events)) =
-                (best_times(1, Duration::from_millis(500), |_| (contest.ours)(&input))[0], time_c(contest.format)?);
+            // They take turns, so that a noisy moment hits both alike.
+            let (mut rust, mut c, mut events) = (f64::MAX, f64::MAX, 0);
+            for _ in 0..8 {
+                rust = rust.min(best_times(1, Duration::from_millis(500), |_| (contest.ours)(&input))[0]);
+                let (seconds, count) = time_c(contest.format)?;
+                (c, events) = (c.min(seconds), count);
+            }
             println!("{file}: C takes {:.2} times Rust's time", c / rust);
             if contest.format == "c" {
-                let (re2c, tokens) = time_c("re2c")?;
+                let ((c, _), (re2c, tokens)) = (time_c("c")?, time_c("re2c")?);
                 println!("{file}: C is {:.2} times as fast as re2c ({events} and {tokens} tokens)", re2c / c);
             }
         }
