@@ -39,5 +39,21 @@ fn main() {
             }
         }
     }
+    let splits: [(Entry, [u8; 2], fn(&u8) -> bool); 2] =
+        [(Entry::Fields, *b"\xe9,", |byte| b",;\n".contains(byte)), (Entry::Indents, *b" x", |byte| *byte != b' ')];
+    let mut dice = 1u32;
+    for (entry, [skipped, stop], stops_at) in splits {
+        for (length, rarity) in (0..=300).flat_map(|length| [2, 5, 20].map(|rarity| (length, rarity))) {
+            let byte = |_| {
+                dice = dice.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+                if (dice >> 16) % rarity == 0 { stop } else { skipped }
+            };
+            let (input, mut ends): (Box<[u8]>, _) = ((0..length).map(byte).collect(), Vec::new());
+            Parser::new(&input).entry(entry).parse(|event| ends.push(event.span().end));
+            let naive = (0..length).filter(|&at| stops_at(&input[at])).chain(input.last().filter(|last| !stops_at(last)).map(|_| length));
+            assert_eq!(ends, Vec::from_iter(naive), "{entry:?} on {input:?}");
+            checked += 1;
+        }
+    }
     println!("{checked} scans agree");
 }
