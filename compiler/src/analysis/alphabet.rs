@@ -89,7 +89,7 @@ fn kinds_of_char(program: &Program) -> IndexMap<BTreeSet<usize>, ByteSet> {
             inside.insert(set);
         }
         if next > code && !inside.is_empty() {
-            *kinds.entry(inside.clone()).or_default() |= ByteSet::of(lead(code)..=lead(next - 1));
+            *kinds.entry(inside.clone()).or_default() |= ByteSet::range(lead(code), lead(next - 1));
         }
     }
     kinds

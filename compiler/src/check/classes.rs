@@ -137,7 +137,7 @@ fn range(first: Unit, last: Unit) -> Result<Members, &'static str> {
         Unit::Char(character) => Some(character),
     };
     match (as_byte(first).zip(as_byte(last)), as_char(first).zip(as_char(last))) {
-        (Some((first, last)), _) if first <= last => Ok(Members::of_bytes(ByteSet::of(first..=last))),
+        (Some((first, last)), _) if first <= last => Ok(Members::of_bytes(ByteSet::range(first, last))),
         (None, Some((first, last))) if first <= last => Ok(Members::between(first, last)),
         (None, None) => Err("mixes a raw byte with a character"),
         _ => Err("runs backwards"),

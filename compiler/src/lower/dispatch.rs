@@ -81,7 +81,7 @@ impl<'a, 'g> Builder<'a, 'g> {
 
     /// Whether a row would act differently if the position stopped between the bytes of a character.
     fn sees_inside_chars(&self, taken: &Taken) -> bool {
-        let continuation_bytes = ByteSet::of(0x80..=0xbf);
+        let continuation_bytes = ByteSet::range(0x80, 0xbf);
         match &taken.row.test {
             Test::Class(class) => {
                 let members = self.cx.checked.symbols.classes.members(class);

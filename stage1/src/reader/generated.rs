@@ -5381,24 +5381,6 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
             return done(pos);
         }
     }
-
-    // Starting and resuming are rare, so more inlined copies of these would only make the build slow.
-    #[inline(never)] fn call_assigned(&mut self, pos: usize) -> usize { self.parse_assigned(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_arguments(&mut self, pos: usize) -> usize { self.parse_arguments(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_payload(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_payload(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
-    #[inline(never)] fn call_class(&mut self, pos: usize) -> usize { self.parse_class(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_expression(&mut self, pos: usize) -> usize { self.parse_expression(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_value(&mut self, pos: usize) -> usize { self.parse_value(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_escape(&mut self, pos: usize) -> usize { self.parse_escape(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_hex_digits(&mut self, pos: usize, arg_0: i64) -> usize { self.parse_hex_digits(&{ self.input }, &mut { self.state.capture }, pos, arg_0) }
-    #[inline(never)] fn call_character(&mut self, pos: usize) -> usize { self.parse_character(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_name(&mut self, pos: usize) -> usize { self.parse_name(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_captured_class_name(&mut self, pos: usize) -> usize { self.parse_captured_class_name(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_word(&mut self, pos: usize) -> usize { self.parse_word(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_open(&mut self, pos: usize) -> usize { self.parse_open(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_close(&mut self, pos: usize) -> usize { self.parse_close(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_close_2(&mut self, pos: usize) -> usize { self.parse_close_2(&{ self.input }, &mut { self.state.capture }, pos) }
-    #[inline(never)] fn call_close_3(&mut self, pos: usize) -> usize { self.parse_close_3(&{ self.input }, &mut { self.state.capture }, pos) }
 }
 
 /// Returned in place of a position when the parse is failing, stopping or being suspended.
