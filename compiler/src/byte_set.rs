@@ -14,6 +14,8 @@ impl ByteSet {
     pub const END: ByteSet = ByteSet([0, 0, 0, 0, 1]);
     pub const BYTES: ByteSet = ByteSet([!0, !0, !0, !0, 0]);
     pub const NON_ASCII: ByteSet = ByteSet([0, 0, !0, !0, 0]);
+    /// The bytes of a UTF-8 character after its first.
+    pub const CONTINUATION: ByteSet = ByteSet([0, 0, !0, 0, 0]);
     /// Printable ASCII and the line feed. In most text, other bytes are the exception.
     pub const USUAL: ByteSet = ByteSet([!0 << b' ' | 1 << b'\n', !0 >> 1, 0, 0, 0]);
     /// Every byte, and the end of input.

@@ -1,6 +1,7 @@
 //! The whole test suite, as one program.
 
 mod bootstrap;
+mod classes;
 mod cli;
 mod conformance;
 mod diagnostics;

@@ -10,6 +10,11 @@ pub struct Members {
     pub bytes: ByteSet,
     /// Only characters outside ASCII; the others are among the `bytes`.
     pub chars: ClassUnicode,
+    /// Characters that `NOT` took away. Their later bytes are still among the `bytes`, as those are members where they
+    /// are not valid UTF-8, so whatever moves past such a character has to move past all of it.
+    pub refused_chars: ClassUnicode,
+    /// It was written with a byte outside ASCII, as `\xHH`.
+    pub names_raw_bytes: bool,
     /// Members that are only known by looking further, or at run time.
     pub also: Special,
     /// What `NOT` took away that the sets cannot show.
@@ -30,8 +35,14 @@ impl Special {
 
 impl Default for Members {
     fn default() -> Members {
-        let (also, except) = Default::default();
-        Members { bytes: ByteSet::EMPTY, chars: ClassUnicode::empty(), also, except }
+        Members {
+            bytes: ByteSet::EMPTY,
+            chars: ClassUnicode::empty(),
+            refused_chars: ClassUnicode::empty(),
+            names_raw_bytes: false,
+            also: Special::default(),
+            except: Special::default(),
+        }
     }
 }
 
@@ -90,7 +101,7 @@ impl Members {
     }
 
     pub fn of_bytes(bytes: ByteSet) -> Members {
-        Members { bytes, ..Members::default() }
+        Members { bytes, names_raw_bytes: bytes.meets(ByteSet::NON_ASCII), ..Members::default() }
     }
 
     pub fn of_unit(unit: Unit) -> Members {
@@ -137,8 +148,13 @@ impl Members {
 
     /// The first bytes of its non-ASCII characters.
     pub fn lead_bytes(&self) -> ByteSet {
-        let lead = |character: char| character.encode_utf8(&mut [0; 4]).as_bytes()[0];
-        ByteSet::of(self.chars.iter().flat_map(|range| lead(range.start())..=lead(range.end())))
+        lead_bytes(&self.chars)
+    }
+
+    /// The class of the characters that `NOT` took away, if a match could otherwise start inside one of them.
+    pub fn refused(&self) -> Option<Members> {
+        let matters = self.bytes.meets(ByteSet::CONTINUATION) && !self.refused_chars.ranges().is_empty();
+        matters.then(|| Members { chars: self.refused_chars.clone(), ..Members::default() })
     }
 
     /// The same class for a use that does not care where a character ends, if that makes it simpler.
@@ -154,10 +170,17 @@ impl Members {
         if self.is_empty() || other.is_empty() {
             return Some(if self.is_empty() { other } else { self });
         }
+        match (self.bytes.meets(ByteSet::CONTINUATION), other.bytes.meets(ByteSet::CONTINUATION)) {
+            (true, true) => self.refused_chars.intersect(&other.refused_chars),
+            (false, true) => self.refused_chars = other.refused_chars,
+            (_, false) => {}
+        }
         self.bytes |= other.bytes;
-        if other.has_chars() {
+        self.names_raw_bytes |= other.names_raw_bytes;
+        if !other.chars.ranges().is_empty() {
             self.chars.union(&other.chars);
         }
+        self.refused_chars.difference(&self.chars);
         self.also.crlf |= other.also.crlf;
         self.also.params.extend(other.also.params);
         self.also.params.sort();
@@ -167,15 +190,43 @@ impl Members {
 
     /// Fails where the difference cannot be represented.
     pub fn without(mut self, other: Members) -> Option<Members> {
-        self.bytes = self.bytes - other.bytes - other.lead_bytes();
+        // A first byte that is taken away for one character's sake leaves the others that start with it.
+        let lost_leads = self.bytes & other.lead_bytes();
+        self.chars.union(&starting_with(lost_leads));
+        self.bytes = self.bytes - other.bytes - lost_leads;
         self.chars.difference(&other.chars);
-        if other.bytes.meets(ByteSet::NON_ASCII) && self.bytes.meets(ByteSet::NON_ASCII) {
-            // Raw bytes on both sides: the author is working with bytes, and a character would hide some.
-            self.chars = ClassUnicode::empty();
+        self.chars.difference(&starting_with(other.bytes));
+        self.refused_chars.union(&other.chars);
+        if other.names_raw_bytes {
+            // The author is working with bytes, and a character that matched whole would hide some.
+            self.chars.difference(&starting_with(self.bytes));
         }
+        self.names_raw_bytes |= other.names_raw_bytes;
         self.also.crlf &= !other.also.crlf && !other.bytes.contains(b'\r');
         self.except.crlf |= other.also.crlf && self.bytes.contains(b'\r');
         self.except.params.extend(other.also.params);
         (self.also.params.is_empty() && other.except.is_empty()).then_some(self)
     }
+}
+
+fn lead_bytes(chars: &ClassUnicode) -> ByteSet {
+    let lead = |character: char| character.encode_utf8(&mut [0; 4]).as_bytes()[0];
+    ByteSet::of(chars.iter().flat_map(|range| lead(range.start())..=lead(range.end())))
+}
+
+/// The non-ASCII characters whose first byte is one of these.
+fn starting_with(leads: ByteSet) -> ClassUnicode {
+    let range = |lead: u8| {
+        let (bits, later_bits, least) = match lead {
+            0xc2..=0xdf => (lead & 0x1f, 6, 0x80),
+            0xe0..=0xef => (lead & 0x0f, 12, 0x800),
+            0xf0..=0xf4 => (lead & 0x07, 18, 0x1_0000),
+            _ => return None,
+        };
+        let first = u32::from(bits) << later_bits;
+        // The surrogates are the upper half of what 0xed starts.
+        let last = if lead == 0xed { 0xd7ff } else { (first + (1 << later_bits) - 1).min(char::MAX.into()) };
+        Some(ClassUnicodeRange::new(char::from_u32(first.max(least))?, char::from_u32(last)?))
+    };
+    ClassUnicode::new(leads.bytes().filter_map(range))
 }

@@ -125,8 +125,12 @@ impl Builder<'_, '_> {
         let members = self.cx.checked.symbols.classes.members(class).bytewise();
         self.start_block();
         self.continue_after(|this, found| {
-            let skip = this.block(vec![Op::advance(1)], Exit::Jump { to: this.current });
-            let mut parts: Parts = vec![(ByteSet::BYTES, skip)];
+            let head = this.current;
+            let mut skip = |this: &mut Self, width| this.block(vec![Op::advance(width)], Exit::Jump { to: head });
+            let mut parts: Parts = vec![(ByteSet::BYTES, skip(this, Expr::Const(1)))];
+            if let Some(refused) = members.refused() {
+                this.test_class(&mut parts, &refused, &mut skip);
+            }
             this.test_class(&mut parts, &members, &mut |_, _| found);
             Exit::switch(parts, Some(found))
         });

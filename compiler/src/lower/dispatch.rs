@@ -73,15 +73,39 @@ impl<'a, 'g> Builder<'a, 'g> {
                     _ => this.block(Vec::new(), Exit::Text { bytes: bytes.clone(), ignore_case, yes, no }),
                 });
             }
-            Test::Default => *parts = vec![(ByteSet::BYTES, taken.block)],
+            Test::Default => {
+                *parts = vec![(ByteSet::BYTES, enter(self, Expr::Const(1)))];
+                if let Some(whole) = self.chars_passed_whole(taken.row) {
+                    self.test_class(parts, &whole, &mut enter);
+                }
+            }
             Test::Eof => {}
             _ => self.refine(parts, ByteSet::BYTES, |this, otherwise| this.test_guard(taken, otherwise)),
         }
     }
 
+    /// The characters that a `default` row consumes whole: those that a `NOT` of its state refuses. If the row stays
+    /// and took only their first byte, that `NOT` would match the next.
+    pub fn chars_passed_whole(&self, row: &ast::Row) -> Option<Members> {
+        if row.test != Test::Default || !self.stays(row) {
+            return None;
+        }
+        let mut whole: Option<Members> = None;
+        for other in &self.source.states[self.state?].rows {
+            let Test::Class(class) = &other.test else { continue };
+            let members = self.cx.checked.symbols.classes.members(class);
+            match members.refused() {
+                Some(refused) => whole = whole.unwrap_or_default().union(refused),
+                None if members.bytes.meets(ByteSet::CONTINUATION) => return None,
+                None => {}
+            }
+        }
+        whole
+    }
+
     /// Whether a row would act differently if the position stopped between the bytes of a character.
     fn sees_inside_chars(&self, taken: &Taken) -> bool {
-        let continuation_bytes = ByteSet::range(0x80, 0xbf);
+        let continuation_bytes = ByteSet::CONTINUATION;
         match &taken.row.test {
             Test::Class(class) => {
                 let members = self.cx.checked.symbols.classes.members(class);
@@ -121,7 +145,10 @@ impl<'a, 'g> Builder<'a, 'g> {
         self.refine(parts, ByteSet::BYTES - *bytes, |this, old| this.test_params(also, one, old));
         if also.crlf {
             let two = on_match(self, Expr::Const(2));
-            self.refine(parts, carriage_return, |this, old| this.test_crlf(two, old));
+            self.refine(parts, carriage_return, |this, old| {
+                let matched = this.test_params(except, old, two);
+                this.test_crlf(matched, old)
+            });
         }
         if members.has_chars() {
             let (set, width) = (self.char_set(members), self.function.add_local("width"));
@@ -192,6 +219,10 @@ impl<'a, 'g> Builder<'a, 'g> {
                 ),
             };
             otherwise = self.block(Vec::new(), Exit::branch(condition, yes, otherwise));
+        }
+        if let Some(refused) = members.refused() {
+            let (set, width) = (self.char_set(&refused), self.function.add_local("width"));
+            otherwise = self.block(Vec::new(), Exit::Char { set, behind: true, width, yes: no, no: otherwise });
         }
         let to = self.compare_with_params(Expr::Prev, &members.except, no, otherwise);
         self.jump(to);

@@ -48,6 +48,10 @@ impl<'g> Builder<'_, 'g> {
                     (on_entry, progress.matched) = (OnEntry::Store(width), matched(width.into()));
                 }
             }
+            (Test::Default, Some(_)) if self.chars_passed_whole(row).is_some() => {
+                let width = self.temporary("width");
+                (on_entry, progress.matched) = (OnEntry::Store(width), matched(width.into()));
+            }
             _ => {}
         }
         let trace = self.trace_op(row);
@@ -76,16 +80,21 @@ impl<'g> Builder<'_, 'g> {
             OnEntry::Advance => Some(Op::advance(width)),
             OnEntry::Store(place) => Some(Op::assign(place, width)),
         };
-        self.block(taken.trace.clone().into_iter().chain(op).collect(), Exit::Jump { to: taken.block })
+        let trace = taken.trace.clone().filter(|_| taken.row.test != Test::Default);
+        self.block(trace.into_iter().chain(op).collect(), Exit::Jump { to: taken.block })
     }
 
     /// Whether the row does nothing but consume its match and stay.
     pub fn only_skips(&self, row: &Row) -> bool {
-        let stays = match (&row.transition, self.state) {
+        let only_advances = matches!(&row.actions[..], [only] if only.kind == ActionKind::Advance);
+        self.stays(row) && row.continuations.is_empty() && only_advances
+    }
+
+    pub fn stays(&self, row: &Row) -> bool {
+        match (&row.transition, self.state) {
             (Some(Transition::Goto(to)), Some(state)) => self.states[&to.text] == state,
             (transition, _) => matches!(transition, None | Some(Transition::Stay)),
-        };
-        stays && row.continuations.is_empty() && matches!(&row.actions[..], [only] if only.kind == ActionKind::Advance)
+        }
     }
 
     fn trace_op(&mut self, row: &Row) -> Option<Op> {
