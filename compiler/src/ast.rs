@@ -121,6 +121,11 @@ pub enum Test {
         bytes: Vec<u8>,
         ignore_case: bool,
     },
+    /// `s[:text]`
+    TextParam {
+        name: Name,
+        ignore_case: bool,
+    },
     Default,
     Eof,
     Guard(Expr),
@@ -209,6 +214,8 @@ pub enum Payload {
     Saved(Name),
     Param(Name),
     Bytes(Vec<u8>),
+    /// Text with no quotes around it.
+    Unquoted(String),
     Class(Class),
 }
 
@@ -282,7 +289,7 @@ pub enum ClassItem {
     Not,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 pub enum Unit {
     Char(char),
     /// Written `\xHH`.

@@ -96,3 +96,35 @@ fn generated_code_follows_each_rule() {
     lab::compare(lab::GCC, &subjects(true));
     lab::compare(Toolchain::Python, &subjects(false));
 }
+
+#[test]
+fn a_failure_names_what_would_have_matched_in_every_target() {
+    let name = "|function[main]\n|state[:s]\n|peek[/keyword] |fail\n|LETTER | -> |return\n| |fail\n\
+                |function[keyword]\n|state[:s]\n|s['if'] | -> |return\n|c['e'] | -> |>> :t\n| |fail\n\
+                |state[:t]\n|s['nd'] | -> |return\n| |fail";
+    let closed = "|function[main] | /close(')', 'end') | /close(PREV + 1, <>)\n\
+                  |function[close] :close :word\n|state[:s]\n|c[<:close 'é'>] | -> |return\n|s[:word] | -> |return\n| |fail";
+    let cases = [
+        (name, "1", "read 0 0 a letter"),
+        (name, "end", "read 0 0 a letter"),
+        (closed, "x", "read 0 0 `)`,`end`,`é`"),
+        (closed, ")x", "read 1 1 `*`,`é`"),
+    ];
+    let grammars = cases.map(|(rows, ..)| Grammar::parse("test.desc", format!("{PRELUDE}{rows}")).unwrap());
+    let jobs = cases.map(|(_, input, _)| [Job::new(0, input.as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![1])])]);
+    let mut subjects = Vec::new();
+    for ((grammar, jobs), (rows, _, expected)) in grammars.iter().zip(&jobs).zip(cases) {
+        let program = &grammar.compiled().program;
+        assert_eq!(lab::oracle(program, &jobs[0], usize::MAX).unwrap().lines().last(), Some(expected));
+        subjects.push(Subject {
+            description: rows.to_owned(),
+            program,
+            passes: PASSES,
+            options: Options::default(),
+            jobs,
+        });
+    }
+    for toolchain in [lab::RUST, lab::GCC, Toolchain::Python] {
+        lab::compare(toolchain, &subjects);
+    }
+}

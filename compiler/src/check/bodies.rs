@@ -85,6 +85,7 @@ impl<'a> Body<'a> {
         match &row.test {
             Test::Class(class) | Test::After(class) => self.class(class),
             Test::Guard(condition) => self.expr(condition),
+            Test::TextParam { name, .. } => self.require_param(name, Some(Kind::Bytes)),
             Test::Attempt { target, call, .. } => {
                 self.call(call, target.is_some());
                 target.iter().for_each(|target| self.assign(target));
@@ -177,6 +178,7 @@ impl<'a> Body<'a> {
         refuse_own_word(target, self.report);
         if let Some(index) = self.params.iter().position(|param| param.bare() == target.bare()) {
             self.findings.evidence.uses.push(((self.id, index), Kind::Integer, target.span));
+            self.findings.evidence.computed.push((self.id, index));
         }
     }
 

@@ -13,9 +13,9 @@ mod values;
 
 use indexmap::IndexSet;
 
-pub use kinds::Kind;
+pub use kinds::{Kind, ParamFacts};
 pub use members::{Members, Special};
-pub use symbols::{Symbols, Table};
+pub use symbols::{BUILTIN_VALUES, Symbols, Table};
 
 use crate::ast::{Action, ActionKind, Call, Grammar, Name};
 use crate::diagnostic::{Code, Report};
@@ -27,7 +27,8 @@ use bodies::{Body, Findings};
 pub struct Checked {
     pub grammar: Grammar,
     pub symbols: Symbols,
-    pub param_kinds: Vec<Vec<Kind>>,
+    /// For each function and each of its parameters.
+    pub params: Vec<Vec<ParamFacts>>,
     pub slots: IndexSet<String>,
 }
 
@@ -51,9 +52,10 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
     check_required(&grammar, was_read_whole, report);
     let symbols = Symbols::declare(&grammar, report);
     let mut expander = templates::Expander::new(&grammar.templates, &symbols, report);
+    let mut indented = Vec::new();
     for function in &mut grammar.functions {
         let shared = expander.expand_function(function, report);
-        rows::shape(function, shared, &symbols, report);
+        rows::shape(function, shared, &symbols, &mut indented, report);
     }
 
     let mut findings = Findings::default();
@@ -65,12 +67,13 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
         let diagnostic = report.undefined("slot", slot, findings.slots.iter().map(String::as_str));
         diagnostic.help.get_or_insert_with(|| format!("no row says `SAVE({})`", slot.text));
     }
-    let param_kinds = std::mem::take(&mut findings.evidence).solve(&grammar, report);
+    let params = std::mem::take(&mut findings.evidence).solve(&grammar, report);
     if report.has_errors() {
         return None;
     }
     warn_of_unused(&grammar, &findings, report);
-    let checked = Checked { grammar, symbols, param_kinds, slots: findings.slots };
+    rows::warn_of_indentation(&indented, report);
+    let checked = Checked { grammar, symbols, params, slots: findings.slots };
     stuck::check(&checked, report);
     (!report.has_errors()).then_some(checked)
 }

@@ -4,9 +4,23 @@ use super::symbols::Symbols;
 use crate::MAX_NESTING;
 use crate::ast::*;
 use crate::diagnostic::{Code, Report};
+use crate::source::Span;
+
+/// A row that is indented under another, and yet does not continue it.
+pub struct Indented {
+    row: Span,
+    above: Span,
+    is_guard: bool,
+}
 
 /// Shapes a function's rows. `shared` goes at the top of every state.
-pub fn shape(function: &mut Function, shared: Vec<Row>, symbols: &Symbols, report: &mut Report) {
+pub fn shape(
+    function: &mut Function,
+    shared: Vec<Row>,
+    symbols: &Symbols,
+    indented: &mut Vec<Indented>,
+    report: &mut Report,
+) {
     let locals = symbols.locals(function);
     let is_type = |name: &str| symbols.types.contains_key(name) && !locals.contains_key(name);
     let mut shape = |mut rows: Vec<Row>| {
@@ -14,7 +28,7 @@ pub fn shape(function: &mut Function, shared: Vec<Row>, symbols: &Symbols, repor
             read_class_name(row, symbols);
             read_returned_type(row, is_type);
         }
-        nest(rows, report)
+        nest(rows, indented, report)
     };
     let shared = shape(shared);
     function.rows = shape(std::mem::take(&mut function.rows));
@@ -51,12 +65,28 @@ fn read_returned_type(row: &mut Row, is_type: impl Fn(&str) -> bool) {
     }
 }
 
-fn nest(rows: Vec<Row>, report: &mut Report) -> Vec<Row> {
+pub fn warn_of_indentation(indented: &[Indented], report: &mut Report) {
+    for &Indented { row, above, is_guard } in indented {
+        let (cause, help) = match is_guard {
+            true => ("this row has a transition, so nothing continues it", "remove the transition, or the indentation"),
+            false => ("only a guard can continue this row", "to match after that row, let it go to a state of its own"),
+        };
+        report
+            .add(Code::IndentedRow, row, "this row is tried beside the one above it, and not after it")
+            .related(above, cause)
+            .help(help);
+    }
+}
+
+fn nest(rows: Vec<Row>, indented: &mut Vec<Indented>, report: &mut Report) -> Vec<Row> {
     let mut parents: Vec<Option<usize>> = Vec::with_capacity(rows.len());
     let mut less_indented: Vec<usize> = Vec::new();
     for (index, row) in rows.iter().enumerate() {
         while less_indented.pop_if(|above| rows[*above].indent >= row.indent).is_some() {}
         let parent = less_indented.last().filter(|&&above| row.test.is_guard() && rows[above].transition.is_none());
+        if let (None, Some(&above)) = (parent, less_indented.last()) {
+            indented.push(Indented { row: row.span, above: rows[above].span, is_guard: row.test.is_guard() });
+        }
         parents.push(parent.copied());
         less_indented.push(index);
         if less_indented.len() > MAX_NESTING + 1 {

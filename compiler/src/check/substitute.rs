@@ -65,6 +65,16 @@ impl<'a> Substitution<'a> {
                 self.call(call);
             }
             Test::Use(call) => self.call(call),
+            Test::TextParam { name, ignore_case } => match self.argument(name).map(|given| (given, &given.kind)) {
+                Some((_, ExprKind::Bytes(bytes))) => {
+                    row.test = Test::Text { bytes: bytes.clone(), ignore_case: *ignore_case }
+                }
+                // One character can be written as a class.
+                Some((_, ExprKind::Class(class))) if !*ignore_case => row.test = Test::Class(class.clone()),
+                Some((_, ExprKind::Name(param))) => *name = param.clone(),
+                Some((other, _)) => self.mismatch(other, name, "a string"),
+                None => {}
+            },
             Test::Text { .. } | Test::Default | Test::Eof | Test::Always => {}
         }
         row.actions.iter_mut().for_each(|action| self.action(action));
@@ -138,7 +148,7 @@ impl<'a> Substitution<'a> {
 
     fn payload(&mut self, payload: &mut Payload) {
         match payload {
-            Payload::Capture | Payload::Bytes(_) => {}
+            Payload::Capture | Payload::Bytes(_) | Payload::Unquoted(_) => {}
             Payload::Saved(slot) => self.name(slot),
             Payload::Class(class) => self.class(class),
             Payload::Param(name) => match self.argument(name).map(|argument| (argument, &argument.kind)) {

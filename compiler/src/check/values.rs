@@ -22,7 +22,7 @@ impl Body<'_> {
         true
     }
 
-    fn require_param(&mut self, name: &Name, kind: Option<Kind>) {
+    pub(super) fn require_param(&mut self, name: &Name, kind: Option<Kind>) {
         if !self.use_param(name, kind) && !self.damaged {
             self.report.undefined("parameter", name, self.params.iter().map(|param| param.text.as_str()));
         }
@@ -49,7 +49,7 @@ impl Body<'_> {
     /// `param_kind` is what a parameter in this place has to hold, if that matters.
     pub(super) fn payload(&mut self, payload: &Payload, param_kind: Option<Kind>) {
         match payload {
-            Payload::Capture | Payload::Bytes(_) => {}
+            Payload::Capture | Payload::Bytes(_) | Payload::Unquoted(_) => {}
             Payload::Saved(slot) => self.findings.slots_read.push(slot.clone()),
             Payload::Param(name) => self.require_param(name, param_kind),
             Payload::Class(class) => drop(self.class_literal(class)),
@@ -132,9 +132,12 @@ impl Body<'_> {
                 self.findings.evidence.passed_on.push(((self.id, own), (id, index)));
                 None
             } else if let Some(bytes) = self.literal(arg) {
-                (bytes.len() > 1).then_some(Kind::Bytes)
+                let kind = (bytes.len() > 1).then_some(Kind::Bytes);
+                self.findings.evidence.literals.push(((id, index), bytes));
+                kind
             } else {
                 self.expr(arg);
+                self.findings.evidence.computed.push((id, index));
                 Some(Kind::Integer)
             };
             self.findings.evidence.arguments.extend(kind.map(|kind| ((id, index), kind, arg.span)));

@@ -71,6 +71,12 @@ catalog! {
         UnbalancedBracket = "unbalanced-bracket",
         UnusedType = "unused-type",
         UnusedParameter = "unused-parameter",
+        LiteralPayload = "literal-payload",
+        StringAsClass = "string-as-class",
+        LiteralClass = "literal-class",
+        EofBeforeGuard = "eof-before-guard",
+        IndentedRow = "indented-row",
+        PartialAdvance = "partial-advance",
         UnknownWarning = "unknown-warning",
     }
 }

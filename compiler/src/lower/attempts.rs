@@ -15,6 +15,7 @@ const BUDGET_PER_BYTE: i64 = 256;
 pub struct AttemptSite {
     function: FunctionId,
     callee: FunctionId,
+    forbids: bool,
     start: BlockId,
     call: BlockId,
     /// Absent for a `peek`.
@@ -29,7 +30,16 @@ pub struct AttemptSite {
 }
 
 impl Builder<'_, '_> {
-    pub fn attempt(&mut self, call: &Call, peek: bool, target: Option<&Name>, yes: BlockId, no: BlockId) {
+    /// With `forbids`, what the call matches is a mistake, so what it would have matched is not expected.
+    pub fn attempt(
+        &mut self,
+        call: &Call,
+        peek: bool,
+        forbids: bool,
+        target: Option<&Name>,
+        yes: BlockId,
+        no: BlockId,
+    ) {
         // The value is stored last, or a `peek` would restore it.
         let value = target.map(|target| (self.place(target.bare()), self.temporary("value")));
         let stores = value.map(|(target, value)| Op::assign(target, value));
@@ -50,6 +60,7 @@ impl Builder<'_, '_> {
         self.cx.attempts.push(AttemptSite {
             function,
             callee,
+            forbids,
             start,
             call,
             commit,
@@ -95,6 +106,7 @@ pub fn finish(cx: &mut Context, rewinds: &mut [Vec<Rewinds>]) -> Vec<bool> {
         let registers = registers.as_ref().filter(|_| tried[function]);
         finish_failure(program, function, block, untried[function], registers);
     }
+    silence_forbidden(program, &cx.attempts, &calls);
     let has_prefix = effects.iter().any(|effects| effects.adds_prefix);
     let mut checkpointed = Vec::new();
     for (site, registers) in cx.attempts.iter().zip(registers.iter().cycle()) {
@@ -105,6 +117,35 @@ pub fn finish(cx: &mut Context, rewinds: &mut [Vec<Rewinds>]) -> Vec<bool> {
         rewinds[site.function].push(Rewinds { start: site.start, blocks: site.restores.clone() });
     }
     graph::walk(&calls, checkpointed).reached
+}
+
+/// Counts the open attempts that look for a mistake, and records no expectation inside them.
+fn silence_forbidden(program: &mut Program, attempts: &[AttemptSite], calls: &[Vec<usize>]) {
+    let forbidding: Vec<_> = attempts.iter().filter(|site| site.forbids).collect();
+    if forbidding.is_empty() {
+        return;
+    }
+    let quiet = program.add_register("quiet", 0);
+    for site in &forbidding {
+        let blocks = &mut program.functions[site.function].blocks;
+        blocks[site.call].ops.push(Op::update(quiet, BinaryOp::Add, 1));
+        for after in blocks[site.call].exit.targets() {
+            blocks[after].ops.insert(0, Op::update(quiet, BinaryOp::Subtract, 1));
+        }
+    }
+    for id in graph::walk(calls, forbidding.iter().map(|site| site.callee)).order {
+        let function = &mut program.functions[id];
+        for block in 0..function.blocks.len() {
+            if matches!(function.blocks[block].ops[..], [Op::Expect { .. }]) {
+                let Exit::Jump { to } = function.blocks[block].exit else {
+                    unreachable!("`expect` makes these blocks")
+                };
+                let ops = std::mem::take(&mut function.blocks[block].ops);
+                let record = function.add_block_like(block, ops, Exit::Jump { to });
+                function.blocks[block].exit = Exit::branch(quiet.into(), to, record);
+            }
+        }
+    }
 }
 
 fn finish_failure(

@@ -1,6 +1,7 @@
 //! Turns a state's rows, which are tried one after another, into one switch on the next byte.
 
 use super::builder::Builder;
+use super::expectations::is_mistake;
 use super::rows::Taken;
 use crate::ast::{self, Test};
 use crate::byte_set::ByteSet;
@@ -63,15 +64,16 @@ impl<'a, 'g> Builder<'a, 'g> {
                 self.test_class(parts, &members, &mut enter);
             }
             Test::Text { bytes, ignore_case } => {
-                let bytes = if *ignore_case { bytes.to_ascii_lowercase() } else { bytes.clone() };
-                let first =
-                    ByteSet::of([bytes[0], if *ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
-                let ignore_case = *ignore_case && bytes.iter().any(u8::is_ascii_lowercase);
                 let yes = enter(self, Expr::Const(bytes.len() as i64));
-                self.refine(parts, first, |this, no| match bytes.len() {
-                    1 => yes,
-                    _ => this.block(Vec::new(), Exit::Text { bytes: bytes.clone(), ignore_case, yes, no }),
-                });
+                self.test_text(parts, bytes, *ignore_case, yes, None);
+            }
+            // A parameter that holds bytes only ever gets literals, so each of those is a row of its own.
+            Test::TextParam { name, ignore_case } => {
+                for bytes in self.param(name.bare()).literals.iter().filter(|bytes| !bytes.is_empty()) {
+                    let is_held = Expr::binary(self.place(name.bare()), BinaryOp::Equal, self.literal(bytes.clone()));
+                    let yes = enter(self, Expr::Const(bytes.len() as i64));
+                    self.test_text(parts, bytes, *ignore_case, yes, Some(is_held));
+                }
             }
             Test::Default => {
                 *parts = vec![(ByteSet::BYTES, enter(self, Expr::Const(1)))];
@@ -82,6 +84,22 @@ impl<'a, 'g> Builder<'a, 'g> {
             Test::Eof => {}
             _ => self.refine(parts, ByteSet::BYTES, |this, otherwise| this.test_guard(taken, otherwise)),
         }
+    }
+
+    fn test_text(&mut self, parts: &mut Parts, bytes: &[u8], ignore_case: bool, yes: BlockId, only_if: Option<Expr>) {
+        let bytes = if ignore_case { bytes.to_ascii_lowercase() } else { bytes.to_vec() };
+        let first = ByteSet::of([bytes[0], if ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
+        let ignore_case = ignore_case && bytes.iter().any(u8::is_ascii_lowercase);
+        self.refine(parts, first, |this, no| {
+            let test = match bytes.len() {
+                1 => yes,
+                _ => this.block(Vec::new(), Exit::Text { bytes: bytes.clone(), ignore_case, yes, no }),
+            };
+            match only_if.clone() {
+                Some(condition) => this.block(Vec::new(), Exit::branch(condition, test, no)),
+                None => test,
+            }
+        });
     }
 
     /// The characters that a `default` row consumes whole: those that a `NOT` of its state refuses. If the row stays
@@ -195,7 +213,10 @@ impl<'a, 'g> Builder<'a, 'g> {
                     this.finish(Exit::branch(condition, yes, otherwise));
                 }
                 Test::After(class) => this.test_previous(class, yes, otherwise),
-                Test::Attempt { peek, target, call } => this.attempt(call, *peek, target.as_ref(), yes, otherwise),
+                Test::Attempt { peek, target, call } => {
+                    let forbids = this.cx.can_fail && is_mistake(taken.row);
+                    this.attempt(call, *peek, forbids, target.as_ref(), yes, otherwise);
+                }
                 _ => unreachable!("only guards are tested here"),
             }
         })

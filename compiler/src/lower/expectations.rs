@@ -3,68 +3,135 @@
 use super::builder::Builder;
 use crate::ast::{ActionKind, Class, ClassItem, Row, Test, Transition};
 use crate::byte_set::{ByteSet, quote};
+use crate::check::{Kind, Members};
+use crate::ir::{BinaryOp, Expr, Op};
+
+/// What a state records when it gives up.
+#[derive(Default)]
+pub struct Expectation {
+    words: Vec<String>,
+    /// The parameters that its rows match. Which words those stand for is only known at run time.
+    params: Vec<String>,
+}
+
+/// Whether the row is there to refuse what it matches.
+pub fn is_mistake(row: &Row) -> bool {
+    row.transition == Some(Transition::Fail)
+        || row.actions.iter().any(|action| matches!(action.kind, ActionKind::Error(_)))
+}
 
 impl Builder<'_, '_> {
     /// Only a grammar that can `fail` keeps track of this.
-    pub fn expectation(&mut self, rows: &[Row]) -> Option<usize> {
-        if !self.cx.can_fail {
-            return None;
-        }
-        let is_mistake = |row: &Row| {
-            row.transition == Some(Transition::Fail)
-                || row.actions.iter().any(|action| matches!(action.kind, ActionKind::Error(_)))
-        };
-        let mut words: Vec<_> = rows.iter().filter(|row| !is_mistake(row)).flat_map(|row| self.describe(row)).collect();
-        words.sort();
-        words.dedup();
-        (!words.is_empty()).then(|| self.cx.expectations.insert_full(words).0)
-    }
-
-    fn describe(&self, row: &Row) -> Vec<String> {
-        match &row.test {
-            Test::Text { bytes, .. } => vec![literal(bytes)],
-            Test::Eof => vec!["the end of input".to_owned()],
-            Test::Class(class) => self.describe_class(class, row),
-            _ => Vec::new(),
-        }
-    }
-
-    fn describe_class(&self, class: &Class, row: &Row) -> Vec<String> {
-        let members = self.cx.checked.symbols.classes.members(class);
-        let (mut bytes, mut words) = (members.bytes, Vec::new());
-        // White space that is merely skipped is never what is missing.
-        if self.only_skips(row) && bytes.is_within(ByteSet::of(*b" \t\r\n")) && !members.has_chars() {
-            return words;
-        }
-        let groups: [(&str, &[u8]); 6] = [
-            ("a letter", b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"),
-            ("a lower-case letter", b"abcdefghijklmnopqrstuvwxyz"),
-            ("a capital", b"ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
-            ("a hexadecimal digit", b"0123456789abcdefABCDEF"),
-            ("a digit", b"0123456789"),
-            ("a line end", b"\n"),
-        ];
-        for (word, group) in groups.map(|(word, group)| (word, ByteSet::of(group.iter().copied()))) {
-            if group.is_within(bytes) {
-                bytes = bytes - group;
-                words.push(word.to_owned());
+    pub fn expectation(&self, rows: &[Row]) -> Expectation {
+        let mut expectation = Expectation::default();
+        for row in rows.iter().filter(|row| self.cx.can_fail && !is_mistake(row)) {
+            match &row.test {
+                Test::Text { bytes, .. } => expectation.words.push(literal(bytes)),
+                Test::TextParam { name, .. } => expectation.params.push(name.bare().to_owned()),
+                Test::Eof => expectation.words.push("the end of input".to_owned()),
+                Test::Class(class) => {
+                    let members = self.cx.checked.symbols.classes.members(class);
+                    // White space that is merely skipped is never what is missing.
+                    let is_blank = members.bytes.is_within(ByteSet::of(*b" \t\r\n")) && !members.has_chars();
+                    if !(is_blank && self.only_skips(row)) {
+                        expectation.words.extend(describe_class(&members, class, row.label.as_deref()));
+                        expectation.params.extend(members.also.params);
+                    }
+                }
+                _ => {}
             }
         }
-        if bytes.len() > 8 || (members.has_chars() && words.is_empty()) || !members.also.params.is_empty() {
-            let name = match &class.items[..] {
-                [ClassItem::Name(name) | ClassItem::Param(name)] => Some(name.bare().to_lowercase()),
-                _ => None,
-            };
-            let name = row.label.clone().or(name).or(members.as_literal().map(|bytes| literal(&bytes)));
-            return vec![name.unwrap_or_else(|| format!("one of {:?}", members.bytes))];
+        for list in [&mut expectation.words, &mut expectation.params] {
+            list.sort();
+            list.dedup();
         }
-        words.extend(bytes.bytes().map(|byte| literal(&[byte])));
-        words
+        expectation
+    }
+
+    pub fn record(&mut self, expectation: &Expectation) {
+        if !expectation.words.is_empty() {
+            self.expect(expectation.words.clone());
+        }
+        for param in &expectation.params {
+            for (value, bytes) in self.values_of(param) {
+                let is_held = Expr::binary(self.place(param), BinaryOp::Equal, value);
+                self.when(is_held, |this| this.expect(vec![literal(&bytes)]));
+            }
+        }
+    }
+
+    /// Records these words, in a block of its own.
+    pub fn expect(&mut self, words: Vec<String>) {
+        let expectation = self.cx.expectations.insert_full(words).0;
+        self.start_block();
+        self.push(Op::Expect { expectation });
+        self.start_block();
+    }
+
+    /// The values that a parameter can have, each with the bytes that it then matches.
+    fn values_of(&mut self, param: &str) -> Vec<(Expr, Vec<u8>)> {
+        let facts = self.param(param);
+        let mut texts = facts.literals.clone();
+        if facts.is_computed {
+            texts.extend((b' '..=b'~').map(|byte| vec![byte]));
+        }
+        let mut values = Vec::new();
+        for bytes in texts.into_iter().filter(|bytes| !bytes.is_empty()) {
+            let value =
+                if facts.kind == Kind::Bytes { self.literal(bytes.clone()) } else { i64::from(bytes[0]).into() };
+            values.push((value, bytes));
+        }
+        values
+    }
+}
+
+const GROUPS: [(&str, &[u8]); 6] = [
+    ("a letter", b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"),
+    ("a lower-case letter", b"abcdefghijklmnopqrstuvwxyz"),
+    ("a capital", b"ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
+    ("a hexadecimal digit", b"0123456789abcdefABCDEF"),
+    ("a digit", b"0123456789"),
+    ("a line end", b"\n"),
+];
+
+/// Words for the members of a class, other than its parameters.
+fn describe_class(members: &Members, class: &Class, label: Option<&str>) -> Vec<String> {
+    const MOST_LISTED: usize = 8;
+    let (mut bytes, mut words) = (members.bytes, Vec::new());
+    for (word, group) in GROUPS {
+        let group = ByteSet::of(group.iter().copied());
+        if group.is_within(bytes) {
+            bytes = bytes - group;
+            words.push(word.to_owned());
+        }
+    }
+    // Unicode's letters and digits go by the same words as those of ASCII.
+    let lists_chars = members.has_chars() && (words.is_empty() || members.count() - members.bytes.len() <= MOST_LISTED);
+    let chars: Vec<_> =
+        members.chars.iter().flat_map(|range| range.start()..=range.end()).take(MOST_LISTED + 1).collect();
+    if bytes.len() + if lists_chars { chars.len() } else { 0 } > MOST_LISTED {
+        return vec![label.map_or_else(|| name_of(members, class), str::to_owned)];
+    }
+    words.extend(bytes.bytes().map(|byte| literal(&[byte])));
+    if lists_chars {
+        words.extend(chars.iter().map(|character| literal(character.to_string().as_bytes())));
+    }
+    words
+}
+
+fn name_of(members: &Members, class: &Class) -> String {
+    match &class.items[..] {
+        [ClassItem::Name(name)] => name.text.to_lowercase(),
+        [ClassItem::Category(name)] => format!("a character of \\p{{{}}}", name.text),
+        [ClassItem::Group(group)] => name_of(members, group),
+        _ if members.bytes.is_empty() => "a character outside ASCII".to_owned(),
+        _ => format!("one of {:?}", members.bytes),
     }
 }
 
 fn literal(bytes: &[u8]) -> String {
     match str::from_utf8(bytes) {
+        Ok("\n") => "a line end".to_owned(),
         Ok(text) if !text.contains(char::is_control) => format!("`{text}`"),
         _ => quote(bytes),
     }

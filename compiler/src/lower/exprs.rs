@@ -3,7 +3,7 @@
 use super::builder::{Builder, Stack};
 use crate::ast::{self, ExprKind, Name, Payload};
 use crate::byte_set::ByteSet;
-use crate::check::Kind;
+use crate::check::{Kind, ParamFacts};
 use crate::ir::{BinaryOp, BlockId, Capture, CaptureEnd, Content, Exit, Expr, Op, Place};
 
 /// Deeper expressions are split, as target languages limit their nesting.
@@ -12,7 +12,7 @@ const MAX_DEPTH: usize = 8;
 /// A use of the capture about which nothing is known.
 pub const ANY_CAPTURE: Capture = Capture { end: CaptureEnd::Either, prefixed: true };
 
-impl Builder<'_, '_> {
+impl<'g> Builder<'_, 'g> {
     fn variable(&self, name: &str) -> Option<Place> {
         let shared = || self.cx.checked.symbols.variables.get(name).map(|index| Place::Register(1 + index));
         self.locals.get(name).map(|&local| Place::Local(local)).or_else(shared)
@@ -20,6 +20,10 @@ impl Builder<'_, '_> {
 
     pub fn place(&self, name: &str) -> Place {
         self.variable(name).expect("the checker has seen every variable")
+    }
+
+    pub fn param(&self, name: &str) -> &'g ParamFacts {
+        &self.cx.checked.params[self.id][self.locals[name]]
     }
 
     pub fn stack(&self, name: &Name) -> Stack {
@@ -106,9 +110,9 @@ impl Builder<'_, '_> {
 
     pub fn call_exit(&mut self, call: &ast::Call, result: Option<Place>, next: BlockId, unwind: BlockId) -> Exit {
         let function = self.cx.checked.symbols.functions[&call.name.text];
-        let kinds = &self.cx.checked.param_kinds[function];
-        let args = call.args.iter().zip(kinds).map(|(arg, kind)| match self.bytes_of(arg) {
-            Some(bytes) if *kind == Kind::Bytes => self.literal(bytes),
+        let params = &self.cx.checked.params[function];
+        let args = call.args.iter().zip(params).map(|(arg, param)| match self.bytes_of(arg) {
+            Some(bytes) if param.kind == Kind::Bytes => self.literal(bytes),
             _ => self.expr(arg),
         });
         Exit::Call { function, args: args.collect(), result, next, unwind: Some(unwind) }
@@ -117,6 +121,7 @@ impl Builder<'_, '_> {
     pub fn fixed_bytes(&self, payload: &Payload) -> Option<Vec<u8>> {
         match payload {
             Payload::Bytes(bytes) => Some(bytes.clone()),
+            Payload::Unquoted(text) => Some(text.clone().into_bytes()),
             Payload::Class(class) => self.cx.checked.symbols.classes.members(class).as_literal(),
             _ => None,
         }

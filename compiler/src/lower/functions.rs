@@ -69,17 +69,16 @@ impl Builder<'_, '_> {
         self.jump(head);
 
         let expectation = self.expectation(&state.rows);
+        let expectation = &expectation;
         let rows = state.rows.iter().chain(eof_row(&self.source.rows).filter(|_| eof_row(&state.rows).is_none()));
-        let rows: Vec<_> = rows.map(|row| self.row(row, &RowProgress::default(), None, expectation)).collect();
+        let rows: Vec<_> = rows.map(|row| self.row(row, &RowProgress::default(), None, Some(expectation))).collect();
         let eof = rows.iter().find(|taken| taken.row.test == Test::Eof).map(|taken| taken.block);
-        let give_up =
-            |this: &mut Self| expectation.into_iter().for_each(|expectation| this.push(Op::Expect { expectation }));
         let unhandled = self.aside(|this| {
-            give_up(this);
+            this.record(expectation);
             this.leave(None, Expr::Const(0));
         });
         let inferred_end = self.aside(|this| {
-            give_up(this);
+            this.record(expectation);
             this.inferred_end(expects(&state.actions).or(expects(&this.source.actions)), has_closer);
         });
         self.map.states[index].unhandled = unhandled;
@@ -127,7 +126,7 @@ impl Builder<'_, '_> {
             let error = self.error_op(known.map_or("Unclosed", |(_, name)| name));
             return self.push(error);
         };
-        let holds_bytes = self.cx.checked.param_kinds[self.id][self.locals[param.bare()]] == Kind::Bytes;
+        let holds_bytes = self.param(param.bare()).kind == Kind::Bytes;
         self.continue_after(|this, to| {
             let report = |this: &mut Self, name| -> BlockId {
                 let error = this.error_op(name);

@@ -35,11 +35,8 @@ pub fn lower(checked: &Checked, trace: Option<&Sources>) -> (Program, SourceMap)
         map.rewinds.push(Vec::new());
     }
     let under_checkpoint = attempts::finish(&mut cx, &mut map.rewinds);
-    // The only blocks that are missing from the map by now give `NoMatch` for the `fail` before them.
-    for &(function, block) in &cx.failures {
-        let spans = &mut map.functions[function].spans;
-        let last = cx.program.functions[function].blocks[block].exit.targets().into_iter().max().unwrap_or(0);
-        spans.resize(spans.len().max(last + 1), spans[block]);
+    for (function, map) in cx.program.functions.iter().zip(&mut map.functions) {
+        map.extend_to(function);
     }
     let mut program = Program {
         literals: cx.literals.into_iter().collect(),

@@ -2,6 +2,7 @@
 
 use super::actions::{Matched, RowProgress};
 use super::builder::Builder;
+use super::expectations::Expectation;
 use super::source_map::{Link, RowMap};
 use crate::ast::{ActionKind, Row, Test, Transition};
 use crate::ir::{BlockId, Exit, Expr, Op, Place};
@@ -31,14 +32,18 @@ impl<'g> Builder<'_, 'g> {
         row: &'g Row,
         so_far: &RowProgress,
         start: Option<BlockId>,
-        expectation: Option<usize>,
+        expectation: Option<&Expectation>,
     ) -> Taken<'g> {
         let mut progress = RowProgress { emitted: so_far.emitted.clone(), matched: None };
         let first_advance = row.actions.iter().position(|action| action.kind == ActionKind::Advance);
         let mut on_entry = OnEntry::Nothing;
         let matched = |width| Some(Matched { width, at: None });
         match (&row.test, first_advance) {
-            (Test::Class(_) | Test::Text { .. }, Some(0)) => on_entry = OnEntry::Advance,
+            (Test::Class(_) | Test::Text { .. } | Test::TextParam { .. }, Some(0)) => on_entry = OnEntry::Advance,
+            (Test::TextParam { .. }, Some(_)) => {
+                let width = self.temporary("width");
+                (on_entry, progress.matched) = (OnEntry::Store(width), matched(width.into()));
+            }
             (Test::Text { bytes, .. }, Some(_)) => progress.matched = matched(Expr::Const(bytes.len() as i64)),
             (Test::Class(class), Some(_)) => {
                 let members = self.cx.checked.symbols.classes.members(class);
@@ -60,13 +65,15 @@ impl<'g> Builder<'_, 'g> {
             let block = this.current;
             this.map.spans[block] = row.span;
             this.map.rows.push(RowMap { span: row.span, state: this.state, taken: block });
-            let is_match = matches!(row.test, Test::Class(_) | Test::Text { .. });
+            let is_match = matches!(row.test, Test::Class(_) | Test::Text { .. } | Test::TextParam { .. });
             if let Some(trace) = trace.clone().filter(|_| !is_match) {
                 // The trace shows the next byte, so a stream has to wait for it.
                 this.by_presence_of_input(trace.clone(), Some(trace));
             }
             let gives_up = !is_match && !row.actions.iter().any(|action| action.advances());
-            expectation.filter(|_| gives_up).into_iter().for_each(|expectation| this.push(Op::Expect { expectation }));
+            if let Some(expectation) = expectation.filter(|_| gives_up) {
+                this.record(expectation);
+            }
             this.actions(&row.actions[usize::from(matches!(on_entry, OnEntry::Advance))..], &mut progress);
             this.transition(row, &progress, start.unwrap_or(block));
         });
@@ -120,11 +127,7 @@ impl<'g> Builder<'_, 'g> {
                 self.leave(value, progress.emitted.clone());
             }
             Some(Transition::Fail) => {
-                let expectation = self.cx.expectations.insert_full(Vec::new()).0;
-                if !matches!(self.function.blocks[self.current].ops.last(), Some(Op::Expect { .. })) {
-                    self.push(Op::Expect { expectation });
-                }
-                self.start_block();
+                self.expect(Vec::new());
                 self.cx.failures.push((self.id, self.current));
                 self.jump(self.unwind);
             }

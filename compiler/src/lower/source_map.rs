@@ -1,7 +1,7 @@
 //! Where the blocks of unoptimised IR come from, for lints, coverage and `descent run`.
 
 use crate::analysis::lookahead::Rewinds;
-use crate::ir::{BlockId, EventId};
+use crate::ir::{BlockId, EventId, Function};
 use crate::source::Span;
 
 #[derive(Debug, Clone, Default)]
@@ -21,6 +21,19 @@ pub struct FunctionMap {
     /// The blocks that emit one half of a bracket by name.
     pub halves: Vec<(BlockId, EventId)>,
     pub stalls: Vec<Stall>,
+}
+
+impl FunctionMap {
+    /// Gives each block that was added without a span the span of one that leads to it.
+    pub fn extend_to(&mut self, function: &Function) {
+        let known = self.spans.len();
+        self.spans.resize(function.blocks.len(), Span::default());
+        for (id, block) in function.blocks.iter().enumerate() {
+            for to in block.exit.targets().into_iter().filter(|&to| to >= known && to > id) {
+                self.spans[to] = self.spans[id];
+            }
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default)]

@@ -60,6 +60,9 @@ fn test(cell: &Part) -> Folded<Option<Test>> {
     Ok(Some(match (head.kind, rest) {
         (Kind::MatchClass, [class]) => Test::Class(class.class()?),
         (Kind::After, [class]) => Test::After(class.class()?),
+        (Kind::MatchText | Kind::MatchFolded, [param @ Part { kind: Kind::Name, .. }]) => {
+            Test::TextParam { name: param.name(), ignore_case: head.kind == Kind::MatchFolded }
+        }
         (Kind::MatchText | Kind::MatchFolded, [text]) => {
             Test::Text { bytes: text.bytes()?, ignore_case: head.kind == Kind::MatchFolded }
         }

@@ -2664,37 +2664,58 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
                 v_hit_4 = 0;
             }
         }
-        'to_after_word_other_keyword_71: {
+        'to_after_word_other_keyword_73: {
             v_hit = v_hit_4;
             if v_hit != 0 {
                 pos = self.parse_open(input, capture, pos);
                 if S::INTERRUPTS && pos == HALT {
                     return HALT;
                 }
-                'to_after_word_keyword_35: {
+                'to_string_start_37: {
                     if pos >= input.end { cold();
-                        break 'to_after_word_keyword_35;
+                        break 'to_string_start_37;
                     }
-                    if matches!(input.byte(pos), b'\t' | b' ') {
-                        pos += 1;
-                        if pos >= input.end { cold();
-                            break 'to_after_word_keyword_35;
+                    match input.byte(pos) {
+                        b'\t' | b' ' => {
+                            pos += 1;
+                            if pos >= input.end { cold();
+                                break 'to_string_start_37;
+                            }
+                            match input.byte(pos) {
+                                b'\t' | b' ' => {
+                                    pos += 1;
+                                    if !input.skip_0(&mut pos) { cold();
+                                        break 'to_string_start_37;
+                                    }
+                                    if !matches!(input.byte(pos), b':') {
+                                        break 'to_string_start_37;
+                                    }
+                                }
+                                b':' => {
+                                }
+                                _ => {
+                                    break 'to_string_start_37;
+                                }
+                            }
                         }
-                        if !matches!(input.byte(pos), b'\t' | b' ') {
-                            break 'to_after_word_keyword_35;
+                        b':' => {
                         }
-                        pos += 1;
-                        if !input.skip_0(&mut pos) { cold();
+                        _ => {
+                            break 'to_string_start_37;
                         }
-                        break 'to_after_word_keyword_35;
                     }
+                    pos = self.parse_name(input, capture, pos);
+                    if S::INTERRUPTS && pos == HALT {
+                        return HALT;
+                    }
+                    break 'to_after_word_other_keyword_73;
                 }
                 pos = self.parse_quoted(pos);
                 self.reload(capture);
                 if S::INTERRUPTS && pos == HALT {
                     return HALT;
                 }
-                break 'to_after_word_other_keyword_71;
+                break 'to_after_word_other_keyword_73;
             }
             match input.slice(capture.mark, capture.end(pos)) {
                 b"if" => {
@@ -2716,7 +2737,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
                     pos = self.halted_at();
                     return self.halt(pos);
                 }
-                break 'to_after_word_other_keyword_71;
+                break 'to_after_word_other_keyword_73;
             }
             match input.slice(capture.mark, capture.end(pos)) {
                 b"try" => {
@@ -2741,37 +2762,37 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
                 if S::INTERRUPTS && pos == HALT {
                     return HALT;
                 }
-                'to_call_start_70: {
-                    'to_call_69: {
-                        'to_call_66: {
+                'to_call_start_72: {
+                    'to_call_71: {
+                        'to_call_68: {
                             if pos >= input.end { cold();
-                                break 'to_after_word_other_keyword_71;
+                                break 'to_after_word_other_keyword_73;
                             }
                             match input.byte(pos) {
                                 b'\t' | b' ' => {
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        break 'to_after_word_other_keyword_71;
+                                        break 'to_after_word_other_keyword_73;
                                     }
                                     match input.byte(pos) {
                                         b'\t' | b' ' => {
                                             pos += 1;
                                             if !input.skip_0(&mut pos) { cold();
-                                                break 'to_after_word_other_keyword_71;
+                                                break 'to_after_word_other_keyword_73;
                                             }
                                             if matches!(input.byte(pos), b'/') {
-                                                break 'to_call_66;
+                                                break 'to_call_68;
                                             }
                                         }
                                         b'/' => {
-                                            break 'to_call_66;
+                                            break 'to_call_68;
                                         }
                                         _ => {
                                         }
                                     }
                                 }
                                 b'/' => {
-                                    break 'to_call_66;
+                                    break 'to_call_68;
                                 }
                                 _ => {
                                 }
@@ -2781,50 +2802,50 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
                             if S::INTERRUPTS && pos == HALT {
                                 return HALT;
                             }
-                            'to_blanks_next_58: {
+                            'to_blanks_next_60: {
                                 if pos >= input.end { cold();
-                                    break 'to_call_start_70;
+                                    break 'to_call_start_72;
                                 }
                                 if matches!(input.byte(pos), b'(') {
                                     pos = self.parse_arguments(input, capture, pos);
                                     if pos == HALT {
                                         pos = self.halted_at();
-                                        break 'to_call_69;
+                                        break 'to_call_71;
                                     }
-                                    break 'to_blanks_next_58;
+                                    break 'to_blanks_next_60;
                                 }
                             }
                             self.emit_bracket(make::CallEnd, pos);
                             if pos >= input.end { cold();
-                                break 'to_after_word_other_keyword_71;
+                                break 'to_after_word_other_keyword_73;
                             }
                             match input.byte(pos) {
                                 b'\t' | b' ' => {
                                     pos += 1;
                                     if pos >= input.end { cold();
-                                        break 'to_after_word_other_keyword_71;
+                                        break 'to_after_word_other_keyword_73;
                                     }
                                     match input.byte(pos) {
                                         b'\t' | b' ' => {
                                             pos += 1;
                                             if !input.skip_0(&mut pos) { cold();
-                                                break 'to_after_word_other_keyword_71;
+                                                break 'to_after_word_other_keyword_73;
                                             }
                                             if !matches!(input.byte(pos), b'=') {
-                                                break 'to_after_word_other_keyword_71;
+                                                break 'to_after_word_other_keyword_73;
                                             }
                                         }
                                         b'=' => {
                                         }
                                         _ => {
-                                            break 'to_after_word_other_keyword_71;
+                                            break 'to_after_word_other_keyword_73;
                                         }
                                     }
                                 }
                                 b'=' => {
                                 }
                                 _ => {
-                                    break 'to_after_word_other_keyword_71;
+                                    break 'to_after_word_other_keyword_73;
                                 }
                             }
                             pos += 1;
@@ -2833,7 +2854,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
                                 pos = self.halted_at();
                                 return self.halt(pos);
                             }
-                            break 'to_after_word_other_keyword_71;
+                            break 'to_after_word_other_keyword_73;
                         }
                         pos += 1;
                         self.emit_bracket(make::CallStart, pos);
@@ -2842,23 +2863,23 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
                             return HALT;
                         }
                         if pos >= input.end { cold();
-                            break 'to_call_start_70;
+                            break 'to_call_start_72;
                         }
                         if !matches!(input.byte(pos), b'(') {
-                            break 'to_call_start_70;
+                            break 'to_call_start_72;
                         }
                         pos = self.parse_arguments(input, capture, pos);
                         if pos == HALT {
                             pos = self.halted_at();
-                            break 'to_call_69;
+                            break 'to_call_71;
                         }
-                        break 'to_call_start_70;
+                        break 'to_call_start_72;
                     }
                     self.emit_bracket(make::CallEnd, pos);
                     return self.halt(pos);
                 }
                 self.emit_bracket(make::CallEnd, pos);
-                break 'to_after_word_other_keyword_71;
+                break 'to_after_word_other_keyword_73;
             }
             match input.slice(capture.mark, capture.end(pos)) {
                 b"return" => {

@@ -110,7 +110,8 @@ impl Part<'_> {
             [Part { kind: Kind::UseSaved, .. }, slot] => Payload::Saved(slot.name()),
             [param @ Part { kind: Kind::Name, .. }] => Payload::Param(param.name()),
             [class @ Part { kind: Kind::Class, .. }] => Payload::Class(class.class()?),
-            [text] => Payload::Bytes(text.bytes()?),
+            [text @ Part { kind: Kind::Text, .. }] => Payload::Unquoted(text.text.to_owned()),
+            [quoted] => Payload::Bytes(quoted.bytes()?),
             _ => return self.mistake("expected a payload"),
         })
     }
