@@ -6,6 +6,7 @@ mod flow;
 mod overlap;
 mod progress;
 mod reach;
+mod slips;
 mod witness;
 
 use crate::analysis::lookahead::Lookahead;
@@ -32,6 +33,7 @@ pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, report: &mut 
     if linter.report.has_errors() {
         return;
     }
+    slips::check(checked, linter.report);
     linter.stalls();
     linter.unreachable();
     linter.unhandled_bytes();
