@@ -11,6 +11,7 @@ mod library;
 mod manual;
 mod markdown;
 mod passes;
+mod release;
 mod robustness;
 mod streaming;
 mod targets;
