@@ -149,3 +149,23 @@ fn spans_point_into_the_source_across_joined_lines() {
     assert_eq!(spanned(Event::Text(" d".into())), Some(" d"));
     assert_eq!(spanned(Event::Start(Tag::Heading(1))), Some("# e"));
 }
+
+#[test]
+fn references_expand_to_at_most_100_kb_or_the_size_of_the_input() {
+    let long = "x".repeat(25_000);
+    let definitions =
+        [format!("[k]: {long}"), format!("[k]: <> '{long}'"), format!("[k]: {}", "&#120;".repeat(25_000))];
+    for definition in definitions {
+        for usage in ["[k] ", "[k][] ", "[a][k] ", "![k] ", "[k]\n\n", "\n- [k]"] {
+            let source = format!("{definition}\n\n{}", usage.repeat(6_000));
+            let allowed = source.len().max(100_000) / long.len();
+            for html in [to_html(&source), to_safe_html(&source)] {
+                assert_eq!(html.matches(&long).count(), allowed, "{usage:?}");
+                assert_eq!(html.matches("[k]").count(), 6_000 - allowed, "{usage:?}");
+            }
+        }
+    }
+    // What is left is still there for a shorter target, and a link that spells out its own target costs nothing.
+    let html = to_html(&format!("[k]: {}\n[s]: /s\n\n[k] [k] [s] [i](/i)", "x".repeat(60_000)));
+    assert!(html.ends_with("\">k</a> [k] <a href=\"/s\">s</a> <a href=\"/i\">i</a></p>\n"));
+}

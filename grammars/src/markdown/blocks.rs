@@ -85,6 +85,7 @@ struct Reader<'a> {
 
 pub fn read(source: &str) -> Document<'_> {
     let mut reader = Reader { source, ..Reader::default() };
+    reader.document.references = References::for_document(source);
     reader.document.blocks.reserve(source.len() / 48);
     reader.document.leaves.reserve(source.len() / 192);
     scan_inlined(

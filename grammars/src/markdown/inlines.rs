@@ -34,8 +34,8 @@ enum Stop {
 }
 
 /// Its buffers are used again for each leaf.
-pub struct Inlines<'r, 'a> {
-    references: &'r References<'a>,
+pub struct Inlines<'a> {
+    references: References<'a>,
     pieces: Vec<(Piece<'a>, Range<usize>)>,
     runs: Vec<Run>,
     brackets: Vec<Bracket>,
@@ -49,8 +49,8 @@ pub struct Inlines<'r, 'a> {
     unclosed_html: Vec<usize>,
 }
 
-impl<'r, 'a> Inlines<'r, 'a> {
-    pub fn new(references: &'r References<'a>) -> Self {
+impl<'a> Inlines<'a> {
+    pub fn new(references: References<'a>) -> Self {
         let (pieces, runs, brackets, unclosed_html) = Default::default();
         Inlines {
             references,
@@ -236,7 +236,7 @@ impl<'r, 'a> Inlines<'r, 'a> {
             Syntax::Label { span, .. } => label = Some(span.clone()),
             other => end = other.span().end,
         });
-        let target = Box::new(target.or_else(|| self.references.get(&leaf.text[label?]).cloned())?);
+        let target = Box::new(target.or_else(|| self.references.expand(&leaf.text[label?]))?);
         self.pair_emphasis(runs);
         let (start, tag_end) =
             if is_image { (Tag::Image(target), TagEnd::Image) } else { (Tag::Link(target), TagEnd::Link) };

@@ -99,7 +99,7 @@ pub fn events(source: &str) -> Vec<(Event<'_>, Range<usize>)> {
 
 fn resolve<'a>(source: &'a str, emit: &mut impl FnMut(Event<'a>, Range<usize>)) {
     let document = blocks::read(source);
-    let mut inlines = inlines::Inlines::new(&document.references);
+    let mut inlines = inlines::Inlines::new(document.references);
     let (mut leaves, mut infos) = (document.leaves.iter(), document.infos.iter());
     let literal = |text: &'a str, is_html| if is_html { Event::Html(text.into()) } else { Event::Text(text.into()) };
     for (block, span) in document.blocks {
