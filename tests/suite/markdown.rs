@@ -169,3 +169,12 @@ fn references_expand_to_at_most_100_kb_or_the_size_of_the_input() {
     let html = to_html(&format!("[k]: {}\n[s]: /s\n\n[k] [k] [s] [i](/i)", "x".repeat(60_000)));
     assert!(html.ends_with("\">k</a> [k] <a href=\"/s\">s</a> <a href=\"/i\">i</a></p>\n"));
 }
+
+#[test]
+fn a_url_keeps_only_the_punctuation_that_may_stand_in_one() {
+    let escaped: String = ('!'..='~').filter(char::is_ascii_punctuation).flat_map(|mark| ['\\', mark]).collect();
+    let href = "!%22#$%&amp;&#x27;()*+,-./:;%3C=%3E?@%5B%5C%5D%5E_%60%7B%7C%7D~";
+    assert_eq!(to_html(&format!("[a]({escaped})")), format!("<p><a href=\"{href}\">a</a></p>\n"));
+    assert_eq!(to_html("[a](/x^y)"), "<p><a href=\"/x%5Ey\">a</a></p>\n");
+    assert_eq!(to_safe_html("![a](^) <ab:^>"), "<p><img src=\"%5E\" alt=\"a\" /> <a href=\"ab:%5E\">ab:^</a></p>\n");
+}

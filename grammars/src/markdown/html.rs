@@ -165,7 +165,7 @@ impl Writer {
             match byte {
                 b'&' => self.html += "&amp;",
                 b'\'' => self.html += "&#x27;",
-                _ if byte.is_ascii_alphanumeric() || b"-_.!~*();/?:@=+$,%#^".contains(&byte) => {
+                _ if byte.is_ascii_alphanumeric() || b"-_.!~*();/?:@=+$,%#".contains(&byte) => {
                     self.html.push(byte.into())
                 }
                 _ => drop(write!(self.html, "%{byte:02X}")),
