@@ -178,3 +178,9 @@ fn a_url_keeps_only_the_punctuation_that_may_stand_in_one() {
     assert_eq!(to_html("[a](/x^y)"), "<p><a href=\"/x%5Ey\">a</a></p>\n");
     assert_eq!(to_safe_html("![a](^) <ab:^>"), "<p><img src=\"%5E\" alt=\"a\" /> <a href=\"ab:%5E\">ab:^</a></p>\n");
 }
+
+#[test]
+fn the_brackets_of_an_unclosed_cdata_section_can_open_links() {
+    assert_eq!(to_html("a <![CDATA[b](/u)"), "<p>a &lt;![CDATA<a href=\"/u\">b</a></p>\n");
+    assert_eq!(to_html("a <![CDATA[b] c](/u)"), "<p>a &lt;<img src=\"/u\" alt=\"CDATA[b] c\" /></p>\n");
+}

@@ -105,7 +105,7 @@ impl<'a> Inlines<'a> {
             let end = match stop {
                 Stop::LinkClose => self.link(leaf, span.clone()),
                 Stop::Backticks => self.code_span(leaf, span.clone()),
-                Stop::HtmlOpen => self.long_html(leaf, span.clone()),
+                Stop::HtmlOpen => Some(self.long_html(leaf, span.clone())),
             };
             offset = end.unwrap_or_else(|| {
                 self.pieces.push((Piece::Text, span.clone()));
@@ -180,7 +180,7 @@ impl<'a> Inlines<'a> {
         });
     }
 
-    /// Each of these three gives the offset after what it has found, if it has.
+    /// Gives the offset after what it has found, if it has. So does `link`.
     fn code_span(&mut self, leaf: &Joined<'a>, opener: Range<usize>) -> Option<usize> {
         if self
             .last_backticks
@@ -209,15 +209,19 @@ impl<'a> Inlines<'a> {
         Some(end)
     }
 
-    fn long_html(&mut self, leaf: &Joined<'a>, opener: Range<usize>) -> Option<usize> {
+    /// Gives the offset at which to go on. With no closer only the `<` is text, as `<![CDATA[` can still open a link.
+    fn long_html(&mut self, leaf: &Joined<'a>, opener: Range<usize>) -> usize {
         let mut found = None;
         if !self.unclosed_html.contains(&opener.len()) {
             scan(&leaf.text, Entry::LongHtml, opener.start, &mut |event| found = Some(event.span()));
             self.unclosed_html.extend(found.is_none().then_some(opener.len()));
         }
-        let span = found?;
+        let Some(span) = found else {
+            self.pieces.push((Piece::Text, opener.start..opener.start + 1));
+            return opener.start + 1;
+        };
         self.add(Event::Html(leaf.slice(span.clone())), span.clone());
-        Some(span.end)
+        span.end
     }
 
     fn link(&mut self, leaf: &Joined<'a>, closer: Range<usize>) -> Option<usize> {
