@@ -184,3 +184,9 @@ fn the_brackets_of_an_unclosed_cdata_section_can_open_links() {
     assert_eq!(to_html("a <![CDATA[b](/u)"), "<p>a &lt;![CDATA<a href=\"/u\">b</a></p>\n");
     assert_eq!(to_html("a <![CDATA[b] c](/u)"), "<p>a &lt;<img src=\"/u\" alt=\"CDATA[b] c\" /></p>\n");
 }
+
+#[test]
+fn a_blank_line_that_ends_an_unclosed_html_block_makes_its_list_loose() {
+    assert_eq!(to_html("- <?\n\n- a\n"), "<ul>\n<li>\n<?\n\n</li>\n<li>\n<p>a</p>\n</li>\n</ul>\n");
+    assert_eq!(to_html("- <?\n\n  ?>\n- a\n"), "<ul>\n<li>\n<?\n\n?>\n</li>\n<li>a</li>\n</ul>\n");
+}

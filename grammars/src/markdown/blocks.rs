@@ -255,7 +255,8 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn literal(&mut self, line: Range<usize>) {
-        self.after_blank = false;
+        // A blank line that ends an unclosed HTML block still stands between that block and the next.
+        self.after_blank = self.in_html && self.source[line.clone()].trim_start_matches([' ', '\t']).is_empty();
         if line.start != self.literal.end {
             self.flush_literal();
             self.literal.start = line.start;
