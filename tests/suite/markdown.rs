@@ -190,3 +190,56 @@ fn a_blank_line_that_ends_an_unclosed_html_block_makes_its_list_loose() {
     assert_eq!(to_html("- <?\n\n- a\n"), "<ul>\n<li>\n<?\n\n</li>\n<li>\n<p>a</p>\n</li>\n</ul>\n");
     assert_eq!(to_html("- <?\n\n  ?>\n- a\n"), "<ul>\n<li>\n<?\n\n?>\n</li>\n<li>a</li>\n</ul>\n");
 }
+
+#[test]
+fn an_underline_below_definitions_alone_leaves_the_paragraph_open() {
+    let cases = [
+        ("[k]: /v\n===\n===\n", "<h1>===</h1>\n"),
+        ("> [k]: /v\n> ===\ntail\n", "<blockquote>\n<p>===\ntail</p>\n</blockquote>\n"),
+        ("[k]: /v\n-\n2) w\n", "<p>-\n2) w</p>\n"),
+        ("[k]: /v\n--\n    code\n", "<p>--\ncode</p>\n"),
+        ("[k]: /v\n=\n<x>\n", "<p>=\n<x></p>\n"),
+        ("[k]: /v\n=\n[j]: /w\n", "<p>=\n[j]: /w</p>\n"),
+        ("- [k]:\n/v\n  't'\n  ==\n  --\n", "<ul>\n<li>\n<h2>==</h2>\n</li>\n</ul>\n"),
+        ("[k]: /v\n---\n", "<hr />\n"),
+        ("[k]:\n===\n", "<h1>[k]:</h1>\n"),
+        ("[k]: /v\n't\n===\nu'\n", "<h1>'t</h1>\n<p>u'</p>\n"),
+    ];
+    for (source, html) in cases {
+        for line_end in ["\n", "\r\n", "\r"] {
+            assert_eq!(to_html(&source.replace('\n', line_end)), html, "{source:?} with {line_end:?}");
+        }
+    }
+}
+
+/// The block grammar follows definitions line by line, and another entry point reads them from the joined lines.
+#[test]
+fn an_underline_makes_a_heading_exactly_if_text_is_left_after_the_definitions() {
+    let longest = "é".repeat(997);
+    let parts: [&[&str]; 6] = [
+        &["[k]", "[k]", "[k]", "[ ]", "[\nk]", "[k\n]", "[\n]", "[\\]]", "[[]", "[k", "[L\n k]", "[L\nkk]", "[L\\]]"],
+        &[":", ":", ": ", ":\t", ":\n", ": \n ", ""],
+        &["v", "v", "<v w>", "<>", "<v\nw>", "<v\\>", "(v)", "(v", "v)", "\\(", "v\\", ""],
+        &["", " ", " ", "\n", " \n  "],
+        &["", "", "'t'", "\"t\nu\"", "(t)", "(t(u)", "(t\\(\n)", "'t\\'", "'t\\\n'", "'t"],
+        &["\n", "\n", "\n", " \n", " w\n"],
+    ];
+    let (mut dice, mut only_definitions) = (Dice::new(1), 0);
+    for _ in 0..20_000 {
+        let mut text = String::new();
+        for _ in 0..1 + dice.below(2) {
+            text.extend(parts.map(|choices| dice.pick(choices)));
+        }
+        let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
+        let paragraph =
+            (lines.join("\n") + "\n").replace('L', &longest).replace('\n', dice.pick(&["\n", "\r\n", "\r"]));
+        let (alone, underlined) = (to_html(&paragraph), to_html(&format!("{paragraph}=\n=\n")));
+        if alone.is_empty() {
+            only_definitions += 1;
+            assert_eq!(underlined, "<h1>=</h1>\n", "{paragraph:?}");
+        } else if alone.starts_with("<p>") {
+            assert_eq!(underlined, alone.replace("p>", "h1>") + "<p>=</p>\n", "{paragraph:?}");
+        }
+    }
+    assert!(only_definitions > 500, "{only_definitions}");
+}

@@ -77,8 +77,6 @@ struct Reader<'a> {
     before_blanks: (usize, Range<usize>),
     in_html: bool,
     after_blank: bool,
-    /// An underline with no text above it, which is itself the start of a paragraph.
-    has_stray_underline: bool,
     /// The end of the last thing that a container can hold.
     content_end: usize,
 }
@@ -105,7 +103,7 @@ impl<'a> Reader<'a> {
         match event {
             Syntax::Line { span, .. } => self.line(span.clone()),
             Syntax::Literal { span, .. } => self.literal(span.clone()),
-            Syntax::ParagraphStart { .. } => self.start_paragraph(),
+            Syntax::ParagraphStart { .. } => self.start_block(),
             Syntax::ParagraphEnd { .. } | Syntax::HeadingEnd { .. } => self.end_paragraph(),
             Syntax::Blank { .. } => self.blank(),
             other => self.take_rare(other),
@@ -209,12 +207,6 @@ impl<'a> Reader<'a> {
         self.add(Block::End(end), whole);
     }
 
-    fn start_paragraph(&mut self) {
-        if !std::mem::take(&mut self.has_stray_underline) {
-            self.start_block();
-        }
-    }
-
     fn line(&mut self, span: Range<usize>) {
         match &mut self.text {
             Some(text) => text.push(self.source, span),
@@ -229,15 +221,10 @@ impl<'a> Reader<'a> {
             self.document.references.take_from(text);
         }
         if is_atx || !text.text.is_empty() {
-            return self.end_text();
-        }
-        self.text = None;
-        match self.heading.take() {
-            Some((2, underline)) if underline.len() >= 3 => self.add(Block::Rule, underline),
-            Some((_, underline)) => {
-                (self.text, self.has_stray_underline) = (Some(Joined::new(self.source, underline)), true)
-            }
-            None => {}
+            self.end_text();
+        } else {
+            // The grammar gives no underline for a paragraph that holds only definitions.
+            self.text = None;
         }
     }
 
@@ -247,7 +234,7 @@ impl<'a> Reader<'a> {
             let (heading, marker) =
                 self.heading.take().map_or((None, text.span.clone()), |(level, marker)| (Some(level), marker));
             let (span, tight_in) = (text.span.start.min(marker.start)..text.span.end.max(marker.end), self.list());
-            (self.content_end, self.has_stray_underline) = (span.end, false);
+            self.content_end = span.end;
             self.document.leaves.push(Leaf { text, heading, tight_in });
             self.document.blocks.push((Block::Leaf, span));
         }
