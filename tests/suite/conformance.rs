@@ -137,7 +137,7 @@ fn csv_passes_every_case_and_agrees_with_the_csv_crate_on_the_corpus() {
 }
 
 pub const C_SAMPLE: &str = r#"#include <a.h> /* b ** / */ // c
-int é$\u00e9 = u8"d\"" L'\'' U"" u'e' u8 0x1p-3 .5e+7f 1'000 1..2; @ ` \ x
+int é$\u00e9 = u8"d\"" L'\'' U"" u'e' u8 0x1p-3 .5e+7f 1'000 7'z 7\u00ee+1 1..2; @ ` \ x
 [](){}.->++--&*+-~!/%<<>><><=>===!=^|&&||?:;...=*=/=%=+=-=<<=>>=&=^=|=,# ## <::><%%>%: %:%: %:% .. a+++b
 don't
 "#;
@@ -153,7 +153,7 @@ fn c_tokens(input: &[u8]) -> Vec<String> {
 fn c_tokens_are_as_long_as_they_can_be() {
     let contents: Vec<_> =
         c_tokens(C_SAMPLE.as_bytes()).iter().map(|token| token.split_once(' ').unwrap().1.to_owned()).collect();
-    let expected = r#"#·include·<·a·.·h·>·/* b ** / */·// c·int·é$\u00e9·=·u8"d\""·L'\''·U""·u'e'·u8·0x1p-3·.5e+7f·1'000·1..2·;·@·`·\·x·[·]·(·)·{·}·.·->·++·--·&·*·+·-·~·!·/·%·<<·>>·<·>·<=·>=·==·!=·^·|·&&·||·?·:·;·...·=·*=·/=·%=·+=·-=·<<=·>>=·&=·^=·|=·,·#·##·<:·:>·<%·%>·%:·%:%:·%:·%·.·.·a·++·+·b·don·'t"#;
+    let expected = r#"#·include·<·a·.·h·>·/* b ** / */·// c·int·é$\u00e9·=·u8"d\""·L'\''·U""·u'e'·u8·0x1p-3·.5e+7f·1'000·7'z·7\u00ee·+·1·1..2·;·@·`·\·x·[·]·(·)·{·}·.·->·++·--·&·*·+·-·~·!·/·%·<<·>>·<·>·<=·>=·==·!=·^·|·&&·||·?·:·;·...·=·*=·/=·%=·+=·-=·<<=·>>=·&=·^=·|=·,·#·##·<:·:>·<%·%>·%:·%:%:·%:·%·.·.·a·++·+·b·don·'t"#;
     assert_eq!(contents.join("·"), expected);
 }
 
