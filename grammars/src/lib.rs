@@ -5,7 +5,7 @@ pub mod c {
     include!(concat!(env!("OUT_DIR"), "/c.rs"));
 }
 
-/// CSV, with entry points for commas, semicolons and tabs.
+/// CSV, with entry points for commas, semicolons and tabs, and one that finds the separator.
 pub mod csv {
     include!(concat!(env!("OUT_DIR"), "/csv.rs"));
 }

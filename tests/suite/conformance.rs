@@ -175,6 +175,29 @@ proptest! {
     }
 
     #[test]
+    fn csv_finds_its_separator_whole_and_byte_by_byte(
+        first in r#"[ab é]{0,3}|sep=ab|"(sep=)?([a,;|\t\r\n]|""){0,5}""#,
+        others in prop::collection::vec(prop::collection::vec(r#"[ab]|"([a,;|\t\r\n]|""){0,5}""#, 1..4), 1..4),
+        separator in "[,;|\t]",
+        hint in prop::sample::select(&["", "", "sep=X", "SEP=X", "\"sep=X\""][..]),
+        line_end in "\n|\r\n|\r",
+        head in "\u{feff}?",
+    ) {
+        let lines: Vec<_> = others.iter().map(|fields| fields.join(&separator)).collect();
+        let body = format!("{first}{separator}{}", lines.join(&line_end));
+        let hint = if hint.is_empty() { String::new() } else { hint.replace('X', &separator) + &line_end };
+        let text = format!("{head}{hint}{body}");
+        prop_assert_eq!(csv_records(text.as_bytes(), our_csv::Entry::Auto), peer_records(body.as_bytes(), separator.as_bytes()[0]));
+
+        let (mut stream, mut streamed) = (our_csv::StreamingParser::new().entry(our_csv::Entry::Auto), Vec::new());
+        for byte in text.bytes() {
+            stream.parse(&[byte], |event| streamed.push(event));
+        }
+        stream.finish(|event| streamed.push(event));
+        prop_assert_eq!(streamed, our_csv::Parser::new(text.as_bytes()).entry(our_csv::Entry::Auto).events().collect::<Vec<_>>());
+    }
+
+    #[test]
     fn splices_anywhere_leave_the_c_tokens_as_they_are(places in prop::collection::vec((0..C_SAMPLE.chars().count(), any::<bool>()), 1..60)) {
         let splices = |at: usize| places.iter().filter(move |(place, _)| *place == at).map(|&(_, crlf)| if crlf { "\\\r\n" } else { "\\\n" });
         let spliced: String = C_SAMPLE.chars().enumerate().map(|(at, character)| format!("{}{character}", splices(at).collect::<String>())).collect();
