@@ -73,6 +73,7 @@ struct Reader<'a> {
     heading: Option<(u8, Range<usize>)>,
     /// Lines of code or HTML that stand together in the source, and have not been added yet.
     literal: Range<usize>,
+    last_literal_line: Range<usize>,
     /// How many blocks there were, and where `literal` ended, before the blank lines that end indented code.
     before_blanks: (usize, Range<usize>),
     in_html: bool,
@@ -197,6 +198,9 @@ impl<'a> Reader<'a> {
         } else if container == Container::IndentedCode && self.after_blank {
             self.document.blocks.truncate(self.before_blanks.0);
             self.literal = self.before_blanks.1.clone();
+        } else if container == Container::Html {
+            // A blank line that ends an unclosed HTML block still stands between that block and the next.
+            self.after_blank = self.source[self.last_literal_line.clone()].trim_matches([' ', '\t']).is_empty();
         }
         self.flush_literal();
         // A blank line inside a quote separates nothing outside it.
@@ -242,8 +246,8 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn literal(&mut self, line: Range<usize>) {
-        // A blank line that ends an unclosed HTML block still stands between that block and the next.
-        self.after_blank = self.in_html && self.source[line.clone()].trim_start_matches([' ', '\t']).is_empty();
+        self.after_blank = false;
+        self.last_literal_line = line.clone();
         if line.start != self.literal.end {
             self.flush_literal();
             self.literal.start = line.start;

@@ -53,7 +53,7 @@ impl<'a> Joined<'a> {
         self.span.end = line.end;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn slice(&self, range: Range<usize>) -> Cow<'a, str> {
         match &self.text {
             Cow::Borrowed(text) => Cow::Borrowed(&text[range]),
