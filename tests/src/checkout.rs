@@ -24,15 +24,16 @@ pub fn bundled(name: &str) -> &'static Grammar {
         .get_or_init(|| Grammar::load(bundled_path(name)).unwrap())
 }
 
-/// A path in the folder of public test data beside the checkout. Without that folder a test says so and is skipped.
-pub fn shared(path: &str) -> Option<PathBuf> {
-    let folder = root().join("../shared");
-    if !folder.is_dir() {
-        assert!(std::env::var("CI").as_deref() != Ok("true"), "CI needs {}", folder.display());
-        let _ = writeln!(std::io::stderr(), "skipped: there is no ../shared/{path}");
-        return None;
-    }
-    Some(folder.join(path))
+/// A path in the folder of public test data beside the checkout. A test that calls this needs `has = "shared"`; see
+/// `build.rs`.
+pub fn shared(path: &str) -> PathBuf {
+    let path = root().join("../shared").join(path);
+    let has_data = match std::fs::read_dir(&path) {
+        Ok(mut entries) => entries.next().is_some(),
+        Err(_) => path.metadata().is_ok_and(|file| file.len() > 0),
+    };
+    assert!(has_data, "{} is missing or empty; docs/architecture.md says what goes there", path.display());
+    path
 }
 
 /// The files in a folder and below it that have this extension, sorted.
@@ -116,14 +117,4 @@ pub fn succeed(command: &mut Command) -> String {
 
 fn tail(text: &str) -> String {
     text.lines().take(60).collect::<Vec<_>>().join("\n")
-}
-
-/// Whether a program is installed. Without it a test says so and is skipped, but not in CI.
-pub fn has_tool(name: &str) -> bool {
-    let found = Command::new(name).arg("--version").output().is_ok();
-    if !found {
-        assert!(std::env::var("CI").as_deref() != Ok("true"), "CI needs {name}");
-        let _ = writeln!(std::io::stderr(), "skipped: {name} is not installed");
-    }
-    found
 }

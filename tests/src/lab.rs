@@ -11,7 +11,7 @@ use descent_compiler::ir::{Program, Role};
 use descent_compiler::passes::{Pass, optimise};
 use descent_compiler::render::{Options, Target};
 
-use crate::checkout::{finish, has_tool, hex, succeed};
+use crate::checkout::{finish, hex, succeed};
 
 /// How a parser is given its input.
 #[derive(Debug, Clone, PartialEq)]
@@ -93,7 +93,7 @@ pub fn oracle(program: &Program, job: &Job, fuel: usize) -> Option<String> {
 
 /// Panics unless every subject gives the interpreter's events, spans, bytes read and furthest failure.
 pub fn compare(toolchain: Toolchain, subjects: &[Subject]) {
-    let Some(answers) = run(toolchain, subjects, 0) else { return };
+    let answers = run(toolchain, subjects, 0);
     let mut answers = answers.iter();
     for subject in subjects {
         for job in subject.jobs {
@@ -125,10 +125,10 @@ fn feedings<'j>(subject: &Subject, job: &'j Job) -> impl Iterator<Item = &'j Fee
     job.feedings.iter().filter(move |feeding| streams || **feeding == Feeding::Whole)
 }
 
-/// What each feeding of each job gives, or nothing if the toolchain is not installed. A `max_buffer` of 0 is the default.
-pub fn run(toolchain: Toolchain, subjects: &[Subject], max_buffer: usize) -> Option<Vec<String>> {
+/// What each feeding of each job gives. A `max_buffer` of 0 is the default.
+pub fn run(toolchain: Toolchain, subjects: &[Subject], max_buffer: usize) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
-    let mut command = build(toolchain, subjects, folder.path())?;
+    let mut command = build(toolchain, subjects, folder.path());
     let mut jobs = String::new();
     for (index, subject) in subjects.iter().enumerate() {
         for job in subject.jobs {
@@ -152,16 +152,14 @@ pub fn run(toolchain: Toolchain, subjects: &[Subject], max_buffer: usize) -> Opt
         format!("{job:.400}\n{}", subjects[job.split(' ').next().unwrap().parse::<usize>().unwrap()].description)
     };
     assert_eq!(finished.code, Some(0), "{toolchain:?}: {:.3000}\nat or after the job {}", finished.err, crashed_job());
-    Some(answers)
+    answers
 }
 
-fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Option<Command> {
+fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Command {
     let (target, extension) = match toolchain {
         Toolchain::Rust { .. } => ("rust", "rs"),
-        Toolchain::C { compiler, runner, .. } => {
-            (has_tool(compiler) && runner.is_none_or(has_tool)).then_some(("c", "c"))?
-        }
-        Toolchain::Python => has_tool("python3").then_some(("python", "py"))?,
+        Toolchain::C { .. } => ("c", "c"),
+        Toolchain::Python => ("python", "py"),
     };
     for (index, subject) in subjects.iter().enumerate() {
         let mut program = Program { name: format!("p{index}"), ..subject.program.clone() };
@@ -195,7 +193,7 @@ fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Option<Co
             .unwrap();
             let flags = ["--edition", edition, "-C", &format!("opt-level={opt_level}"), "-Dwarnings", "driver.rs"];
             succeed(Command::new("rustc").args(flags).current_dir(folder));
-            Some(Command::new(executable))
+            Command::new(executable)
         }
         Toolchain::C { compiler, flags, runner } => {
             let driver = include_str!("../drivers/driver.c");
@@ -221,13 +219,13 @@ fn build(toolchain: Toolchain, subjects: &[Subject], folder: &Path) -> Option<Co
             );
             let mut command = Command::new(runner.map_or(executable.as_path(), Path::new));
             command.args(runner.map(|_| &executable));
-            Some(command)
+            command
         }
         Toolchain::Python => {
             fs::write(folder.join("driver.py"), include_str!("../drivers/driver.py")).unwrap();
             let mut command = Command::new("python3");
             command.arg(folder.join("driver.py"));
-            Some(command)
+            command
         }
     }
 }

@@ -7,11 +7,7 @@ use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};
 
 pub fn udon_cases() -> Vec<Value> {
-    shared("conformance/udon")
-        .iter()
-        .flat_map(|folder| files(folder, "jsonl"))
-        .flat_map(|path| json_lines(&path))
-        .collect()
+    files(&shared("conformance/udon"), "jsonl").into_iter().flat_map(|path| json_lines(&path)).collect()
 }
 
 pub fn udon_lines(input: &[u8]) -> Vec<String> {
@@ -21,6 +17,7 @@ pub fn udon_lines(input: &[u8]) -> Vec<String> {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn udon_passes_every_case_also_with_crlf_and_a_byte_order_mark() {
     for case in udon_cases() {
         let text = case["input"].as_str().unwrap().trim_start_matches('\u{feff}').replace("\r\n", "\n");
@@ -45,8 +42,9 @@ fn udon_passes_every_case_also_with_crlf_and_a_byte_order_mark() {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn descent_run_agrees_with_the_generated_udon_parser_on_the_corpus() {
-    for path in shared("corpus/udon").iter().flat_map(|folder| files(folder, "udon")) {
+    for path in files(&shared("corpus/udon"), "udon") {
         let run = finish(program("descent").arg("run").arg(bundled_path("udon")).arg(&path), b"");
         assert!(run.out.lines().eq(udon_lines(read(&path).as_bytes())), "{}", path.display());
     }
@@ -69,8 +67,9 @@ fn every_grammar_is_udon() {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn json_accepts_and_rejects_what_it_must() {
-    for case in shared("conformance/json/cases.jsonl").iter().flat_map(|path| json_lines(path)) {
+    for case in json_lines(&shared("conformance/json/cases.jsonl")) {
         let input = unhex(case["hex"].as_str().unwrap());
         let errors = json::Parser::new(&input).tree().errors().count();
         let allowed = match case["expect"].as_str().unwrap() {
@@ -96,8 +95,9 @@ fn json_value(node: json::Node) -> Value {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn json_events_rebuild_the_value_that_serde_json_reads() {
-    for text in shared("corpus/json").iter().flat_map(|folder| files(folder, "json")).map(read) {
+    for text in files(&shared("corpus/json"), "json").into_iter().map(read) {
         let tree = json::Parser::new(text.as_bytes()).tree();
         assert!(tree.roots().map(json_value).eq([serde_json::from_str::<Value>(&text).unwrap()]));
     }
@@ -117,8 +117,9 @@ fn peer_records(input: &[u8], delimiter: u8) -> Vec<Vec<String>> {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn csv_passes_every_case_and_agrees_with_the_csv_crate_on_the_corpus() {
-    for path in shared("conformance/csv").iter().flat_map(|folder| files(folder, "csv")) {
+    for path in files(&shared("conformance/csv"), "csv") {
         let records = csv_records(read(&path).as_bytes(), our_csv::Entry::Comma);
         let keyed: Value = records[1..]
             .iter()
@@ -131,7 +132,7 @@ fn csv_passes_every_case_and_agrees_with_the_csv_crate_on_the_corpus() {
             path.display()
         );
     }
-    for text in shared("corpus/csv").iter().flat_map(|folder| files(folder, "csv")).map(read) {
+    for text in files(&shared("corpus/csv"), "csv").into_iter().map(read) {
         assert!(csv_records(text.as_bytes(), our_csv::Entry::Comma) == peer_records(text.as_bytes(), b','));
     }
 }

@@ -41,12 +41,14 @@ fn rust_agrees_with_each_pass_alone() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "gcc", has = "clang")), ignore = "needs gcc and clang")]
 fn c_agrees() {
     lab::compare(lab::GCC, &optimised_and_not(&SAMPLES[20..32]));
     lab::compare(lab::SANITIZED_CLANG, &optimised_and_not(&SAMPLES[32..40]));
 }
 
 #[test]
+#[cfg_attr(not(has = "python3"), ignore = "needs python3")]
 fn python_agrees() {
     lab::compare(Toolchain::Python, &optimised_and_not(&SAMPLES[30..]));
 }

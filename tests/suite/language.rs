@@ -77,6 +77,7 @@ fn the_interpreter_follows_each_rule() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
 fn generated_code_follows_each_rule() {
     let cases = cases();
     let subjects = |no_stream| -> Vec<_> {

@@ -10,6 +10,7 @@ mod language;
 mod library;
 mod manual;
 mod markdown;
+mod needs;
 mod passes;
 mod release;
 mod robustness;

@@ -8,10 +8,11 @@ use descent_tests::random::Dice;
 use serde_json::Value;
 
 pub fn examples() -> Vec<Value> {
-    shared("conformance/commonmark/examples.jsonl").iter().flat_map(|path| json_lines(path)).collect()
+    json_lines(&shared("conformance/commonmark/examples.jsonl"))
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn every_example_gives_exactly_its_html_with_any_line_ends() {
     for example in examples() {
         let text = example["markdown"].as_str().unwrap();
@@ -77,6 +78,7 @@ fn assert_all_agree(texts: impl Iterator<Item = String>) {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn the_specification_and_the_readmes_of_dependencies_render_as_in_pulldown_cmark() {
     let host = succeed(Command::new("rustc").args(["--print", "host-tuple"]));
     let args = ["metadata", "--format-version", "1", "--filter-platform", host.trim()];
@@ -90,7 +92,7 @@ fn the_specification_and_the_readmes_of_dependencies_render_as_in_pulldown_cmark
     assert_all_agree(
         readmes
             .into_iter()
-            .chain(shared("conformance/commonmark/spec.txt").map(read))
+            .chain([read(shared("conformance/commonmark/spec.txt"))])
             .map(|text| text.replace("\r\n", "\n")),
     );
 }

@@ -172,6 +172,7 @@ fn a_recursive_function_with_many_keywords_reaches_too_deep_on_a_small_stack() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
 fn a_variable_for_each_state_keeps_the_code_linear_and_right() {
     let grammar = |count: usize| {
         let state = |index: usize| {
@@ -236,8 +237,9 @@ fn every_prefix_of_a_sample_and_random_bytes_are_survived() {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn the_udon_parser_does_not_allocate() {
-    let corpus = ["corpus/udon/mixed.udon", "corpus/udon/prose.udon"].into_iter().filter_map(shared).map(read);
+    let corpus = ["corpus/udon/mixed.udon", "corpus/udon/prose.udon"].into_iter().map(shared).map(read);
     for text in corpus.chain(["|a\n  b\n     c\n".to_owned()]) {
         let (before, mut events) = (ALLOCATIONS.get(), 0);
         udon::Parser::new(text.as_bytes()).parse(|_| events += 1);

@@ -6,7 +6,7 @@ use descent_compiler::interpret::parse;
 use descent_compiler::passes::PASSES;
 use descent_gen::{Grammar, Options};
 use descent_tests::checkout::{
-    BUNDLED, bundled, bundled_path, files, finish, has_tool, json_lines, read, root, shared, succeed, unhex,
+    BUNDLED, bundled, bundled_path, files, finish, json_lines, read, root, shared, succeed, unhex,
 };
 use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
 use descent_tests::random::agree_in_every_way;
@@ -21,16 +21,11 @@ fn small_jobs(name: &str, every_split: bool) -> Vec<Job> {
     let inputs = match name {
         "udon" => texts(crate::conformance::udon_cases(), "input"),
         "markdown" => texts(crate::markdown::examples(), "markdown"),
-        "json" => shared("conformance/json/cases.jsonl")
-            .iter()
-            .flat_map(|path| json_lines(path))
+        "json" => json_lines(&shared("conformance/json/cases.jsonl"))
+            .into_iter()
             .map(|case| unhex(case["hex"].as_str().unwrap()))
             .collect(),
-        "csv" => shared("conformance/csv")
-            .iter()
-            .flat_map(|folder| files(folder, "csv"))
-            .map(|path| read(path).into())
-            .collect(),
+        "csv" => files(&shared("conformance/csv"), "csv").into_iter().map(|path| read(path).into()).collect(),
         "c" => {
             [crate::conformance::C_SAMPLE.to_owned(), crate::conformance::C_SAMPLE.replace(['+', '%', '*'], "%\\\r\n")]
                 .map(Vec::from)
@@ -58,8 +53,8 @@ fn small_jobs(name: &str, every_split: bool) -> Vec<Job> {
 
 fn corpus_jobs(name: &str) -> Vec<Job> {
     let paths = match name {
-        "markdown" => Vec::from_iter(shared("conformance/commonmark/spec.txt")),
-        _ => shared("corpus").iter().flat_map(|folder| files(folder, name)).collect(),
+        "markdown" => vec![shared("conformance/commonmark/spec.txt")],
+        _ => files(&shared("corpus"), name),
     };
     paths
         .iter()
@@ -78,27 +73,35 @@ fn compare_bundled(toolchain: Toolchain, every_split: bool, with_corpus: bool) {
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn rust_gives_the_interpreters_events_however_the_input_is_split() {
     compare_bundled(lab::RUST, true, true);
 }
 
 #[test]
+#[cfg_attr(not(all(has = "shared", has = "gcc", has = "clang")), ignore = "needs ../shared, gcc and clang")]
 fn c_gives_the_interpreters_events() {
     compare_bundled(lab::GCC, true, true);
     compare_bundled(lab::SANITIZED_CLANG, false, true);
 }
 
 #[test]
+#[cfg_attr(
+    not(all(has = "shared", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64")),
+    ignore = "needs ../shared, aarch64-linux-gnu-gcc and qemu-aarch64"
+)]
 fn c_with_neon_gives_the_interpreters_events() {
     compare_bundled(lab::NEON_GCC, false, true);
 }
 
 #[test]
+#[cfg_attr(not(all(has = "shared", has = "python3")), ignore = "needs ../shared and python3")]
 fn python_gives_the_interpreters_events() {
     compare_bundled(Toolchain::Python, false, true);
 }
 
 #[test]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn the_conformance_inputs_pass_with_each_pass_alone() {
     BUNDLED
         .into_iter()
@@ -106,6 +109,7 @@ fn the_conformance_inputs_pass_with_each_pass_alone() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
 fn every_target_gives_up_alike_past_max_buffer() {
     let jobs = [Job::new(0, b"[{\"a\":\"0123456789\"}]", &[Feeding::Chunks(vec![1])])];
     let subjects = [Subject {
@@ -116,14 +120,16 @@ fn every_target_gives_up_alike_past_max_buffer() {
         jobs: &jobs,
     }];
     let expected = "ArrayStart - 0 0\nObjectStart - 1 1\nKey x61 3 4\nError TooLong 12 12\nObjectEnd - 12 12\nArrayEnd - 12 12\nread 12\n";
-    for answers in
-        [lab::RUST, lab::GCC, Toolchain::Python].into_iter().filter_map(|toolchain| lab::run(toolchain, &subjects, 4))
-    {
+    for answers in [lab::RUST, lab::GCC, Toolchain::Python].map(|toolchain| lab::run(toolchain, &subjects, 4)) {
         assert_eq!(answers, [expected]);
     }
 }
 
 #[test]
+#[cfg_attr(
+    not(all(has = "clang", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64", has = "python3")),
+    ignore = "needs clang, aarch64-linux-gnu-gcc, qemu-aarch64 and python3"
+)]
 fn each_vector_scan_equals_a_naive_one() {
     let grammar = Grammar::load(root().join("tests/scans.desc")).unwrap();
     let folder = Folder::with(&[("main.rs", include_bytes!("../drivers/scans.rs"))]);
@@ -158,6 +164,7 @@ fn each_vector_scan_equals_a_naive_one() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
 fn main_and_trace_print_what_descent_run_does_in_every_target() {
     let folder = Folder::with(&[
         ("g.desc", read(bundled_path("csv")).replace("| KEEP | ->", "| .é \"{{ | KEEP | ->").as_bytes()),
@@ -179,25 +186,20 @@ fn main_and_trace_print_what_descent_run_does_in_every_target() {
     for ((target, file, build, run), flags) in
         builds.into_iter().flat_map(|build| ["", "--no-stream -O0 --safe"].map(|flags| (build, flags)))
     {
-        if has_tool(build.split(' ').next().unwrap()) {
-            assert_eq!(
-                folder.descent(&format!("g.desc -t {target} --main --trace -o {file} {flags}"), b"").code,
-                Some(0)
-            );
-            succeed(&mut folder.shell(build));
-            let actual = finish(&mut folder.shell(&format!("{run} --entry semicolon --chunk 1 < in")), b"");
-            assert_eq!(
-                (actual.code, &actual.out, traces(&actual.err)),
-                (Some(1), &expected.out, traces(&expected.err)),
-                "{target} {flags}"
-            );
-            assert_eq!(finish(&mut folder.shell(&format!("{run} missing")), b"").code, Some(2));
-            let closed = finish(
-                &mut folder.shell(&format!("yes | head -c 300000 | ({run} 2>/dev/null; echo $? >&2) | head -1")),
-                b"",
-            );
-            assert_eq!(closed.err, "0\n", "{target} {flags}");
-        }
+        assert_eq!(folder.descent(&format!("g.desc -t {target} --main --trace -o {file} {flags}"), b"").code, Some(0));
+        succeed(&mut folder.shell(build));
+        let actual = finish(&mut folder.shell(&format!("{run} --entry semicolon --chunk 1 < in")), b"");
+        assert_eq!(
+            (actual.code, &actual.out, traces(&actual.err)),
+            (Some(1), &expected.out, traces(&expected.err)),
+            "{target} {flags}"
+        );
+        assert_eq!(finish(&mut folder.shell(&format!("{run} missing")), b"").code, Some(2));
+        let closed = finish(
+            &mut folder.shell(&format!("yes | head -c 300000 | ({run} 2>/dev/null; echo $? >&2) | head -1")),
+            b"",
+        );
+        assert_eq!(closed.err, "0\n", "{target} {flags}");
     }
 }
 
@@ -222,14 +224,16 @@ fn generated_rust_is_clean_as_a_module_and_included_in_both_editions_and_without
 }
 
 #[test]
+#[cfg_attr(
+    not(all(has = "gcc", has = "g++", has = "clang", has = "clang++")),
+    ignore = "needs gcc, g++, clang and clang++"
+)]
 fn two_c_parsers_link_together_from_cpp_and_report_a_failed_allocation() {
     let folder = Folder::with(&[("main.cpp", include_bytes!("../drivers/linking.cpp"))]);
     for name in ["json", "csv"] {
         bundled(name).generate(&Options::new().target("c").output(folder.path(&format!("{name}.c")))).unwrap();
     }
-    for (cc, cxx) in
-        [("gcc", "g++"), ("clang", "clang++")].into_iter().filter(|(cc, cxx)| has_tool(cc) && has_tool(cxx))
-    {
+    for (cc, cxx) in [("gcc", "g++"), ("clang", "clang++")] {
         let warnings = lab::WARNINGS.join(" ");
         succeed(&mut folder.shell(&format!("{cc} -std=c11 -O2 {warnings} -Drealloc=test_realloc -c csv.c && {cxx} {warnings} -x c++ -c json.c && {cxx} {warnings} main.cpp json.o csv.o")));
         assert_eq!(succeed(&mut folder.shell("./a.out")), "stopped at 2 after 2 events; out of memory\n");
@@ -237,18 +241,16 @@ fn two_c_parsers_link_together_from_cpp_and_report_a_failed_allocation() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "ruff", has = "mypy")), ignore = "needs ruff and mypy")]
 fn generated_python_is_clean_under_ruff_and_mypy() {
     let folder = Folder::with(&[]);
     for (index, name) in BUNDLED.into_iter().enumerate() {
         let options = Options::new().target("python").main(index % 2 == 0).no_stream(index == 2).trace(index == 1);
         bundled(name).generate(&options.output(folder.path(&format!("{name}_parser.py")))).unwrap();
     }
-    if has_tool("ruff") && has_tool("mypy") {
-        succeed(
-            &mut folder
-                .shell("ruff check --isolated --target-version py39 --output-format concise . && mypy --strict ."),
-        );
-    }
+    succeed(
+        &mut folder.shell("ruff check --isolated --target-version py39 --output-format concise . && mypy --strict ."),
+    );
 }
 
 #[test]
