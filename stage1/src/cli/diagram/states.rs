@@ -1,0 +1,98 @@
+//! A function's states as a graph.
+//!
+//! The first node is the function itself, then come its states, and then each way out that it uses. Every row is an
+//! edge. A continued row's label follows that of the row above, as in `c['}'], if[depth == 0]`, and that row keeps an
+//! edge of its own for when none of its continuations is taken.
+
+use std::collections::HashMap;
+
+use descent_compiler::ast::{Function, Row, Test, Transition};
+use descent_compiler::source::Sources;
+
+use super::{Edge, Node};
+
+struct Graph<'g> {
+    sources: &'g Sources,
+    nodes: Vec<Node>,
+    /// Each node but the function's own, by its title.
+    ids: HashMap<&'g str, usize>,
+}
+
+pub fn nodes(function: &Function, sources: &Sources) -> Vec<Node> {
+    let mut graph = Graph { sources, nodes: Vec::new(), ids: HashMap::new() };
+    let entry = graph.add_node(&format!("/{}", function.name.text), true);
+    for state in &function.states {
+        let id = graph.add_node(&state.name.text, false);
+        graph.ids.insert(&state.name.text, id);
+    }
+
+    let (shared_eof, guards): (Vec<_>, Vec<_>) = function.rows.iter().partition(|row| row.test == Test::Eof);
+    let start = function.states.first().map_or("return", |state| &state.name.text);
+    for row in guards {
+        graph.add_row(entry, row, "", start);
+    }
+    graph.add_edge(entry, String::new(), start);
+
+    for (id, state) in (entry + 1..).zip(&function.states) {
+        let mut rows: Vec<&Row> = state.rows.iter().collect();
+        if !rows.iter().any(|row| row.test == Test::Eof) {
+            rows.extend(&shared_eof);
+        }
+        for row in rows {
+            graph.add_row(id, row, "", &state.name.text);
+        }
+    }
+    graph.nodes
+}
+
+impl<'g> Graph<'g> {
+    fn add_node(&mut self, title: &str, stands_out: bool) -> usize {
+        self.nodes.push(Node { title: title.to_owned(), stands_out, edges: Vec::new() });
+        self.nodes.len() - 1
+    }
+
+    fn add_edge(&mut self, from: usize, label: String, target: &'g str) {
+        let to = match self.ids.get(target) {
+            Some(&id) => id,
+            None => self.add_node(target, true),
+        };
+        self.ids.insert(target, to);
+        self.nodes[from].edges.push(Edge { label, to });
+    }
+
+    /// `outer` is the label so far of the rows that it continues, and `stay` is where it leads with no transition.
+    fn add_row(&mut self, from: usize, row: &'g Row, outer: &str, stay: &'g str) {
+        let test = if row.test == Test::Always { "otherwise" } else { self.sources.slice(row.span) };
+        let mut label = format!("{outer}{}", visible(test));
+        if let Some(name) = &row.label {
+            label += &format!(" .{}", visible(name));
+        }
+        for inner in &row.continuations {
+            self.add_row(from, inner, &format!("{label}, "), stay);
+        }
+        if row.continuations.iter().any(|inner| inner.test == Test::Always) {
+            return;
+        }
+        let target = match &row.transition {
+            None | Some(Transition::Stay) => stay,
+            Some(Transition::Goto(state)) => &state.text,
+            Some(Transition::Return(_)) => "return",
+            Some(Transition::Fail) => "fail",
+            Some(Transition::Stop) => "stop",
+        };
+        self.add_edge(from, label, target);
+    }
+}
+
+/// Escapes the characters that cannot be drawn, or that XML forbids.
+fn visible(text: &str) -> String {
+    let mut shown = String::new();
+    for character in text.chars() {
+        if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
