@@ -4,11 +4,12 @@ mod columns;
 
 use std::path::Path;
 
-use descent_gen::internals::{load, replace_files};
+use descent_gen::internals::{decode, replace_files};
 use descent_gen::{Error, Grammar};
 
 use crate::args::Fmt;
 use crate::console::{self, Failure, Outcome};
+use columns::Indentation;
 
 pub fn run(args: &Fmt) -> Outcome {
     console::for_each_file(&args.grammars, |path| format_file(path, args.check))
@@ -21,39 +22,38 @@ fn format_file(path: &Path, check: bool) -> Outcome {
     let is_part =
         loaded.grammar.parsers.is_empty() && loaded.grammar.entry_points.is_empty() && !loaded.report.has_errors();
     let before = if is_part { None } else { Some(console::compile(loaded)?) };
-    let means_the_same = |text: &String| {
-        before.as_ref().is_none_or(|before| {
-            let after = load(path, Some(text.as_bytes())).ok().and_then(|loaded| Grammar::compile(loaded).ok());
-            after.is_some_and(|after| after.compiled().program == before.compiled().program)
-        })
-    };
-    // The rows of a template take on the indentation of its use, so in rare cases that cannot be changed.
-    let Some(new) = [true, false].into_iter().map(|reindent| columns::align(&old, reindent)).find(means_the_same)
-    else {
+    let Some(new) = align_keeping_meaning(path, &old, before.as_ref()) else {
         return Err(Failure::Usage(format!("{}: formatting would change what the grammar means", path.display())));
     };
     let bytes = std::fs::read(path).map_err(Error::io(path))?;
     let formatted = encode_like(&bytes, &new);
-    match (formatted == bytes, check) {
-        (true, _) => Ok(()),
-        (false, false) => Ok(replace_files(&[(path.to_owned(), formatted)])?),
-        (false, true) => {
-            let name = path.to_string_lossy();
-            console::report(
-                &format!(
-                    "{name} is not formatted\n{}",
-                    console::unified_diff((&name, &old.replace("\r\n", "\n")), ("formatted", &new))
-                ),
-                false,
-            )
+    if formatted == bytes {
+        return Ok(());
+    }
+    if check {
+        let name = path.to_string_lossy();
+        let diff = console::unified_diff((&name, &old.replace("\r\n", "\n")), ("formatted", &new));
+        return console::report(&format!("{name} is not formatted\n{diff}"), false);
+    }
+    Ok(replace_files(&[(path.to_owned(), formatted)])?)
+}
+
+/// The aligned text, if it compiles to the same program as `before`. For a part of a grammar there is none to compare.
+fn align_keeping_meaning(path: &Path, text: &str, before: Option<&Grammar>) -> Option<String> {
+    // The rows of a template take on the indentation of its use, so in rare cases that cannot be changed.
+    for indentation in [Indentation::Tidied, Indentation::Kept] {
+        let aligned = columns::align(text, indentation);
+        let Some(before) = before else { return Some(aligned) };
+        if Grammar::parse(path, &aligned).is_ok_and(|after| after.compiled().program == before.compiled().program) {
+            return Some(aligned);
         }
     }
+    None
 }
 
 /// Text with line feeds, in the encoding and with the line ends of the file that it replaces.
 pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
-    let is_crlf = descent_gen::internals::decode(old)
-        .is_ok_and(|old| old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')));
+    let is_crlf = decode(old).is_ok_and(|old| old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')));
     let text = if is_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
     match old {
