@@ -23,7 +23,11 @@ pub fn build(grammar: impl AsRef<Path>) {
 /// ```
 pub fn build_with(grammar: impl AsRef<Path>, options: &Options) {
     if let Err(error) = try_build(grammar.as_ref(), options) {
-        eprintln!("{}{error}", if matches!(error, Error::Grammar(_)) { "" } else { "error: " });
+        match error {
+            // Diagnostics bring their own headings.
+            Error::Grammar(_) => eprintln!("{error}"),
+            _ => eprintln!("error: {error}"),
+        }
         std::process::exit(1);
     }
 }
@@ -40,6 +44,8 @@ fn try_build(path: &Path, options: &Options) -> Result<(), Error> {
     let name =
         options.output.clone().unwrap_or_else(|| Path::new(path.file_name().unwrap_or_default()).with_extension("rs"));
     grammar.generate(&options.clone().output(folder.join(name)))?;
-    grammar.warnings().lines().for_each(|line| println!("cargo:warning={line}"));
+    for line in grammar.warnings().lines() {
+        println!("cargo:warning={line}");
+    }
     Ok(())
 }

@@ -44,7 +44,10 @@ impl Grammar {
     #[doc(hidden)]
     pub fn compile(loaded: Loaded) -> Result<Grammar, Box<Report>> {
         let Loaded { grammar, mut report, paths, is_incomplete } = loaded;
-        match if is_incomplete { None } else { descent_compiler::compile(&grammar, &mut report) } {
+        if is_incomplete {
+            return Err(Box::new(report));
+        }
+        match descent_compiler::compile(&grammar, &mut report) {
             Some(compiled) => Ok(Grammar { compiled, report, paths }),
             None => Err(Box::new(report)),
         }

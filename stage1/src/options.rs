@@ -31,8 +31,15 @@ impl Default for Options {
 impl Options {
     /// Optimised Rust, with a streaming parser.
     pub fn new() -> Options {
-        let (passes, flags) = (PASSES.to_vec(), render::Options::default());
-        Options { target: "rust".into(), output: None, check: false, trace: false, deny_warnings: false, passes, flags }
+        Options {
+            target: "rust".into(),
+            output: None,
+            check: false,
+            trace: false,
+            deny_warnings: false,
+            passes: PASSES.to_vec(),
+            flags: render::Options::default(),
+        }
     }
 
     /// The name of a built-in target, or a folder of templates.
@@ -96,7 +103,8 @@ impl Options {
 
     /// The folder of templates, unless the target is built in.
     pub(crate) fn target_folder(&self) -> Option<&Path> {
-        (!Target::built_in_names().any(|name| self.target.as_os_str() == name)).then_some(&self.target)
+        let is_built_in = Target::built_in_names().any(|name| self.target.as_os_str() == name);
+        if is_built_in { None } else { Some(&self.target) }
     }
 
     pub(crate) fn load_target(&self) -> Result<Target, Error> {

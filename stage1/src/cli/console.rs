@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use descent_compiler::diagnostic::{Report, Severity, nearest};
+use descent_compiler::interpret;
 use descent_compiler::ir::Program;
 use descent_gen::internals::Loaded;
 use descent_gen::{Error, Grammar};
@@ -24,8 +25,13 @@ impl From<Error> for Failure {
         match error {
             Error::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
             Error::Io { .. } | Error::UnknownTarget(_) => Failure::Usage(error.to_string()),
+            // Diagnostics bring their own headings.
+            Error::Grammar(_) => {
+                note(&format!("{error}\n"));
+                Failure::Found
+            }
             _ => {
-                note(&format!("{}{error}\n", if matches!(error, Error::Grammar(_)) { "" } else { "error: " }));
+                note(&format!("error: {error}\n"));
                 Failure::Found
             }
         }
@@ -66,7 +72,8 @@ pub fn unified_diff(old: (&str, &str), new: (&str, &str)) -> String {
 /// Prints what a command has found. The finding decides the exit code, even if nobody reads it to its end.
 pub fn report(text: &str, passed: bool) -> Outcome {
     let printed = print(text);
-    pass_if(passed).and(printed)
+    pass_if(passed)?;
+    printed
 }
 
 /// Runs a command on each file. One that fails does not keep the others from being done.
@@ -84,9 +91,12 @@ pub fn for_each_file(paths: &[std::path::PathBuf], command: impl Fn(&Path) -> Ou
 
 /// The events of an input, a line each, and a last line if the parse ends early.
 pub fn event_lines(program: &Program, entry: usize, input: &[u8]) -> Vec<String> {
-    let (events, read) = descent_compiler::interpret::parse(program, entry, input);
-    let unread = (read < input.len()).then(|| format!("unread @ {read}..{}", input.len()));
-    events.iter().map(|event| event.format_line(program)).chain(unread).collect()
+    let (events, read) = interpret::parse(program, entry, input);
+    let mut lines: Vec<String> = events.iter().map(|event| event.format_line(program)).collect();
+    if read < input.len() {
+        lines.push(format!("unread @ {read}..{}", input.len()));
+    }
+    lines
 }
 
 pub fn join_lines(lines: &[impl AsRef<str>]) -> String {
@@ -99,9 +109,11 @@ pub fn read(path: &Path) -> Outcome<Loaded> {
 
 /// Prints a report's errors, and its warnings too if they are wanted.
 pub fn show(report: &Report, with_warnings: bool) {
-    let shown =
-        report.diagnostics().into_iter().filter(|found| with_warnings || found.code.severity() == Severity::Error);
-    shown.for_each(|diagnostic| note(&(report.message(diagnostic).render(use_colour()) + "\n")));
+    for diagnostic in report.diagnostics() {
+        if with_warnings || diagnostic.code.severity() == Severity::Error {
+            note(&(report.message(diagnostic).render(use_colour()) + "\n"));
+        }
+    }
 }
 
 pub fn compile(loaded: Loaded) -> Outcome<Grammar> {
@@ -129,7 +141,14 @@ pub fn find_name<'n>(what: &str, wanted: &str, names: impl Iterator<Item = &'n s
 }
 
 pub fn find_entry(program: &Program, wanted: Option<&str>) -> Result<usize, String> {
-    wanted.map_or(Ok(0), |wanted| {
-        find_name("entry point", wanted, program.entries.iter().map(|entry| entry.name.as_str()))
-    })
+    match wanted {
+        Some(name) => find_name("entry point", name, program.entries.iter().map(|entry| entry.name.as_str())),
+        None => Ok(0),
+    }
+}
+
+/// Such as `the input "a" from /number`. The default entry point goes without saying.
+pub fn describe_input(program: &Program, entry: usize, input: &[u8]) -> String {
+    let from = if entry == 0 { String::new() } else { format!(" from /{}", program.entries[entry].name) };
+    format!("the input {}{from}", interpret::quote_content(input))
 }

@@ -1,71 +1,92 @@
 //! `descent diff`
+//!
+//! Two grammars are compared in what they declare, in the code that they generate, and in the events that they give.
+//!
+//! With no input to try, each grammar in turn guides a search, shortest inputs first, and both parse whatever it
+//! suggests. Both must guide, since a grammar only suggests the bytes that it tells apart: if `c['=']` becomes
+//! `c['=:']`, only the new one thinks of `a:`. A difference that is shown is real, but the search may miss one.
 
 use std::collections::BTreeSet;
 
 use descent_compiler::explore::{Effort, Probe, explore};
-use descent_compiler::interpret::{Event, Input, Observer, quote_content};
+use descent_compiler::interpret::{Event, Input, Observer};
 use descent_compiler::ir::{Op, Program, Role};
 use descent_gen::{Error, Options};
 
 use crate::args::Diff;
 use crate::console::{self, Outcome};
 
-pub fn run(args: &Diff) -> Outcome {
-    let grammars = [console::load(&args.old)?, console::load(&args.new)?];
-    let programs = grammars.each_ref().map(|grammar| &grammar.compiled().program);
-    let (old_name, new_name) = (args.old.to_string_lossy(), args.new.to_string_lossy());
-    let diff = |[old, new]: [String; 2]| console::unified_diff((&old_name, &old), (&new_name, &new));
-    let events_diff = |entries: [usize; 2], input: &[u8]| {
-        diff([0, 1].map(|side| console::join_lines(&console::event_lines(programs[side], entries[side], input))))
-    };
+/// The old grammar's, then the new one's.
+type Pair<T> = [T; 2];
 
-    let [old, new] = programs.map(declarations);
-    let changes = old
-        .difference(&new)
-        .map(|gone| format!("- {gone}\n"))
-        .chain(new.difference(&old).map(|added| format!("+ {added}\n")));
-    let mut sections = vec![("declared events".to_owned(), changes.collect::<String>())];
+const DEFAULT_ENTRIES: Pair<usize> = [0, 0];
+
+pub fn run(args: &Diff) -> Outcome {
+    let (old, new) = (console::load(&args.old)?, console::load(&args.new)?);
+    let programs = [&old.compiled().program, &new.compiled().program];
+    let (old_name, new_name) = (args.old.to_string_lossy(), args.new.to_string_lossy());
+    let diff = |[old, new]: Pair<String>| console::unified_diff((&old_name, &old), (&new_name, &new));
+
+    // Each has a title, and a text that is empty if there is no difference.
+    let mut sections = vec![("declared events".to_owned(), changed_declarations(programs))];
     // The code that resumes a stream says everything a second time.
     let options = Options::new().no_stream(true);
-    sections.push((
-        "generated code".to_owned(),
-        diff([grammars[0].generate(&options)?.code, grammars[1].generate(&options)?.code]),
-    ));
+    let code = [old.generate(&options)?.code, new.generate(&options)?.code];
+    sections.push(("generated code".to_owned(), diff(code)));
     for path in &args.inputs {
-        sections.push((
-            format!("events on {}", path.display()),
-            events_diff([0, 0], &std::fs::read(path).map_err(Error::io(path))?),
-        ));
+        let input = std::fs::read(path).map_err(Error::io(path))?;
+        sections.push((format!("events on {}", path.display()), diff(events(programs, DEFAULT_ENTRIES, &input))));
     }
     if args.inputs.is_empty() {
         sections.push(match shortest_difference(programs) {
-            Some((entries, input)) => {
-                let from = if entries[0] == 0 {
-                    String::new()
-                } else {
-                    format!(" from /{}", programs[0].entries[entries[0]].name)
-                };
-                (format!("events on the input {}{from}", quote_content(&input)), events_diff(entries, &input))
+            Some(Difference { entries, input }) => {
+                let title = format!("events on {}", console::describe_input(programs[0], entries[0], &input));
+                (title, diff(events(programs, entries, &input)))
             }
             None => ("events on the short inputs that were tried".to_owned(), String::new()),
         });
     }
-    let section = |(title, text): &(String, String)| {
-        format!("== {title} ==\n{}\n", if text.is_empty() { "no difference\n" } else { text })
-    };
-    console::report(&sections.iter().map(section).collect::<String>(), sections.iter().all(|(_, text)| text.is_empty()))
+
+    let mut report = String::new();
+    for (title, text) in &sections {
+        let text = if text.is_empty() { "no difference\n" } else { text };
+        report += &format!("== {title} ==\n{text}\n");
+    }
+    console::report(&report, sections.iter().all(|(_, text)| text.is_empty()))
+}
+
+fn events(programs: Pair<&Program>, entries: Pair<usize>, input: &[u8]) -> Pair<String> {
+    [0, 1].map(|side| console::join_lines(&console::event_lines(programs[side], entries[side], input)))
+}
+
+fn changed_declarations(programs: Pair<&Program>) -> String {
+    let [old, new] = programs.map(declarations);
+    let mut changes = String::new();
+    for gone in old.difference(&new) {
+        changes += &format!("- {gone}\n");
+    }
+    for added in new.difference(&old) {
+        changes += &format!("+ {added}\n");
+    }
+    changes
 }
 
 /// What a program that uses the parser can name.
 fn declarations(program: &Program) -> BTreeSet<String> {
-    let events = program
-        .events
-        .iter()
-        .map(|event| format!("event {}{}", event.name, if event.role == Role::Content { " with content" } else { "" }));
-    let errors = program.ops().filter_map(|op| {
-        if let Op::Error { code, .. } = op { Some(format!("error {}", program.errors[*code].name)) } else { None }
-    });
-    events.chain(errors).chain(program.entries.iter().map(|entry| format!("entry point /{}", entry.name))).collect()
+    let mut declared = BTreeSet::new();
+    for event in &program.events {
+        let content = if event.role == Role::Content { " with content" } else { "" };
+        declared.insert(format!("event {}{content}", event.name));
+    }
+    for op in program.ops() {
+        if let Op::Error { code, .. } = op {
+            declared.insert(format!("error {}", program.errors[*code].name));
+        }
+    }
+    for entry in &program.entries {
+        declared.insert(format!("entry point /{}", entry.name));
+    }
+    declared
 }
 
 #[derive(Clone)]
@@ -77,26 +98,42 @@ impl Observer for Unwatched {
 
 impl Probe for Unwatched {}
 
-/// Each grammar suggests the inputs that it tells apart, for the default entry points and those of the same name.
-fn shortest_difference(programs: [&Program; 2]) -> Option<([usize; 2], Vec<u8>)> {
+struct Difference {
+    entries: Pair<usize>,
+    input: Vec<u8>,
+}
+
+/// The default entry points, and then those of the same name.
+fn matching_entries([old, new]: Pair<&Program>) -> Vec<Pair<usize>> {
+    let mut pairs = vec![DEFAULT_ENTRIES];
+    for (old_index, entry) in old.entries.iter().enumerate().skip(1) {
+        if let Some(new_index) = new.entries.iter().position(|namesake| namesake.name == entry.name) {
+            pairs.push([old_index, new_index]);
+        }
+    }
+    pairs
+}
+
+fn shortest_difference(programs: Pair<&Program>) -> Option<Difference> {
     if programs[0] == programs[1] {
         return None;
     }
-    let namesake = |old: usize| {
-        Some([old, programs[1].entries.iter().position(|entry| entry.name == programs[0].entries[old].name)?])
-    };
-    let mut best: Option<([usize; 2], Vec<u8>)> = None;
-    for entries in std::iter::once([0, 0]).chain((1..programs[0].entries.len()).filter_map(namesake)) {
-        for guide in [0, 1] {
-            explore(programs[guide], entries[guide], Unwatched, Effort::level(5, programs[guide]), |input, _| {
-                if best.as_ref().is_some_and(|(_, known)| known.len() <= input.len()) {
+    let mut shortest: Option<Difference> = None;
+    for entries in matching_entries(programs) {
+        for (guide, entry) in programs.into_iter().zip(entries) {
+            // The closure says whether the search can stop.
+            explore(guide, entry, Unwatched, Effort::level(5, guide), |input, _| {
+                if shortest.as_ref().is_some_and(|known| known.input.len() <= input.len()) {
                     return true;
                 }
-                let [old, new] = [0, 1].map(|side| console::event_lines(programs[side], entries[side], input));
-                best = best.take().filter(|_| old == new).or((old != new).then(|| (entries, input.to_vec())));
-                old != new
+                let [old, new] = events(programs, entries, input);
+                if old == new {
+                    return false;
+                }
+                shortest = Some(Difference { entries, input: input.to_vec() });
+                true
             });
         }
     }
-    best
+    shortest
 }

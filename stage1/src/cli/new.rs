@@ -11,8 +11,8 @@ const GRAMMAR: &str = include_str!("starter.desc");
 const CASES: &str = include_str!("starter.test");
 
 pub fn run(path: &Path) -> Outcome {
-    let stem =
-        if path.extension().is_some_and(|extension| extension == "desc") { path.file_stem() } else { path.file_name() };
+    let has_extension = path.extension().is_some_and(|extension| extension == "desc");
+    let stem = if has_extension { path.file_stem() } else { path.file_name() };
     let stem = stem.unwrap_or_default().to_string_lossy();
     let name = stem.replace('-', "_");
     if !name.starts_with(|first: char| first.is_ascii_alphabetic())
@@ -29,7 +29,9 @@ pub fn run(path: &Path) -> Outcome {
     if let Some((existing, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
         return Err(Failure::Usage(format!("{} already exists", existing.display())));
     }
-    path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(Error::io(path))?;
+    if let Some(folder) = path.parent() {
+        std::fs::create_dir_all(folder).map_err(Error::io(path))?;
+    }
     replace_files(&files)?;
     let [grammar, cases] = files.map(|(path, _)| path.display().to_string());
     console::print(&format!("wrote {grammar} and {cases}; now try `descent test {grammar}`\n"))

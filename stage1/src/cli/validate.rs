@@ -10,18 +10,24 @@ use crate::console::{self, Outcome};
 
 pub fn run(args: &Validate) -> Outcome {
     let result = Grammar::compile(console::read(&args.grammar)?);
-    let report = result.as_ref().map_or_else(|report| &**report, Grammar::report);
-    let mut printed = Ok(());
+    let report = match &result {
+        Ok(grammar) => grammar.report(),
+        Err(report) => report,
+    };
+    let mut json_lines = String::new();
     match args.format {
         TextOrJson::Text => console::show(report, true),
         TextOrJson::Json => {
-            printed = report
-                .diagnostics()
-                .iter()
-                .try_for_each(|found| console::print(&format!("{}\n", to_json(report, found))));
+            for diagnostic in report.diagnostics() {
+                json_lines += &format!("{}\n", to_json(report, diagnostic));
+            }
         }
     }
-    console::pass_if(result.is_ok()).and_then(|()| refuse_warnings(report, args.deny)).and(printed)
+    // What was found decides the exit code, even if it could not be printed.
+    let printed = console::print(&json_lines);
+    console::pass_if(result.is_ok())?;
+    refuse_warnings(report, args.deny)?;
+    printed
 }
 
 pub fn refuse_warnings(report: &Report, deny: Option<Deny>) -> Outcome {

@@ -19,6 +19,7 @@ struct Printer<'a> {
     program: &'a Program,
     format: EventFormat,
     out: BufWriter<StdoutLock<'static>>,
+    /// An observer cannot fail, so this waits for the next flush.
     write_error: Option<io::Error>,
     for_tree: Vec<Event>,
     explainer: Explainer<'a>,
@@ -32,7 +33,10 @@ impl Printer<'_> {
     }
 
     fn flush(&mut self) -> Outcome {
-        self.write_error.take().map_or_else(|| self.out.flush(), Err).map_err(console::output_failure)?;
+        if let Some(error) = self.write_error.take() {
+            return Err(console::output_failure(error));
+        }
+        self.out.flush().map_err(console::output_failure)?;
         self.explainer.flush();
         Ok(())
     }
@@ -56,8 +60,10 @@ impl Observer for Printer<'_> {
 pub fn run(args: &Run) -> Outcome {
     let grammar = console::load(&args.grammar)?;
     let traced = args.trace.then(|| grammar.traced());
-    let (program, map) =
-        traced.as_ref().map_or((&grammar.compiled().program, &grammar.compiled().map), |(program, map)| (program, map));
+    let (program, map) = match &traced {
+        Some((program, map)) => (program, map),
+        None => (&grammar.compiled().program, &grammar.compiled().map),
+    };
     let entry = console::find_entry(program, args.entry.as_deref()).map_err(Failure::Usage)?;
     let path = args.input.as_deref().filter(|path| *path != Path::new("-"));
     let name = path.unwrap_or(Path::new("<stdin>"));
@@ -70,7 +76,8 @@ pub fn run(args: &Run) -> Outcome {
     let out = BufWriter::new(io::stdout().lock());
     let mut printer = Printer { program, format: args.format, out, write_error: None, for_tree: Vec::new(), explainer };
 
-    let (mut stream, mut buffer) = (Stream::new(program, entry, max_buffer), vec![0; 1 << 16]);
+    let mut stream = Stream::new(program, entry, max_buffer);
+    let mut buffer = vec![0; 1 << 16];
     // Once the parse is done, reading goes on only to learn whether anything is left.
     while !stream.machine.is_done() || stream.machine.pos() == stream.machine.input.end() {
         let length = match source.read(&mut buffer) {
@@ -82,13 +89,16 @@ pub fn run(args: &Run) -> Outcome {
             let advice = "a grammar reads bytes, so text has to be saved as UTF-8";
             console::note(&format!("warning: {} starts with a UTF-16 byte-order mark; {advice}\n", name.display()));
         }
-        buffer[..length]
-            .chunks(args.chunk.map_or(length, usize::from))
-            .for_each(|chunk| stream.feed(chunk, &mut printer));
+        for chunk in buffer[..length].chunks(args.chunk.map_or(length, usize::from)) {
+            stream.feed(chunk, &mut printer);
+        }
         printer.flush()?;
     }
     stream.machine.finish(&[], &mut printer);
-    tree::lines(program, &std::mem::take(&mut printer.for_tree)).for_each(|line| printer.line(&line));
+    let tree_events = std::mem::take(&mut printer.for_tree);
+    for line in tree::lines(program, &tree_events) {
+        printer.line(&line);
+    }
     let is_clean = printer.explainer.end(&mut stream.machine);
     printer.flush()?;
     console::pass_if(is_clean)

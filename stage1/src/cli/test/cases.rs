@@ -18,28 +18,31 @@ pub type Mistake = (usize, String);
 
 pub fn parse(text: &str) -> Result<Vec<Case>, Mistake> {
     let mut cases: Vec<Case> = Vec::new();
-    for (index, line) in
-        text.lines().map(str::trim).enumerate().filter(|(_, line)| !line.is_empty() && !line.starts_with(';'))
-    {
-        let number = index + 1;
+    for (number, line) in (1..).zip(text.lines()) {
+        let line = line.trim();
+        if line.is_empty() || line.starts_with(';') {
+            continue;
+        }
         if let Some(name) = line.strip_prefix("===") {
             let (name, event_lines) = (name.trim().to_owned(), number..number);
             cases.push(Case { name, line: number, entry: None, input: Vec::new(), expected: Vec::new(), event_lines });
             continue;
         }
         let case = cases.last_mut().ok_or((number, "expected a heading such as `=== an empty list`".to_owned()))?;
-        match line.split_once([' ', '\t']).map_or((line, ""), |(word, rest)| (word, rest.trim())) {
-            ("input" | "entry", _) if !case.expected.is_empty() => {
+        let (word, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
+        match word {
+            "input" | "entry" if !case.expected.is_empty() => {
                 return Err((number, "this must come before the case's events".to_owned()));
             }
-            ("input", quoted) => case.input.extend(unquote(quoted).map_err(|cause| (number, cause.to_owned()))?),
-            ("entry", name) => case.entry = Some(name.to_owned()),
-            (word, _) if word == "unread" || word.starts_with(char::is_uppercase) => {
-                case.expected.push(line.to_owned())
-            }
+            "input" => case.input.extend(unquote(rest.trim()).map_err(|cause| (number, cause.to_owned()))?),
+            "entry" => case.entry = Some(rest.trim().to_owned()),
+            _ if word == "unread" || word.starts_with(char::is_uppercase) => case.expected.push(line.to_owned()),
             _ => return Err((number, "expected `input \"…\"`, `entry /function` or an event".to_owned())),
         }
-        case.event_lines = if case.expected.is_empty() { number } else { case.event_lines.start }..number;
+        case.event_lines.end = number;
+        if case.expected.is_empty() {
+            case.event_lines.start = number;
+        }
     }
     Ok(cases)
 }
@@ -47,7 +50,8 @@ pub fn parse(text: &str) -> Result<Vec<Case>, Mistake> {
 /// Reads a string as events show their content.
 fn unquote(quoted: &str) -> Result<Vec<u8>, &'static str> {
     let inside = quoted.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
-    let (mut rest, mut bytes) = (inside.ok_or("expected the input in double quotes")?, Vec::new());
+    let mut rest = inside.ok_or("expected the input in double quotes")?;
+    let mut bytes = Vec::new();
     while let Some((plain, escape)) = rest.split_once('\\') {
         bytes.extend(plain.bytes());
         let length = unescape(escape, &mut bytes).ok_or(r#"the escapes are \n \t \r \0 \\ \" \xHH and \u{H…}"#)?;
@@ -68,8 +72,9 @@ fn unescape(text: &str, bytes: &mut Vec<u8>) -> Option<usize> {
         b'x' => (u8::from_str_radix(text.get(1..3)?, 16).ok()?, 3),
         _ => {
             let (digits, _) = text.strip_prefix("u{")?.split_once('}')?;
-            bytes.extend(char::from_u32(u32::from_str_radix(digits, 16).ok()?)?.to_string().bytes());
-            return Some(digits.len() + 3);
+            let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+            bytes.extend(character.to_string().bytes());
+            return Some("u{}".len() + digits.len());
         }
     };
     bytes.push(byte);

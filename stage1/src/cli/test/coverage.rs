@@ -1,19 +1,28 @@
 //! Which rows the cases take, and inputs that would take the others.
+//!
+//! The source map names the block that runs when a row is taken, so an observer that notes those blocks knows the rows.
+//! It watches the cases first. Then it watches a search, shortest inputs first, for just the rows that are left. A row
+//! of a template counts once, and is covered if any of its copies is taken.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use descent_compiler::explore::{Effort, Probe, explore};
-use descent_compiler::interpret::{Event, Input, Machine, Observer, quote_content};
-use descent_compiler::ir::{BlockId, FunctionId};
+use descent_compiler::interpret::{Event, Input, Machine, Observer};
+use descent_compiler::ir::{BlockId, FunctionId, Program};
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
+
+use crate::console;
 
 /// A row as it is written, however many copies of it templates make.
 type RowId = (u32, u32);
 
+/// The row that is taken when a block runs.
+type RowsAt = HashMap<(FunctionId, BlockId), RowId>;
+
 #[derive(Clone)]
 struct Taken<'a> {
-    rows_at: &'a HashMap<(FunctionId, BlockId), RowId>,
+    rows_at: &'a RowsAt,
     rows: BTreeSet<RowId>,
 }
 
@@ -29,45 +38,50 @@ impl Probe for Taken<'_> {}
 
 /// `inputs` are the cases' entry points and inputs.
 pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
-    let (program, sources) = (&grammar.compiled().program, &grammar.report().sources);
-    let (mut rows_at, mut missing) = (HashMap::new(), BTreeMap::<RowId, Span>::new());
+    let program = &grammar.compiled().program;
+    let sources = &grammar.report().sources;
+    let mut rows_at = RowsAt::new();
+    let mut missing = BTreeMap::<RowId, Span>::new();
     for (function, map) in grammar.compiled().map.functions.iter().enumerate() {
         for row in &map.rows {
             rows_at.insert((function, row.taken), sources.written_at(row.span));
             missing.insert(sources.written_at(row.span), row.span);
         }
     }
-    let (total, mut taken) = (missing.len(), Taken { rows_at: &rows_at, rows: BTreeSet::new() });
-    inputs.iter().for_each(|&(entry, input)| Machine::new(program, entry).finish(input, &mut taken));
-    missing.retain(|row, _| !taken.rows.contains(row));
+    let total = missing.len();
 
-    rows_at.retain(|_, row| missing.contains_key(row));
-    let mut advice = BTreeMap::new();
-    for (entry, declared) in program.entries.iter().enumerate() {
-        let from = if entry == 0 { String::new() } else { format!(" from /{}", declared.name) };
-        explore(
-            program,
-            entry,
-            Taken { rows_at: &rows_at, rows: BTreeSet::new() },
-            Effort::level(12, program),
-            |input, taken| {
-                for &row in &taken.rows {
-                    advice.entry(row).or_insert_with(|| format!("try the input {}{from}", quote_content(input)));
-                }
-                advice.len() == missing.len()
-            },
-        );
+    let mut taken = Taken { rows_at: &rows_at, rows: BTreeSet::new() };
+    for &(entry, input) in inputs {
+        Machine::new(program, entry).finish(input, &mut taken);
     }
-    let line = |(row, &span): (&RowId, &Span)| {
+    missing.retain(|row, _| !taken.rows.contains(row));
+    rows_at.retain(|_, row| missing.contains_key(row));
+    let advice = find_inputs(program, &rows_at, missing.len());
+
+    let mut report = String::new();
+    for (row, &span) in &missing {
+        let (file, line) = (sources.name(span.file), sources.line_number(span));
         let advice = advice.get(row).map_or("no input for it was found", String::as_str);
-        format!(
-            "{}:{}: no case takes `{}`; {advice}\n",
-            sources.name(span.file),
-            sources.line_number(span),
-            sources.slice(span)
-        )
-    };
+        report += &format!("{file}:{line}: no case takes `{}`; {advice}\n", sources.slice(span));
+    }
     let covered = total - missing.len();
-    let percent = (covered * 1000).checked_div(total).unwrap_or(1000) as f64 / 10.0;
-    missing.iter().map(line).collect::<String>() + &format!("the cases take {covered} of {total} rows ({percent}%)\n")
+    // Rounded down, so that only all rows are 100%.
+    let per_mille = (covered * 1000).checked_div(total).unwrap_or(1000);
+    report + &format!("the cases take {covered} of {total} rows ({}%)\n", per_mille as f64 / 10.0)
+}
+
+/// Advice for each of the `wanted` rows that the search reaches.
+fn find_inputs(program: &Program, rows_at: &RowsAt, wanted: usize) -> BTreeMap<RowId, String> {
+    let mut advice = BTreeMap::new();
+    for entry in 0..program.entries.len() {
+        let probe = Taken { rows_at, rows: BTreeSet::new() };
+        // The closure says whether the search can stop.
+        explore(program, entry, probe, Effort::level(12, program), |input, taken| {
+            for &row in &taken.rows {
+                advice.entry(row).or_insert_with(|| format!("try {}", console::describe_input(program, entry, input)));
+            }
+            advice.len() == wanted
+        });
+    }
+    advice
 }

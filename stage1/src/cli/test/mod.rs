@@ -18,7 +18,8 @@ pub fn run(args: &Test) -> Outcome {
 }
 
 fn test(grammar_path: &Path, args: &Test) -> Outcome {
-    let (grammar, path) = (console::load(grammar_path)?, grammar_path.with_extension("test"));
+    let grammar = console::load(grammar_path)?;
+    let path = grammar_path.with_extension("test");
     let program = &grammar.compiled().program;
     let bytes = std::fs::read(&path).map_err(Error::io(&path))?;
     let refuse = |(line, cause): cases::Mistake| {
@@ -26,27 +27,23 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
         Failure::Found
     };
     let text = decode(&bytes).map_err(|error| {
-        refuse((1 + error.text[..error.at].matches('\n').count(), format!("the file {}", error.cause)))
+        let line = 1 + error.text[..error.at].matches('\n').count();
+        refuse((line, format!("the file {}", error.cause)))
     })?;
     let cases = cases::parse(&text).map_err(refuse)?;
 
-    let (mut report, mut inputs, mut failed) = (String::new(), Vec::new(), Vec::new());
+    let mut report = String::new();
+    let mut inputs = Vec::new();
+    let mut failed = Vec::new();
     for case in &cases {
         let entry = console::find_entry(program, case.entry.as_deref()).map_err(|cause| refuse((case.line, cause)))?;
         inputs.push((entry, &case.input[..]));
         let actual = case.as_written(&console::event_lines(program, entry, &case.input));
         if actual != case.expected {
-            report += &format!(
-                "{}:{}: {} {}\n",
-                path.display(),
-                case.line,
-                if args.bless { "blessed" } else { "FAILED" },
-                case.name
-            );
-            report += &console::unified_diff(
-                ("expected", &console::join_lines(&case.expected)),
-                ("actual", &console::join_lines(&actual)),
-            );
+            let verdict = if args.bless { "blessed" } else { "FAILED" };
+            report += &format!("{}:{}: {verdict} {}\n", path.display(), case.line, case.name);
+            let (expected_text, actual_text) = (console::join_lines(&case.expected), console::join_lines(&actual));
+            report += &console::unified_diff(("expected", &expected_text), ("actual", &actual_text));
             failed.push((case, actual));
         }
     }
@@ -64,6 +61,7 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
 /// The file with these cases' events replaced. Comments among the old events stay, above the new ones.
 fn blessed(text: &str, changed: &[(&Case, Vec<String>)]) -> String {
     let mut lines: Vec<_> = text.lines().collect();
+    // From the last, so that the line numbers of the others stay right.
     for (case, events) in changed.iter().rev() {
         let comments: Vec<_> =
             lines[case.event_lines.clone()].iter().copied().filter(|line| line.trim_start().starts_with(';')).collect();
