@@ -1,4 +1,6 @@
 //! Each generated parser beside its peers. Every event or token goes to `black_box` by reference.
+//!
+//! A peer's iterator is drained with `for_each`, which it may implement faster than it does a `for` loop.
 
 use std::hint::black_box;
 
@@ -153,7 +155,11 @@ fn check_json(input: &Input) {
 fn check_csv(input: &Input) {
     let mut fields =
         our_csv::Parser::new(input.text.as_bytes()).events().filter_map(|event| event.content().map(<[u8]>::to_vec));
-    csv_records(input, |record| record.iter().for_each(|field| assert_eq!(fields.next().as_deref(), Some(field))));
+    csv_records(input, |record| {
+        for field in record {
+            assert_eq!(fields.next().as_deref(), Some(field));
+        }
+    });
     assert_eq!(fields.next(), None);
 }
 
@@ -172,7 +178,9 @@ fn check_c(input: &Input) {
         .map(|event| event.span())
         .collect();
     let mut text = text.into_bytes();
-    stray.into_iter().for_each(|span| text[span].fill(b' '));
+    for span in stray {
+        text[span].fill(b' ');
+    }
     let theirs = Token::lexer(&text).spanned().map(|(token, span)| (format!("{:?}", token.unwrap()), span));
     assert!(c::Parser::new(&text).events().map(|event| (event.name().to_owned(), event.span())).eq(theirs));
 }
@@ -181,7 +189,9 @@ impl Contest {
     /// Each file that is there: its short name, and its text.
     pub fn inputs(&self) -> impl Iterator<Item = (&'static str, Input)> {
         self.files.iter().filter_map(|path| {
-            Some((path.rsplit('/').next()?, Input { text: String::from_utf8(crate::inputs::load(path)?).ok()? }))
+            let name = path.rsplit('/').next()?;
+            let text = String::from_utf8(crate::inputs::load(path)?).ok()?;
+            Some((name, Input { text }))
         })
     }
 

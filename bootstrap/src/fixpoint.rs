@@ -1,4 +1,8 @@
 //! stage0 generates a reader, that reader generates itself, and both must be the one that is committed.
+//!
+//! Reader A comes from the hand-written stage0, so it owes nothing to the committed reader, which may be stale or
+//! missing. Reader B comes from a copy of stage1 that is built with A. Both go through the same compiler, so they are
+//! equal only if stage0 and the generated reader take `desc.desc` to mean the same.
 
 use std::fs;
 use std::path::Path;
@@ -30,17 +34,20 @@ pub fn run(shell: &Shell, bless: bool) -> Result<()> {
     println!("2. stage1, built with A, reads it and renders reader B");
     let b = render_with_stage1(shell, &a)?;
     println!("3. A, B and {READER} are compared");
-    if print_diff(("reader A", &a), ("reader B", &b)) {
+    if a != b {
+        print_diff(("reader A", &a), ("reader B", &b));
         bail!("stage0 and stage1 read {GRAMMAR} differently");
     }
     let committed = String::from_utf8_lossy(&shell.read_binary_file(READER).unwrap_or_default()).into_owned();
-    if bless && committed != a {
+    if committed != a {
+        if !bless {
+            print_diff((READER, &committed), ("reader A", &a));
+            bail!("the committed reader is stale; run `cargo run -p bootstrap -- --bless`");
+        }
         let new = scratch(shell).join("blessed.rs");
         shell.write_file(&new, &a)?;
         fs::rename(new, shell.current_dir().join(READER)).context(READER)?;
         println!("wrote {READER}");
-    } else if print_diff((READER, &committed), ("reader A", &a)) {
-        bail!("the committed reader is stale; run `cargo run -p bootstrap -- --bless`");
     }
     println!("the fixpoint holds");
     Ok(())
@@ -69,12 +76,7 @@ fn render_with_stage1(shell: &Shell, reader: &str) -> Result<String> {
     shell.write_file(copy.join(READER), reader)?;
     shell.write_file(copy.join("stage1/examples/regenerate.rs"), DRIVER)?;
     shell.copy_file("Cargo.lock", &copy)?;
-    let line_for_copy = |line: &str| match line.starts_with("members") {
-        true => r#"members = ["stage1"]"#.to_owned(),
-        false => line.replace(r#"path = "compiler""#, r#"path = "../../../compiler""#),
-    };
-    let manifest: Vec<_> = shell.read_file("Cargo.toml")?.lines().map(line_for_copy).collect();
-    shell.write_file(copy.join("Cargo.toml"), manifest.join("\n"))?;
+    shell.write_file(copy.join("Cargo.toml"), manifest_for_copy(&shell.read_file("Cargo.toml")?))?;
 
     let build = shell.var_os("CARGO_TARGET_DIR").map_or(root.join("target"), |folder| root.join(folder));
     let (cargo, manifest) = (cargo(), copy.join("Cargo.toml"));
@@ -93,11 +95,29 @@ fn render_with_stage1(shell: &Shell, reader: &str) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
+/// The workspace's manifest with stage1 as its only member, and the way back to the real compiler.
+fn manifest_for_copy(manifest: &str) -> String {
+    let mut lines = Vec::new();
+    for line in manifest.lines() {
+        if line.starts_with("members") {
+            lines.push(r#"members = ["stage1"]"#.to_owned());
+        } else {
+            lines.push(line.replace(r#"path = "compiler""#, r#"path = "../../../compiler""#));
+        }
+    }
+    lines.join("\n")
+}
+
 fn copy_folder(from: &Path, to: &Path) -> std::io::Result<()> {
     fs::create_dir_all(to)?;
     for entry in fs::read_dir(from)? {
-        let (path, to) = entry.map(|entry| (entry.path(), to.join(entry.file_name())))?;
-        if path.is_dir() { copy_folder(&path, &to)? } else { fs::write(to, fs::read(path)?)? }
+        let entry = entry?;
+        let (original, copy) = (entry.path(), to.join(entry.file_name()));
+        if original.is_dir() {
+            copy_folder(&original, &copy)?;
+        } else {
+            fs::write(copy, fs::read(original)?)?;
+        }
     }
     Ok(())
 }

@@ -23,10 +23,11 @@ fn main() -> ExitCode {
             return 2.into();
         }
     };
-    result.map(|()| ExitCode::SUCCESS).unwrap_or_else(|error| {
+    if let Err(error) = result {
         eprintln!("error: {error:#}");
-        ExitCode::FAILURE
-    })
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
 }
 
 /// A shell in the root of the checkout. Cargo names this crate's folder at run time, so a copy checks itself.
@@ -49,10 +50,8 @@ fn executable(build_folder: &Path, name: &str) -> PathBuf {
     build_folder.join("debug").join(name).with_extension(std::env::consts::EXE_EXTENSION)
 }
 
-/// Prints a unified diff, and says whether there was any.
-fn print_diff(old: (&str, &str), new: (&str, &str)) -> bool {
+fn print_diff(old: (&str, &str), new: (&str, &str)) {
     let mut config = similar::TextDiff::configure();
     let diff = config.timeout(std::time::Duration::from_secs(5)).diff_lines(old.1, new.1);
     print!("{}", diff.unified_diff().header(old.0, new.0));
-    old.1 != new.1
 }

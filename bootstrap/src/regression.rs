@@ -1,6 +1,6 @@
 //! Shows how each bundled grammar's generated code differs from what another revision generates.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use anyhow::{Context, Result};
@@ -21,11 +21,13 @@ pub fn run(shell: &Shell, revision: &str) -> Result<()> {
     let before = generate_all(shell, &old, &scratch(shell).join("revision-build"))?;
     eprintln!("generating with the working tree");
     let after = generate_all(shell, &shell.current_dir(), &shell.current_dir().join("target"))?;
-    let names: std::collections::BTreeSet<_> = before.keys().chain(after.keys()).collect();
+    let names: BTreeSet<_> = before.keys().chain(after.keys()).collect();
     for name in names {
         let [old, new] = [&before, &after].map(|code| code.get(name).map_or("", String::as_str));
-        if !print_diff((&format!("{name} at {revision}"), old), (name, new)) {
+        if old == new {
             println!("{name}: unchanged");
+        } else {
+            print_diff((&format!("{name} at {revision}"), old), (name, new));
         }
     }
     Ok(())

@@ -1,4 +1,7 @@
 //! Instructions per input byte: callgrind's count for three parses less its count for one, over twice the size.
+//!
+//! The difference leaves out what happens once: starting the program, reading the file, and choosing vector code. Unlike
+//! a time, the count does not depend on what else the machine does, so CI can hold it to a baseline.
 
 use std::path::PathBuf;
 
@@ -18,7 +21,9 @@ pub fn repeat(format: &str, file: &str, run: &str, times: usize) -> Result<()> {
     let contest = contests::all().into_iter().find(|contest| contest.format == format).context("no such format")?;
     let (_, input) = contest.inputs().find(|(name, _)| *name == file).context("no such file")?;
     let (_, run) = contest.runs().find(|(name, _)| *name == run).context("no such parser")?;
-    (0..times).for_each(|_| run(&input));
+    for _ in 0..times {
+        run(&input);
+    }
     Ok(())
 }
 
@@ -30,12 +35,9 @@ pub fn per_byte(format: &str, file: &str, run: &str, size: usize) -> Result<f64>
             "valgrind --tool=callgrind --callgrind-out-file=/dev/null {this} repeat {format} {file} {run} {times}"
         )
         .read_stderr()?;
-        Ok(log
-            .split("Collected :")
-            .nth(1)
-            .and_then(|rest| rest.split_whitespace().next())
-            .context("callgrind gave no count")?
-            .parse()?)
+        let (_, rest) = log.split_once("Collected :").context("callgrind gave no count")?;
+        let number = rest.split_whitespace().next().context("callgrind gave no count")?;
+        Ok(number.parse()?)
     };
     Ok((count("3")? - count("1")?) / (2 * size) as f64)
 }
@@ -45,11 +47,8 @@ pub fn table() -> Result<String> {
     let mut table = String::new();
     for contest in contests::all() {
         for (file, input) in contest.inputs().filter(|(file, _)| *file != SYSTEM_HEADERS) {
-            table += &format!(
-                "{}/{file} {:.3}\n",
-                contest.format,
-                per_byte(contest.format, file, "descent", input.text.len())?
-            );
+            let count = per_byte(contest.format, file, "descent", input.text.len())?;
+            table += &format!("{}/{file} {count:.3}\n", contest.format);
         }
     }
     Ok(table)
@@ -59,22 +58,25 @@ pub fn bless() -> Result<()> {
     Ok(std::fs::write(baseline_path(), table()?)?)
 }
 
+/// Each line's name and count.
+fn rows(table: &str) -> Result<Vec<(String, f64)>> {
+    let mut rows = Vec::new();
+    for line in table.lines() {
+        if let Some((name, count)) = line.split_once(' ') {
+            rows.push((name.to_owned(), count.parse()?));
+        }
+    }
+    Ok(rows)
+}
+
 pub fn check() -> Result<()> {
-    let rows = |table: &str| {
-        table
-            .lines()
-            .filter_map(|line| line.split_once(' '))
-            .map(|(name, count)| Ok((name.to_owned(), count.parse()?)))
-            .collect()
-    };
-    let baseline: Result<Vec<(String, f64)>> =
-        rows(&std::fs::read_to_string(baseline_path()).context("there is no baseline for this CPU")?);
-    let (baseline, measured): (_, Result<Vec<(String, f64)>>) = (baseline?, rows(&table()?));
-    let (measured, mut within) = (measured?, true);
+    let baseline = rows(&std::fs::read_to_string(baseline_path()).context("there is no baseline for this CPU")?)?;
+    let measured = rows(&table()?)?;
     ensure!(
         measured.len() == baseline.len() || std::env::var("CI").as_deref() != Ok("true"),
         "CI needs the whole corpus"
     );
+    let mut within = true;
     for (name, count) in measured {
         let (_, before) =
             baseline.iter().find(|(known, _)| *known == name).with_context(|| format!("{name} has no baseline"))?;

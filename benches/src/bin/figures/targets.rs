@@ -8,7 +8,7 @@ use descent_benches::inputs::{root, shared};
 use descent_gen::{Grammar, Options};
 use xshell::{Shell, cmd};
 
-use crate::timing::best_times;
+use crate::timing::best_time;
 
 pub fn compare() -> Result<()> {
     let (shell, folder) = (Shell::new()?, tempfile::tempdir()?);
@@ -34,13 +34,15 @@ pub fn compare() -> Result<()> {
             // They take turns, so that a noisy moment hits both alike.
             let (mut rust, mut c, mut events) = (f64::MAX, f64::MAX, 0);
             for _ in 0..8 {
-                rust = rust.min(best_times(1, Duration::from_millis(500), |_| (contest.ours)(&input))[0]);
+                rust = rust.min(best_time(Duration::from_millis(500), || (contest.ours)(&input)));
                 let (seconds, count) = time_c(contest.format)?;
-                (c, events) = (c.min(seconds), count);
+                c = c.min(seconds);
+                events = count;
             }
             println!("{file}: C takes {:.2} times Rust's time", c / rust);
             if contest.format == "c" {
-                let ((c, _), (re2c, tokens)) = (time_c("c")?, time_c("re2c")?);
+                let (c, _) = time_c("c")?;
+                let (re2c, tokens) = time_c("re2c")?;
                 println!("{file}: C is {:.2} times as fast as re2c ({events} and {tokens} tokens)", re2c / c);
             }
         }

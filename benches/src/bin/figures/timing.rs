@@ -30,6 +30,10 @@ pub fn best_times(count: usize, budget: Duration, run: impl Fn(usize)) -> Vec<f6
     best
 }
 
+pub fn best_time(budget: Duration, run: impl Fn()) -> f64 {
+    best_times(1, budget, |_| run())[0]
+}
+
 pub fn peers(only: &str) -> Result<()> {
     println!(
         "| Input | Parser | GiB/s | Instructions per byte | descent is this many times as fast |\n|---|---|--:|--:|--:|"
@@ -40,19 +44,14 @@ pub fn peers(only: &str) -> Result<()> {
             let runs: Vec<_> = contest.runs().collect();
             let times = best_times(runs.len(), Duration::from_secs(4), |index| runs[index].1(&input));
             for (index, (name, _)) in runs.iter().enumerate() {
-                let (title, speed) = (
-                    format!("{file} ({})", contest.format),
-                    input.text.len() as f64 / times[index] / f64::from(1 << 30),
-                );
-                let (title, ratio) = if index == 0 {
-                    (title, String::new())
+                let speed = input.text.len() as f64 / times[index] / f64::from(1 << 30);
+                let instructions = per_byte(contest.format, file, name, input.text.len())?;
+                if index == 0 {
+                    println!("| {file} ({}) | {name} | {speed:.2} | {instructions:.1} |  |", contest.format);
                 } else {
-                    (String::new(), format!("{:.2}", times[index] / times[0]))
-                };
-                println!(
-                    "| {title} | {name} | {speed:.2} | {:.1} | {ratio} |",
-                    per_byte(contest.format, file, name, input.text.len())?
-                );
+                    let ratio = times[index] / times[0];
+                    println!("|  | {name} | {speed:.2} | {instructions:.1} | {ratio:.2} |");
+                }
             }
         }
     }
@@ -62,16 +61,13 @@ pub fn peers(only: &str) -> Result<()> {
 pub fn scaling() -> Result<()> {
     println!("| Shape | Sizes | Nanoseconds for each unit |\n|---|---|---|");
     for shape in shapes::all() {
-        let per_unit = |&size: &usize| {
+        let mut per_unit = Vec::new();
+        for &size in shape.sizes {
             let input = (shape.make)(size);
-            format!("{:.1}", best_times(1, Duration::from_millis(100), |_| (shape.run)(&input))[0] * 1e9 / size as f64)
-        };
-        println!(
-            "| `` {} `` | {:?} | {} |",
-            shape.name,
-            shape.sizes,
-            shape.sizes.iter().map(per_unit).collect::<Vec<_>>().join(", ")
-        );
+            let time = best_time(Duration::from_millis(100), || (shape.run)(&input));
+            per_unit.push(format!("{:.1}", time * 1e9 / size as f64));
+        }
+        println!("| `` {} `` | {:?} | {} |", shape.name, shape.sizes, per_unit.join(", "));
     }
     Ok(())
 }
@@ -83,8 +79,8 @@ pub fn generator() -> Result<()> {
     cmd!(shell, "cargo build -q --release -p descent-gen").quiet().run()?;
     let (descent, source) = (std::env::current_exe()?.with_file_name("descent"), folder.path().join("udon.rs"));
     let generate =
-        |_| cmd!(shell, "{descent} generate grammars/udon.desc").quiet().ignore_stdout().run().expect("descent runs");
-    println!("descent generate udon.desc: {:.0} ms", best_times(1, Duration::from_secs(2), generate)[0] * 1e3);
+        || cmd!(shell, "{descent} generate grammars/udon.desc").quiet().ignore_stdout().run().expect("descent runs");
+    println!("descent generate udon.desc: {:.0} ms", best_time(Duration::from_secs(2), generate) * 1e3);
     cmd!(shell, "{descent} generate grammars/udon.desc --main -o {source}").quiet().run()?;
     let _inside = shell.push_dir(folder.path());
     let compile = || cmd!(shell, "rustc --edition 2021 -C opt-level=3 udon.rs").quiet().run().expect("rustc runs");
