@@ -190,6 +190,51 @@ fn run_prints_three_formats_and_explains_an_error() {
     assert_eq!([&b"a"[..], b"ab"].map(|input| folder.descent("run short.desc", input).code), [Some(0), Some(1)]);
 }
 
+/// Reports an error at each `!` and after each `?` and the byte that follows it.
+const ALARMS: &[u8] = b"|parser p\n|entry-point /f\n|function[f]\n|state[:s]
+|c['!'] | /error | -> |>>\n|c['?'] | ->(2) | /error |>>\n|default | -> |>>\n";
+
+/// Each `LINE:COLUMN` in the input that the diagnostics name.
+fn places(diagnostics: &str, input_name: &str) -> Vec<String> {
+    let prefix = format!(" {input_name}:");
+    diagnostics.lines().filter_map(|line| Some(line.split_once(&prefix)?.1.to_owned())).collect()
+}
+
+#[test]
+fn run_counts_lines_that_end_in_cr_lf_or_both() {
+    let folder = Folder::with(&[("g.desc", ALARMS)]);
+    for flags in ["", "--chunk 1"] {
+        let run = |input: &str| folder.descent(&format!("run g.desc {flags}"), input.as_bytes()).err;
+        let only_cr = run("one\rtwo !\r\ré!\r");
+        assert_eq!(places(&only_cr, "<stdin>"), ["2:5", "4:2"]);
+        assert!(only_cr.contains("2 | two !\n"), "{only_cr}");
+        assert_eq!(places(&run("\u{feff}!\r\n!\n\r!\r\r\n !"), "<stdin>"), ["1:1", "2:1", "4:1", "6:2"]);
+        assert_eq!(places(&run("?\r\n?\ra?\r"), "<stdin>"), ["1:3", "3:1", "4:1"]);
+    }
+}
+
+#[test]
+fn run_counts_the_lines_that_a_stream_has_dropped() {
+    // A file is read 64 KiB at a time. The first read ends between a CR and its LF, and the second after a CR alone.
+    let mut input = format!("{}?\r\n", "\r".repeat(65_534));
+    input += &format!("{}?\rx", "\n".repeat(65_533));
+    input += &"a\rbc\r\nd\n".repeat(40_000);
+    input += &format!("{}!", "é".repeat(100_000));
+    let folder = Folder::with(&[("g.desc", ALARMS), ("in", input.as_bytes())]);
+    let expected = ["65535:3", "131070:1", "251070:100001"];
+    assert_eq!(places(&folder.descent("run g.desc in", b"").err, "in"), expected);
+    assert_eq!(places(&folder.descent("run g.desc --chunk 999", input.as_bytes()).err, "<stdin>"), expected);
+}
+
+#[test]
+fn run_places_a_furthest_failure_that_a_stream_has_dropped() {
+    let grammar = "|parser p\n|entry-point /f\n|function[f] | ->(3)\n|try[/x] |return\n| | ->['!'] | /error |return
+|function[x]\n|state[:s]\n|c['x'] | -> |return\n| |fail\n";
+    let folder = Folder::with(&[("g.desc", grammar.as_bytes())]);
+    let input = format!("a\nb{}!", "c\n".repeat(100_000));
+    assert_eq!(places(&folder.descent("run g.desc", input.as_bytes()).err, "<stdin>"), ["100002:1", "2:2"]);
+}
+
 #[test]
 fn run_prints_events_while_its_input_is_still_open() {
     use std::io::{BufRead, Write};

@@ -1,6 +1,7 @@
 //! `descent run`
 
 mod explain;
+mod lines;
 mod tree;
 
 use std::fs::File;
@@ -36,15 +37,13 @@ impl Printer<'_> {
         if let Some(error) = self.write_error.take() {
             return Err(console::output_failure(error));
         }
-        self.out.flush().map_err(console::output_failure)?;
-        self.explainer.flush();
-        Ok(())
+        self.out.flush().map_err(console::output_failure)
     }
 }
 
 impl Observer for Printer<'_> {
-    fn event(&mut self, event: Event, input: &mut Input) {
-        self.explainer.event(&event, input);
+    fn event(&mut self, event: Event, _: &mut Input) {
+        self.explainer.event(&event);
         match self.format {
             EventFormat::Events => self.line(&event.format_line(self.program)),
             EventFormat::Json => self.line(&event.format_json(self.program)),
@@ -89,17 +88,19 @@ pub fn run(args: &Run) -> Outcome {
             let advice = "a grammar reads bytes, so text has to be saved as UTF-8";
             console::note(&format!("warning: {} starts with a UTF-16 byte-order mark; {advice}\n", name.display()));
         }
+        printer.explainer.read(&buffer[..length]);
         for chunk in buffer[..length].chunks(args.chunk.map_or(length, usize::from)) {
             stream.feed(chunk, &mut printer);
         }
+        // Events go first, so that on a terminal each diagnostic comes after its event.
         printer.flush()?;
+        printer.explainer.flush(&stream.machine);
     }
     stream.machine.finish(&[], &mut printer);
     let tree_events = std::mem::take(&mut printer.for_tree);
     for line in tree::lines(program, &tree_events) {
         printer.line(&line);
     }
-    let is_clean = printer.explainer.end(&mut stream.machine);
     printer.flush()?;
-    console::pass_if(is_clean)
+    console::pass_if(printer.explainer.end(&stream.machine))
 }
