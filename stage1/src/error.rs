@@ -26,6 +26,11 @@ impl Error {
     pub fn io(path: &Path) -> impl FnOnce(io::Error) -> Error {
         move |source| Error::Io { path: path.to_owned(), source }
     }
+
+    /// descent could go on, but will not.
+    pub(crate) fn refused(path: &Path, cause: &str) -> Error {
+        Error::io(path)(io::Error::other(cause))
+    }
 }
 
 impl fmt::Display for Error {

@@ -4,8 +4,9 @@ use descent_compiler::diagnostic::Report;
 use descent_compiler::ir::Program;
 use descent_compiler::{Compiled, interpret, lower, passes, render};
 
+use crate::destination::Destination;
 use crate::reader::{self, Loaded};
-use crate::{Error, Options, output};
+use crate::{Error, Options, output, overwrite};
 
 /// A grammar that has no errors.
 #[derive(Debug)]
@@ -72,13 +73,20 @@ impl Grammar {
     /// Generates a parser, and writes or checks its files if the options name an output.
     pub fn generate(&self, options: &Options) -> Result<Generated, Error> {
         let generated = self.render(options)?;
-        let is_stale = |(path, text): &&(PathBuf, String)| !output::holds(path, text);
-        match generated.files.iter().find(is_stale) {
-            Some((path, _)) if options.check => return Err(Error::Stale(path.clone())),
-            Some(_) => output::replace_files(&generated.files)?,
-            None => {}
-        }
+        self.write(&generated, options)?;
         Ok(generated)
+    }
+
+    /// Writes the files that `render` gave, or only checks them if the options say so.
+    pub(crate) fn write(&self, generated: &Generated, options: &Options) -> Result<(), Error> {
+        if options.check {
+            return match generated.files.iter().find(|(path, text)| !output::holds(path, text)) {
+                Some((stale, _)) => Err(Error::Stale(stale.clone())),
+                None => Ok(()),
+            };
+        }
+        overwrite::check(&generated.files, &self.paths, options.target_folder())?;
+        output::write_outputs(&generated.files)
     }
 
     /// What `generate` would write.
@@ -89,8 +97,7 @@ impl Grammar {
         }
         let mut program = self.program(options.trace);
         passes::optimise(&mut program, &options.passes);
-        let stem =
-            options.output.as_ref().and_then(|path| path.file_stem()).map(|stem| stem.to_string_lossy().into_owned());
+        let stem = options.output.as_deref().and_then(stem_for_companions);
         let rendered = options.load_target()?.render(program, &render::Options { stem, ..options.flags.clone() });
         let render::Rendered { code, companions } = rendered.map_err(|error| Error::Template(error.to_string()))?;
         let mut files = Vec::new();
@@ -98,7 +105,7 @@ impl Grammar {
             files.push((path.clone(), code.clone()));
             files.extend(companions.into_iter().map(|(extension, text)| (path.with_extension(extension), text)));
             if files[1..].iter().any(|(companion, _)| companion == path) {
-                return Err(Error::io(path)(std::io::Error::other("the target writes a second file with this name")));
+                return Err(Error::refused(path, "the target writes a second file with this name"));
             }
         }
         Ok(Generated { code, files })
@@ -123,5 +130,13 @@ impl Grammar {
     #[doc(hidden)]
     pub fn report(&self) -> &Report {
         &self.report
+    }
+}
+
+/// Nothing can stand beside a stream such as `/dev/stdout`, so that gets the target's form in one file.
+fn stem_for_companions(output: &Path) -> Option<String> {
+    match Destination::of(output) {
+        Ok(Destination::File(_)) => Some(output.file_stem()?.to_string_lossy().into_owned()),
+        _ => None,
     }
 }

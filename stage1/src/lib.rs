@@ -29,10 +29,12 @@
 #![warn(missing_docs)]
 
 mod build_script;
+mod destination;
 mod error;
 mod grammar;
 mod options;
 mod output;
+mod overwrite;
 mod reader;
 
 pub use build_script::{build, build_with};
@@ -45,5 +47,5 @@ pub use options::Options;
 pub mod internals {
     pub use crate::output::replace_files;
     pub use crate::reader::generated::{Event, Node, NodeKind};
-    pub use crate::reader::{Loaded, decode, indentation, is_declaration, load, parser};
+    pub use crate::reader::{Loaded, MAX_SIZE, decode, indentation, is_declaration, load, parser};
 }

@@ -48,6 +48,8 @@ impl Options {
     }
 
     /// Writes the parser to this file, whole or not at all, and any companion such as a header beside it.
+    ///
+    /// Generating fails rather than replace the grammar, a read-only file, or a header that descent did not write.
     pub fn output(self, path: impl Into<PathBuf>) -> Options {
         Options { output: Some(path.into()), ..self }
     }

@@ -6,6 +6,8 @@ mod cli;
 mod conformance;
 mod diagnostics;
 mod differential;
+#[cfg(unix)]
+mod files;
 mod language;
 mod library;
 mod manual;

@@ -78,15 +78,17 @@ pub fn report(text: &str, passed: bool) -> Outcome {
 
 /// Runs a command on each file. One that fails does not keep the others from being done.
 pub fn for_each_file(paths: &[std::path::PathBuf], command: impl Fn(&Path) -> Outcome) -> Outcome {
-    let mut outcome = Ok(());
+    let mut unusable = Vec::new();
+    let mut passed = true;
     for path in paths {
         match command(path) {
-            usage @ Err(Failure::Usage(_)) => return usage,
-            Err(Failure::Found) => outcome = Err(Failure::Found),
+            Err(Failure::Usage(message)) => unusable.push(message),
+            Err(Failure::Found) => passed = false,
             Ok(()) | Err(Failure::ClosedPipe) => {}
         }
     }
-    outcome
+    // `main` puts the heading before the first.
+    if unusable.is_empty() { pass_if(passed) } else { Err(Failure::Usage(unusable.join("\nerror: "))) }
 }
 
 /// The events of an input, a line each, and a last line if the parse ends early.

@@ -19,17 +19,14 @@ pub fn run(args: &Generate) -> Outcome {
         .no_std(args.no_std)
         .optimise(args.level > 0);
     let Some(output) = &args.output else { return console::print(&grammar.generate(&options)?.code) };
-    let is_output =
-        |input: &std::path::PathBuf| output.exists() && input.canonicalize().ok() == output.canonicalize().ok();
-    if grammar.files().iter().any(is_output) {
-        return Err(console::Failure::Usage(format!("{} is the grammar itself", output.display())));
-    }
     let options = options.output(output).check(args.check);
     match grammar.generate(&options) {
         Err(stale @ Error::Stale(_)) => {
             let failure = stale.into();
             for (path, new) in grammar.render(&options)?.files {
-                let old = String::from_utf8_lossy(&std::fs::read(&path).unwrap_or_default()).into_owned();
+                // Reading a pipe or a terminal could wait for ever.
+                let old = if path.is_file() { std::fs::read(&path).unwrap_or_default() } else { Vec::new() };
+                let old = String::from_utf8_lossy(&old);
                 // The file is stale even if nobody reads the diff to its end.
                 let _ = console::print(&console::unified_diff((&path.to_string_lossy(), &old), ("generated", &new)));
             }

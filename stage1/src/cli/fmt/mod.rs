@@ -2,9 +2,11 @@
 
 mod columns;
 
+use std::fs::File;
+use std::io::{self, Read};
 use std::path::Path;
 
-use descent_gen::internals::{decode, replace_files};
+use descent_gen::internals::{MAX_SIZE, decode, load, replace_files};
 use descent_gen::{Error, Grammar};
 
 use crate::args::Fmt;
@@ -16,7 +18,9 @@ pub fn run(args: &Fmt) -> Outcome {
 }
 
 fn format_file(path: &Path, check: bool) -> Outcome {
-    let loaded = console::read(path)?;
+    // It is read only once, as it may be a pipe.
+    let bytes = read_up_to_limit(path).map_err(Error::io(path))?;
+    let loaded = load(path, Some(&bytes)).map_err(Error::io(path))?;
     let old = loaded.report.sources.text(0).to_owned();
     // A file with no `parser` line is a part of a grammar, and can only be checked for its syntax.
     let is_part =
@@ -25,7 +29,6 @@ fn format_file(path: &Path, check: bool) -> Outcome {
     let Some(new) = align_keeping_meaning(path, &old, before.as_ref()) else {
         return Err(Failure::Usage(format!("{}: formatting would change what the grammar means", path.display())));
     };
-    let bytes = std::fs::read(path).map_err(Error::io(path))?;
     let formatted = encode_like(&bytes, &new);
     if formatted == bytes {
         return Ok(());
@@ -36,6 +39,13 @@ fn format_file(path: &Path, check: bool) -> Outcome {
         return console::report(&format!("{name} is not formatted\n{diff}"), false);
     }
     Ok(replace_files(&[(path.to_owned(), formatted)])?)
+}
+
+/// Reads just enough of a huge or endless file for `load` to refuse it.
+fn read_up_to_limit(path: &Path) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(MAX_SIZE as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 /// The aligned text, if it compiles to the same program as `before`. For a part of a grammar there is none to compare.
