@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::{fmt, fs};
 
 use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::ir::Program;
 use crate::layout::Layout;
@@ -22,6 +22,13 @@ const BUILT_IN: &[(&str, Folder)] = include!(concat!(env!("OUT_DIR"), "/targets.
 const MAIN: &str = "main.j2";
 /// `companion.EXT.j2` gives a second file beside the output, with that extension.
 const COMPANION: &str = "companion.";
+const MANIFEST: &str = "target.toml";
+
+/// What a built-in target says about itself.
+#[derive(Debug, Clone, Deserialize)]
+struct Manifest {
+    extension: String,
+}
 
 /// A folder of templates.
 #[derive(Debug, Clone)]
@@ -29,6 +36,7 @@ pub struct Target {
     /// What errors call the folder.
     name: String,
     templates: Vec<(String, Cow<'static, str>)>,
+    manifest: Option<Manifest>,
 }
 
 /// The flags that templates see as `options`.
@@ -67,8 +75,15 @@ impl Target {
 
     pub fn built_in(name: &str) -> Option<Target> {
         let (_, files) = BUILT_IN.iter().find(|(known, _)| *known == name)?;
-        let templates = files.iter().map(|&(file, text)| (file.to_owned(), text.into())).collect();
-        Some(Target { name: name.to_owned(), templates })
+        let mut target = Target { name: name.to_owned(), templates: Vec::new(), manifest: None };
+        for &(file, text) in *files {
+            if file == MANIFEST {
+                target.manifest = Some(toml::from_str(text).expect("a built-in manifest is valid"));
+            } else {
+                target.templates.push((file.to_owned(), text.into()));
+            }
+        }
+        Some(target)
     }
 
     /// Reads every `.j2` file in a folder.
@@ -86,7 +101,12 @@ impl Target {
         if !templates.iter().any(|(name, _)| name == MAIN) {
             return Err(std::io::Error::new(std::io::ErrorKind::NotFound, format!("the folder has no {MAIN}")));
         }
-        Ok(Target { name: folder.display().to_string(), templates })
+        Ok(Target { name: folder.display().to_string(), templates, manifest: None })
+    }
+
+    /// The usual extension of its output, without the dot. Only a built-in target has one.
+    pub fn extension(&self) -> Option<&str> {
+        Some(&self.manifest.as_ref()?.extension)
     }
 
     pub fn render(&self, program: Program, options: &Options) -> Result<Rendered, TemplateError> {
