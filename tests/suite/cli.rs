@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use descent_tests::checkout::{Finished, finish, program, read, root};
+use descent_tests::checkout::{Finished, bundled_path, finish, program, read, root};
 
 /// A scratch folder to run commands in.
 pub struct Folder(tempfile::TempDir);
@@ -160,6 +160,28 @@ fn debug_shows_each_stage() {
     assert_eq!(shows(""), [true, true, true, false]);
     assert_eq!(shows("--tokens"), [true, false, false, false]);
     assert_eq!(shows("--ir --after find_runs"), [false, false, true, true]);
+}
+
+#[test]
+fn debug_prints_one_json_document_whatever_the_stages() {
+    use serde_json::{Value, json};
+    let folder = starter();
+    let debug = |args: &str| -> Value {
+        serde_json::from_str(&folder.descent(&format!("debug --format json {args}"), b"").out).expect(args)
+    };
+    let [tokens, ast, ir] = ["g.desc --tokens", "g.desc --ast", "g.desc --ir"].map(debug);
+    assert!(ast["functions"].is_array() && ir["entries"].is_array());
+    assert!(debug("g.desc") == json!({ "tokens": tokens, "ast": ast, "ir": ir }));
+    assert!(debug("g.desc --ast --ir") == json!({ "ast": ast, "ir": ir }));
+
+    folder.write("wrong.desc", "|parser p\n|c['é\"'] ?\n".as_bytes());
+    let mut run = program("descent");
+    let events =
+        finish(run.args(["run", "--format", "json"]).arg(bundled_path("desc")).arg(folder.path("wrong.desc")), b"");
+    let events: Value = events.out.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()).collect();
+    let wrong = debug("wrong.desc");
+    assert_eq!((&wrong["tokens"], wrong["ast"].is_object(), wrong.get("ir")), (&events, true, None));
+    assert_eq!(folder.descent("debug wrong.desc --format json", b"").code, Some(1));
 }
 
 #[test]

@@ -118,7 +118,7 @@ pub struct Debug {
     /// Show the IR as it is after the last run of this pass
     #[arg(long, value_name = "PASS", value_parser = descent_compiler::passes::names())]
     pub after: Option<String>,
-    /// The form of the IR
+    /// json prints one document: the stage, or an object of several
     #[arg(long, default_value = "text")]
     pub format: TextOrJson,
 }

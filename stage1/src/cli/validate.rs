@@ -59,9 +59,7 @@ fn to_json(report: &Report, diagnostic: &Diagnostic) -> Value {
     if let Some(witness) = &diagnostic.witness {
         match str::from_utf8(&witness.input) {
             Ok(text) => json["input"] = text.into(),
-            Err(_) => {
-                json["input_hex"] = witness.input.iter().map(|byte| format!("{byte:02x}")).collect::<String>().into()
-            }
+            Err(_) => json["input_hex"] = console::hex(&witness.input).into(),
         }
         json["entry"] = witness.entry.clone().into();
     }
