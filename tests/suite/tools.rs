@@ -53,6 +53,19 @@ fn test_shows_a_diff_and_bless_records_only_what_changed() {
 }
 
 #[test]
+fn a_test_file_with_no_cases_fails() {
+    let folder = starter();
+    for text in ["", "\u{feff}\n", "; === a pair\n; input \"a=b\"\n"] {
+        folder.write("g.test", text.as_bytes());
+        for flags in ["", "--bless", "--coverage"] {
+            let failed = folder.descent(&format!("test g.desc {flags}"), b"");
+            assert!(failed.code == Some(1) && failed.err.contains("g.test:1: the file has no cases"), "{failed:?}");
+            assert_eq!(failed.out.contains("try the input"), flags == "--coverage");
+        }
+    }
+}
+
+#[test]
 fn diff_shows_declarations_code_and_the_shortest_input_that_differs() {
     let folder = starter();
     folder.write(

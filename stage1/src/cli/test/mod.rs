@@ -53,6 +53,11 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
     if args.coverage {
         report += &coverage::describe(&grammar, &inputs);
     }
+    if cases.is_empty() {
+        // The coverage is still printed, as its inputs make good first cases. The test fails whether or not it is read.
+        let _ = console::print(&report);
+        return Err(refuse((1, "the file has no cases; one starts with a heading such as `=== a word`".to_owned())));
+    }
     let verdict = if args.bless { "blessed" } else { "failed" };
     report += &format!("{}: {} passed, {} {verdict}\n", path.display(), cases.len() - failed.len(), failed.len());
     console::report(&report, args.bless || failed.is_empty())
