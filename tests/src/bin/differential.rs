@@ -8,7 +8,10 @@ const BATCH: u64 = 20;
 
 fn main() {
     let args: Vec<u64> = std::env::args().skip(1).filter_map(|arg| arg.parse().ok()).collect();
-    let [first, count] = args[..] else { return eprintln!("usage: differential FIRST_SEED COUNT") };
+    let [first, count @ (1..)] = args[..] else {
+        eprintln!("usage: differential FIRST_SEED COUNT");
+        std::process::exit(2);
+    };
     let mut coverage = Coverage::default();
     for start in (first..first + count).step_by(BATCH as usize) {
         let samples: Vec<_> = (start..(start + BATCH).min(first + count)).map(Sample::new).collect();

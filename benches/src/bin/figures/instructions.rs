@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 use descent_benches::contests;
-use descent_benches::inputs::{SYSTEM_HEADERS, root};
+use descent_benches::inputs::{SYSTEM_HEADERS, root, shared};
 use xshell::{Shell, cmd};
 
 const MOST_GROWTH: f64 = 1.05;
@@ -46,6 +46,10 @@ pub fn per_byte(format: &str, file: &str, run: &str, size: usize) -> Result<f64>
 pub fn table() -> Result<String> {
     let mut table = String::new();
     for contest in contests::all() {
+        // A check of no counts would pass, and blessing them would empty the baseline.
+        for file in contest.files.iter().filter(|file| **file != SYSTEM_HEADERS) {
+            ensure!(shared(file).is_file(), "there is no {}", shared(file).display());
+        }
         for (file, input) in contest.inputs().filter(|(file, _)| *file != SYSTEM_HEADERS) {
             let count = per_byte(contest.format, file, "descent", input.text.len())?;
             table += &format!("{}/{file} {count:.3}\n", contest.format);
@@ -72,10 +76,7 @@ fn rows(table: &str) -> Result<Vec<(String, f64)>> {
 pub fn check() -> Result<()> {
     let baseline = rows(&std::fs::read_to_string(baseline_path()).context("there is no baseline for this CPU")?)?;
     let measured = rows(&table()?)?;
-    ensure!(
-        measured.len() == baseline.len() || std::env::var("CI").as_deref() != Ok("true"),
-        "CI needs the whole corpus"
-    );
+    ensure!(measured.len() >= baseline.len(), "the baseline has files that were not measured");
     let mut within = true;
     for (name, count) in measured {
         let (_, before) =
