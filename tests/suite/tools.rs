@@ -101,6 +101,33 @@ fn fmt_aligns_keeps_comments_and_meaning_and_leaves_a_wrong_grammar_alone() {
     }
 }
 
+/// Labels that take six columns: wide, half-width, with combining accents, and emoji of one character and of several.
+const SIX_COLUMNS: [&str; 6] = ["abcdef", "日本語", "ｶﾀｶﾅｶﾅ", "e\u{301}e\u{301}abcd", "⌚⌚⌚", "👩\u{200d}🔬abcd"];
+
+#[test]
+fn fmt_aligns_by_width_on_a_screen() {
+    // A part of a grammar, so that its rows need not make sense.
+    let header = "|type[T] CONTENT\n|function[f]\n  |state[:s]\n";
+    let (mut messy, mut tidy) = (header.to_owned(), header.to_owned());
+    for text in SIX_COLUMNS {
+        messy += &format!("    |s['{text}']|T({text})|return;a\n    |s['{text}']|T({text});b\n");
+        tidy += &format!("    |s['{text}'] | T({text}) |return ;a\n    |s['{text}'] | T({text})         ;b\n");
+    }
+    let folder = Folder::with(&[("m.desc", messy.as_bytes())]);
+    assert_eq!(folder.descent("fmt m.desc", b"").code, Some(0));
+    assert_eq!(read(folder.path("m.desc")), tidy);
+}
+
+#[test]
+fn an_svg_is_as_wide_as_its_labels_are_on_a_screen() {
+    let root_elements = SIX_COLUMNS.map(|text| {
+        let grammar = format!("|parser p\n|entry-point /f\n|function[f]\n|state[:s]\n|s['{text}'] |return\n");
+        let folder = Folder::with(&[("d.desc", grammar.as_bytes())]);
+        folder.descent("diagram d.desc --function f --format svg", b"").out.lines().next().unwrap().to_owned()
+    });
+    assert!(root_elements.iter().all(|element| *element == root_elements[0]), "{root_elements:#?}");
+}
+
 #[test]
 fn labels_stay_text_in_every_diagram_format() {
     let folder = Folder::with(&[(

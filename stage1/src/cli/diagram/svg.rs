@@ -11,6 +11,8 @@
 //! | WS       gap | ------+
 //! ```
 
+use unicode_width::UnicodeWidthStr;
+
 use super::Node;
 
 const ROW: usize = 22;
@@ -20,7 +22,7 @@ const MARGIN: usize = 12;
 /// Between a table's side and its text.
 const PADDING: usize = 8;
 const ARROW: usize = 8;
-/// Of a character at the font's size, rounded up.
+/// Of a column at the font's size, rounded up.
 const ADVANCE: usize = 8;
 const COLOURS: [&str; 6] = ["#0969da", "#1a7f37", "#bc4c00", "#8250df", "#bf3989", "#1b7c83"];
 
@@ -116,16 +118,12 @@ fn table_height(node: &Node) -> usize {
 fn widest_row(nodes: &[Node]) -> usize {
     let mut widest = 0;
     for node in nodes {
-        widest = widest.max(columns(&node.title));
+        widest = widest.max(node.title.width());
         for edge in &node.edges {
-            widest = widest.max(columns(&edge.label) + 2 + columns(&nodes[edge.to].title));
+            widest = widest.max(edge.label.width() + 2 + nodes[edge.to].title.width());
         }
     }
     widest
-}
-
-fn columns(text: &str) -> usize {
-    text.chars().map(|character| 1 + usize::from(character >= '\u{2e80}')).sum()
 }
 
 fn colour(node: usize) -> &'static str {

@@ -11,6 +11,7 @@
 //! Invariant: no row changes which rows above it are indented less, so continued rows keep their meaning.
 
 use descent_gen::internals::{Node, NodeKind as Kind, indentation, is_declaration, parser};
+use unicode_width::UnicodeWidthStr;
 
 /// A cell wider than this would push the rest of its group too far right, so it sticks out alone.
 const MAX_WIDTHS: [usize; 2] = [44, 64];
@@ -162,7 +163,7 @@ fn render(group: &[Line]) -> String {
     let mut comment_column = 0;
     for (text, line) in texts.iter().zip(group) {
         if !line.comment.is_empty() {
-            comment_column = comment_column.max(width(text));
+            comment_column = comment_column.max(text.width());
         }
     }
     let mut rendered = String::new();
@@ -212,17 +213,14 @@ fn column_width(table: &[[String; 3]], column: usize) -> usize {
     let mut widest = 0;
     for cells in table {
         let is_followed = cells[column + 1..].iter().any(|cell| !cell.is_empty());
-        if is_followed && width(&cells[column]) <= MAX_WIDTHS[column] {
-            widest = widest.max(width(&cells[column]));
+        if is_followed && cells[column].width() <= MAX_WIDTHS[column] {
+            widest = widest.max(cells[column].width());
         }
     }
     widest
 }
 
-fn width(text: &str) -> usize {
-    text.chars().count()
-}
-
+/// `format!` pads by characters, of which `日` takes two columns and a combining accent none.
 fn pad(text: &str, to_width: usize) -> String {
-    text.to_owned() + &" ".repeat(to_width.saturating_sub(width(text)))
+    text.to_owned() + &" ".repeat(to_width.saturating_sub(text.width()))
 }
