@@ -118,3 +118,12 @@ pub fn succeed(command: &mut Command) -> String {
 fn tail(text: &str) -> String {
     text.lines().take(60).collect::<Vec<_>>().join("\n")
 }
+
+/// Runs a script of `tests/js/`, which reads JSON and prints JSON. A test that calls this needs `has = "node_modules"`.
+pub fn node(script: &str, args: &[&str], input: &Value) -> Value {
+    let mut command = Command::new("node");
+    command.arg(root().join("tests/js").join(script)).args(args);
+    let Finished { code, out, err } = finish(&mut command, input.to_string().as_bytes());
+    assert_eq!(code, Some(0), "{command:?}\n{}", tail(&err));
+    serde_json::from_str(&out).unwrap()
+}

@@ -5,6 +5,7 @@ mod classes;
 mod cli;
 mod conformance;
 mod diagnostics;
+mod diagrams;
 mod differential;
 #[cfg(unix)]
 mod files;

@@ -135,7 +135,7 @@ fn labels_stay_text_in_every_diagram_format() {
         b"|parser p\n|entry-point /f\n|function[f]\n|state[:s]\n|c['\"<|\\\\&'] |.x>y |return\n|default |return\n",
     )]);
     let expected = [
-        ("mermaid", "|\"c['#34;#60;#124;#92;#92;#38;'] .x#62;y\"|"),
+        ("mermaid", "|\"c['#34;#60;#124;#92;#92;#38;'] .x#62;y<br>default\"|"),
         ("dot", r#"label="c['\"<|\\\\&amp;'] .x>y""#),
         ("svg", r">c['&quot;&lt;|\\&amp;'] .x&gt;y</text>"),
     ];
@@ -143,7 +143,7 @@ fn labels_stay_text_in_every_diagram_format() {
         let picture = folder.descent(&format!("diagram d.desc --function f --format {format}"), b"").out;
         assert!(picture.contains(label), "{picture}");
     }
-    assert!(starter().descent("diagram g.desc", b"").out.contains("n0([\"/file\"])\n    n1[\"/pair:Pair\"]"));
+    assert!(starter().descent("diagram g.desc", b"").out.contains("n0([\"/file\"])\n    n1[\"/pair#58;Pair\"]"));
     assert_eq!(folder.descent("diagram d.desc --function g", b"").code, Some(2));
 }
 

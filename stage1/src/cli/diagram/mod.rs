@@ -1,8 +1,9 @@
 //! `descent diagram`
 
+mod dot;
+mod mermaid;
 mod states;
 mod svg;
-mod text;
 
 use descent_compiler::analysis::graph;
 use descent_gen::Grammar;
@@ -34,8 +35,14 @@ pub fn run(args: &Diagram) -> Outcome {
         }
     };
     console::print(&match args.format {
-        DiagramFormat::Mermaid => text::mermaid(&nodes),
-        DiagramFormat::Dot => text::dot(&nodes),
+        DiagramFormat::Mermaid => {
+            let text = mermaid::write(&nodes);
+            if let Some(excess) = mermaid::excess(&nodes, &text) {
+                console::note(&format!("warning: {excess}; `--format svg` has no limit\n"));
+            }
+            text
+        }
+        DiagramFormat::Dot => dot::write(&nodes),
         DiagramFormat::Svg => svg::draw(&nodes),
     })
 }

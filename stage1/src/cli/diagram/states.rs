@@ -28,10 +28,13 @@ pub fn nodes(function: &Function, sources: &Sources) -> Vec<Node> {
 
     let (shared_eof, guards): (Vec<_>, Vec<_>) = function.rows.iter().partition(|row| row.test == Test::Eof);
     let start = function.states.first().map_or("return", |state| &state.name.text);
-    for row in guards {
+    for row in &guards {
         graph.add_row(entry, row, "", start);
     }
-    graph.add_edge(entry, String::new(), start);
+    if !guards.iter().any(|row| row.test == Test::Always) {
+        let label = if guards.is_empty() { "" } else { "otherwise" };
+        graph.add_edge(entry, label.to_owned(), start);
+    }
 
     for (id, state) in (entry + 1..).zip(&function.states) {
         let mut rows: Vec<&Row> = state.rows.iter().collect();
@@ -84,11 +87,17 @@ impl<'g> Graph<'g> {
     }
 }
 
-/// Escapes the characters that cannot be drawn, or that XML forbids.
+/// Escapes the characters that could not be told from a space or from nothing, that would reorder the text around
+/// them, or that XML forbids.
 fn visible(text: &str) -> String {
     let mut shown = String::new();
     for character in text.chars() {
-        if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') {
+        let is_odd_space = character.is_whitespace() && character != ' ';
+        let is_invisible =
+            matches!(character, '\u{ad}' | '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}');
+        let sets_direction =
+            matches!(character, '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || is_odd_space || is_invisible || sets_direction {
             shown.extend(character.escape_default());
         } else {
             shown.push(character);

@@ -70,7 +70,7 @@ pub fn draw(nodes: &[Node]) -> String {
 
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         font-family=\"monospace\" font-size=\"13\" xml:space=\"preserve\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
+         font-family=\"monospace\" font-size=\"13\">\n<rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n"
     );
     for (id, node) in nodes.iter().enumerate() {
         let (y, colour) = (title_y(id), colour(id));
@@ -140,5 +140,6 @@ fn rectangle(top: usize, right: usize, height: usize, fill: &str) -> String {
 fn text(x: usize, middle: usize, attributes: &str, content: &str) -> String {
     let baseline = middle + 4;
     let content = content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
-    format!("<text x=\"{x}\" y=\"{baseline}\" {attributes}>{content}</text>\n")
+    // Chromium keeps a run of spaces only if the text itself asks for that, not if the whole picture does.
+    format!("<text x=\"{x}\" y=\"{baseline}\" xml:space=\"preserve\" {attributes}>{content}</text>\n")
 }

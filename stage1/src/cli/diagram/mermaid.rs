@@ -1,0 +1,71 @@
+//! A diagram as a Mermaid flowchart.
+//!
+//! Mermaid draws only one of a node's edges to itself, so all the edges between two nodes become one, with a line of
+//! label for each. And quotes do not protect a label: it is still searched for HTML, Markdown, formulas, icons such as
+//! `fa:fa-car` and statements such as `direction TB`. So all but a few harmless characters are written as entities.
+
+use std::collections::BTreeMap;
+
+use super::Node;
+
+/// Mermaid's defaults for `maxEdges` and `maxTextSize`, which a diagram cannot raise for itself.
+const MAX_EDGES: usize = 500;
+const MAX_TEXT_SIZE: usize = 50_000;
+
+const NO_BREAK_SPACE: &str = "#160;";
+
+pub fn write(nodes: &[Node]) -> String {
+    let mut text = "flowchart TD\n".to_owned();
+    for (id, node) in nodes.iter().enumerate() {
+        let (open, close) = if node.stands_out { ("([", "])") } else { ("[", "]") };
+        text += &format!("    n{id}{open}\"{}\"{close}\n", escape(&node.title));
+    }
+    for (id, node) in nodes.iter().enumerate() {
+        for (to, labels) in labels_by_target(node) {
+            let label = if labels.is_empty() { String::new() } else { format!("|\"{}\"|", labels.join("<br>")) };
+            text += &format!("    n{id} -->{label} n{to}\n");
+        }
+    }
+    text
+}
+
+/// Why Mermaid would refuse this text, which `write` gave for these nodes.
+pub fn excess(nodes: &[Node], text: &str) -> Option<String> {
+    let edges: usize = nodes.iter().map(|node| labels_by_target(node).len()).sum();
+    let size = text.encode_utf16().count();
+    if edges > MAX_EDGES {
+        Some(format!("this has {edges} edges, and by default Mermaid draws at most {MAX_EDGES}"))
+    } else if size > MAX_TEXT_SIZE {
+        Some(format!("this has {size} characters, and by default Mermaid reads at most {MAX_TEXT_SIZE}"))
+    } else {
+        None
+    }
+}
+
+fn labels_by_target(node: &Node) -> BTreeMap<usize, Vec<String>> {
+    let mut targets = BTreeMap::<usize, Vec<String>>::new();
+    for edge in &node.edges {
+        let labels = targets.entry(edge.to).or_default();
+        if !edge.label.is_empty() {
+            labels.push(escape(&edge.label));
+        }
+    }
+    targets
+}
+
+fn escape(text: &str) -> String {
+    let mut escaped = String::new();
+    for (at, character) in text.char_indices() {
+        let before = &text[..at];
+        let entity = format!("#{};", u32::from(character));
+        match character {
+            // HTML would collapse a run of spaces.
+            ' ' if before.ends_with(' ') || before.ends_with("direction") => escaped += NO_BREAK_SPACE,
+            // Mermaid's own placeholders for entities are `ﬂ°` and `¶ß`, even in the finished picture.
+            '°' | '¶' => escaped += &format!("<span>{entity}</span>"),
+            _ if character.is_alphanumeric() || " /.,'[]()=-".contains(character) => escaped.push(character),
+            _ => escaped += &entity,
+        }
+    }
+    escaped
+}
