@@ -3,6 +3,7 @@
 mod bootstrap;
 mod classes;
 mod cli;
+mod completions;
 mod conformance;
 mod diagnostics;
 mod diagrams;

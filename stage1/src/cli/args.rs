@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum, ValueHint};
 
 /// Turns a .desc grammar into a fast recursive-descent parser.
 ///
@@ -53,10 +53,10 @@ pub struct Generate {
     /// The .desc file
     pub grammar: PathBuf,
     /// Write to this file, whole or not at all, in place of standard output
-    #[arg(short, long, value_name = "FILE")]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
     /// rust, c, python, or a folder of templates
-    #[arg(short, long, default_value = "rust")]
+    #[arg(short, long, default_value = "rust", value_hint = ValueHint::DirPath)]
     pub target: PathBuf,
     /// Make the parser log each row that it takes to standard error
     #[arg(long)]

@@ -1,6 +1,7 @@
 //! The `descent` command.
 
 mod args;
+mod completions;
 mod console;
 mod debug;
 mod diagram;
@@ -48,10 +49,6 @@ fn dispatch(command: Command) -> Outcome {
         Command::Fmt(args) => fmt::run(&args),
         Command::Diagram(args) => diagram::run(&args),
         Command::New { name } => new::run(&name),
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "descent", &mut script);
-            console::print(&String::from_utf8_lossy(&script))
-        }
+        Command::Completions { shell } => completions::run(shell),
     }
 }
