@@ -8,6 +8,7 @@ mod conformance;
 mod diagnostics;
 mod diagrams;
 mod differential;
+mod editors;
 #[cfg(unix)]
 mod files;
 mod language;

@@ -148,12 +148,10 @@ fn labels_stay_text_in_every_diagram_format() {
 }
 
 #[test]
-fn the_picture_in_the_readme_is_current_and_the_editor_syntax_is_json() {
+fn the_picture_in_the_readme_is_current() {
     let drawn = finish(
         program("descent").arg("diagram").arg(bundled_path("json")).args(["--function", "number", "--format", "svg"]),
         b"",
     );
     assert!(drawn.out == read(root().join("docs/number.svg")));
-    let syntax: serde_json::Value = serde_json::from_str(&read(root().join("editors/desc.tmLanguage.json"))).unwrap();
-    assert_eq!(syntax["scopeName"], "source.desc");
 }
