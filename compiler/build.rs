@@ -12,8 +12,9 @@ fn sorted_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=targets");
+    let targets = Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("targets");
     let mut table = String::from("&[");
-    for folder in sorted_entries(&Path::new(&env::var("CARGO_MANIFEST_DIR")?).join("targets"))? {
+    for folder in sorted_entries(&targets)?.into_iter().filter(|path| path.is_dir()) {
         write!(table, "({:?}, &[", folder.file_name().unwrap_or_default())?;
         for file in sorted_entries(&folder)? {
             write!(table, "({:?}, include_str!({file:?})),", file.file_name().unwrap_or_default())?;

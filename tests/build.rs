@@ -12,7 +12,7 @@
 use std::env;
 use std::path::{Path, PathBuf};
 
-const PROGRAMS: [&str; 14] = [
+const PROGRAMS: &[&str] = &[
     "aarch64-linux-gnu-gcc",
     "bash",
     "chromium",
@@ -22,10 +22,14 @@ const PROGRAMS: [&str; 14] = [
     "fish",
     "g++",
     "gcc",
+    "i686-linux-gnu-gcc",
     "mypy",
     "python3",
     "qemu-aarch64",
+    "qemu-i386",
+    "qemu-x86_64",
     "ruff",
+    "valgrind",
     "zsh",
 ];
 
@@ -37,6 +41,8 @@ fn main() {
     for program in PROGRAMS {
         declare(program, find_program(program, &path_folders));
     }
+
+    declare("every_target", ["gcc", "python3"].iter().all(|program| find_program(program, &path_folders)));
 
     let tests = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo names the crate's folder"));
     declare("shared", find(&tests.join("../../shared/conformance")));

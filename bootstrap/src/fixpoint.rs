@@ -10,8 +10,9 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 use descent_compiler::diagnostic::Report;
 use descent_compiler::passes::{PASSES, optimise};
-use descent_compiler::render::{Options, Target};
+use descent_compiler::render::{Options, render};
 use descent_compiler::source::Origin;
+use descent_compiler::targets::Target;
 use xshell::{Shell, cmd};
 
 use crate::{cargo, executable, print_diff, scratch};
@@ -62,10 +63,11 @@ fn render_with_stage0(text: &str) -> Result<String> {
     report.sources.add(GRAMMAR, text.to_owned(), Origin::Root);
     let compiled = descent_compiler::compile(&grammar, &mut report);
     eprint!("{}", report.render(false));
-    let mut program = compiled.with_context(|| format!("{GRAMMAR} has errors"))?.program;
-    optimise(&mut program, PASSES);
-    let options = Options { safe: true, no_stream: true, ..Options::default() };
-    Ok(Target::built_in("rust").context("there is no Rust target")?.render(program, &options)?.code)
+    let mut program = compiled.with_context(|| format!("{GRAMMAR} has errors"))?.finished();
+    let target = Target::built_in("rust").context("there is no Rust target")?;
+    optimise(&mut program, PASSES, &target.manifest);
+    let options = Options { flags: vec!["safe"], no_stream: true, ..Options::default() };
+    Ok(render(&target, program, &options)?.code)
 }
 
 /// Builds a copy of stage1, in a workspace of its own that shares the real compiler.

@@ -328,7 +328,9 @@ impl Expr {
             ExprKind::Element(_, inner) | ExprKind::Unary(_, inner) => inner.walk(visit),
             ExprKind::Chain(first, rest) => {
                 first.walk(visit);
-                rest.iter().for_each(|(_, operand)| operand.walk(visit));
+                for (_, operand) in rest {
+                    operand.walk(visit);
+                }
             }
             _ => {}
         }

@@ -32,8 +32,15 @@ impl ByteSet {
 
     pub fn of(bytes: impl IntoIterator<Item = u8>) -> ByteSet {
         let mut set = ByteSet::EMPTY;
-        bytes.into_iter().for_each(|byte| set.insert(byte));
+        for byte in bytes {
+            set.insert(byte);
+        }
         set
+    }
+
+    /// A byte and, with `ignore_case`, its other case.
+    pub fn cased(byte: u8, ignore_case: bool) -> ByteSet {
+        ByteSet::of(if ignore_case { [byte.to_ascii_lowercase(), byte.to_ascii_uppercase()] } else { [byte; 2] })
     }
 
     pub fn range(first: u8, last: u8) -> ByteSet {
@@ -73,9 +80,9 @@ impl ByteSet {
         self.0[..4].iter().map(|word| word.count_ones() as usize).sum()
     }
 
-    /// Orders sets by how likely a byte of ordinary text is to be in them.
-    pub fn ordinary_width(self) -> (usize, usize) {
-        ((self & ByteSet::USUAL).len(), self.len())
+    /// The index of the set that a byte of ordinary text is most likely to be in.
+    pub fn most_ordinary(sets: impl Iterator<Item = ByteSet>) -> usize {
+        sets.enumerate().max_by_key(|(_, set)| ((*set & ByteSet::USUAL).len(), set.len())).map_or(0, |(index, _)| index)
     }
 
     pub fn bytes(self) -> impl Iterator<Item = u8> {

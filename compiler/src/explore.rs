@@ -9,6 +9,7 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use crate::byte_set::ByteSet;
 use crate::interpret::{Machine, Observer};
 use crate::ir::{Exit, Expr, Program};
+use crate::runtime::Executable;
 
 const MAX_INPUT: usize = 1024;
 /// Blocks that one step may run: enough for a short loop to reach the progress guard.
@@ -43,15 +44,14 @@ pub trait Probe: Observer + Clone {
 
 /// Calls `visit` with whole inputs, shortest first, and the probe that watched each, until it returns true.
 pub fn explore<P: Probe>(
-    program: &Program,
+    program: &Executable,
     entry: usize,
     probe: P,
     effort: Effort,
     mut visit: impl FnMut(&[u8], &P) -> bool,
 ) {
     let (pieces, words) = (pieces(program, probe.bytes_of_interest()), keywords(program));
-    let mut exprs = program.blocks().flat_map(|block| block.exprs());
-    let looks_back = exprs.any(|expr| expr.any(|part| matches!(part, Expr::Prev | Expr::Col | Expr::Line)));
+    let looks_back = program.has_expr(|part| matches!(part, Expr::Prev | Expr::Measure(..)));
     let (mut seen, mut departures) = (HashSet::new(), HashMap::new());
     let mut fuel = effort.fuel;
     let mut parents = vec![(Machine::new(program, entry), probe)];
@@ -77,13 +77,13 @@ pub fn explore<P: Probe>(
             if machine.is_done() {
                 continue;
             }
-            let (place, state) = fingerprints(&mut machine, &probe, &words, looks_back);
+            let (place, state) = fingerprints(&machine, &probe, &words, looks_back);
             let departed = departures.entry(place).or_insert(0);
             if *departed < effort.states_per_place && seen.insert(state) {
                 *departed += 1;
-                pieces
-                    .iter()
-                    .for_each(|piece| steps.entry(length + piece.len()).or_default().push((parents.len(), piece)));
+                for piece in &pieces {
+                    steps.entry(length + piece.len()).or_default().push((parents.len(), piece));
+                }
                 parents.push((machine, probe));
             }
         }
@@ -91,26 +91,29 @@ pub fn explore<P: Probe>(
 }
 
 /// Hashes of where the parser waits, and of all that is likely to decide what it does next.
-fn fingerprints(machine: &mut Machine, probe: &impl Probe, keywords: &BTreeSet<&[u8]>, looks_back: bool) -> (u64, u64) {
-    let location = looks_back.then(|| machine.input.locate(machine.pos()));
+fn fingerprints(machine: &Machine, probe: &impl Probe, keywords: &BTreeSet<&[u8]>, looks_back: bool) -> (u64, u64) {
     let mut hasher = DefaultHasher::new();
-    let innermost = || machine.frames.iter().rev();
-    innermost().take(2).for_each(|frame| (frame.function, frame.block).hash(&mut hasher));
-    let pending = machine.input.from(machine.pos());
-    pending.hash(&mut hasher);
+    let innermost = |count| machine.frames.iter().rev().take(count);
+    for frame in innermost(2) {
+        (frame.function, frame.block).hash(&mut hasher);
+    }
+    machine.input.from(machine.pos()).hash(&mut hasher);
+    // The capture only matters while it can still become a keyword.
     let captured = machine.input.from(machine.mark as usize);
-    keywords
-        .range(captured..)
-        .next()
-        .is_some_and(|word| word.starts_with(captured))
-        .then_some(captured)
-        .hash(&mut hasher);
+    let starts_keyword = keywords.range(captured..).next().is_some_and(|word| word.starts_with(captured));
+    starts_keyword.then_some(captured).hash(&mut hasher);
     let place = hasher.finish();
 
-    innermost().take(6).for_each(|frame| (frame.function, frame.block).hash(&mut hasher));
-    let first_local = innermost().take(3).next_back().map_or(0, |frame| frame.first_local);
-    (&machine.locals[first_local..], &machine.registers, &machine.cells).hash(&mut hasher);
-    location.map(|at| (machine.input.before(at.offset).last(), at.line, at.column)).hash(&mut hasher);
+    for frame in innermost(6) {
+        (frame.function, frame.block).hash(&mut hasher);
+    }
+    let first_local = innermost(3).next_back().map_or(0, |frame| frame.first_local);
+    (&machine.locals[first_local..], &machine.registers, &machine.arrays).hash(&mut hasher);
+    if looks_back {
+        let before = machine.input.before(machine.pos());
+        let lines = before.rsplit(|&byte| byte == b'\n');
+        (before.last(), lines.clone().next().map(<[u8]>::len), lines.count()).hash(&mut hasher);
+    }
     probe.distinguish(&mut hasher);
     (place, hasher.finish())
 }
@@ -133,13 +136,13 @@ fn pieces(program: &Program, more_sets: Vec<ByteSet>) -> Vec<Vec<u8>> {
             Exit::Text { bytes, .. } => sets.extend(bytes.iter().map(single)),
             _ => {}
         }
-        block.exprs().for_each(|expr| {
+        for expr in block.exprs() {
             expr.walk(&mut |part| match *part {
                 Expr::Const(value @ (9 | 10 | 13 | 32..=126)) => sets.extend([single(&(value as u8))]),
-                Expr::Line | Expr::Col => sets.extend([single(&b'\n')]),
+                Expr::Measure(..) => sets.extend([single(&b'\n')]),
                 _ => {}
             });
-        });
+        }
     }
     sets.extend(keywords(program).into_iter().flatten().map(single));
     let mut kinds = vec![ByteSet::BYTES];
@@ -148,7 +151,7 @@ fn pieces(program: &Program, more_sets: Vec<ByteSet>) -> Vec<Vec<u8>> {
     }
     let mut bytes: Vec<_> = kinds.into_iter().filter_map(ByteSet::example).collect();
     bytes.sort_by_key(|&byte| (!byte.is_ascii_lowercase(), !byte.is_ascii_graphic(), byte));
-    let chars = program.char_sets.iter().filter_map(|ranges| char::from_u32(ranges.first()?.0));
+    let chars = program.char_sets.iter().filter_map(|set| char::from_u32(set.ranges.first()?.0));
     let chars: BTreeSet<_> = chars.map(|character| character.to_string().into_bytes()).collect();
     bytes.into_iter().map(|byte| vec![byte]).chain(chars).collect()
 }

@@ -2,20 +2,32 @@
 //!
 //! Most users want the `descent-gen` crate, which has the reader and a small, stable API.
 
-pub mod analysis;
 pub mod ast;
 pub mod byte_set;
 pub mod check;
 pub mod diagnostic;
 pub mod explore;
-pub mod interpret;
-pub mod ir;
-pub mod layout;
 mod lint;
 pub mod lower;
-pub mod passes;
-pub mod render;
+mod naming;
 pub mod source;
+pub mod targets;
+
+// A wildcard arm would let a new kind of operation or exit pass through these unnoticed.
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod analysis;
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod interpret;
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod ir;
+#[deny(clippy::wildcard_enum_match_arm)]
+mod layout;
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod passes;
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod render;
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod runtime;
 
 use diagnostic::Report;
 
@@ -26,6 +38,7 @@ pub const MAX_NESTING: usize = 256;
 #[derive(Debug)]
 pub struct Compiled {
     pub checked: check::Checked,
+    /// Each row is still entered exactly when it is taken. [`Compiled::finished`] is what runs.
     pub program: ir::Program,
     pub map: lower::SourceMap,
 }
@@ -36,4 +49,13 @@ pub fn compile(grammar: &ast::Grammar, report: &mut Report) -> Option<Compiled> 
     let (program, map) = lower::lower(&checked, None);
     lint::lint(&checked, &program, &map, report);
     (!report.has_errors()).then_some(Compiled { checked, program, map })
+}
+
+impl Compiled {
+    /// The IR that the passes, the targets and the interpreter start from. The source map holds for it too.
+    pub fn finished(&self) -> ir::Program {
+        let mut program = self.program.clone();
+        lower::drop_idle_waits(&mut program);
+        program
+    }
 }

@@ -4,9 +4,12 @@
 use descent_compiler::interpret::Machine;
 use descent_compiler::ir::Program;
 use descent_compiler::passes::{PASSES, optimise};
+use descent_compiler::runtime::expand;
+use descent_compiler::targets::Target;
 use descent_gen::{Grammar, Options};
 
 fn events(program: &Program, input: &[u8]) -> Option<Vec<String>> {
+    let program = &expand(program.clone());
     let (mut machine, mut events) = (Machine::new(program, 0), Vec::new());
     machine.fuel = 20_000;
     machine.finish(input, &mut events);
@@ -23,7 +26,7 @@ libfuzzer_sys::fuzz_target!(|source: &[u8]| {
     grammar.generate(&Options::new()).unwrap();
     let mut program = grammar.program(false);
     let before = events(&program, source);
-    optimise(&mut program, PASSES);
+    optimise(&mut program, PASSES, &Target::built_in("rust").unwrap().manifest);
     if let (Some(before), Some(after)) = (before, events(&program, source)) {
         assert_eq!(before, after);
     }

@@ -27,7 +27,7 @@ pub fn build(grammar: impl AsRef<Path>) {
 /// As [`build`], with options.
 ///
 /// A relative [`Options::output`] is taken to be inside `OUT_DIR`, and its folder is created. By default the output has
-/// the grammar's name and the target's extension, or `.rs` for a folder of templates.
+/// the grammar's name and the extension in the target's manifest.
 ///
 /// ```no_run
 /// descent_gen::build_with("src/ini.desc", &descent_gen::Options::new().safe(true).output("safe_ini.rs"));
@@ -83,7 +83,7 @@ fn output_name(grammar: &Path, options: &Options) -> Result<PathBuf, Error> {
         return Ok(name.clone());
     }
     let target = options.load_target()?;
-    Ok(Path::new(grammar.file_name().unwrap_or_default()).with_extension(target.extension().unwrap_or("rs")))
+    Ok(Path::new(grammar.file_name().unwrap_or_default()).with_extension(target.manifest.extension))
 }
 
 /// Notes that this grammar is about to write a file. Fails if that would lose what an earlier call wrote there.

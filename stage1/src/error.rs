@@ -39,7 +39,7 @@ impl fmt::Display for Error {
             Error::Io { path, source } => write!(f, "{}: {source}", path.display()),
             Error::Grammar(text) | Error::Template(text) => f.write_str(text.trim_end()),
             Error::UnknownTarget(name) => {
-                let known: Vec<_> = descent_compiler::render::Target::built_in_names().collect();
+                let known: Vec<_> = descent_compiler::targets::Target::built_in_names().collect();
                 write!(f, "`{name}` is neither a folder of templates nor one of the targets {}", known.join(", "))
             }
             Error::Stale(path) => write!(f, "{} is stale: generate it again", path.display()),

@@ -1,7 +1,9 @@
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use descent_compiler::diagnostic::Report;
 use descent_compiler::ir::Program;
+use descent_compiler::runtime::{self, Executable};
 use descent_compiler::{Compiled, interpret, lower, passes, render};
 
 use crate::destination::Destination;
@@ -12,6 +14,7 @@ use crate::{Error, Options, output, overwrite};
 #[derive(Debug)]
 pub struct Grammar {
     compiled: Compiled,
+    executable: OnceLock<Executable>,
     report: Report,
     paths: Vec<PathBuf>,
 }
@@ -49,7 +52,7 @@ impl Grammar {
             return Err(Box::new(report));
         }
         match descent_compiler::compile(&grammar, &mut report) {
-            Some(compiled) => Ok(Grammar { compiled, report, paths }),
+            Some(compiled) => Ok(Grammar { compiled, executable: OnceLock::new(), report, paths }),
             None => Err(Box::new(report)),
         }
     }
@@ -66,7 +69,7 @@ impl Grammar {
 
     /// Interprets the grammar, and gives each event as `format_line` would.
     pub fn events(&self, input: &[u8]) -> Vec<String> {
-        let program = &self.compiled.program;
+        let program = self.executable();
         interpret::parse(program, 0, input).0.iter().map(|event| event.format_line(program)).collect()
     }
 
@@ -95,10 +98,10 @@ impl Grammar {
         if options.deny_warnings && !self.report.diagnostics().is_empty() {
             return Err(Error::Grammar(self.warnings() + "error: warnings are denied"));
         }
-        let mut program = self.program(options.trace);
-        passes::optimise(&mut program, &options.passes);
+        let (mut program, target) = (self.program(options.trace), options.load_target()?);
+        passes::optimise(&mut program, &options.passes, &target.manifest);
         let stem = options.output.as_deref().and_then(stem_for_companions);
-        let rendered = options.load_target()?.render(program, &render::Options { stem, ..options.flags.clone() });
+        let rendered = render::render(&target, program, &render::Options { stem, ..options.flags.clone() });
         let render::Rendered { code, companions } = rendered.map_err(|error| Error::Template(error.to_string()))?;
         let mut files = Vec::new();
         if let Some(path) = &options.output {
@@ -114,12 +117,20 @@ impl Grammar {
     /// The unoptimised IR.
     #[doc(hidden)]
     pub fn program(&self, trace: bool) -> Program {
-        if trace { self.traced().0 } else { self.compiled.program.clone() }
+        if trace { self.traced().0 } else { self.compiled.finished() }
+    }
+
+    /// What the interpreter runs.
+    #[doc(hidden)]
+    pub fn executable(&self) -> &Executable {
+        self.executable.get_or_init(|| runtime::expand(self.compiled.finished()))
     }
 
     #[doc(hidden)]
     pub fn traced(&self) -> (Program, lower::SourceMap) {
-        lower::lower(&self.compiled.checked, Some(&self.report.sources))
+        let (mut program, map) = lower::lower(&self.compiled.checked, Some(&self.report.sources));
+        lower::drop_idle_waits(&mut program);
+        (program, map)
     }
 
     #[doc(hidden)]

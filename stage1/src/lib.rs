@@ -45,6 +45,7 @@ pub use options::Options;
 /// What the command line and this project's tests need beyond the public API. It may change in any release.
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::options::DEFAULT_TARGET;
     pub use crate::output::replace_files;
     pub use crate::reader::generated::{Event, Node, NodeKind};
     pub use crate::reader::{Loaded, MAX_SIZE, decode, indentation, is_declaration, load, parser};

@@ -1,9 +1,13 @@
 use std::path::{Path, PathBuf};
 
 use descent_compiler::passes::{PASSES, Pass};
-use descent_compiler::render::{self, Target};
+use descent_compiler::render;
+use descent_compiler::targets::Target;
 
 use crate::Error;
+
+#[doc(hidden)]
+pub const DEFAULT_TARGET: &str = "rust";
 
 /// How to generate a parser. There is an option for each flag of `descent generate`.
 ///
@@ -32,7 +36,7 @@ impl Options {
     /// Optimised Rust, with a streaming parser.
     pub fn new() -> Options {
         Options {
-            target: "rust".into(),
+            target: DEFAULT_TARGET.into(),
             output: None,
             check: false,
             trace: false,
@@ -80,15 +84,13 @@ impl Options {
     }
 
     /// Adds a `main` that prints the events of a file as JSON lines.
-    pub fn main(mut self, main: bool) -> Options {
-        self.flags.main = main;
-        self
+    pub fn main(self, main: bool) -> Options {
+        self.flag("main", main)
     }
 
     /// Uses no `unsafe` and no vector instructions.
-    pub fn safe(mut self, safe: bool) -> Options {
-        self.flags.safe = safe;
-        self
+    pub fn safe(self, safe: bool) -> Options {
+        self.flag("safe", safe)
     }
 
     /// Leaves the streaming parser out.
@@ -98,8 +100,13 @@ impl Options {
     }
 
     /// Uses only `core` and `alloc`.
-    pub fn no_std(mut self, no_std: bool) -> Options {
-        self.flags.no_std = no_std;
+    pub fn no_std(self, no_std: bool) -> Options {
+        self.flag("no_std", no_std)
+    }
+
+    fn flag(mut self, name: &'static str, is_on: bool) -> Options {
+        self.flags.flags.retain(|&other| other != name);
+        self.flags.flags.extend(is_on.then_some(name));
         self
     }
 

@@ -1,21 +1,28 @@
-/* Runs the jobs of `lab.rs` on generated C parsers. This first half is compiled once for each. */
+/* Runs the jobs of `src/lab` on generated C parsers. This first half is compiled once for each. */
 #include "PARSER.c"
 #include <stdio.h>
 
+/* How many events have come, and at which the parse is to stop. */
+typedef struct {
+    size_t seen, last;
+} tally;
+
 static int show(void *user, const PARSER_event *event) {
     const char *name = PARSER_event_name(event->kind);
+    tally *events = (tally *)user;
     size_t at;
-    (void)user;
     printf("%s %s", name, strcmp(name, "Error") == 0 ? PARSER_error_name(event->code) : event->content ? "x" : "-");
     for (at = 0; at < event->length; at++) {
         putchar("0123456789abcdef"[event->content[at] >> 4]);
         putchar("0123456789abcdef"[event->content[at] & 15]);
     }
     printf(" %zu %zu\n", event->start, event->end);
-    return 0;
+    return ++events->seen == events->last;
 }
 
-void run_PARSER(int entry, char how, size_t max_buffer, const char *sizes, const unsigned char *input, size_t length) {
+void run_PARSER(
+    int entry, char how, size_t count, size_t max_buffer, const char *sizes, const unsigned char *input, size_t length) {
+    tally events = {0, how == 'w' ? count : 0};
     PARSER_options options = {(PARSER_entry)entry, 0, max_buffer};
     PARSER_result result;
     size_t at = 0;
@@ -30,18 +37,24 @@ void run_PARSER(int entry, char how, size_t max_buffer, const char *sizes, const
             if (size > length - at) size = length - at;
             /* A copy of just its size, so that the sanitizer sees a read outside it. */
             chunk = malloc(size + !size);
-            PARSER_feed(stream, memcpy(chunk, input + at, size), size, show, NULL);
+            PARSER_feed(stream, memcpy(chunk, input + at, size), size, show, &events);
             free(chunk);
             at += size;
+            if (events.seen > 0 && count == 0) printf("fed %zu\n", at);
+            events.seen = 0;
             next = *after == ',' ? after + 1 : sizes;
         }
-        result = PARSER_finish(stream, show, NULL);
+        result = PARSER_finish(stream, show, &events);
         PARSER_stream_free(stream);
     } else
 #endif
-        result = PARSER_parse_with(input, length, &options, show, NULL);
+        result = PARSER_parse_with(input, length, &options, show, &events);
     (void)sizes;
     if (how == 'i') return;
+    if (events.last > 0 && events.seen == events.last) {
+        printf("stopped %zu\n", result.read);
+        return;
+    }
     printf("read %zu", result.read);
     if (PARSER_expected(&result, 0)) printf(" %zu", result.failure_offset);
     for (at = 0; PARSER_expected(&result, at); at++) printf("%c%s", at ? ',' : ' ', PARSER_expected(&result, at));
@@ -54,7 +67,7 @@ void run_PARSER(int entry, char how, size_t max_buffer, const char *sizes, const
 #include <stdlib.h>
 #include <string.h>
 
-typedef void runner(int, char, size_t, const char *, const unsigned char *, size_t);
+typedef void runner(int, char, size_t, size_t, const char *, const unsigned char *, size_t);
 #define X(name) runner run_##name;
 PARSERS
 #undef X
@@ -69,12 +82,13 @@ int main(void) {
     while (getline(&line, &capacity, stdin) > 0) {
         int parser = atoi(strtok(line, " ")), entry = atoi(strtok(NULL, " "));
         char how = *strtok(NULL, " ");
-        const char *pause = strtok(NULL, " "), *max_buffer = strtok(NULL, " "), *sizes = strtok(NULL, " "), *hex = strtok(NULL, "\n") + 1;
+        size_t count = (size_t)atol(strtok(NULL, " ")), max_buffer = (size_t)atol(strtok(NULL, " "));
+        const char *sizes = strtok(NULL, " "), *hex = strtok(NULL, "\n") + 1;
         size_t length = strlen(hex) / 2, at;
         unsigned char *input = (unsigned char *)malloc(length + !length);
-        (void)pause;
+
         for (at = 0; at < length; at++) input[at] = (unsigned char)(digit(hex[2 * at]) << 4 | digit(hex[2 * at + 1]));
-        runners[parser](entry, how, (size_t)atol(max_buffer), sizes, input, length);
+        runners[parser](entry, how, count, max_buffer, sizes, input, length);
         puts("done");
         fflush(stdout);
         free(input);

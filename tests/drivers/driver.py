@@ -1,4 +1,4 @@
-"""Runs the jobs of `lab.rs` on generated Python parsers."""
+"""Runs the jobs of `src/lab` on generated Python parsers."""
 
 import importlib
 import itertools
@@ -7,25 +7,30 @@ from typing import Any
 
 
 def run(line: str) -> str:
-    index, entry_number, how, _, max_buffer, sizes, digits = line.split()
+    index, entry_number, how, count, max_buffer, sizes, digits = line.split()
     module = importlib.import_module(f"p{index}")
     data, entry = bytes.fromhex(digits[1:]), module.ENTRY_POINTS[int(entry_number)]
-    events: list[Any] = []
+    lines: list[str] = []
     if how == "i":
         return "".join(map(show, module.events(data, entry)))
     if how == "w":
-        read, _, failure = module.parse(data, events.append, entry)
+        read, stopped, failure = module.parse(data, lambda e: lines.append(show(e)) or len(lines) != int(count), entry)
+        if stopped:
+            return "".join(lines) + f"stopped {read}\n"
     else:
-        parser, at = module.StreamingParser(entry, max_buffer=int(max_buffer) or 64 << 20), 0
+        parser, fed = module.StreamingParser(entry, max_buffer=int(max_buffer) or 64 << 20), 0
         for size in itertools.cycle(map(int, sizes.split(","))):
-            if at >= len(data):
+            if fed >= len(data):
                 break
-            events += parser.feed(data[at : at + size])
-            at += size
-        events += parser.finish()
+            events = parser.feed(data[fed : fed + size])
+            fed = min(fed + size, len(data))
+            lines += map(show, events)
+            if events and count == "0":
+                lines.append(f"fed {fed}\n")
+        lines += map(show, parser.finish())
         read, failure = parser.offset, parser.furthest_failure
     expected = f" {failure.offset} {','.join(failure.expected)}" if failure and failure.expected else ""
-    return "".join(map(show, events)) + f"read {read}{expected}\n"
+    return "".join(lines) + f"read {read}{expected}\n"
 
 
 def show(event: Any) -> str:

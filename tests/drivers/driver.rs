@@ -1,4 +1,4 @@
-// Runs the jobs of `lab.rs` on generated Rust parsers. The list of parsers is added at the end.
+// Runs the jobs of `src/lab` on generated Rust parsers. The list of parsers is added at the end.
 #![allow(dead_code, unused_macros)]
 
 use std::fmt::Write;
@@ -7,7 +7,8 @@ use std::ops::ControlFlow;
 struct Job {
     entry: usize,
     how: char,
-    pause: usize,
+    /// The event at which a whole parse stops, or after how many a stream pauses.
+    count: usize,
     max_buffer: usize,
     sizes: Vec<usize>,
     input: Vec<u8>,
@@ -25,29 +26,37 @@ macro_rules! feeding {
     (whole $($rest:tt)*) => {
         unreachable!()
     };
-    (streaming $job:ident $entry:ident $show:ident) => {{
-        let mut parser = if $job.max_buffer > 0 { StreamingParser::with_max_buffer($job.max_buffer) } else { StreamingParser::new() }.entry($entry);
+    (streaming $job:ident $entry:ident $out:ident) => {{
         if $job.how == 'i' {
-            return Parser::new(&$job.input).entry($entry).events().for_each(|event| $show(&event));
+            return Parser::new(&$job.input).entry($entry).events().for_each(|event| show($out, &event));
         }
-        let (mut rest, mut sizes, mut count) = (&$job.input[..], $job.sizes.iter().cycle(), 0);
-        // Without pauses, `count` never equals `pause`.
-        let mut take = |event: Event<'_>| {
-            $show(&event);
-            count = count % $job.pause.max(1) + 1;
-            if count == $job.pause { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        let limit = if $job.max_buffer > 0 { $job.max_buffer } else { 64 << 20 };
+        let mut parser = StreamingParser::with_max_buffer(limit).entry($entry);
+        let (mut fed, mut sizes, mut seen) = (0, $job.sizes.iter().cycle(), 0);
+        let mut take = |out: &mut String, event: Event<'_>| {
+            show(out, &event);
+            seen += 1;
+            go_on_unless($job.count > 0 && seen % $job.count == 0)
         };
-        while !rest.is_empty() {
+        while fed < $job.input.len() {
             // A copy, so that nothing can be read from the chunks around it.
-            let chunk = rest[..rest.len().min(*sizes.next().unwrap())].to_vec();
-            rest = &rest[chunk.len()..];
-            if parser.feed_until(&chunk, &mut take).is_break() && rest.len() % 2 == 0 {
-                while parser.resume(&mut take).is_break() {}
+            let chunk = $job.input[fed..$job.input.len().min(fed + sizes.next().unwrap())].to_vec();
+            let printed = $out.len();
+            fed += chunk.len();
+            if parser.feed_until(&chunk, |event| take($out, event)).is_break() && fed % 2 == 0 {
+                while parser.resume(|event| take($out, event)).is_break() {}
+            }
+            if $out.len() > printed && $job.count == 0 {
+                writeln!($out, "fed {fed}").unwrap();
             }
         }
-        while parser.finish_until(&mut take).is_break() {}
+        while parser.finish_until(|event| take($out, event)).is_break() {}
         (parser.offset(), parser.furthest_failure())
     }};
+}
+
+fn go_on_unless(stops: bool) -> ControlFlow<()> {
+    if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
 macro_rules! parsers {
@@ -56,16 +65,24 @@ macro_rules! parsers {
 
         static PARSERS: &[fn(&Job, &mut String)] = &[$(|job, out| {
             use $module::*;
-            let entry = [$(Entry::$entry),*][job.entry];
-            let mut show = |event: &Event<'_>| {
+            fn show(out: &mut String, event: &Event<'_>) {
                 let code = if let Event::Error { code, .. } = event { Some(code.name()) } else { None };
                 print(out, event.name(), code, event.content(), event.span());
-            };
+            }
+            let entry = [$(Entry::$entry),*][job.entry];
             let (read, failure) = if job.how == 'w' {
-                let outcome = Parser::new(&job.input).entry(entry).parse_until(|event| ControlFlow::Continue(show(&event)));
+                let mut seen = 0;
+                let outcome = Parser::new(&job.input).entry(entry).parse_until(|event| {
+                    show(out, &event);
+                    seen += 1;
+                    go_on_unless(seen == job.count)
+                });
+                if outcome.stopped {
+                    return writeln!(out, "stopped {}", outcome.read).unwrap();
+                }
                 (outcome.read, outcome.furthest_failure)
             } else {
-                feeding!($mode job entry show)
+                feeding!($mode job entry out)
             };
             let failure = failure.filter(|failure| !failure.expected.is_empty());
             let failure = failure.map(|failure| format!(" {} {}", failure.offset, failure.expected.join(",")));
@@ -87,7 +104,7 @@ fn run_jobs() {
         let job = Job {
             entry: number(fields[1]),
             how: fields[2].chars().next().unwrap(),
-            pause: number(fields[3]),
+            count: number(fields[3]),
             max_buffer: number(fields[4]),
             sizes: fields[5].split(',').map(number).collect(),
             input: fields[6].as_bytes()[1..].chunks(2).map(|pair| digit(pair[0]) << 4 | digit(pair[1])).collect(),

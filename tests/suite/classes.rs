@@ -1,9 +1,8 @@
 //! Laws of classes on text that is not ASCII. Every mode shares the compiler's idea of a class, so comparing modes
 //! cannot check it; the model here shares nothing with it.
 
-use descent_compiler::passes::PASSES;
 use descent_gen::Grammar;
-use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
+use descent_tests::lab::{self, Feeding, Job, Subject};
 use descent_tests::random::Dice;
 
 /// Characters of every length, with pairs that share their first byte and pairs that share their last.
@@ -135,6 +134,7 @@ fn a_scan_stops_at_the_first_member_and_never_inside_a_character() {
 }
 
 #[test]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn every_target_scans_as_the_interpreter_does_on_whole_and_broken_characters() {
     let mut dice = Dice::new(4);
     let classes = [Class::Not(Box::new(Class::Letter)), Class::Not(Box::new(('a', 'é').into()))];
@@ -146,12 +146,6 @@ fn every_target_scans_as_the_interpreter_does_on_whole_and_broken_characters() {
         input.remove(dice.below(input.len()));
         jobs.push(Job::new(0, &input, &[Feeding::Whole, Feeding::Chunks(vec![1])]));
     }
-    let mut subjects = Vec::new();
-    for grammar in &grammars {
-        let (description, program) = ("scan".to_owned(), &grammar.compiled().program);
-        subjects.push(Subject { description, program, passes: PASSES, options: Default::default(), jobs: &jobs });
-    }
-    for toolchain in [lab::RUST, lab::GCC, Toolchain::Python] {
-        lab::compare(toolchain, &subjects);
-    }
+    let subjects: Vec<_> = grammars.iter().map(|grammar| Subject::new("scan", grammar, &jobs)).collect();
+    lab::compare_in_every_target(&subjects);
 }

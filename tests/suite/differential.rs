@@ -9,19 +9,18 @@ use descent_tests::random::{Coverage, Sample};
 static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| (0..60).map(Sample::new).collect());
 
 fn optimised_and_not(samples: &[Sample]) -> Vec<Subject<'_>> {
-    samples
-        .iter()
-        .enumerate()
-        .map(|(index, sample)| sample.subject(if index % 4 == 0 { &[] } else { PASSES }, Default::default()))
-        .collect()
+    let passes = [&[], PASSES, PASSES, PASSES].into_iter().cycle();
+    samples.iter().zip(passes).map(|(sample, passes)| sample.subject().with_passes(passes)).collect()
 }
 
 #[test]
 fn each_pass_keeps_the_events_and_the_samples_reach_everything() {
     let mut coverage = Coverage::default();
-    SAMPLES.iter().for_each(|sample| coverage.add(sample));
+    for sample in SAMPLES.iter() {
+        coverage.add(sample);
+    }
     // Only `--trace` gives the one other kind, and it has its own tests.
-    let kinds = "advance assign branch call char checkpoint emit error expect jump keep keyword prepend repeat return rewind run save store switch text unwind";
+    let kinds = "advance assign branch call char checkpoint emit error expect jump keep keyword prepend repeat return rewind run save skip store switch text unwind";
     assert_eq!(Vec::from_iter(coverage.kinds).join(" "), kinds);
     assert_eq!(coverage.passes, passes::names().into_iter().collect());
     assert!(coverage.rows_taken * 2 > coverage.rows, "{} of {} rows", coverage.rows_taken, coverage.rows);
@@ -36,7 +35,7 @@ fn rust_agrees_optimised_unoptimised_and_safe() {
 fn rust_agrees_with_each_pass_alone() {
     let alone: Vec<_> = passes::names().into_iter().map(|name| Vec::from_iter(passes::named(name))).collect();
     let subjects: Vec<_> =
-        SAMPLES[12..].iter().zip(&alone).map(|(sample, pass)| sample.subject(pass, Default::default())).collect();
+        SAMPLES[12..].iter().zip(&alone).map(|(sample, pass)| sample.subject().with_passes(pass)).collect();
     lab::compare(Toolchain::Rust { edition: "2024", opt_level: "0" }, &subjects);
 }
 

@@ -1,10 +1,9 @@
 //! Each rule of the language, in the interpreter and in generated code. The cases are in `cases/language.txt`.
 
 use descent_compiler::interpret::parse;
-use descent_compiler::passes::PASSES;
-use descent_compiler::render::Options;
+
 use descent_gen::Grammar;
-use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
+use descent_tests::lab::{self, Feeding, Job, Subject};
 
 pub const PRELUDE: &str = "|parser test\n|entry-point /main\n|type[B] BRACKET\n|type[C] BRACKET\n|type[X] CONTENT\n|type[Y] CONTENT\n|type[N] INTERNAL\n";
 
@@ -60,7 +59,7 @@ fn cases() -> Vec<Case> {
 fn the_interpreter_follows_each_rule() {
     let mut wrong = Vec::new();
     for Case { name, grammar, jobs, expected } in cases() {
-        let program = &grammar.compiled().program;
+        let program = grammar.executable();
         for (job, expected) in jobs.iter().zip(expected) {
             let shown = |(index, event): (usize, &descent_compiler::interpret::Event)| match expected
                 .get(index)
@@ -77,28 +76,19 @@ fn the_interpreter_follows_each_rule() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn generated_code_follows_each_rule() {
     let cases = cases();
-    let subjects = |no_stream| -> Vec<_> {
-        let options = Options { no_stream, ..Options::default() };
-        cases
-            .iter()
-            .map(|case| Subject {
-                description: case.name.to_owned(),
-                program: &case.grammar.compiled().program,
-                passes: PASSES,
-                options: options.clone(),
-                jobs: &case.jobs,
-            })
-            .collect()
-    };
-    lab::compare(lab::RUST, &subjects(true));
-    lab::compare(lab::GCC, &subjects(true));
-    lab::compare(Toolchain::Python, &subjects(false));
+    let subjects: Vec<_> = cases.iter().map(|case| Subject::new(case.name, &case.grammar, &case.jobs)).collect();
+    // rustc takes long over so many streaming parsers, and the random grammars cover those.
+    lab::compare(lab::RUST, &subjects.iter().cloned().map(Subject::without_streams).collect::<Vec<_>>());
+    for &toolchain in &lab::EVERY_TARGET[1..] {
+        lab::compare(toolchain, &subjects);
+    }
 }
 
 #[test]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn a_failure_names_what_would_have_matched_in_every_target() {
     let name = "|function[main]\n|state[:s]\n|peek[/keyword] |fail\n|LETTER | -> |return\n| |fail\n\
                 |function[keyword]\n|state[:s]\n|s['if'] | -> |return\n|c['e'] | -> |>> :t\n| |fail\n\
@@ -115,17 +105,8 @@ fn a_failure_names_what_would_have_matched_in_every_target() {
     let jobs = cases.map(|(_, input, _)| [Job::new(0, input.as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![1])])]);
     let mut subjects = Vec::new();
     for ((grammar, jobs), (rows, _, expected)) in grammars.iter().zip(&jobs).zip(cases) {
-        let program = &grammar.compiled().program;
-        assert_eq!(lab::oracle(program, &jobs[0], usize::MAX).unwrap().lines().last(), Some(expected));
-        subjects.push(Subject {
-            description: rows.to_owned(),
-            program,
-            passes: PASSES,
-            options: Options::default(),
-            jobs,
-        });
+        assert_eq!(lab::oracle(grammar.executable(), &jobs[0], usize::MAX).unwrap().lines().last(), Some(expected));
+        subjects.push(Subject::new(rows, grammar, jobs));
     }
-    for toolchain in [lab::RUST, lab::GCC, Toolchain::Python] {
-        lab::compare(toolchain, &subjects);
-    }
+    lab::compare_in_every_target(&subjects);
 }

@@ -1,7 +1,8 @@
 //! What each pass does to the IR. That they keep the events is tested on random grammars.
 
 use descent_compiler::passes::{named, optimise};
-use descent_gen::Grammar;
+use descent_gen::{Grammar, Options};
+use descent_tests::lab::RUST;
 
 use crate::language::PRELUDE;
 
@@ -11,7 +12,7 @@ fn before_and_after(passes: &[&str], rows: &str) -> [String; 2] {
     let passes: Vec<_> = passes.iter().map(|name| named(name).unwrap()).collect();
     let (earlier, last) = passes.split_at(passes.len() - 1);
     [earlier, last].map(|passes| {
-        optimise(&mut program, passes);
+        optimise(&mut program, passes, &RUST.target().manifest);
         program.to_string()
     })
 }
@@ -96,17 +97,14 @@ fn structure_loops_lets_a_loop_with_two_ways_in_be_nested() {
     let state =
         |name: &str, other: &str| format!("|state[:{name}]\n|c[{name}] | -> | X({name}) |>> :{other}\n| |return\n");
     let source = format!("{PRELUDE}|function[main]\n|if[COL > 1] |>> :b\n{}{}", state("a", "b"), state("b", "a"));
-    let mut program = Grammar::parse("test.desc", source).unwrap().program(false);
-    let can_nest = |program: &descent_compiler::ir::Program| {
-        descent_compiler::layout::Layout::new(program.clone()).nested(0, false).is_some()
-    };
-    let before = can_nest(&program);
-    optimise(&mut program, &[named("structure_loops").unwrap()]);
-    assert_eq!((before, can_nest(&program)), (false, true));
+    let grammar = Grammar::parse("test.desc", source).unwrap();
+    let is_nested =
+        |passes: &[_]| !grammar.generate(&Options::new().passes(passes)).unwrap().code.contains("match arm");
+    assert_eq!([is_nested(&[]), is_nested(&[named("structure_loops").unwrap()])], [false, true]);
 }
 
 #[test]
 fn a_grammar_pays_nothing_for_features_that_it_does_not_use() {
     let code = descent_tests::checkout::bundled("json").generate(&Default::default()).unwrap().code;
-    assert_eq!(["Checkpoint", "Prefix", "cells", "EXPECTATIONS", "Slot"].map(|part| code.contains(part)), [false; 5]);
+    assert_eq!(["checkpoint", "Held", "prefix", "cells", "fn expect"].map(|part| code.contains(part)), [false; 5]);
 }

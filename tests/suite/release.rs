@@ -4,7 +4,7 @@
 
 use std::process::Command;
 
-use descent_tests::checkout::{Finished, files, finish, has_tool, read, root, succeed};
+use descent_tests::checkout::{Finished, files, finish, read, root, succeed};
 
 use crate::cli::Folder;
 
@@ -164,26 +164,21 @@ fn the_rust_program_works() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "gcc", has = "g++")), ignore = "needs gcc and g++")]
 fn the_c_program_works() {
-    if !has_tool("gcc") {
-        return;
-    }
     let folder = released();
     shell(&folder, "descent grammars/sums.desc -t c -o programs/sums.c");
     shell(&folder, "gcc -std=c11 -Wall -Wextra -Werror -DSUMS_NO_VECTORS -c programs/sums.c");
     let in_c = "gcc -std=c11 -Wall -Wextra -Werror programs/calls.c sums.o && ./a.out";
     assert_prints(&folder, in_c, "programs/calls.c.out");
-    if has_tool("g++") {
-        assert_prints(&folder, &in_c.replace("gcc -std=c11", "g++"), "programs/calls.c.out");
-    }
+    assert_prints(&folder, &in_c.replace("gcc -std=c11", "g++"), "programs/calls.c.out");
 }
 
 #[test]
+#[cfg_attr(not(has = "python3"), ignore = "needs python3")]
 fn the_python_program_works() {
-    if has_tool("python3") {
-        let line = "descent grammars/sums.desc -t python -o programs/sums.py && python3 programs/calls.py";
-        assert_prints(&released(), line, "programs/calls.py.out");
-    }
+    let line = "descent grammars/sums.desc -t python -o programs/sums.py && python3 programs/calls.py";
+    assert_prints(&released(), line, "programs/calls.py.out");
 }
 
 #[test]
@@ -269,21 +264,19 @@ fn a_main_in_rust_prints_what_run_does() {
 }
 
 #[test]
+#[cfg_attr(not(has = "gcc"), ignore = "needs gcc")]
 fn a_main_in_c_prints_what_run_does() {
-    if has_tool("gcc") {
-        let build = "descent $grammar -t c --main -o main.c && gcc -std=c11 -Wall -Wextra -Werror main.c";
-        assert_main_works(&GRAMMARS, build, "./a.out - --chunk 1");
-    }
+    let build = "descent $grammar -t c --main -o main.c && gcc -std=c11 -Wall -Wextra -Werror main.c";
+    assert_main_works(&GRAMMARS, build, "./a.out - --chunk 1");
 }
 
 #[test]
+#[cfg_attr(not(has = "python3"), ignore = "needs python3")]
 fn a_main_in_python_prints_what_run_does_also_from_the_released_templates() {
-    if has_tool("python3") {
-        // A launcher on the path can take longer to start than a case takes to run.
-        let python = succeed(Command::new("python3").args(["-c", "import sys; print(sys.executable)"]));
-        for target in ["python", "templates/python"] {
-            let build = format!("descent $grammar -t {target} --main -o main.py");
-            assert_main_works(&GRAMMARS, &build, &format!("'{}' -S main.py --chunk 1", python.trim()));
-        }
+    // A launcher on the path can take longer to start than a case takes to run.
+    let python = succeed(Command::new("python3").args(["-c", "import sys; print(sys.executable)"]));
+    for target in ["python", "templates/python"] {
+        let build = format!("descent $grammar -t {target} --main -o main.py");
+        assert_main_works(&GRAMMARS, &build, &format!("'{}' -S main.py --chunk 1", python.trim()));
     }
 }

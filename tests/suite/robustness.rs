@@ -3,8 +3,6 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use descent_compiler::passes::PASSES;
-use descent_compiler::render::Options;
 use descent_gen::Grammar;
 use descent_grammars::{c, csv, json, markdown, udon};
 use descent_tests::checkout::{BUNDLED, bundled_path, read, shared};
@@ -147,15 +145,13 @@ fn a_large_recursive_function_reaches_too_deep_on_a_small_stack() {
         (0..150).map(state).collect::<String>()
     );
     let grammar = Grammar::parse("large.desc", source).unwrap();
-    let program = &grammar.compiled().program;
     let nested = |opener: &str, depth: usize, middle: &str| opener.repeat(depth) + middle + &")a".repeat(depth);
     let jobs =
         [nested("a(", 1000, ""), nested("(", 2000, ""), nested("<(", 300, ""), "<".to_owned() + &nested("(", 900, "!")]
             .map(|input| Job::new(0, input.as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![700]), Feeding::Pulled]));
-    assert!(lab::oracle(program, &jobs[1], usize::MAX).unwrap().contains("TooDeep"));
-    let subject = |passes, options| Subject { description: "large".to_owned(), program, passes, options, jobs: &jobs };
-    let whole_only = Options { no_stream: true, safe: true, ..Options::default() };
-    lab::compare(lab::RUST, &[subject(PASSES, Options::default()), subject(&[], whole_only)]);
+    assert!(lab::oracle(grammar.executable(), &jobs[1], usize::MAX).unwrap().contains("TooDeep"));
+    let subject = Subject::new("large", &grammar, &jobs);
+    lab::compare(lab::RUST, &[subject.clone(), subject.with_passes(&[]).safe().without_streams()]);
 }
 
 #[test]
@@ -163,16 +159,12 @@ fn a_recursive_function_with_many_keywords_reaches_too_deep_on_a_small_stack() {
     let words: String = (0..400).map(|index| format!("| word{index} => X\n")).collect();
     let rows = "|function[main:B]\n|state[:s]\n|c['('] | -> | KEYWORDS(words) | /main |return\n| |return";
     let grammar = Grammar::parse("words.desc", format!("{PRELUDE}|keywords[words]\n{words}{rows}")).unwrap();
-    let (description, program) = ("words".to_owned(), &grammar.compiled().program);
     let jobs = [Job::new(0, &[b'('; 2000], &[Feeding::Whole])];
-    lab::compare(
-        lab::RUST,
-        &[Subject { description, program, passes: PASSES, options: Options::default(), jobs: &jobs }],
-    );
+    lab::compare(lab::RUST, &[Subject::new("words", &grammar, &jobs)]);
 }
 
 #[test]
-#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn a_variable_for_each_state_keeps_the_code_linear_and_right() {
     let grammar = |count: usize| {
         let state = |index: usize| {
@@ -192,9 +184,7 @@ fn a_variable_for_each_state_keeps_the_code_linear_and_right() {
 
     let input = format!("{0}1234{0}é12345,12", "a".repeat(210)).repeat(2);
     let jobs = [Job::new(0, input.as_bytes(), &[Feeding::Whole, Feeding::Chunks(vec![1])])];
-    let (description, program) = ("crowded".to_owned(), &small.compiled().program);
-    let subjects = [Subject { description, program, passes: PASSES, options: Options::default(), jobs: &jobs }];
-    [lab::RUST, lab::GCC, lab::Toolchain::Python].into_iter().for_each(|toolchain| lab::compare(toolchain, &subjects));
+    lab::compare_in_every_target(&[Subject::new("crowded", &small, &jobs)]);
 }
 
 #[test]

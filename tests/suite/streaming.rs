@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Read};
 use std::ops::ControlFlow;
 
-use descent_grammars::{csv, json, udon};
+use descent_grammars::{json, udon};
 
 use crate::robustness::peak_memory;
 
@@ -27,15 +27,15 @@ fn each_event_comes_as_soon_as_its_bytes_have() {
 
 #[test]
 fn content_borrows_from_the_chunk_and_the_position_holds_for_the_stream() {
-    let (mut parser, mut inside) = (csv::StreamingParser::new(), Vec::new());
-    for chunk in ["\u{feff}ab,c\n", "d,é,"].map(str::as_bytes) {
+    let (mut parser, mut inside) = (json::StreamingParser::new(), Vec::new());
+    for chunk in ["\u{feff}[\"ab\",\"c\",\n", "\"d\",\"é\","].map(str::as_bytes) {
         parser.feed(chunk, |event| {
-            if let csv::Event::Field { content: Cow::Borrowed(content), .. } = event {
+            if let json::Event::String { content: Cow::Borrowed(content), .. } = event {
                 inside.push(chunk.as_ptr_range().contains(&content.as_ptr()));
             }
         });
     }
-    assert_eq!((inside, parser.offset(), parser.line(), parser.column()), (vec![true; 4], 13, 2, 5));
+    assert_eq!((inside, parser.offset(), parser.line(), parser.column()), (vec![true; 4], 23, 2, 9));
 }
 
 #[test]
@@ -79,6 +79,21 @@ fn the_reader_retries_interruptions_and_passes_other_errors_on() {
     let (events, errors): (Vec<_>, Vec<_>) = udon::EventReader::new(Flaky(0, DOCUMENT)).partition(Result::is_ok);
     assert_eq!(events.into_iter().flatten().collect::<Vec<_>>(), whole());
     assert!(errors.into_iter().map(|error| error.unwrap_err().kind()).eq([io::ErrorKind::WouldBlock]));
+}
+
+#[test]
+fn the_reader_gives_what_a_paused_parser_has_queued() {
+    for (first, rest) in [("[1,2,,", ""), ("[1,2,", "3]")] {
+        let (mut parser, mut names) = (json::StreamingParser::new(), Vec::new());
+        let paused = parser.feed_until(first.as_bytes(), |event| {
+            names.push(event.name());
+            ControlFlow::Break(())
+        });
+        assert!(paused.is_break());
+        names.extend(json::EventReader::with_parser(rest.as_bytes(), parser).map(|event| event.unwrap().name()));
+        let input = format!("{first}{rest}");
+        assert_eq!(names, json::Parser::new(input.as_bytes()).events().map(|event| event.name()).collect::<Vec<_>>());
+    }
 }
 
 #[test]
@@ -129,4 +144,15 @@ fn a_caller_can_set_the_depth_and_locate_an_offset() {
     assert_eq!([errors(2), errors(3)], [1, 0]);
     let mut locator = udon::Locator::new(DOCUMENT);
     assert_eq!([17, 1, 99].map(|offset| locator.locate(offset)), [(2, 5), (1, 2), (4, 1)]);
+}
+
+/// Counting on from the last offset would take some 10^11 steps here.
+#[test]
+fn a_locator_answers_offsets_in_any_order() {
+    let input = "é,\n".repeat(1 << 20);
+    let mut locator = json::Locator::new(input.as_bytes());
+    for line in 0..20_000 {
+        assert_eq!(locator.locate(4 * line + 2), (line + 1, 2));
+        assert_eq!(locator.locate(input.len() - 4 * line - 1), ((1 << 20) - line, 3));
+    }
 }

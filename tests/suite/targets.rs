@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use descent_compiler::interpret::parse;
-use descent_compiler::passes::PASSES;
+
 use descent_gen::{Grammar, Options};
 use descent_tests::checkout::{
     BUNDLED, bundled, bundled_path, files, finish, json_lines, read, root, shared, succeed, unhex,
@@ -65,11 +65,8 @@ fn corpus_jobs(name: &str) -> Vec<Job> {
 fn compare_bundled(toolchain: Toolchain, every_split: bool, with_corpus: bool) {
     let jobs = BUNDLED
         .map(|name| [small_jobs(name, every_split), if with_corpus { corpus_jobs(name) } else { Vec::new() }].concat());
-    let subject = |index: usize| {
-        let (description, program) = (BUNDLED[index].to_owned(), &bundled(BUNDLED[index]).compiled().program);
-        Subject { description, program, passes: PASSES, options: Default::default(), jobs: &jobs[index] }
-    };
-    lab::compare(toolchain, &(0..BUNDLED.len()).map(subject).collect::<Vec<_>>());
+    let subjects = BUNDLED.into_iter().zip(&jobs).map(|(name, jobs)| Subject::new(name, bundled(name), jobs));
+    lab::compare(toolchain, &subjects.collect::<Vec<_>>());
 }
 
 #[test]
@@ -103,25 +100,8 @@ fn python_gives_the_interpreters_events() {
 #[test]
 #[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn the_conformance_inputs_pass_with_each_pass_alone() {
-    BUNDLED
-        .into_iter()
-        .for_each(|name| agree_in_every_way(&bundled(name).compiled().program, &small_jobs(name, false), name));
-}
-
-#[test]
-#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
-fn every_target_gives_up_alike_past_max_buffer() {
-    let jobs = [Job::new(0, b"[{\"a\":\"0123456789\"}]", &[Feeding::Chunks(vec![1])])];
-    let subjects = [Subject {
-        description: "json".to_owned(),
-        program: &bundled("json").compiled().program,
-        passes: PASSES,
-        options: Default::default(),
-        jobs: &jobs,
-    }];
-    let expected = "ArrayStart - 0 0\nObjectStart - 1 1\nKey x61 3 4\nError TooLong 12 12\nObjectEnd - 12 12\nArrayEnd - 12 12\nread 12\n";
-    for answers in [lab::RUST, lab::GCC, Toolchain::Python].map(|toolchain| lab::run(toolchain, &subjects, 4)) {
-        assert_eq!(answers, [expected]);
+    for name in BUNDLED {
+        agree_in_every_way(&bundled(name).program(false), &small_jobs(name, false), name);
     }
 }
 
@@ -138,7 +118,7 @@ fn each_vector_scan_equals_a_naive_one() {
         succeed(folder.command("rustc").args(["--edition", "2021", "-O", "main.rs"]));
         assert!(succeed(&mut Command::new(folder.path("main"))).ends_with("scans agree\n"));
     }
-    let program = &grammar.compiled().program;
+    let program = grammar.executable();
     let filled = |entry: usize, length: usize| {
         let skipped = (0..=255).rev().filter(|&byte| parse(program, entry, &[byte]).1 == 1).collect::<Vec<u8>>();
         (0..length)
@@ -150,21 +130,12 @@ fn each_vector_scan_equals_a_naive_one() {
         .map(|index| Job::new(index / 300, &filled(index / 300, index % 300), &[Feeding::Whole]))
         .collect();
     for toolchain in [lab::SANITIZED_CLANG, lab::NEON_GCC, Toolchain::Python] {
-        lab::compare(
-            toolchain,
-            &[Subject {
-                description: "scans".to_owned(),
-                program,
-                passes: PASSES,
-                options: Default::default(),
-                jobs: &jobs,
-            }],
-        );
+        lab::compare(toolchain, &[Subject::new("scans", &grammar, &jobs)]);
     }
 }
 
 #[test]
-#[cfg_attr(not(all(has = "gcc", has = "python3")), ignore = "needs gcc and python3")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn main_and_trace_print_what_descent_run_does_in_every_target() {
     let folder = Folder::with(&[
         ("g.desc", read(bundled_path("csv")).replace("| KEEP | ->", "| .é \"{{ | KEEP | ->").as_bytes()),
@@ -174,7 +145,7 @@ fn main_and_trace_print_what_descent_run_does_in_every_target() {
     let traces =
         |err: &str| err.lines().filter(|line| line.starts_with("trace:")).map(str::to_owned).collect::<Vec<_>>();
     assert!(
-        traces(&expected.err).contains(&"trace: 5 '\"' record:after_quote .é \"{{ line 44".to_owned()),
+        traces(&expected.err).contains(&"trace: 5 '\"' fields:after_quote .é \"{{ line 44".to_owned()),
         "{}",
         expected.err
     );
@@ -205,7 +176,7 @@ fn main_and_trace_print_what_descent_run_does_in_every_target() {
 
 #[test]
 fn generated_rust_is_clean_as_a_module_and_included_in_both_editions_and_without_std() {
-    let library = "#![no_std]\n#![deny(missing_docs)]\n//! Parsers.\nmod udon;\n/// JSON.\n#[forbid(unsafe_code)]\npub mod json { include!(\"json.rs\"); }\n";
+    let library = "#![no_std]\n#![deny(missing_docs, unreachable_pub)]\n//! Parsers.\nmod udon;\n/// JSON.\n#[forbid(unsafe_code)]\npub mod json { include!(\"json.rs\"); }\n";
     let folder = Folder::with(&[("lib.rs", library.as_bytes())]);
     bundled("udon").generate(&Options::new().no_std(true).output(folder.path("udon.rs"))).unwrap();
     bundled("json").generate(&Options::new().no_std(true).safe(true).output(folder.path("json.rs"))).unwrap();

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use indexmap::{IndexMap, IndexSet};
 
 use crate::byte_set::ByteSet;
-use crate::ir::{Exit, Program};
+use crate::ir::{CharSetId, Exit, Program};
 
 const MAX_KINDS_OF_CHAR: usize = 24;
 
@@ -18,7 +18,7 @@ enum Meaning {
     /// The longest of the alphabet's strings that comes next.
     Text(Vec<u8>),
     /// A character that is in exactly these of the program's sets.
-    Char(BTreeSet<usize>),
+    Char(BTreeSet<CharSetId>),
 }
 
 #[derive(Debug, Default)]
@@ -68,18 +68,21 @@ impl Alphabet {
     }
 
     /// The symbols for the characters of a set, if that is known exactly.
-    pub fn with_char(&self, set: usize) -> Option<ByteSet> {
+    pub fn with_char(&self, set: CharSetId) -> Option<ByteSet> {
         self.knows_chars
             .then(|| self.select(|_, meaning| matches!(meaning, Meaning::Char(sets) if sets.contains(&set))))
     }
 }
 
 /// For each combination of sets that some character is in, the first bytes of those characters.
-fn kinds_of_char(program: &Program) -> IndexMap<BTreeSet<usize>, ByteSet> {
-    let edges = |(set, ranges): (usize, &'_ Vec<(u32, u32)>)| {
-        ranges.iter().flat_map(|&(first, last)| [(first, set), (last + 1, set)]).collect::<Vec<_>>()
-    };
-    let mut edges: Vec<_> = program.char_sets.iter().enumerate().flat_map(edges).collect();
+fn kinds_of_char(program: &Program) -> IndexMap<BTreeSet<CharSetId>, ByteSet> {
+    // Where each set starts or stops. Between two of those places, all characters are of one kind.
+    let mut edges = Vec::new();
+    for (id, set) in program.char_sets.iter_enumerated() {
+        for &(first, last) in &set.ranges {
+            edges.extend([(first, id), (last + 1, id)]);
+        }
+    }
     edges.sort_unstable();
     let lead = |code: u32| char::from_u32(code).unwrap_or('\u{d7ff}').encode_utf8(&mut [0; 4]).as_bytes()[0];
     let (mut kinds, mut inside) = (IndexMap::new(), BTreeSet::new());

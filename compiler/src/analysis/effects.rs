@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::graph;
-use crate::ir::{Exit, Function, Op, Place, Program, Step};
+use crate::ir::{BlockId, Does, Exit, Expr, Function, FunctionId, IndexVec, Place, Program, RegisterId};
 
 #[derive(Debug, Clone, Default)]
 pub struct Effects {
@@ -12,12 +12,15 @@ pub struct Effects {
     pub stores: bool,
     pub saves: bool,
     pub adds_prefix: bool,
+    pub empties_prefix: bool,
     pub sets_mark: bool,
     pub sets_term: bool,
     pub unwinds: bool,
+    /// A stream may have to wait inside it.
+    pub awaits_input: bool,
     /// It compares the next byte with a parameter.
     pub matches_params: bool,
-    pub registers: BTreeSet<usize>,
+    pub registers: BTreeSet<RegisterId>,
 }
 
 impl Effects {
@@ -27,48 +30,74 @@ impl Effects {
         self.stores |= other.stores;
         self.saves |= other.saves;
         self.adds_prefix |= other.adds_prefix;
+        self.empties_prefix |= other.empties_prefix;
         self.sets_mark |= other.sets_mark;
         self.sets_term |= other.sets_term;
-        self.matches_params |= other.matches_params;
         self.unwinds |= other.unwinds;
+        self.awaits_input |= other.awaits_input;
+        self.matches_params |= other.matches_params;
         self.registers.extend(&other.registers);
     }
 
+    fn add(&mut self, does: Does) {
+        let Does {
+            advances,
+            emits,
+            stores,
+            saves,
+            adds_prefix,
+            empties_prefix,
+            rewinds: _,
+            is_rule: _,
+            is_primitive: _,
+        } = does;
+        self.advances |= advances;
+        self.emits |= emits;
+        self.stores |= stores;
+        self.saves |= saves;
+        self.adds_prefix |= adds_prefix;
+        self.empties_prefix |= empties_prefix;
+    }
+
     fn own(function: &Function) -> Effects {
-        // Passing on a callee's unwinding is no cause of it.
-        let mut without_unwinding = graph::of_blocks(function);
-        for (id, block) in function.blocks.iter().enumerate() {
-            if let Exit::Call { next, .. } = block.exit {
-                without_unwinding[id].retain(|to| *to == next);
-            }
-        }
-        let reached = graph::walk(&without_unwinding, [0]).order;
-        let unwinds = reached.into_iter().any(|id| function.blocks[id].exit == Exit::Unwind);
-        let mut effects = Effects { unwinds, ..Effects::default() };
+        let mut effects = Effects { unwinds: starts_unwinding(function), ..Effects::default() };
         for block in &function.blocks {
             effects.advances |= matches!(block.exit, Exit::Run { .. });
+            effects.awaits_input |= block.exit.awaits_input();
             effects.matches_params |= block.exprs().any(|expr| expr.peeked().is_some());
+            for op in &block.ops {
+                effects.add(op.does());
+            }
             for place in block.writes() {
                 match place {
                     Place::Local(_) => {}
-                    Place::Register(register) => drop(effects.registers.insert(register)),
+                    Place::Register(register) => effects.registers.extend([register]),
                     Place::Mark => effects.sets_mark = true,
                     Place::Term => effects.sets_term = true,
                 }
-            }
-            for op in &block.ops {
-                effects.advances |= matches!(op, Op::Advance { .. });
-                effects.emits |= matches!(op, Op::Emit { .. } | Op::Error { .. });
-                effects.stores |= matches!(op, Op::Store { .. });
-                effects.saves |= matches!(op, Op::Save { .. });
-                effects.adds_prefix |=
-                    matches!(op, Op::Prepend { .. } | Op::Keep { .. } | Op::Checkpoint { step: Step::Restore });
             }
         }
         effects
     }
 }
 
-pub fn of_functions(program: &Program) -> Vec<Effects> {
+/// Passing on a callee's unwinding is no cause of it, or two functions that call each other would always unwind.
+fn starts_unwinding(function: &Function) -> bool {
+    let is_passed_on = |from: BlockId, to| matches!(function.blocks[from].exit, Exit::Call { next, .. } if to != next);
+    let own_ways = graph::filtered(&graph::of_blocks(function), |from, to| !is_passed_on(from, to));
+    let reached = graph::walk(&own_ways, [BlockId::FIRST]).order;
+    reached.into_iter().any(|block| function.blocks[block].exit == Exit::Unwind)
+}
+
+pub fn of_functions(program: &Program) -> IndexVec<FunctionId, Effects> {
     graph::gather(&graph::of_calls(program), program.functions.iter().map(Effects::own).collect(), Effects::join)
+}
+
+/// How many bytes before the position a program can read.
+pub fn lookbehind(program: &Program) -> usize {
+    const LONGEST_CHARACTER: usize = 4;
+    if program.blocks().any(|block| matches!(block.exit, Exit::Char { behind: true, .. })) {
+        return LONGEST_CHARACTER;
+    }
+    usize::from(program.has_expr(|part| *part == Expr::Prev))
 }

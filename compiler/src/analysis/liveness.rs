@@ -1,14 +1,23 @@
-//! Which values can still matter at each block. A value that only feeds dead values is dead.
+//! Which values can still matter at each block.
+//!
+//! A place is live if some path reads it before it is assigned. That is solved backwards, one function at a time,
+//! until nothing changes. A value that only feeds dead values is dead, so in `x = y; x = 0` neither is live before.
+//!
+//! The capture belongs to the whole parser, so its two ends need a second bit each: *kept*, meaning that the call may
+//! end with it unchanged. A call then reads the mark if its callee does, or if its callee keeps it and the rest of the
+//! caller reads it. In `/a | /b` where only `b` emits the capture, the mark is live before `a` unless `a` always sets
+//! it. Registers are always taken to be live.
+//!
+//! Invariant: what a block's [`Scope`](crate::ir::Scope) lists counts as read there, as a waiting stream reads it.
 
 use fixedbitset::FixedBitSet;
 
-use super::graph::{self, Worklist};
-use crate::ir::{Block, BlockId, Exit, FunctionId, Op, Place, Program};
+use super::graph::{self, Graph, Worklist};
+use crate::ir::{BlockId, Exit, FunctionId, IndexVec, LocalId, MarkUse, Op, Place, Program};
 
-// After the locals come two bits for each end of the capture: it is read in this call, or it is still as it is now
-// when this call ends, so that the caller decides.
 const MARK: usize = 0;
 const TERM: usize = 1;
+/// Added to one of those, gives its *kept* bit.
 const KEPT: usize = 2;
 const FIRST_LOCAL: usize = 4;
 
@@ -19,24 +28,26 @@ fn bit(place: Place) -> Option<usize> {
     match place {
         Place::Mark => Some(MARK),
         Place::Term => Some(TERM),
-        Place::Local(local) => Some(FIRST_LOCAL + local),
+        Place::Local(local) => Some(FIRST_LOCAL + local.index()),
         Place::Register(_) => None,
     }
 }
 
 impl Live {
-    pub fn locals(&self) -> impl Iterator<Item = usize> {
-        self.0.ones().filter_map(|bit| bit.checked_sub(FIRST_LOCAL))
+    pub fn locals(&self) -> impl Iterator<Item = LocalId> {
+        self.0.ones().filter_map(|bit| bit.checked_sub(FIRST_LOCAL)).map(LocalId::new)
     }
 
-    /// Whether this call may read the mark before it sets it.
-    pub fn reads_mark(&self) -> bool {
-        self.0[MARK]
+    pub fn has(&self, local: LocalId) -> bool {
+        self.0[FIRST_LOCAL + local.index()]
     }
 
-    /// Whether this call may end with the mark unchanged.
-    pub fn keeps_mark(&self) -> bool {
-        self.0[MARK + KEPT]
+    pub fn mark_use(&self) -> MarkUse {
+        match (self.0[MARK], self.0[MARK + KEPT]) {
+            (true, _) => MarkUse::Reads,
+            (false, true) => MarkUse::Keeps,
+            (false, false) => MarkUse::Drops,
+        }
     }
 
     fn read(&mut self, place: Place) {
@@ -54,55 +65,70 @@ impl Live {
 
 pub struct Liveness<'p> {
     program: &'p Program,
-    on_entry: Vec<Vec<Live>>,
+    /// The ways out of each block that count.
+    ways: IndexVec<FunctionId, Graph<BlockId>>,
+    on_entry: IndexVec<FunctionId, IndexVec<BlockId, Live>>,
     /// For each function, whether some caller reads the mark, and the term, after it.
-    read_later: Vec<[bool; 2]>,
+    read_later: IndexVec<FunctionId, [bool; 2]>,
 }
 
 impl<'p> Liveness<'p> {
     pub fn new(program: &'p Program) -> Self {
+        Liveness::along(program, program.functions.iter().map(graph::of_blocks).collect())
+    }
+
+    /// Follows only these edges of each function, for a caller who knows that the others are never taken.
+    pub fn along(program: &'p Program, ways: IndexVec<FunctionId, Graph<BlockId>>) -> Self {
         let functions = &program.functions;
-        let nothing = |locals: usize| Live(FixedBitSet::with_capacity(FIRST_LOCAL + locals));
-        let on_entry = functions.iter().map(|function| vec![nothing(function.locals.len()); function.blocks.len()]);
-        let mut liveness =
-            Liveness { program, on_entry: on_entry.collect(), read_later: vec![[false; 2]; functions.len()] };
+        let mut on_entry = IndexVec::new();
+        for function in functions {
+            let nothing = Live(FixedBitSet::with_capacity(FIRST_LOCAL + function.locals.len()));
+            on_entry.push(graph::filled(&function.blocks, nothing));
+        }
+        let mut liveness = Liveness { program, ways, on_entry, read_later: graph::filled(functions, [false; 2]) };
+
         let calls = graph::of_calls(program);
         let callers = graph::reversed(&calls);
-        let mut work = Worklist::new(functions.len(), graph::components(&calls).into_iter().flatten());
+        let mut work = Worklist::new(functions.len(), graph::bottom_up(&calls));
         while let Some(id) = work.pop() {
-            let before = liveness.on_entry[id][0].clone();
+            let before = liveness.on_entry[id][BlockId::FIRST].clone();
             liveness.solve_function(id);
-            if (0..FIRST_LOCAL).any(|bit| before.0[bit] != liveness.on_entry[id][0].0[bit]) {
-                callers[id].iter().for_each(|&caller| work.push(caller));
+            let after = &liveness.on_entry[id][BlockId::FIRST];
+            if (0..FIRST_LOCAL).any(|bit| before.0[bit] != after.0[bit]) {
+                work.extend(callers[id].iter().copied());
             }
-            for (block_id, block) in functions[id].blocks.iter().enumerate() {
-                let Some(callee) = block.exit.callee() else { continue };
-                let after = liveness.after_exit(id, block_id);
-                for (bit, place) in [(MARK, Place::Mark), (TERM, Place::Term)] {
-                    if liveness.matters(id, &after, place)
-                        && !std::mem::replace(&mut liveness.read_later[callee][bit], true)
-                    {
-                        work.push(callee);
-                    }
-                }
-            }
+            liveness.tell_callees(id, &mut work);
         }
         liveness
     }
 
     fn solve_function(&mut self, id: FunctionId) {
-        let function = &self.program.functions[id];
-        let successors = graph::of_blocks(function);
-        let predecessors = graph::reversed(&successors);
-        let mut work = Worklist::new(successors.len(), graph::walk(&successors, [0]).order.into_iter().rev());
+        let blocks = &self.program.functions[id].blocks;
+        let predecessors = graph::reversed(&self.ways[id]);
+        let order = graph::walk(&self.ways[id], [BlockId::FIRST]).order;
+        let mut work = Worklist::new(blocks.len(), order.into_iter().rev());
         while let Some(block) = work.pop() {
             let mut live = self.at_exit(id, block);
-            for op in function.blocks[block].ops.iter().rev() {
+            for op in blocks[block].ops.iter().rev() {
                 self.step_back(id, op, &mut live);
             }
             if live != self.on_entry[id][block] {
                 self.on_entry[id][block] = live;
-                predecessors[block].iter().for_each(|&before| work.push(before));
+                work.extend(predecessors[block].iter().copied());
+            }
+        }
+    }
+
+    /// A callee's last assignment to the capture matters if this function reads the capture after the call.
+    fn tell_callees(&mut self, id: FunctionId, work: &mut Worklist<FunctionId>) {
+        for (block_id, block) in self.program.functions[id].blocks.iter_enumerated() {
+            let Some(callee) = block.exit.callee() else { continue };
+            let after = self.after_exit(id, block_id);
+            for (bit, place) in [(MARK, Place::Mark), (TERM, Place::Term)] {
+                if self.matters(id, &after, place) && !self.read_later[callee][bit] {
+                    self.read_later[callee][bit] = true;
+                    work.push(callee);
+                }
             }
         }
     }
@@ -113,9 +139,9 @@ impl<'p> Liveness<'p> {
 
     /// Takes `live` from after an operation to before it, and says whether the operation matters.
     pub fn step_back(&self, function: FunctionId, op: &Op, live: &mut Live) -> bool {
-        if let Op::Assign { place, .. } = op {
-            let matters = self.matters(function, live, *place);
-            live.write(*place);
+        if let Some(place) = op.writes() {
+            let matters = self.matters(function, live, place);
+            live.write(place);
             if !matters {
                 return false;
             }
@@ -124,36 +150,47 @@ impl<'p> Liveness<'p> {
         true
     }
 
-    fn block(&self, function: FunctionId, block: BlockId) -> &'p Block {
-        &self.program.functions[function].blocks[block]
-    }
-
     pub fn on_entry(&self, function: FunctionId, block: BlockId) -> &Live {
         &self.on_entry[function][block]
     }
 
-    /// What is live once a block's exit has done its work: for a call, when the callee is back.
-    pub fn after_exit(&self, function: FunctionId, block: BlockId) -> Live {
-        let exit = &self.block(function, block).exit;
-        let mut live = Live(FixedBitSet::with_capacity(self.on_entry[function][block].0.len()));
-        exit.for_each_target(|to| live.0.union_with(&self.on_entry[function][to].0));
-        exit.writes().into_iter().for_each(|place| live.write(place));
-        if let Exit::Call { unwind: Some(unwind), .. } = exit {
-            // No result is stored on this way.
-            live.0.union_with(&self.on_entry[function][*unwind].0);
+    /// What is live once a block's exit has done its work: for a call, while the callee runs.
+    pub fn after_exit(&self, function: FunctionId, id: BlockId) -> Live {
+        let (block, on_entry) = (&self.program.functions[function].blocks[id], &self.on_entry[function]);
+        let mut live = Live(FixedBitSet::with_capacity(on_entry[id].0.len()));
+        for &to in &self.ways[function][id] {
+            live.0.union_with(&on_entry[to].0);
         }
-        if matches!(exit, Exit::Return { .. } | Exit::Unwind) {
+        if let Some(place) = block.exit.writes() {
+            live.write(place);
+        }
+        if let Exit::Call { unwind: Some(unwind), .. } = block.exit
+            && self.ways[function][id].contains(&unwind)
+        {
+            // No result is stored on this way.
+            live.0.union_with(&on_entry[unwind].0);
+        }
+        if matches!(block.exit, Exit::Return { .. } | Exit::Unwind) {
             live.0.extend([MARK + KEPT, TERM + KEPT]);
+        }
+
+        for &pin in block.pins() {
+            live.read(Place::Local(pin));
+        }
+        match block.scope.mark {
+            MarkUse::Reads if block.exit.can_suspend() => live.0.insert(MARK),
+            MarkUse::Keeps if block.exit.can_suspend() => live.0.insert(MARK + KEPT),
+            MarkUse::Reads | MarkUse::Keeps | MarkUse::Drops => {}
         }
         live
     }
 
     /// What is live after a block's operations, before its exit.
     pub fn at_exit(&self, function: FunctionId, block: BlockId) -> Live {
-        let exit = &self.block(function, block).exit;
+        let exit = &self.program.functions[function].blocks[block].exit;
         let mut live = self.after_exit(function, block);
         if let Some(callee) = exit.callee() {
-            let callee = &self.on_entry[callee][0].0;
+            let callee = &self.on_entry[callee][BlockId::FIRST].0;
             for bit in [MARK, TERM] {
                 live.0.set(bit, callee[bit] || (callee[bit + KEPT] && live.0[bit]));
                 live.0.set(bit + KEPT, callee[bit + KEPT] && live.0[bit + KEPT]);

@@ -1,9 +1,18 @@
 //! What can come next in the input at each block, across calls.
+//!
+//! Each test narrows the set of bytes that can be next, and consuming makes it anything again. After
+//! `|c['a'] |>> :t`, only `a` can be next in `:t`, so its other rows are never taken from there.
+//!
+//! To be exact about calls, the set is kept in two halves: for paths on which the current call has consumed nothing
+//! yet, and for the others. A callee's first half filters what its caller knew, so two callers do not blur each other
+//! on the way back. The same halves show the loops that can go round without consuming.
+//!
+//! Invariant: the sets only grow, and hold at least what some input can really put there.
 
 use super::alphabet::Alphabet;
-use super::graph::Worklist;
+use super::graph::{self, Graph, Index, Worklist};
 use crate::byte_set::ByteSet;
-use crate::ir::{BlockId, Exit, FunctionId, Op, Program};
+use crate::ir::{BlockId, Exit, Few, FunctionId, IndexVec, Op, Program};
 
 /// What can come next, split by whether the current call has consumed anything yet.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -33,10 +42,12 @@ impl Next {
 
 /// A `try` or `peek`: where it starts, and the blocks that go back there.
 #[derive(Debug, Clone)]
-pub struct Rewinds {
+pub struct Rewind {
     pub start: BlockId,
     pub blocks: Vec<BlockId>,
 }
+
+pub type Rewinds = IndexVec<FunctionId, Vec<Rewind>>;
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Summary {
@@ -47,10 +58,10 @@ struct Summary {
 pub struct Lookahead<'p> {
     program: &'p Program,
     /// With these, the run-time guards are taken to never fire and going back is followed exactly.
-    rewinds: Option<&'p [Vec<Rewinds>]>,
-    summaries: Vec<Summary>,
-    /// For each function and block, what can be next on entry to the block.
-    at: Vec<Vec<Next>>,
+    rewinds: Option<&'p Rewinds>,
+    summaries: IndexVec<FunctionId, Summary>,
+    /// What can be next on entry to each block.
+    at: IndexVec<FunctionId, IndexVec<BlockId, Next>>,
     alphabet: Alphabet,
     /// Every symbol of the alphabet.
     pub anything: ByteSet,
@@ -63,10 +74,59 @@ pub struct Edge {
     pub leaves: ByteSet,
 }
 
+/// The blocks of all functions in one list, so that one queue can hold them.
+struct Sites<'p> {
+    all: IndexVec<Index, (FunctionId, BlockId)>,
+    firsts: IndexVec<FunctionId, Index>,
+    callers: IndexVec<FunctionId, Vec<Index>>,
+    /// For a block that goes back, where the attempt started.
+    start_of: IndexVec<Index, Option<BlockId>>,
+    /// For such a start, the blocks that go back to it.
+    rewinding: IndexVec<Index, &'p [BlockId]>,
+}
+
+impl<'p> Sites<'p> {
+    fn new(program: &Program, rewinds: Option<&'p Rewinds>) -> Self {
+        let (mut all, mut firsts) = (IndexVec::new(), IndexVec::new());
+        let mut callers = graph::filled(&program.functions, Vec::new());
+        for (id, function) in program.functions.iter_enumerated() {
+            firsts.push(all.next_idx());
+            for (block_id, block) in function.blocks.iter_enumerated() {
+                if let Some(callee) = block.exit.callee() {
+                    callers[callee].push(all.next_idx());
+                }
+                all.push((id, block_id));
+            }
+        }
+        let mut sites = Sites {
+            start_of: graph::filled(&all, None),
+            rewinding: graph::filled(&all, &[][..]),
+            all,
+            firsts,
+            callers,
+        };
+        for (function, attempts) in rewinds.into_iter().flat_map(|rewinds| rewinds.iter_enumerated()) {
+            for attempt in attempts {
+                let start = sites.number(function, attempt.start);
+                sites.rewinding[start] = &attempt.blocks;
+                for &block in &attempt.blocks {
+                    let site = sites.number(function, block);
+                    sites.start_of[site] = Some(attempt.start);
+                }
+            }
+        }
+        sites
+    }
+
+    fn number(&self, function: FunctionId, block: BlockId) -> Index {
+        self.firsts[function] + block.index()
+    }
+}
+
 impl<'p> Lookahead<'p> {
-    pub fn new(program: &'p Program, rewinds: Option<&'p [Vec<Rewinds>]>) -> Self {
-        let at = program.functions.iter().map(|function| vec![Next::default(); function.blocks.len()]).collect();
-        let summaries = vec![Summary::default(); program.functions.len()];
+    pub fn new(program: &'p Program, rewinds: Option<&'p Rewinds>) -> Self {
+        let at = program.functions.iter().map(|function| graph::filled(&function.blocks, Next::default())).collect();
+        let summaries = graph::filled(&program.functions, Summary::default());
         let alphabet = if rewinds.is_some() { Alphabet::new(program) } else { Alphabet::default() };
         let anything = alphabet.widen(ByteSet::ANYTHING);
         let mut lookahead = Lookahead { program, rewinds, summaries, at, alphabet, anything };
@@ -75,51 +135,40 @@ impl<'p> Lookahead<'p> {
     }
 
     fn solve(&mut self) {
-        let program = self.program;
-        let (mut firsts, mut nodes) = (Vec::new(), Vec::new());
-        let mut call_sites = vec![Vec::new(); program.functions.len()];
-        for (id, function) in program.functions.iter().enumerate() {
-            firsts.push(nodes.len());
-            for (block_id, block) in function.blocks.iter().enumerate() {
-                block.exit.callee().into_iter().for_each(|callee| call_sites[callee].push(nodes.len()));
-                nodes.push((id, block_id));
-            }
+        let sites = Sites::new(self.program, self.rewinds);
+        let mut work = Worklist::new(sites.all.len(), []);
+        for function in self.program.entry_functions() {
+            self.at[function][BlockId::FIRST].still = self.anything;
+            work.push(sites.firsts[function]);
         }
-        let mut start_of = vec![None; nodes.len()];
-        let mut rewinds_to = vec![&[][..]; nodes.len()];
-        for (function, attempts) in self.rewinds.unwrap_or_default().iter().enumerate() {
-            for attempt in attempts {
-                rewinds_to[firsts[function] + attempt.start] = &attempt.blocks;
-                attempt.blocks.iter().for_each(|block| start_of[firsts[function] + block] = Some(attempt.start));
-            }
-        }
-        let mut work = Worklist::new(nodes.len(), program.entries.iter().map(|entry| firsts[entry.function]));
-        program.entries.iter().for_each(|entry| self.at[entry.function][0].still = self.anything);
-        while let Some(node) = work.pop() {
-            let (function, id) = nodes[node];
-            if self.at[function][id].any().is_empty() {
+        while let Some(site) = work.pop() {
+            let (function, block) = sites.all[site];
+            if !self.reaches(function, block) {
                 continue;
             }
-            rewinds_to[node].iter().for_each(|block| work.push(firsts[function] + block));
-            let next = start_of[node].map_or_else(|| self.after_ops(function, id), |start| self.at[function][start]);
-            let summary_grew = match program.functions[function].blocks[id].exit {
-                Exit::Return { .. } => self.summaries[function].returns.join(next),
-                Exit::Unwind => self.summaries[function].unwinds.join(next),
-                Exit::Call { function: callee, .. } => {
-                    if self.at[callee][0].join(Next { still: next.any(), moved: ByteSet::EMPTY }) {
-                        work.push(firsts[callee]);
-                    }
-                    false
-                }
-                _ => false,
+            work.extend(sites.rewinding[site].iter().map(|&back| sites.number(function, back)));
+            let next = match sites.start_of[site] {
+                Some(start) => self.at[function][start],
+                None => self.after_ops(function, block),
             };
-            if summary_grew {
-                call_sites[function].iter().for_each(|&site| work.push(site));
+
+            let exit = &self.program.functions[function].blocks[block].exit;
+            let summary = &mut self.summaries[function];
+            if (matches!(exit, Exit::Return { .. }) && summary.returns.join(next))
+                || (*exit == Exit::Unwind && summary.unwinds.join(next))
+            {
+                work.extend(sites.callers[function].iter().copied());
             }
+            if let Some(callee) = exit.callee()
+                && self.at[callee][BlockId::FIRST].join(Next { still: next.any(), moved: ByteSet::EMPTY })
+            {
+                work.push(sites.firsts[callee]);
+            }
+
             let mut at = std::mem::take(&mut self.at[function]);
-            self.for_each_edge(function, id, |edge| {
+            self.visit_edges(function, block, |edge| {
                 if at[edge.to].join(next.after(edge.keeps, edge.leaves)) {
-                    work.push(firsts[function] + edge.to);
+                    work.push(sites.number(function, edge.to));
                 }
             });
             self.at[function] = at;
@@ -147,7 +196,7 @@ impl<'p> Lookahead<'p> {
         if next.any().is_empty() || !ops.iter().any(Op::moves) {
             return next;
         }
-        let rewinds = ops.iter().any(|op| matches!(op, Op::Rewind { .. }));
+        let rewinds = ops.iter().any(|op| op.does().rewinds);
         Next { still: if rewinds { self.anything } else { ByteSet::EMPTY }, moved: self.anything }
     }
 
@@ -162,17 +211,35 @@ impl<'p> Lookahead<'p> {
 
     pub fn edges(&self, function: FunctionId, block: BlockId) -> Vec<Edge> {
         let mut edges = Vec::new();
-        self.for_each_edge(function, block, |edge| edges.push(edge));
+        self.visit_edges(function, block, |edge| edges.push(edge));
         edges
     }
 
-    fn for_each_edge(&self, function: FunctionId, block: BlockId, mut visit: impl FnMut(Edge)) {
+    /// A function's graph without the edges that no input takes.
+    pub fn taken_edges(&self, function: FunctionId) -> Graph<BlockId> {
+        let mut taken = graph::filled(&self.at[function], Few::new());
+        for (block, targets) in taken.iter_mut_enumerated() {
+            let next = self.after_ops(function, block);
+            self.visit_edges(function, block, |edge| {
+                if !next.after(edge.keeps, edge.leaves).any().is_empty() {
+                    targets.push(edge.to);
+                }
+            });
+        }
+        taken
+    }
+
+    fn visit_edges(&self, function: FunctionId, block: BlockId, mut visit: impl FnMut(Edge)) {
         let keep = |to, keeps| Edge { to, keeps, leaves: ByteSet::EMPTY };
         match &self.program.functions[function].blocks[block].exit {
             Exit::Branch { no, guard: true, .. } if self.rewinds.is_some() => visit(keep(*no, self.anything)),
             Exit::Switch { arms, end } => {
-                arms.iter().for_each(|&(set, to)| visit(keep(to, self.alphabet.widen(set))));
-                end.iter().for_each(|&to| visit(keep(to, ByteSet::END)));
+                for &(set, to) in arms {
+                    visit(keep(to, self.alphabet.widen(set)));
+                }
+                if let Some(to) = end {
+                    visit(keep(*to, ByteSet::END));
+                }
             }
             Exit::Run { set, stops, found, end } => {
                 let stop = if stops.is_empty() { ByteSet::BYTES - *set } else { ByteSet::BYTES };
@@ -181,10 +248,8 @@ impl<'p> Lookahead<'p> {
                 }
             }
             Exit::Text { bytes, ignore_case, yes, no } => {
-                let first =
-                    ByteSet::of([bytes[0], if *ignore_case { bytes[0].to_ascii_uppercase() } else { bytes[0] }]);
                 let exact = self.alphabet.with_text(bytes).filter(|_| !ignore_case);
-                visit(keep(*yes, exact.unwrap_or_else(|| self.alphabet.widen(first))));
+                visit(keep(*yes, exact.unwrap_or_else(|| self.alphabet.widen(ByteSet::cased(bytes[0], *ignore_case)))));
                 visit(keep(*no, self.anything - exact.unwrap_or_default()));
             }
             Exit::Char { set, behind: false, yes, no, .. } => {
@@ -194,25 +259,33 @@ impl<'p> Lookahead<'p> {
             }
             Exit::Call { function: callee, next, unwind, .. } => {
                 let Summary { returns, unwinds } = &self.summaries[*callee];
-                let edge = |to, out: &Next| Edge { to, keeps: out.still, leaves: out.moved };
-                visit(edge(*next, returns));
-                unwind.iter().for_each(|&to| visit(edge(to, unwinds)));
+                visit(Edge { to: *next, keeps: returns.still, leaves: returns.moved });
+                if let Some(to) = unwind {
+                    visit(Edge { to: *to, keeps: unwinds.still, leaves: unwinds.moved });
+                }
             }
-            exit => exit.for_each_target(|to| visit(keep(to, self.anything))),
+            exit @ (Exit::Jump { .. }
+            | Exit::Branch { .. }
+            | Exit::Char { behind: true, .. }
+            | Exit::Keyword { .. }) => {
+                for to in exit.targets() {
+                    visit(keep(to, self.anything));
+                }
+            }
+            Exit::Return { .. } | Exit::Unwind => {}
         }
     }
 
     /// For each block, the blocks that it can lead to without consuming, each with what is next when it does.
-    pub fn still_edges(&self, function: FunctionId) -> Vec<Vec<(BlockId, ByteSet)>> {
+    pub fn still_edges(&self, function: FunctionId) -> IndexVec<BlockId, Vec<(BlockId, ByteSet)>> {
         let blocks = &self.program.functions[function].blocks;
-        let of_block = |id: BlockId| {
-            if blocks[id].ops.iter().any(|op| matches!(op, Op::Advance { .. })) {
-                return Vec::new();
+        let mut edges = graph::filled(blocks, Vec::new());
+        for (id, block) in blocks.iter_enumerated() {
+            if !block.ops.iter().any(|op| op.does().advances) {
+                let next = if block.ops.iter().any(Op::moves) { self.anything } else { self.at[function][id].any() };
+                self.visit_edges(function, id, |edge| edges[id].push((edge.to, edge.keeps & next)));
             }
-            let next = if blocks[id].ops.iter().any(Op::moves) { self.anything } else { self.at[function][id].any() };
-            self.edges(function, id).into_iter().map(|edge| (edge.to, edge.keeps & next)).collect()
-        };
-        let mut edges: Vec<Vec<_>> = (0..blocks.len()).map(of_block).collect();
+        }
         for attempt in self.rewinds.map_or(&[][..], |rewinds| &rewinds[function]) {
             let reached = attempt.blocks.iter().filter(|&&block| self.reaches(function, block));
             edges[attempt.start].extend(reached.map(|&block| (block, self.at[function][attempt.start].any())));
@@ -222,21 +295,25 @@ impl<'p> Lookahead<'p> {
 }
 
 /// For each node, the lookaheads under which a path that never consumes can both reach it and leave it for ever.
-pub fn on_endless_path(edges: &[Vec<(usize, ByteSet)>]) -> Vec<ByteSet> {
-    let mut incoming = vec![Vec::new(); edges.len()];
-    for (from, edges) in edges.iter().enumerate() {
-        edges.iter().for_each(|&(to, set)| incoming[to].push((from, set)));
+///
+/// It starts from everything, and takes a symbol from a node that has no way in or no way out with it.
+pub fn on_endless_path<I: index_vec::Idx>(edges: &IndexVec<I, Vec<(I, ByteSet)>>) -> IndexVec<I, ByteSet> {
+    let mut incoming = graph::filled(edges, Vec::new());
+    for (from, edges) in edges.iter_enumerated() {
+        for &(to, set) in edges {
+            incoming[to].push((from, set));
+        }
     }
-    let mut endless = vec![ByteSet::ALL_SYMBOLS; edges.len()];
-    let mut work = Worklist::new(edges.len(), 0..edges.len());
+    let mut endless = graph::filled(edges, ByteSet::ALL_SYMBOLS);
+    let mut work = Worklist::new(edges.len(), edges.indices());
     while let Some(node) = work.pop() {
-        let through = |edges: &[(usize, ByteSet)]| {
+        let through = |edges: &[(I, ByteSet)]| {
             edges.iter().fold(ByteSet::EMPTY, |all, &(other, set)| all | (set & endless[other]))
         };
         let left = through(&edges[node]) & through(&incoming[node]) & endless[node];
         if left != endless[node] {
             endless[node] = left;
-            edges[node].iter().chain(&incoming[node]).for_each(|&(other, _)| work.push(other));
+            work.extend(edges[node].iter().chain(&incoming[node]).map(|&(other, _)| other));
         }
     }
     endless

@@ -8,7 +8,6 @@ use super::kinds::{Evidence, Kind, Param};
 use super::symbols::{Symbols, Table, names, refuse_own_word, table};
 use crate::ast::*;
 use crate::diagnostic::{Code, Report};
-use crate::ir::FunctionId;
 
 /// What the bodies tell about the grammar as a whole.
 #[derive(Debug, Default)]
@@ -25,7 +24,7 @@ pub struct Body<'a> {
     pub(super) symbols: &'a Symbols,
     pub(super) findings: &'a mut Findings,
     pub(super) report: &'a mut Report,
-    pub(super) id: FunctionId,
+    pub(super) id: usize,
     pub(super) params: &'a [Name],
     pub(super) locals: Table,
     pub(super) damaged: bool,
@@ -51,11 +50,15 @@ impl<'a> Body<'a> {
         let words: Vec<_> =
             set.words.iter().map(|word| Name { text: word.word.escape_ascii().to_string(), span: word.span }).collect();
         table("keyword", &words, self.report);
-        set.words.iter().for_each(|word| self.event(&word.event, true));
-        set.fallback.iter().for_each(|call| self.call(call, false));
+        for word in &set.words {
+            self.event(&word.event, true);
+        }
+        if let Some(call) = &set.fallback {
+            self.call(call, false);
+        }
     }
 
-    pub fn function(&mut self, id: FunctionId, function: &'a Function) {
+    pub fn function(&mut self, id: usize, function: &'a Function) {
         (self.id, self.params, self.damaged) = (id, &function.params, function.damaged);
         self.locals = self.symbols.locals(function);
         table("parameter", &function.params, self.report);
@@ -77,8 +80,12 @@ impl<'a> Body<'a> {
         for state in function.states.iter().filter(|state| state.rows.is_empty() && !function.damaged) {
             self.report.add(Code::EmptyState, state.name.span, format!("the state `{}` has no rows", state.name.text));
         }
-        function.entry_actions().for_each(|action| self.action(action));
-        function.all_rows().for_each(|row| self.row(row, function, &states));
+        for action in function.entry_actions() {
+            self.action(action);
+        }
+        for row in function.all_rows() {
+            self.row(row, function, &states);
+        }
     }
 
     fn row(&mut self, row: &Row, function: &Function, states: &Table) {
@@ -88,7 +95,9 @@ impl<'a> Body<'a> {
             Test::TextParam { name, .. } => self.require_param(name, Some(Kind::Bytes)),
             Test::Attempt { target, call, .. } => {
                 self.call(call, target.is_some());
-                target.iter().for_each(|target| self.assign(target));
+                if let Some(target) = target {
+                    self.assign(target);
+                }
             }
             Test::Text { bytes, .. } if bytes.is_empty() => {
                 self.report.add(Code::BadValue, row.span, "an empty string always matches").help("write a bare row");
@@ -128,7 +137,9 @@ impl<'a> Body<'a> {
     }
 
     fn action(&mut self, action: &Action) {
-        action.target().iter().for_each(|target| self.assign(target));
+        if let Some(target) = action.target() {
+            self.assign(target);
+        }
         match &action.kind {
             ActionKind::Advance | ActionKind::Mark | ActionKind::Keep | ActionKind::Term(None) => {}
             ActionKind::Error(Some(code)) if code.text.starts_with(':') => {
@@ -149,7 +160,9 @@ impl<'a> Body<'a> {
             ActionKind::Save(slot) => drop(self.findings.slots.insert(slot.text.clone())),
             ActionKind::Emit { event, payload } => {
                 self.event(event, payload.is_some());
-                payload.iter().for_each(|payload| self.payload(payload, Some(Kind::Bytes)));
+                if let Some(payload) = payload {
+                    self.payload(payload, Some(Kind::Bytes));
+                }
             }
             ActionKind::EmitNamed(name) => match self.symbols.bracket_half(self.grammar, &name.text) {
                 Some((bracket, _)) => drop(self.findings.used_types.insert(bracket)),

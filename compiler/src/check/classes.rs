@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use indexmap::IndexMap;
 
 use super::members::{Members, builtin_names};
-use crate::analysis::graph;
+use crate::analysis::graph::{self, Graph, Index};
 use crate::ast::{Class, ClassItem, Name, NamedClass, Unit};
 use crate::byte_set::{ByteSet, quote};
 use crate::diagnostic::{Code, Report, nearest};
@@ -31,10 +31,10 @@ pub fn walk_items<'c>(class: &'c Class, visit: &mut impl FnMut(&'c ClassItem)) {
 impl Classes {
     pub fn declare(declared: &[NamedClass], report: &mut Report) -> Classes {
         let ids: HashMap<_, _> = declared.iter().enumerate().rev().map(|(id, class)| (&class.name.text, id)).collect();
-        let mut uses = vec![Vec::new(); declared.len()];
+        let mut uses: Graph<Index> = declared.iter().map(|_| Default::default()).collect();
         for (id, class) in declared.iter().enumerate() {
             walk_items(&class.class, &mut |item| match item {
-                ClassItem::Name(name) => uses[id].extend(ids.get(&name.text)),
+                ClassItem::Name(name) => uses[id].extend(ids.get(&name.text).copied().map(Index::new)),
                 ClassItem::Param(name) => drop(report.undefined("parameter", name, [])),
                 _ => {}
             });
@@ -42,7 +42,7 @@ impl Classes {
         let named = declared.iter().map(|class| (class.name.text.clone(), Members::default())).collect();
         let mut classes = Classes { named, ..Classes::default() };
         for component in graph::components(&uses) {
-            let NamedClass { name, class } = &declared[component[0]];
+            let NamedClass { name, class } = &declared[component[0].index()];
             if graph::is_cycle(&component, &uses) {
                 report.add(Code::Cycle, name.span, format!("the class `{}` is defined by itself", name.text));
             } else {

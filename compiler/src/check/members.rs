@@ -1,4 +1,9 @@
 //! What a class matches, and the built-in classes.
+//!
+//! Input need not be valid UTF-8, so a class is two sets: single bytes, and whole characters outside ASCII. Where both
+//! fit, the character is the match. `NOT 'é'` so holds every character but `é`, and every byte but the first of `é`.
+//!
+//! Invariant: on valid UTF-8, exactly one of a class and its `NOT` matches.
 
 use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
 

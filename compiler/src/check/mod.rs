@@ -19,6 +19,7 @@ pub use symbols::{BUILTIN_VALUES, Symbols, Table};
 
 use crate::ast::{Action, ActionKind, Call, Grammar, Name};
 use crate::diagnostic::{Code, Report};
+use crate::ir::FunctionId;
 use crate::source::Span;
 use bodies::{Body, Findings};
 
@@ -33,6 +34,11 @@ pub struct Checked {
 }
 
 impl Checked {
+    /// Lowering keeps the order of the functions.
+    pub fn function_id(&self, name: &Name) -> FunctionId {
+        FunctionId::new(self.symbols.functions[&name.text])
+    }
+
     /// The call that an action makes or may make.
     pub fn call_in<'a>(&'a self, action: &'a Action) -> Option<&'a Call> {
         match &action.kind {
@@ -48,7 +54,9 @@ impl Checked {
 pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
     let was_read_whole = !report.has_errors();
     let mut grammar = grammar.clone();
-    grammar.allowed.iter().for_each(|name| report.allow(name));
+    for name in &grammar.allowed {
+        report.allow(name);
+    }
     check_required(&grammar, was_read_whole, report);
     let symbols = Symbols::declare(&grammar, report);
     let mut expander = templates::Expander::new(&grammar.templates, &symbols, report);
@@ -60,9 +68,15 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
 
     let mut findings = Findings::default();
     let mut body = Body::new(&grammar, &symbols, &mut findings, report);
-    grammar.entry_points.iter().for_each(|name| body.entry_point(name));
-    grammar.keywords.iter().for_each(|set| body.keywords(set));
-    grammar.functions.iter().enumerate().for_each(|(id, function)| body.function(id, function));
+    for name in &grammar.entry_points {
+        body.entry_point(name);
+    }
+    for set in &grammar.keywords {
+        body.keywords(set);
+    }
+    for (id, function) in grammar.functions.iter().enumerate() {
+        body.function(id, function);
+    }
     for slot in findings.slots_read.iter().filter(|slot| was_read_whole && !findings.slots.contains(&slot.text)) {
         let diagnostic = report.undefined("slot", slot, findings.slots.iter().map(String::as_str));
         diagnostic.help.get_or_insert_with(|| format!("no row says `SAVE({})`", slot.text));
@@ -84,7 +98,9 @@ fn check_required(grammar: &Grammar, was_read_whole: bool, report: &mut Report) 
             report.add(Code::MissingDeclaration, Span::default(), format!("the grammar has no line `{line}`"));
         }
     }
-    grammar.parsers.iter().skip(1).for_each(|name| report.duplicate("parser name", name, grammar.parsers[0].span));
+    for name in grammar.parsers.iter().skip(1) {
+        report.duplicate("parser name", name, grammar.parsers[0].span);
+    }
     symbols::table("entry point", &grammar.entry_points, report);
 }
 

@@ -1,4 +1,7 @@
 //! Gives rows their final shape: short forms spelled out, and continued rows inside the rows that they continue.
+//!
+//! A stack holds the rows above that are indented less than the current one. A guard continues the top of that stack if
+//! it has no transition. Rows are then moved into their parents from the last, so nothing recurses on their number.
 
 use super::symbols::Symbols;
 use crate::MAX_NESTING;

@@ -1,11 +1,17 @@
 //! Finds rows that, once taken, would be taken for ever.
+//!
+//! A row that stays in its state is taken again unless it consumes, or changes something that it or a row above it
+//! tests. `|c['a'] | n += 1` is stuck, but not below `|if[n > 3]`. This is an error, so it is only raised where that is
+//! certain; loops over several states are left to the warning `no-progress`.
 
 use std::collections::HashSet;
 
 use super::Checked;
 use super::classes::walk_items;
+use crate::analysis::graph::{self, Graph};
 use crate::ast::*;
 use crate::diagnostic::{Code, Report};
+use crate::ir::{FunctionId, IndexVec};
 
 pub fn check(checked: &Checked, report: &mut Report) {
     let acting = acting_functions(checked);
@@ -57,7 +63,9 @@ impl<'g> Inputs<'g> {
         match test {
             Test::Guard(condition) => read(condition),
             Test::Attempt { call, .. } => {
-                call.args.iter().for_each(read);
+                for arg in &call.args {
+                    read(arg);
+                }
                 self.shared_state = true;
             }
             Test::Class(class) | Test::After(class) => walk_items(class, &mut |item| {
@@ -72,7 +80,7 @@ impl<'g> Inputs<'g> {
 
 struct Way<'a> {
     checked: &'a Checked,
-    acting: &'a [bool],
+    acting: &'a IndexVec<FunctionId, bool>,
     state: &'a State,
     inputs: &'a Inputs<'a>,
 }
@@ -95,14 +103,14 @@ impl Way<'_> {
     }
 }
 
-fn callees<'a>(checked: &'a Checked, row: &'a Row) -> impl Iterator<Item = usize> {
+fn callees<'a>(checked: &'a Checked, row: &'a Row) -> impl Iterator<Item = FunctionId> {
     let tried = if let Test::Attempt { call, .. } = &row.test { Some(call) } else { None };
     let calls = tried.into_iter().chain(row.actions.iter().filter_map(|action| checked.call_in(action)));
-    calls.map(|call| checked.symbols.functions[&call.name.text])
+    calls.map(|call| checked.function_id(&call.name))
 }
 
 /// Which functions may consume, end the parse or change parser-wide state.
-fn acting_functions(checked: &Checked) -> Vec<bool> {
+fn acting_functions(checked: &Checked) -> IndexVec<FunctionId, bool> {
     let is_shared = |name: &Name| checked.symbols.variables.contains_key(name.bare());
     let acts_itself = |function: &Function| {
         let uses_stack =
@@ -116,10 +124,10 @@ fn acting_functions(checked: &Checked) -> Vec<bool> {
     };
     let calls_of = |function: &Function| {
         let in_entries = function.entry_actions().filter_map(|action| checked.call_in(action));
-        let in_entries = in_entries.map(|call| checked.symbols.functions[&call.name.text]);
+        let in_entries = in_entries.map(|call| checked.function_id(&call.name));
         in_entries.chain(function.all_rows().flat_map(|row| callees(checked, row))).collect()
     };
     let functions = &checked.grammar.functions;
-    let calls: Vec<Vec<usize>> = functions.iter().map(calls_of).collect();
-    crate::analysis::graph::gather(&calls, functions.iter().map(acts_itself).collect(), |all, one| *all |= one)
+    let calls: Graph<FunctionId> = functions.iter().map(calls_of).collect();
+    graph::leads_to(&calls, |id| acts_itself(&functions[id.index()]))
 }

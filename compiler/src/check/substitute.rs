@@ -52,7 +52,9 @@ impl<'a> Substitution<'a> {
     }
 
     fn optional_name(&mut self, name: &mut Option<Name>) {
-        name.iter_mut().for_each(|name| self.name(name));
+        if let Some(name) = name {
+            self.name(name);
+        }
     }
 
     pub fn row(&mut self, row: &mut Row) {
@@ -77,7 +79,9 @@ impl<'a> Substitution<'a> {
             },
             Test::Text { .. } | Test::Default | Test::Eof | Test::Always => {}
         }
-        row.actions.iter_mut().for_each(|action| self.action(action));
+        for action in &mut row.actions {
+            self.action(action);
+        }
         match &mut row.transition {
             Some(Transition::Goto(state)) => self.name(state),
             Some(Transition::Return(Some(value))) => self.expr(value),
@@ -96,7 +100,9 @@ impl<'a> Substitution<'a> {
             ActionKind::Error(code) => self.optional_name(code),
             ActionKind::Emit { event, payload } => {
                 self.name(event);
-                payload.iter_mut().for_each(|payload| self.payload(payload));
+                if let Some(payload) = payload {
+                    self.payload(payload);
+                }
             }
             ActionKind::Assign { target: name, value, .. } | ActionKind::Push { stack: name, value } => {
                 self.name(name);
@@ -120,7 +126,9 @@ impl<'a> Substitution<'a> {
 
     fn call(&mut self, call: &mut Call) {
         self.name(&mut call.name);
-        call.args.iter_mut().for_each(|arg| self.expr(arg));
+        for arg in &mut call.args {
+            self.expr(arg);
+        }
     }
 
     fn expr(&mut self, expr: &mut Expr) {
@@ -141,7 +149,9 @@ impl<'a> Substitution<'a> {
             ExprKind::Unary(_, operand) => self.expr(operand),
             ExprKind::Chain(first, rest) => {
                 self.expr(first);
-                rest.iter_mut().for_each(|(_, operand)| self.expr(operand));
+                for (_, operand) in rest {
+                    self.expr(operand);
+                }
             }
         }
     }

@@ -133,7 +133,9 @@ fn check_other_names(grammar: &Grammar, report: &mut Report) {
             report.add(Code::BadName, function.name.span, "`error` is reserved: `/error` emits an error event");
         }
     }
-    grammar.variables.iter().for_each(|variable| refuse_own_word(&variable.name, report));
+    for variable in &grammar.variables {
+        refuse_own_word(&variable.name, report);
+    }
     for stack in grammar.stacks.iter().filter(|stack| !(1..=MAX_STACK).contains(&stack.value)) {
         report.add(Code::Limit, stack.name.span, format!("a stack holds from 1 to {MAX_STACK} integers"));
     }

@@ -1,4 +1,6 @@
 //! Replaces each `use` row by the rows of its template.
+//!
+//! Each use counts as a source of its own, so a diagnostic inside it can also name the place where it was used.
 
 use super::substitute::Substitution;
 use super::symbols::{Symbols, names, table};
@@ -18,7 +20,9 @@ pub struct Expander<'g> {
 
 impl<'g> Expander<'g> {
     pub fn new(templates: &'g [Template], symbols: &'g Symbols, report: &mut Report) -> Self {
-        templates.iter().for_each(|template| drop(table("parameter", &template.params, report)));
+        for template in templates {
+            table("parameter", &template.params, report);
+        }
         Expander { templates, symbols, in_progress: Vec::new(), parts_left: MAX_EXPANDED_PARTS }
     }
 

@@ -3,13 +3,12 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use crate::ir::{BlockId, EventId, FunctionId, Program, Role};
+use crate::ir::{BlockId, ErrorId, EventId, FunctionId, Program, Role};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EventKind {
     Declared(EventId),
-    /// An index into the program's error codes.
-    Error(usize),
+    Error(ErrorId),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -71,12 +70,10 @@ impl Event {
                 let detail = match (program.events[id].role, str::from_utf8(&self.content)) {
                     (Role::Content, Ok(text)) => format!(r#""content":{},"#, json_string(text)),
                     (Role::Content, Err(_)) => {
-                        format!(
-                            r#""hex":"{}","#,
-                            self.content.iter().map(|byte| format!("{byte:02x}")).collect::<String>()
-                        )
+                        let hex: String = self.content.iter().map(|byte| format!("{byte:02x}")).collect();
+                        format!(r#""hex":"{hex}","#)
                     }
-                    _ => String::new(),
+                    (Role::Start | Role::End, _) => String::new(),
                 };
                 (program.events[id].name.as_str(), detail)
             }

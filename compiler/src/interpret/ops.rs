@@ -3,121 +3,149 @@
 use std::ops::Range;
 
 use super::{Event, EventKind, Machine, Observer};
-use crate::ir::{Capture, CaptureEnd, Content, Expr, Op, Place, Step};
+use crate::ir::{BlockId, Content, Exit, ExpectationId, Expr, Measure, Op, Place, RoutineId, Source, TraceId};
 
-/// The bytes that stand before the capture's own.
-#[derive(Debug, Clone, Default)]
-pub struct Prefix {
-    pub bytes: Vec<u8>,
-    /// Where the span starts, once `KEEP` has fixed that.
-    origin: Option<usize>,
-}
-
-pub type Slot = (Vec<u8>, Range<usize>);
-
-#[derive(Debug, Clone)]
-pub struct Checkpoint {
-    held: usize,
-    trail: usize,
-    prefix: Prefix,
-    slots: Vec<Slot>,
-}
+const EXPANDED: &str = "the rules of the run time have been expanded";
 
 impl Machine<'_> {
-    pub(super) fn eval(&mut self, expr: &Expr) -> i64 {
+    pub(super) fn eval(&self, expr: &Expr) -> i64 {
         match expr {
             Expr::Const(value) => *value,
-            Expr::Get(place) => *self.place(*place),
+            Expr::Get(Place::Local(local)) => self.locals[self.first_local + local.index()],
+            Expr::Get(Place::Register(register)) => self.registers[*register],
+            Expr::Get(Place::Mark) => self.mark,
+            Expr::Get(Place::Term) => self.term,
             Expr::Pos => self.pos as i64,
             Expr::Available => self.input.from(self.pos).len() as i64,
             Expr::Peek => self.input.from(self.pos)[0].into(),
             Expr::Prev => self.input.before(self.pos).last().copied().unwrap_or(0).into(),
-            Expr::Col => self.input.locate(self.pos).column as i64,
-            Expr::Line => self.input.locate(self.pos).line as i64,
-            Expr::Cell(address) => {
-                let address = self.eval(address);
-                self.cells.get(address as usize).copied().unwrap_or(0)
-            }
             Expr::Unary(operator, operand) => operator.apply(self.eval(operand)),
             Expr::Binary(operator, left, right) => operator.apply(self.eval(left), self.eval(right)),
+            Expr::Element(array, address) => self.arrays[*array].get(self.offset(address)).copied().unwrap_or(0),
+            Expr::Length(buffer) => self.buffers[*buffer].len() as i64,
+            Expr::HeldCount => self.held.len() as i64,
+            Expr::Measure(measure, from, to) => self.measure(*measure, self.offset(from), self.offset(to)),
+            Expr::Col | Expr::Line | Expr::Cell(_) => unreachable!("{EXPANDED}"),
         }
     }
 
-    pub(super) fn place(&mut self, place: Place) -> &mut i64 {
+    fn offset(&self, expr: &Expr) -> usize {
+        self.eval(expr) as usize
+    }
+
+    fn measure(&self, measure: Measure, from: usize, to: usize) -> i64 {
+        let bytes = self.input.slice(from, to).iter();
+        match measure {
+            Measure::LineFeeds => bytes.filter(|&&byte| byte == b'\n').count() as i64,
+            Measure::Characters => bytes.filter(|&&byte| byte & 0xc0 != 0x80).count() as i64,
+            Measure::LastLineStart => (to - bytes.rev().take_while(|&&byte| byte != b'\n').count()) as i64,
+            Measure::BigEndian => bytes.fold(0, |value, &byte| value << 8 | i64::from(byte)),
+        }
+    }
+
+    pub(super) fn set(&mut self, place: Place, value: i64) {
         match place {
-            Place::Local(local) => &mut self.locals[self.frames.last().map_or(0, |frame| frame.first_local) + local],
-            Place::Register(register) => &mut self.registers[register],
-            Place::Mark => &mut self.mark,
-            Place::Term => &mut self.term,
+            Place::Local(local) => self.locals[self.first_local + local.index()] = value,
+            Place::Register(register) => self.registers[register] = value,
+            Place::Mark => self.mark = value,
+            Place::Term => self.term = value,
         }
     }
 
-    pub(super) fn capture(&self, capture: &Capture) -> Slot {
-        let end = match capture.end {
-            CaptureEnd::Pos => self.pos,
-            CaptureEnd::Term => self.term as usize,
-            CaptureEnd::Either => self.pos.min(self.term as usize),
-        };
-        let (mark, empty) = (self.mark as usize, Prefix::default());
-        let prefix = if capture.prefixed { &self.prefix } else { &empty };
-        let start = prefix.origin.unwrap_or(mark.saturating_sub(prefix.bytes.len()));
-        ([&prefix.bytes, self.input.slice(mark, end)].concat(), start..end)
+    /// The bytes and the span.
+    pub(super) fn content(&self, content: &Content) -> (Vec<u8>, Range<usize>) {
+        match content {
+            Content::None => (Vec::new(), self.pos..self.pos),
+            Content::Literal(literal) => (self.program.literals[self.offset(literal)].clone(), self.pos..self.pos),
+            Content::Input { from, to } => (self.slice(from, to).to_vec(), self.offset(from)..self.offset(to)),
+            Content::Joined { buffer, from, to, start } => {
+                ([&self.buffers[*buffer], self.slice(from, to)].concat(), self.offset(start)..self.offset(to))
+            }
+            Content::Capture(_) | Content::Saved(_) => unreachable!("{EXPANDED}"),
+        }
+    }
+
+    /// An empty one need not be at hand.
+    fn slice(&self, from: &Expr, to: &Expr) -> &[u8] {
+        let (from, to) = (self.offset(from), self.offset(to));
+        if from == to { &[] } else { self.input.slice(from, to) }
     }
 
     pub(super) fn execute(&mut self, op: &Op, observer: &mut impl Observer) {
-        let here = self.pos..self.pos;
         match op {
-            Op::Advance { by } => self.pos += self.eval(by) as usize,
+            Op::Advance { by } => self.pos += self.offset(by),
             Op::Repeat => {
                 let bytes = self.input.from(self.pos - 1);
                 self.pos += bytes[1..].iter().take_while(|&&byte| byte == bytes[0]).count();
             }
-            Op::Rewind { to } => self.pos = self.eval(to) as usize,
-            Op::Assign { place, value } => *self.place(*place) = self.eval(value),
-            Op::Store { address, value } => {
-                let (address, value) = (self.eval(address) as usize, self.eval(value));
-                self.cells.resize(self.cells.len().max(address + 1), 0);
-                let old = std::mem::replace(&mut self.cells[address], value);
-                self.trail.extend((!self.checkpoints.is_empty()).then_some((address, old)));
+            Op::Skip { set } => {
+                self.pos += self.input.from(self.pos).iter().take_while(|&&byte| set.contains(byte)).count()
             }
-            Op::Emit { event, content, held } => {
-                let (content, span) = match content {
-                    Content::None => (Vec::new(), here),
-                    Content::Literal(literal) => (self.program.literals[self.eval(literal) as usize].clone(), here),
-                    Content::Saved(slot) => self.slots[*slot].clone(),
-                    Content::Capture(capture) => {
-                        let taken = self.capture(capture);
-                        if capture.prefixed {
-                            self.prefix = Prefix::default();
-                        }
-                        taken
-                    }
-                };
+            Op::Rewind { to } => self.pos = self.offset(to),
+            Op::Assign { place, value } => self.set(*place, self.eval(value)),
+            Op::Emit { event, content, held, scoped: _ } => {
+                let (content, span) = self.content(content);
                 self.emit(EventKind::Declared(*event), content, span, *held, observer);
             }
-            Op::Error { code, held } => self.emit(EventKind::Error(*code), Vec::new(), here, *held, observer),
-            Op::Prepend { literal } => {
-                let literal = self.eval(literal) as usize;
-                self.prefix.bytes.extend(&self.program.literals[literal]);
+            Op::Error { code, held, scoped: _ } => {
+                self.emit(EventKind::Error(*code), Vec::new(), self.pos..self.pos, *held, observer);
             }
-            Op::Keep { capture } => {
-                // Only the new bytes are copied, or a token with many gaps would take quadratic time.
-                let (bytes, span) = self.capture(&Capture { prefixed: false, ..*capture });
-                self.prefix.origin.get_or_insert(span.start.saturating_sub(self.prefix.bytes.len()));
-                self.prefix.bytes.extend(bytes);
-            }
-            Op::Save { slot, capture } => self.slots[*slot] = self.capture(capture),
-            Op::Checkpoint { step } => self.checkpoint(*step, observer),
             Op::Expect { expectation } => self.expect(*expectation),
-            Op::Trace { row } => {
-                let byte = match self.input.from(self.pos).first() {
-                    None => "eof".to_owned(),
-                    Some(&byte @ b' '..=b'~') => format!("'{}'", char::from(byte)),
-                    Some(byte) => format!("0x{byte:02x}"),
-                };
-                observer.trace(&format!("trace: {} {byte} {}", self.pos, self.program.traces[*row]));
+            Op::Trace { row } => observer.trace(&self.trace_line(*row)),
+            Op::Write { array, address, value } => {
+                let (address, value, array) = (self.offset(address), self.eval(value), &mut self.arrays[*array]);
+                array.resize(array.len().max(address + 1), 0);
+                array[address] = value;
+            }
+            Op::Append { buffer, source } => {
+                let bytes = self.source(source).to_vec();
+                self.buffers[*buffer].extend(bytes);
+            }
+            Op::Truncate { buffer, length } => {
+                let length = self.offset(length);
+                self.buffers[*buffer].truncate(length);
+            }
+            Op::DropHeld { from, keeps_errors } => {
+                let dropped = self.held.split_off(self.offset(from));
+                self.held.extend(dropped.into_iter().filter(|event| *keeps_errors && event.is_error()));
+            }
+            Op::Release => {
+                for event in self.held.drain(..) {
+                    observer.event(event, self.pos);
+                }
+            }
+            Op::Routine { routine, args } => self.run_routine(*routine, args, observer),
+            Op::Store { .. } | Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } => {
+                unreachable!("{EXPANDED}")
             }
         }
+    }
+
+    fn source(&self, source: &Source) -> &[u8] {
+        match source {
+            Source::Literal(literal) => &self.program.literals[self.offset(literal)],
+            Source::Input { from, to } => self.slice(from, to),
+            Source::Buffer { buffer, from } => &self.buffers[*buffer][self.offset(from)..],
+        }
+    }
+
+    pub(super) fn run_routine(&mut self, routine: RoutineId, args: &[Expr], observer: &mut impl Observer) {
+        let routine = &self.program.routines[routine];
+        let first_local = self.push_locals(args, routine.locals.len());
+        let outer = std::mem::replace(&mut self.first_local, first_local);
+        let mut next = Some(BlockId::FIRST);
+        while let Some(block) = next.map(|id| &routine.blocks[id]) {
+            for op in &block.ops {
+                self.execute(op, observer);
+            }
+            next = if let Exit::Branch { condition, yes, no, .. } = &block.exit {
+                Some(if self.eval(condition) != 0 { *yes } else { *no })
+            } else {
+                block.exit.jump_target()
+            };
+        }
+        self.locals.truncate(first_local);
+        self.first_local = outer;
     }
 
     pub(super) fn emit(
@@ -128,40 +156,16 @@ impl Machine<'_> {
         held: bool,
         observer: &mut impl Observer,
     ) {
-        let site = self.frames.last().map_or((0, 0), |frame| (frame.function, frame.block));
+        let site = self.frames.last().map(|frame| (frame.function, frame.block)).unwrap_or_default();
         let event = Event { kind, content, span, site };
-        if held && !self.checkpoints.is_empty() {
-            self.held.push(event)
+        if held && self.program.holding.is_some_and(|holding| self.registers[holding] != 0) {
+            self.held.push(event);
         } else {
-            observer.event(event, &mut self.input)
+            observer.event(event, self.pos);
         }
     }
 
-    fn checkpoint(&mut self, step: Step, observer: &mut impl Observer) {
-        if step == Step::Open {
-            let (prefix, slots) = (self.prefix.clone(), self.slots.clone());
-            return self.checkpoints.push(Checkpoint { held: self.held.len(), trail: self.trail.len(), prefix, slots });
-        }
-        let checkpoint = self.checkpoints.pop().expect("each checkpoint is closed once");
-        match step {
-            Step::Restore => {
-                self.held.truncate(checkpoint.held);
-                self.trail.drain(checkpoint.trail..).rev().for_each(|(address, old)| self.cells[address] = old);
-                (self.prefix, self.slots) = (checkpoint.prefix, checkpoint.slots);
-            }
-            Step::Abandon => {
-                let since = self.held.split_off(checkpoint.held);
-                self.held.extend(since.into_iter().filter(Event::is_error));
-            }
-            Step::Open | Step::Commit => {}
-        }
-        if self.checkpoints.is_empty() {
-            self.trail.clear();
-            self.held.drain(..).for_each(|event| observer.event(event, &mut self.input));
-        }
-    }
-
-    fn expect(&mut self, expectation: usize) {
+    fn expect(&mut self, expectation: ExpectationId) {
         if self.pos > self.furthest {
             self.furthest = self.pos;
             self.expected.clear();
@@ -169,5 +173,14 @@ impl Machine<'_> {
         if self.pos == self.furthest {
             self.expected.insert(expectation);
         }
+    }
+
+    fn trace_line(&self, row: TraceId) -> String {
+        let byte = match self.input.from(self.pos).first() {
+            None => "eof".to_owned(),
+            Some(&byte @ b' '..=b'~') => format!("'{}'", char::from(byte)),
+            Some(byte) => format!("0x{byte:02x}"),
+        };
+        format!("trace: {} {byte} {}", self.pos, self.program.traces[row])
     }
 }

@@ -1,76 +1,71 @@
 //! Interprets input of any length in bounded memory, as a generated `StreamingParser` does.
 
-use std::rc::Rc;
-
 use super::{EventKind, Machine, Observer};
-use crate::analysis::liveness::Liveness;
-use crate::ir::Program;
+use crate::ir::{Expr, MarkUse, Scope};
+use crate::runtime::Executable;
 
 pub const DEFAULT_MAX_BUFFER: usize = 64 << 20;
-
-/// Kept before the oldest byte in use: enough for `PREV`, and for a diagnostic to show the start of a line.
+/// Kept before what the parser needs, so that a diagnostic can show the start of a line.
 const CONTEXT: usize = 256;
 
 #[derive(Clone)]
 pub struct Stream<'p> {
     pub machine: Machine<'p>,
-    liveness: Rc<Liveness<'p>>,
     max_buffer: usize,
-    /// What is in use is worked out again once this much has come.
-    next_look: usize,
 }
 
 impl<'p> Stream<'p> {
-    pub fn new(program: &'p Program, entry: usize, max_buffer: usize) -> Self {
-        Stream {
-            machine: Machine::new(program, entry),
-            liveness: Liveness::new(program).into(),
-            max_buffer,
-            next_look: 0,
-        }
+    pub fn new(program: &'p Executable, entry: usize, max_buffer: usize) -> Self {
+        Stream { machine: Machine::new(program, entry), max_buffer }
     }
 
     pub fn feed(&mut self, chunk: &[u8], observer: &mut impl Observer) {
         self.machine.feed(chunk, observer);
-        let end = self.machine.input.end();
-        if self.machine.is_done() || end < self.next_look {
+        if self.machine.is_done() {
             return;
         }
-        let oldest = self.oldest_in_use();
-        match self.max_buffer.checked_sub(end - oldest + self.machine.prefix.bytes.len()) {
-            Some(room) => self.next_look = end + room.min(1024),
-            None => self.give_up(observer),
+        let (oldest, program) = (self.oldest_in_use(), self.machine.program);
+        self.machine.run_routine(program.settle, &[Expr::Const(oldest)], observer);
+        if self.machine.registers[program.kept] as usize > self.max_buffer {
+            self.give_up(observer);
         }
-        self.machine.input.forget_before(oldest.saturating_sub(CONTEXT));
+        let keep_from = self.machine.registers[program.keep_from] as usize;
+        // The first bytes go together, as they may be a byte-order mark.
+        if keep_from >= 2 * CONTEXT {
+            self.machine.input.forget_before(keep_from - CONTEXT);
+        }
     }
 
-    fn oldest_in_use(&self) -> usize {
-        let machine = &self.machine;
-        let (mut oldest, mut mark_is_needed) = (machine.pos, false);
-        for (depth, frame) in machine.frames.iter().enumerate() {
-            let live = match depth + 1 == machine.frames.len() {
-                true => self.liveness.at_exit(frame.function, frame.block),
-                false => self.liveness.after_exit(frame.function, frame.block),
-            };
-            mark_is_needed = live.reads_mark() || (mark_is_needed && live.keeps_mark());
-            let locals = &machine.program.functions[frame.function].locals;
-            let pins = live.locals().filter(|&local| locals[local].pins_input);
-            oldest = pins.fold(oldest, |oldest, local| oldest.min(machine.locals[frame.first_local + local] as usize));
+    /// Each open call's scope and where its locals start, from the outermost.
+    fn scopes(&self) -> impl Iterator<Item = (&'p Scope, usize)> {
+        let program = self.machine.program;
+        self.machine
+            .frames
+            .iter()
+            .map(move |frame| (&program.functions[frame.function].blocks[frame.block].scope, frame.first_local))
+    }
+
+    fn oldest_in_use(&self) -> i64 {
+        let (mut oldest, mut needs_mark) = (self.machine.pos as i64, false);
+        for (scope, first_local) in self.scopes() {
+            needs_mark = scope.mark == MarkUse::Reads || (scope.mark == MarkUse::Keeps && needs_mark);
+            for pin in &scope.pins {
+                oldest = oldest.min(self.machine.locals[first_local + pin.index()]);
+            }
         }
-        if mark_is_needed { oldest.min(machine.mark as usize) } else { oldest }.max(machine.input.start())
+        if needs_mark { oldest.min(self.machine.mark) } else { oldest }
     }
 
     fn give_up(&mut self, observer: &mut impl Observer) {
-        let (machine, mut ends) = (&mut self.machine, Vec::new());
-        let program = machine.program;
-        for frame in &machine.frames {
-            let scope = &program.functions[frame.function].blocks[frame.block].scope;
+        let mut ends = Vec::new();
+        for (scope, _) in self.scopes() {
             ends.extend(scope.brackets.iter().map(|&end| EventKind::Declared(end)));
             if scope.in_attempt {
                 break;
             }
         }
-        let too_long = program.errors.iter().position(|code| code.name == "TooLong").map(EventKind::Error);
+        let machine = &mut self.machine;
+        let too_long = machine.program.find_error("TooLong").map(EventKind::Error);
         for kind in too_long.into_iter().chain(ends.into_iter().rev()) {
             machine.emit(kind, Vec::new(), machine.pos..machine.pos, false, observer);
         }

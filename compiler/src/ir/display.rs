@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Capture, CaptureEnd, Content, Exit, Expr, Function, Op, Place, Program, UNSET};
+use super::{Capture, CaptureEnd, Content, Exit, Expr, Function, Op, Origin, Place, Program, Source, UNSET};
 use crate::byte_set::quote;
 
 impl fmt::Display for Program {
@@ -10,17 +10,27 @@ impl fmt::Display for Program {
         for entry in &self.entries {
             writeln!(f, "entry {}: {}", entry.name, self.functions[entry.function].name)?;
         }
-        for function in &self.functions {
+        let functions = self.functions.iter().map(|function| ("function", function));
+        for (sort, function) in functions.chain(self.routines.iter().map(|routine| ("routine", routine))) {
             let names = Names { program: self, function };
-            let params: Vec<_> = (0..function.params).map(|local| names.place(Place::Local(local))).collect();
-            writeln!(f, "\nfunction {}({})", function.name, params.join(", "))?;
-            for (id, block) in function.blocks.iter().enumerate() {
-                writeln!(f, "  b{id}: {}", block.name)?;
-                block.ops.iter().try_for_each(|op| writeln!(f, "    {}", names.op(op)))?;
+            let params: Vec<_> = function.params().map(|local| names.place(Place::Local(local))).collect();
+            writeln!(f, "\n{sort} {}({})", function.name, params.join(", "))?;
+            for (id, block) in function.blocks.iter_enumerated() {
+                writeln!(f, "  b{id}: {}", block.origin)?;
+                for op in &block.ops {
+                    writeln!(f, "    {}", names.op(op))?;
+                }
                 writeln!(f, "    {}", names.exit(&block.exit))?;
             }
         }
         Ok(())
+    }
+}
+
+/// Such as `number:sign`.
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}{}", self.function, if self.state.is_empty() { "" } else { ":" }, self.state)
     }
 }
 
@@ -53,11 +63,20 @@ impl Names<'_> {
             Expr::Const(UNSET) => "UNSET".to_owned(),
             Expr::Const(value) => value.to_string(),
             Expr::Get(place) => self.place(*place),
-            Expr::Cell(address) => format!("cell[{}]", self.expr(address)),
             Expr::Unary(operator, operand) => format!("{operator:?}({})", self.expr(operand)),
             Expr::Binary(operator, left, right) => format!("{operator:?}({}, {})", self.expr(left), self.expr(right)),
-            leaf => format!("{leaf:?}").to_uppercase(),
+            Expr::Cell(address) => format!("cell[{}]", self.expr(address)),
+            Expr::Element(array, address) => format!("{}[{}]", self.program.arrays[*array], self.expr(address)),
+            Expr::Length(buffer) => format!("Length({})", self.program.buffers[*buffer]),
+            Expr::Measure(measure, from, to) => format!("{measure:?}({})", self.range(from, to)),
+            Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev | Expr::Col | Expr::Line | Expr::HeldCount => {
+                format!("{expr:?}").to_uppercase()
+            }
         }
+    }
+
+    fn range(&self, from: &Expr, to: &Expr) -> String {
+        format!("{}..{}", self.expr(from), self.expr(to))
     }
 
     fn list(&self, exprs: &[Expr]) -> String {
@@ -65,36 +84,64 @@ impl Names<'_> {
     }
 
     fn literal(&self, expr: &Expr) -> String {
-        match expr {
-            Expr::Const(id) => quote(&self.program.literals[*id as usize]),
-            other => format!("literal[{}]", self.expr(other)),
+        match expr.constant() {
+            Some(id) => quote(&self.program.literals[id as usize]),
+            None => format!("literal[{}]", self.expr(expr)),
+        }
+    }
+
+    fn content(&self, content: &Content) -> String {
+        match content {
+            Content::None => String::new(),
+            Content::Literal(literal) => self.literal(literal),
+            Content::Capture(used) => capture(used),
+            Content::Saved(slot) => format!("slot {}", self.program.slots[*slot]),
+            Content::Input { from, to } => self.range(from, to),
+            Content::Joined { buffer, from, to, start } => {
+                format!("{}+{} from {}", self.program.buffers[*buffer], self.range(from, to), self.expr(start))
+            }
+        }
+    }
+
+    fn source(&self, source: &Source) -> String {
+        match source {
+            Source::Literal(literal) => self.literal(literal),
+            Source::Input { from, to } => self.range(from, to),
+            Source::Buffer { buffer, from } => format!("{}[{}..]", self.program.buffers[*buffer], self.expr(from)),
         }
     }
 
     fn op(&self, op: &Op) -> String {
+        let program = self.program;
         let verb = |held: &bool| if *held { "hold" } else { "emit" };
         match op {
             Op::Advance { by } => format!("advance {}", self.expr(by)),
             Op::Repeat => "repeat".to_owned(),
+            Op::Skip { set } => format!("skip {set:?}"),
             Op::Rewind { to } => format!("rewind {}", self.expr(to)),
             Op::Assign { place, value } => format!("{} = {}", self.place(*place), self.expr(value)),
-            Op::Store { address, value } => format!("cell[{}] = {}", self.expr(address), self.expr(value)),
-            Op::Emit { event, content, held } => {
-                let content = match content {
-                    Content::None => String::new(),
-                    Content::Literal(literal) => self.literal(literal),
-                    Content::Capture(used) => capture(used),
-                    Content::Saved(slot) => format!("slot {}", self.program.slots[*slot]),
-                };
-                format!("{} {} {content}", verb(held), self.program.events[*event].name).trim_end().to_owned()
+            Op::Emit { event, content, held, scoped: _ } => {
+                let line = format!("{} {} {}", verb(held), program.events[*event].name, self.content(content));
+                line.trim_end().to_owned()
             }
-            Op::Error { code, held } => format!("{} Error {}", verb(held), self.program.errors[*code].name),
+            Op::Error { code, held, scoped: _ } => format!("{} Error {}", verb(held), program.errors[*code].name),
+            Op::Expect { expectation } => format!("expect {}", program.expectations[*expectation].join(", ")),
+            Op::Trace { row } => format!("trace {}", program.traces[*row]),
+            Op::Store { address, value } => format!("cell[{}] = {}", self.expr(address), self.expr(value)),
             Op::Prepend { literal } => format!("prepend {}", self.literal(literal)),
             Op::Keep { capture: used } => format!("keep {}", capture(used)),
-            Op::Save { slot, capture: used } => format!("save {} {}", self.program.slots[*slot], capture(used)),
-            Op::Checkpoint { step } => format!("checkpoint {step:?}"),
-            Op::Expect { expectation } => format!("expect {}", self.program.expectations[*expectation].join(", ")),
-            Op::Trace { row } => format!("trace {}", self.program.traces[*row]),
+            Op::Save { slot, capture: used } => format!("save {} {}", program.slots[*slot], capture(used)),
+            Op::Checkpoint { step, covers: _ } => format!("checkpoint {step:?}"),
+            Op::Write { array, address, value } => {
+                format!("{}[{}] = {}", program.arrays[*array], self.expr(address), self.expr(value))
+            }
+            Op::Append { buffer, source } => format!("append {} {}", program.buffers[*buffer], self.source(source)),
+            Op::Truncate { buffer, length } => format!("truncate {} {}", program.buffers[*buffer], self.expr(length)),
+            Op::DropHeld { from, keeps_errors } => {
+                format!("drop held {}{}", self.expr(from), if *keeps_errors { " but errors" } else { "" })
+            }
+            Op::Release => "release".to_owned(),
+            Op::Routine { routine, args } => format!("do {}({})", program.routines[*routine].name, self.list(args)),
         }
     }
 
@@ -116,12 +163,12 @@ impl Names<'_> {
                 format!("text {}{} b{yes} else b{no}", quote(bytes), if *ignore_case { " in any case" } else { "" })
             }
             Exit::Char { set, behind, width, yes, no } => {
-                let side = if *behind { "before" } else { "next" };
-                format!("{} = char {side} in set {set} b{yes} else b{no}", self.place(Place::Local(*width)))
+                let (width, side) = (self.place(Place::Local(*width)), if *behind { "before" } else { "next" });
+                format!("{width} = char {side} in {} b{yes} else b{no}", self.program.char_sets[*set].name)
             }
-            Exit::Keyword { capture: used, arms, miss } => {
+            Exit::Keyword { subject, arms, miss } => {
                 let arms: String = arms.iter().map(|(word, to)| format!("{} b{to}, ", quote(word))).collect();
-                format!("keyword {} {arms}else b{miss}", capture(used))
+                format!("keyword {} {arms}else b{miss}", self.content(subject))
             }
             Exit::Call { function, args, result, next, unwind } => {
                 let result = result.map(|place| self.place(place) + " = ").unwrap_or_default();

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::{ArrayId, BufferId, LocalId, RegisterId};
 pub use crate::ast::{BinaryOp, UnaryOp};
 
 /// The value of [`Place::Term`] while the capture's end is unset.
@@ -11,9 +12,9 @@ pub const UNSET: i64 = i64::MAX;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "kind", content = "id", rename_all = "snake_case")]
 pub enum Place {
-    Local(usize),
+    Local(LocalId),
     /// A parser-wide variable.
-    Register(usize),
+    Register(RegisterId),
     /// Where the capture starts.
     Mark,
     /// Where the capture ends, or [`UNSET`].
@@ -32,12 +33,43 @@ pub enum Expr {
     /// The next byte. Only used where there is known to be one.
     Peek,
     Prev,
+    Unary(UnaryOp, Box<Expr>),
+    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+
+    // The rules of the run time, which `runtime::expand` replaces.
     Col,
     Line,
     /// One cell of the stacks' memory.
     Cell(Box<Expr>),
-    Unary(UnaryOp, Box<Expr>),
-    Binary(BinaryOp, Box<Expr>, Box<Expr>),
+
+    // The primitives that they become.
+    /// An element of an array, or 0 if it was never written.
+    Element(ArrayId, Box<Expr>),
+    /// How many bytes a buffer holds.
+    Length(BufferId),
+    /// How many events are held back.
+    HeldCount,
+    /// A fact about the input between two offsets, all of which is at hand.
+    Measure(Measure, Box<Expr>, Box<Expr>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Measure {
+    /// How many line feeds it holds.
+    LineFeeds,
+    /// How many of its bytes are no continuation bytes of UTF-8.
+    Characters,
+    /// The offset after its last line feed, or else its start.
+    LastLineStart,
+    /// Its bytes as a number, the first the most significant.
+    BigEndian,
+}
+
+impl Place {
+    pub fn local(self) -> Option<LocalId> {
+        if let Place::Local(local) = self { Some(local) } else { None }
+    }
 }
 
 impl UnaryOp {
@@ -70,6 +102,13 @@ impl BinaryOp {
             BinaryOp::Max => a.max(b),
         }
     }
+
+    /// For a comparison, the one that holds exactly when it does not.
+    pub fn opposite(self) -> Option<BinaryOp> {
+        use BinaryOp::*;
+        let pairs = [(Less, GreaterOrEqual), (Greater, LessOrEqual), (Equal, NotEqual)];
+        pairs.into_iter().flat_map(|(a, b)| [(a, b), (b, a)]).find(|&(a, _)| a == self).map(|(_, b)| b)
+    }
 }
 
 impl From<Place> for Expr {
@@ -87,9 +126,9 @@ impl From<i64> for Expr {
 impl Expr {
     /// Builds `operator operand`, or its value if that is known.
     pub fn unary(operator: UnaryOp, operand: Expr) -> Expr {
-        match operand {
-            Expr::Const(value) => Expr::Const(operator.apply(value)),
-            operand => Expr::Unary(operator, Box::new(operand)),
+        match operand.constant() {
+            Some(value) => Expr::Const(operator.apply(value)),
+            None => Expr::Unary(operator, Box::new(operand)),
         }
     }
 
@@ -108,44 +147,52 @@ impl Expr {
         }
     }
 
+    pub fn constant(&self) -> Option<i64> {
+        if let Expr::Const(value) = self { Some(*value) } else { None }
+    }
+
+    pub fn place(&self) -> Option<Place> {
+        if let Expr::Get(place) = self { Some(*place) } else { None }
+    }
+
     /// Whether the value is always 0 or 1.
-    fn is_truth(&self) -> bool {
-        use BinaryOp::*;
-        match self {
-            Expr::Unary(operator, _) => *operator == UnaryOp::Not,
-            Expr::Binary(operator, ..) => {
-                !matches!(operator, Multiply | Divide | Remainder | Add | Subtract | Min | Max)
-            }
-            _ => false,
-        }
+    pub fn is_truth(&self) -> bool {
+        let is_logical = |operator: &BinaryOp| matches!(operator, BinaryOp::And | BinaryOp::Or);
+        matches!(self, Expr::Unary(UnaryOp::Not, _))
+            || matches!(self, Expr::Binary(operator, ..) if is_logical(operator) || operator.opposite().is_some())
     }
 
     /// What a condition compares the next byte with.
     pub fn peeked(&self) -> Option<&Expr> {
+        let Expr::Binary(BinaryOp::Equal, left, right) = self else { return None };
+        (**left == Expr::Peek).then_some(right)
+    }
+
+    /// The constant by which this value differs from what a place holds.
+    pub fn step_from(&self, place: Place) -> Option<i64> {
+        let Expr::Binary(operator @ (BinaryOp::Add | BinaryOp::Subtract), left, right) = self else { return None };
+        let step = right.constant().filter(|_| left.place() == Some(place))?;
+        Some(operator.apply(0, step))
+    }
+
+    fn operands(&self) -> [Option<&Expr>; 2] {
         match self {
-            Expr::Binary(BinaryOp::Equal, left, right) if **left == Expr::Peek => Some(right),
-            _ => None,
+            Expr::Unary(_, inner) | Expr::Cell(inner) | Expr::Element(_, inner) => [Some(inner), None],
+            Expr::Binary(_, left, right) | Expr::Measure(_, left, right) => [Some(left), Some(right)],
+            Expr::Const(_) | Expr::Get(_) | Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev => [None, None],
+            Expr::Col | Expr::Line | Expr::Length(_) | Expr::HeldCount => [None, None],
         }
     }
 
     pub fn depth(&self) -> usize {
-        match self {
-            Expr::Cell(inner) | Expr::Unary(_, inner) => 1 + inner.depth(),
-            Expr::Binary(_, left, right) => 1 + left.depth().max(right.depth()),
-            _ => 0,
-        }
+        self.operands().into_iter().flatten().map(|operand| 1 + operand.depth()).max().unwrap_or(0)
     }
 
     /// Calls `visit` on this expression and on every one inside it.
     pub fn walk(&self, visit: &mut impl FnMut(&Expr)) {
         visit(self);
-        match self {
-            Expr::Cell(inner) | Expr::Unary(_, inner) => inner.walk(visit),
-            Expr::Binary(_, left, right) => {
-                left.walk(visit);
-                right.walk(visit);
-            }
-            _ => {}
+        for operand in self.operands().into_iter().flatten() {
+            operand.walk(visit);
         }
     }
 
@@ -155,15 +202,40 @@ impl Expr {
         found
     }
 
-    /// Replaces the leaves for which `replace` gives something, and simplifies the result.
+    /// From the leaves up, replaces the parts for which `replace` gives something, and simplifies the result.
     pub fn substitute(&self, replace: &impl Fn(&Expr) -> Option<Expr>) -> Expr {
-        match self {
-            Expr::Cell(address) => Expr::Cell(Box::new(address.substitute(replace))),
-            Expr::Unary(operator, operand) => Expr::unary(*operator, operand.substitute(replace)),
-            Expr::Binary(operator, left, right) => {
-                Expr::binary(left.substitute(replace), *operator, right.substitute(replace))
+        let boxed = |operand: &Expr| Box::new(operand.substitute(replace));
+        let rebuilt = match self {
+            Expr::Unary(operator, operand) => return Expr::unary(*operator, operand.substitute(replace)),
+            Expr::Binary(operator, a, b) => {
+                return Expr::binary(a.substitute(replace), *operator, b.substitute(replace));
             }
-            leaf => replace(leaf).unwrap_or_else(|| leaf.clone()),
-        }
+            Expr::Cell(address) => Expr::Cell(boxed(address)),
+            Expr::Element(array, address) => Expr::Element(*array, boxed(address)),
+            Expr::Measure(measure, from, to) => Expr::Measure(*measure, boxed(from), boxed(to)),
+            Expr::Const(_) | Expr::Get(_) | Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev => self.clone(),
+            Expr::Col | Expr::Line | Expr::Length(_) | Expr::HeldCount => self.clone(),
+        };
+        replace(&rebuilt).unwrap_or(rebuilt)
+    }
+}
+
+/// Short ways to build expressions.
+pub mod calc {
+    use super::{BinaryOp, Expr, UnaryOp};
+
+    macro_rules! operators {
+        ($($name:ident: $operator:ident),*) => {$(
+            pub fn $name(left: impl Into<Expr>, right: impl Into<Expr>) -> Expr {
+                Expr::binary(left, BinaryOp::$operator, right)
+            }
+        )*};
+    }
+
+    operators!(add: Add, sub: Subtract, mul: Multiply, min: Min, max: Max, and: And, or: Or);
+    operators!(eq: Equal, ne: NotEqual, lt: Less, le: LessOrEqual, gt: Greater, ge: GreaterOrEqual);
+
+    pub fn not(operand: impl Into<Expr>) -> Expr {
+        Expr::unary(UnaryOp::Not, operand.into())
     }
 }

@@ -1,47 +1,65 @@
 //! The intermediate representation: functions of blocks, each a list of operations and one way out.
 //!
 //! Everything that the language infers is explicit here. It holds no source positions; those are in the source map.
+//! `|c['a'] | -> |>>` above `|default |return` becomes:
+//!
+//! ```text
+//! b1: switch <'a'> b2, <NOT 'a'> b3, eof b3
+//! b2: advance 1; jump b1
+//! b3: return
+//! ```
+//!
+//! [`crate::verify`] lists the invariants, and checks them.
 
+pub mod build;
 mod display;
+mod exit;
 mod expr;
-mod visit;
+mod ids;
+mod op;
+mod parts;
 
+use std::sync::Arc;
+
+pub use exit::{Exit, MarkUse, Scope};
+pub use expr::{BinaryOp, Expr, Measure, Place, UNSET, UnaryOp, calc};
+pub use ids::*;
+pub use index_vec::IndexVec;
+pub use op::{Capture, CaptureEnd, Content, Covers, Op, Source, Step};
+pub use parts::{Does, Few};
 use serde::Serialize;
 
-pub use expr::{BinaryOp, Expr, Place, UNSET, UnaryOp};
-pub use visit::Few;
-
-use crate::byte_set::ByteSet;
-
-pub type BlockId = usize;
-pub type FunctionId = usize;
-pub type EventId = usize;
-
 /// The register that holds how many more calls of recursive functions may nest.
-pub const DEPTH_LEFT: Place = Place::Register(0);
+pub const DEPTH_LEFT: Place = Place::Register(RegisterId::from_raw_unchecked(0));
 pub const DEFAULT_MAX_DEPTH: i64 = 1024;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Program {
     pub name: String,
-    pub types: Vec<Type>,
-    pub events: Vec<Event>,
-    pub errors: Vec<ErrorCode>,
+    pub types: IndexVec<TypeId, Type>,
+    pub events: IndexVec<EventId, Event>,
+    pub errors: IndexVec<ErrorId, ErrorCode>,
     pub entries: Vec<Entry>,
-    pub functions: Vec<Function>,
-    pub registers: Vec<Register>,
+    pub functions: IndexVec<FunctionId, Function>,
+    pub registers: IndexVec<RegisterId, Register>,
     /// How many integers the stacks need. The first cell always holds 0.
     pub cells: usize,
     /// The names of the `SAVE` slots.
-    pub slots: Vec<String>,
+    pub slots: IndexVec<SlotId, String>,
     /// Byte strings. A value that stands for bytes is an index into this list, whose first entry is empty.
     pub literals: Vec<Vec<u8>>,
-    /// Sets of non-ASCII characters, as sorted inclusive ranges.
-    pub char_sets: Vec<Vec<(u32, u32)>>,
+    pub char_sets: IndexVec<CharSetId, CharSet>,
     /// What [`Op::Expect`] can record: lists of descriptions such as "a digit".
-    pub expectations: Vec<Vec<String>>,
+    pub expectations: IndexVec<ExpectationId, Vec<String>>,
     /// What [`Op::Trace`] prints after the position and the byte.
-    pub traces: Vec<String>,
+    pub traces: IndexVec<TraceId, String>,
+
+    // These are empty until `runtime::expand` has run.
+    pub routines: IndexVec<RoutineId, Function>,
+    /// The names of the buffers of bytes.
+    pub buffers: IndexVec<BufferId, String>,
+    /// The names of the arrays of integers.
+    pub arrays: IndexVec<ArrayId, String>,
 }
 
 /// A BRACKET or CONTENT type: a kind of node in a tree.
@@ -55,12 +73,13 @@ pub struct Type {
 pub struct Event {
     pub name: String,
     pub role: Role,
-    pub type_id: usize,
+    pub type_id: TypeId,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
+    /// The next event of the list is its End.
     Start,
     End,
     Content,
@@ -70,7 +89,7 @@ pub enum Role {
 pub struct ErrorCode {
     pub name: String,
     /// The bracket type whose End this error stands in for.
-    pub closes: Option<usize>,
+    pub closes: Option<TypeId>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -79,223 +98,130 @@ pub struct Entry {
     pub function: FunctionId,
 }
 
+/// What the values of a place are. A target can give offsets a type of their own.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Holds {
+    #[default]
+    Integer,
+    /// An offset into the input or a count of things in memory, so never negative; or [`UNSET`].
+    Offset,
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Register {
     pub name: String,
     pub initial: i64,
+    pub holds: Holds,
 }
 
-/// Starts at block 0. Its first `params` locals are the arguments, and the others start at 0.
+/// Non-ASCII characters.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct CharSet {
+    /// For people who read generated code.
+    pub name: String,
+    /// Sorted and inclusive.
+    pub ranges: Vec<(u32, u32)>,
+}
+
+/// Starts at [`BlockId::FIRST`]. Its first `params` locals are the arguments.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Function {
     pub name: String,
+    /// What tells this copy of a function from the others, such as `comma`.
+    pub variant: String,
+    /// The parts of the grammar that it holds, each a function and its states, for people who read generated code.
+    pub contents: Vec<Arc<str>>,
     pub params: usize,
-    pub locals: Vec<Local>,
-    pub blocks: Vec<Block>,
+    pub locals: IndexVec<LocalId, Local>,
+    pub blocks: IndexVec<BlockId, Block>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Local {
     pub name: String,
-    /// It holds an offset that the parser may go back to, so a stream must keep its bytes from there on.
-    pub pins_input: bool,
+    pub holds: Holds,
+    /// It is always assigned before it is read. Any other local starts at 0.
+    pub is_temporary: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Block {
-    /// The state that it comes from, for people who read generated code.
-    pub name: String,
+    /// Where its first operation comes from.
+    pub origin: Arc<Origin>,
     pub ops: Vec<Op>,
     pub exit: Exit,
+    /// Where its exit comes from.
+    #[serde(skip)]
+    pub exit_origin: Arc<Origin>,
     pub scope: Scope,
 }
 
-/// What a call has open at a block's exit, for a stream that has to be given up there.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
-pub struct Scope {
-    /// The End events of the open brackets, outermost first.
-    pub brackets: Vec<EventId>,
-    /// An attempt is open too, so brackets further in have not been delivered.
-    pub in_attempt: bool,
+/// A place in the grammar, for people who read generated code. Each part can be empty.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
+pub struct Origin {
+    pub function: Arc<str>,
+    pub state: Arc<str>,
+    /// A word for a row, or for something that the language infers.
+    pub part: Arc<str>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Op {
-    /// Moves on by at least one byte. The bytes are known to be there.
-    Advance {
-        by: Expr,
-    },
-    /// Follows an advance, and moves past any number of the bytes at hand that equal the last one. It is a short cut
-    /// for the loop around it, so a target may also do nothing.
-    Repeat,
-    /// Goes back to an earlier position.
-    Rewind {
-        to: Expr,
-    },
-    Assign {
-        place: Place,
-        value: Expr,
-    },
-    /// Writes a cell. An open checkpoint can undo that.
-    Store {
-        address: Expr,
-        value: Expr,
-    },
-    /// `held` says that a checkpoint may be open, which holds the event back.
-    Emit {
-        event: EventId,
-        content: Content,
-        held: bool,
-    },
-    Error {
-        code: usize,
-        held: bool,
-    },
-    /// Adds a literal to the prefix.
-    Prepend {
-        literal: Expr,
-    },
-    /// Adds the capture's bytes to the prefix, and fixes where its span starts.
-    Keep {
-        capture: Capture,
-    },
-    Save {
-        slot: usize,
-        capture: Capture,
-    },
-    /// Acts on what integers cannot restore: held events, cells, the prefix and the slots.
-    Checkpoint {
-        step: Step,
-    },
-    /// Records what would have matched here, if no failure has come further.
-    Expect {
-        expectation: usize,
-    },
-    Trace {
-        row: usize,
-    },
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Step {
-    Open,
-    /// Keeps all that was done since. Closing the outermost checkpoint delivers the held events.
-    Commit,
-    /// Undoes all that was done since.
-    Restore,
-    /// The parse is stopping: as `Commit`, but of the events since only errors are kept.
-    Abandon,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
-#[serde(tag = "kind", content = "of", rename_all = "snake_case")]
-pub enum Content {
-    /// The event is half of a bracket.
-    None,
-    Literal(Expr),
-    /// Emitting it empties the prefix.
-    Capture(Capture),
-    Saved(usize),
-}
-
-/// A use of the capture, with what is known about it there.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
-pub struct Capture {
-    pub end: CaptureEnd,
-    /// Whether there can be a prefix.
-    pub prefixed: bool,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
-#[serde(rename_all = "snake_case")]
-pub enum CaptureEnd {
-    Pos,
-    Term,
-    /// The lesser of the two.
-    Either,
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Exit {
-    Jump {
-        to: BlockId,
-    },
-    /// `guard` marks a run-time limit, whose `yes` stops the parse.
-    Branch {
-        condition: Expr,
-        yes: BlockId,
-        no: BlockId,
-        guard: bool,
-    },
-    /// Goes by the next byte. The arms cover every byte; there is no `end` where the input cannot have ended.
-    Switch {
-        arms: Vec<(ByteSet, BlockId)>,
-        end: Option<BlockId>,
-    },
-    /// Skips the bytes in `set` that equal none of the `stops`.
-    Run {
-        set: ByteSet,
-        stops: Vec<Expr>,
-        found: BlockId,
-        end: BlockId,
-    },
-    /// Tests whether the input goes on with `bytes`, which are in lower case if `ignore_case`.
-    Text {
-        bytes: Vec<u8>,
-        ignore_case: bool,
-        yes: BlockId,
-        no: BlockId,
-    },
-    /// Tests the non-ASCII character after the position, or before it. The local `width` gets its length, or 0.
-    Char {
-        set: usize,
-        behind: bool,
-        width: usize,
-        yes: BlockId,
-        no: BlockId,
-    },
-    Keyword {
-        capture: Capture,
-        arms: Vec<(Vec<u8>, BlockId)>,
-        miss: BlockId,
-    },
-    /// Goes to `unwind` if the callee unwinds, and has no such block if it cannot.
-    Call {
-        function: FunctionId,
-        args: Vec<Expr>,
-        result: Option<Place>,
-        next: BlockId,
-        unwind: Option<BlockId>,
-    },
-    Return {
-        value: Option<Expr>,
-    },
-    /// Leaves the function because the parse is failing or stopping.
-    #[default]
-    Unwind,
+impl CharSet {
+    pub fn contains(&self, character: char) -> bool {
+        let above = self.ranges.partition_point(|&(_, last)| last < u32::from(character));
+        self.ranges.get(above).is_some_and(|&(first, _)| first <= u32::from(character))
+    }
 }
 
 impl Function {
     /// One that only calls an entry point's function, and can take its place.
     pub fn starting(entry: &Entry, args: Vec<Expr>) -> Function {
-        let call = Exit::Call { function: entry.function, args, result: None, next: 2, unwind: Some(1) };
-        let blocks = [call, Exit::Unwind, Exit::Return { value: None }].map(|exit| Block { exit, ..Block::default() });
-        Function { name: format!("start_{}", entry.name), blocks: blocks.into(), ..Function::default() }
+        let (unwind, next) = (BlockId::new(1), BlockId::new(2));
+        let call = Exit::Call { function: entry.function, args, result: None, next, unwind: Some(unwind) };
+        let block =
+            |exit| Block { exit, scope: Scope { mark: MarkUse::Keeps, ..Scope::default() }, ..Block::default() };
+        let blocks = [call, Exit::Unwind, Exit::Return { value: None }].map(block);
+        Function { name: format!("start_{}", entry.name), blocks: blocks.into_iter().collect(), ..Function::default() }
     }
 
-    pub fn add_local(&mut self, name: &str) -> usize {
-        self.locals.push(Local { name: name.to_owned(), pins_input: false });
-        self.locals.len() - 1
+    /// Adds a local that starts at 0.
+    pub fn add_variable(&mut self, name: &str, holds: Holds) -> LocalId {
+        self.locals.push(Local { name: name.to_owned(), holds, is_temporary: false })
     }
 
-    /// Adds a block with the name and scope of another.
+    pub fn add_temporary(&mut self, name: &str, holds: Holds) -> LocalId {
+        self.locals.push(Local { name: name.to_owned(), holds, is_temporary: true })
+    }
+
+    pub fn params(&self) -> impl Iterator<Item = LocalId> + use<> {
+        (0..self.params).map(LocalId::new)
+    }
+
+    /// Adds a block that stands where another one's exit does.
     pub fn add_block_like(&mut self, model: BlockId, ops: Vec<Op>, exit: Exit) -> BlockId {
-        let Block { name, scope, .. } = &self.blocks[model];
-        self.blocks.push(Block { name: name.clone(), ops, exit, scope: scope.clone() });
-        self.blocks.len() - 1
+        let Block { exit_origin, scope, .. } = &self.blocks[model];
+        let (origin, exit_origin) = (Arc::clone(exit_origin), Arc::clone(exit_origin));
+        self.blocks.push(Block { origin, ops, exit, exit_origin, scope: scope.clone() })
+    }
+
+    /// Drops the blocks that nothing leads to, and puts the others in reverse postorder.
+    pub fn reorder_blocks(&mut self, order: &[BlockId]) {
+        if order.iter().copied().eq(self.blocks.indices()) {
+            return;
+        }
+        let mut new_ids = index_vec::index_vec![BlockId::FIRST; self.blocks.len()];
+        for (new, &old) in order.iter().enumerate() {
+            new_ids[old] = BlockId::new(new);
+        }
+        let new_ids: IndexVec<BlockId, BlockId> = new_ids;
+        self.blocks = order.iter().map(|&old| std::mem::take(&mut self.blocks[old])).collect();
+        for block in &mut self.blocks {
+            block.exit.retarget(|old| new_ids[old]);
+        }
+    }
+
+    pub fn assigns(&self, place: Place) -> bool {
+        self.blocks.iter().any(|block| block.writes().any(|written| written == place))
     }
 
     pub fn size(&self) -> usize {
@@ -304,64 +230,42 @@ impl Function {
 }
 
 impl Program {
+    /// The blocks of all functions and routines.
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
-        self.functions.iter().flat_map(|function| &function.blocks)
+        self.functions.iter().chain(&self.routines).flat_map(|function| &function.blocks)
     }
 
     pub fn ops(&self) -> impl Iterator<Item = &Op> {
         self.blocks().flat_map(|block| &block.ops)
     }
 
-    /// The number of the error code with this name, which is added if it is new.
-    pub fn error_code(&mut self, name: &str) -> usize {
-        self.errors.iter().position(|code| code.name == name).unwrap_or_else(|| {
-            self.errors.push(ErrorCode { name: name.to_owned(), closes: None });
-            self.errors.len() - 1
-        })
+    /// Whether some expression has such a part.
+    pub fn has_expr(&self, test: impl Fn(&Expr) -> bool) -> bool {
+        self.blocks().flat_map(Block::exprs).any(|expr| expr.any(&test))
     }
 
-    pub fn add_register(&mut self, name: &str, initial: i64) -> Place {
-        self.registers.push(Register { name: name.to_owned(), initial });
-        Place::Register(self.registers.len() - 1)
-    }
-}
-
-impl Op {
-    pub fn assign(place: Place, value: impl Into<Expr>) -> Op {
-        Op::Assign { place, value: value.into() }
+    pub fn entry_functions(&self) -> impl Iterator<Item = FunctionId> {
+        self.entries.iter().map(|entry| entry.function)
     }
 
-    /// `place = place operator value`
-    pub fn update(place: Place, operator: BinaryOp, value: impl Into<Expr>) -> Op {
-        Op::assign(place, Expr::binary(place, operator, value))
+    pub fn find_error(&self, name: &str) -> Option<ErrorId> {
+        self.errors.position(|code| code.name == name)
     }
 
-    pub fn advance(by: impl Into<Expr>) -> Op {
-        Op::Advance { by: by.into() }
-    }
-}
-
-impl Exit {
-    pub fn branch(condition: Expr, yes: BlockId, no: BlockId) -> Exit {
-        match condition {
-            Expr::Const(value) => Exit::Jump { to: if value != 0 { yes } else { no } },
-            condition => Exit::Branch { condition, yes, no, guard: false },
-        }
+    /// The error code with this name, which is added if it is new.
+    pub fn error_code(&mut self, name: &str) -> ErrorId {
+        self.find_error(name).unwrap_or_else(|| self.errors.push(ErrorCode { name: name.to_owned(), closes: None }))
     }
 
-    /// A switch with one arm for each target, in the order of their first bytes.
-    pub fn switch(arms: impl IntoIterator<Item = (ByteSet, BlockId)>, end: Option<BlockId>) -> Exit {
-        let mut merged: Vec<(ByteSet, BlockId)> = Vec::new();
-        for (set, to) in arms.into_iter().filter(|(set, _)| !set.is_empty()) {
-            match merged.iter_mut().find(|(_, other)| *other == to) {
-                Some((all, _)) => *all |= set,
-                None => merged.push((set, to)),
-            }
-        }
-        merged.sort_by_key(|(set, _)| set.bytes().next());
-        match merged[..] {
-            [(_, to)] if end.is_none_or(|end| end == to) => Exit::Jump { to },
-            _ => Exit::Switch { arms: merged, end },
+    pub fn add_register(&mut self, name: &str, initial: i64, holds: Holds) -> Place {
+        Place::Register(self.registers.push(Register { name: name.to_owned(), initial, holds }))
+    }
+
+    pub fn holds(&self, function: &Function, place: Place) -> Holds {
+        match place {
+            Place::Local(local) => function.locals[local].holds,
+            Place::Register(register) => self.registers[register].holds,
+            Place::Mark | Place::Term => Holds::Offset,
         }
     }
 }

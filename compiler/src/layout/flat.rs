@@ -1,63 +1,57 @@
 //! Lays a function out as a list of arms that go to each other. This works for any function.
 
-use super::Reentry;
-use super::statement::{Arm, Statement};
-use super::writer::{Flow, Writer};
+use super::arms::Arms;
+use super::writer::{Flow, Style, Writer};
+use super::{NodeId, Nodes, Statement};
 use crate::analysis::graph;
-use crate::ir::BlockId;
+use crate::ir::Function;
 
-/// How many blocks in a row are written one inside the other before a new arm starts.
-const MAX_CHAIN: usize = 16;
-
-struct Flat<'a> {
-    writer: Writer<'a>,
-    is_arm: Vec<bool>,
-    reentries: &'a [Reentry],
+pub struct Plan<'p> {
+    pub style: Style,
+    /// Where code is needed from: the function's first node, entries, or both.
+    pub roots: &'p [NodeId],
+    /// The roots that a ladder at the function's start leads to.
+    pub entries: &'p [NodeId],
+    /// A way to one of these is a `Goto`, but its code is not wanted, unless it is a root.
+    pub stops: &'p [NodeId],
+    /// An arm that goes on with the next needs no `Goto`.
+    pub falls_through: bool,
 }
 
-/// Has arms for the `entries` and for the blocks with several ways in. On reaching a reentry it hands over.
-pub fn lay_out<'a>(writer: Writer<'a>, entries: &[BlockId], reentries: &'a [Reentry]) -> Vec<Arm> {
-    let function = writer.function;
-    let mut successors = graph::of_blocks(function);
-    let mut is_arm = vec![false; successors.len()];
-    entries.iter().for_each(|&entry| is_arm[entry] = true);
-    reentries.iter().filter(|reentry| !is_arm[reentry.label]).for_each(|reentry| successors[reentry.label].clear());
-    let reached = graph::walk(&successors, entries.iter().copied()).reached;
-    let mut chain = vec![0; successors.len()];
-    for (id, mut predecessors) in graph::reversed(&successors).into_iter().enumerate().filter(|&(id, _)| reached[id]) {
-        predecessors.retain(|from| reached[*from]);
-        match predecessors[..] {
-            _ if is_arm[id]
-                || Writer::only_leaves(function, id)
-                || reentries.iter().any(|reentry| reentry.label == id) => {}
-            [from] if from < id && chain[from] < MAX_CHAIN => chain[id] = chain[from] + 1,
-            _ => is_arm[id] = true,
-        }
+struct Flat<'f>(Writer<'f>);
+
+impl<'f> Flow<'f> for Flat<'f> {
+    fn writer(&mut self) -> &mut Writer<'f> {
+        &mut self.0
     }
-    let labels: Vec<_> = (0..is_arm.len()).filter(|&id| is_arm[id]).collect();
-    let mut flat = Flat { writer, is_arm, reentries };
-    let arm = |label: BlockId| {
-        flat.body(label, None);
-        Arm { label, name: function.blocks[label].name.clone(), lines: std::mem::take(&mut flat.writer.lines) }
-    };
-    labels.into_iter().map(arm).collect()
+
+    fn jump(&mut self, to: NodeId) {
+        self.write(Statement::Goto(to));
+    }
 }
 
-impl<'a> Flow<'a> for Flat<'a> {
-    fn writer(&mut self) -> &mut Writer<'a> {
-        &mut self.writer
+/// Each arm starts with its [`Statement::Label`].
+pub fn lay_out<'f>(function: &'f Function, nodes: &'f Nodes, plan: &Plan) -> Vec<Statement<'f>> {
+    let is_left_out = |node: NodeId| plan.stops.contains(&node) && !plan.roots.contains(&node);
+    let successors = graph::filtered(&nodes.successors, |from, _| !is_left_out(from));
+    let mut arms = Arms::new(function, nodes, &successors, plan.roots);
+    for &stop in plan.stops {
+        arms.is_arm[stop] = true;
     }
 
-    fn transfer(&mut self, _: BlockId, to: BlockId, _: Option<BlockId>) {
-        match self.reentries.iter().find(|reentry| reentry.label == to) {
-            Some(reentry) => self.writer.write(Statement::Reenter { label: to, locals: reentry.locals.clone() }),
-            None if self.is_arm[to] => self.writer.write(Statement::Goto { label: to }),
-            None => self.body(to, None),
+    let labels: Vec<_> = nodes.all.indices().filter(|&node| arms.is_arm[node] && !is_left_out(node)).collect();
+    let mut flat = Flat(Writer { function, nodes, style: plan.style, arms, statements: Vec::new() });
+    for (index, &label) in labels.iter().enumerate() {
+        flat.write(Statement::Label(label));
+        if label == NodeId::FIRST && !plan.entries.is_empty() {
+            flat.write(Statement::Resume { outermost: true });
+            for &entry in plan.entries {
+                let onward = Some(entry).filter(|&entry| entry != NodeId::FIRST);
+                flat.write(Statement::Route { entries: vec![entry], arrives: true, onward });
+            }
+            flat.write(Statement::End);
         }
+        flat.node(label, labels.get(index + 1).copied().filter(|_| plan.falls_through));
     }
-
-    fn weight(&self, _: BlockId, to: BlockId) -> usize {
-        let block = &self.writer.function.blocks[to];
-        if self.is_arm[to] { 0 } else { block.ops.len() + 4 * block.exit.targets().len() }
-    }
+    flat.0.statements
 }

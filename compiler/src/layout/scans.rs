@@ -1,19 +1,22 @@
-//! The cheapest ways to test for a set of bytes: as vector compares, as a table, and as nibble tables.
+//! The ways to find the end of a run: by vector compares, by a table, and by looking up nibbles.
+//!
+//! A target gets all of them, with the one that suits the set best among those that its manifest lists.
 
+use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 
+use crate::analysis::graph;
 use crate::byte_set::ByteSet;
+use crate::ir::{Block, BlockId, Exit, Function, Op, Program};
+use crate::targets::{ScanForm, Vectors};
 
-/// Beyond this many vector instructions, looking up the first bytes one by one is faster.
-const MAX_VECTOR_COST: usize = 18;
-
-/// How to find the end of a run.
 #[derive(Debug, Clone, Serialize)]
 pub struct Scan {
     /// The bytes that are skipped.
     pub set: ByteSet,
     /// How many more stop bytes are given at run time.
     pub stops: usize,
+    pub form: Option<ScanForm>,
     /// Comparisons, of which any one puts a byte among those skipped if `terms_skip`, or else among the others.
     pub terms: Vec<Term>,
     pub terms_skip: bool,
@@ -48,6 +51,103 @@ pub struct Term {
     pub or: u8,
 }
 
+/// The scans of a program, each once, by their set and their number of stops.
+#[derive(Debug, Default)]
+pub struct Scans(pub IndexMap<(ByteSet, usize), Scan>);
+
+impl Scans {
+    pub fn new(program: &Program, vectors: &Vectors) -> Scans {
+        let mut scans = IndexMap::new();
+        for (set, stops) in program.blocks().flat_map(scans_in) {
+            scans.entry((set, stops)).or_insert_with(|| Scan::new(set, stops, vectors));
+        }
+        for function in &program.functions {
+            for blocks in busy_loops(function) {
+                let blocks = || blocks.iter().map(|&block| &function.blocks[block]);
+                let used: IndexSet<_> = blocks().flat_map(scans_in).collect();
+                if used.len() <= vectors.token_loop_scans && blocks().all(|block| block.exit.callee().is_none()) {
+                    for key in used {
+                        scans[&key].runs_token_after_token();
+                    }
+                }
+            }
+        }
+        Scans(scans)
+    }
+
+    pub fn number(&self, set: ByteSet, stops: usize) -> usize {
+        self.0.get_index_of(&(set, stops)).expect("every run has a scan")
+    }
+}
+
+fn scans_in(block: &Block) -> impl Iterator<Item = (ByteSet, usize)> {
+    let short_cuts = block.ops.iter().filter_map(|op| if let Op::Skip { set } = op { Some((*set, 0)) } else { None });
+    short_cuts.chain(if let Exit::Run { set, stops, .. } = &block.exit { Some((*set, stops.len())) } else { None })
+}
+
+/// The blocks of each outermost loop that emits or calls, and so may go on for long. Its top comes first.
+pub fn busy_loops(function: &Function) -> Vec<Vec<BlockId>> {
+    let is_busy = |&id: &BlockId| {
+        let block = &function.blocks[id];
+        block.exit.callee().is_some()
+            || block.ops.iter().any(|op| op.does().emits || matches!(op, Op::Checkpoint { .. }))
+    };
+    graph::cycles(&graph::of_blocks(function)).into_iter().filter(|blocks| blocks.iter().any(is_busy)).collect()
+}
+
+impl Scan {
+    fn new(set: ByteSet, stops: usize, vectors: &Vectors) -> Scan {
+        let stopping = ByteSet::BYTES - set;
+        let (skipped_terms, stopping_terms) = (terms(set), terms(stopping));
+        let terms_skip = cost(&skipped_terms) < cost(&stopping_terms);
+        let terms = if terms_skip { skipped_terms } else { stopping_terms };
+        let mut nibbles = vec![0; 32];
+        for byte in set.bytes() {
+            nibbles[usize::from(byte >> 7) * 16 + usize::from(byte & 15)] |= 1 << (byte >> 4 & 7);
+        }
+        let stops_by_nibble = by_nibble(stopping);
+        let is_rest_of_line = stopping.is_within(ByteSet::of(*b"\r\n")) && stops == 0;
+        let is_prose = set.contains(b' ') && terms.len() >= vectors.text_terms && stops_by_nibble.is_some();
+        let mut scan = Scan {
+            set,
+            stops,
+            form: None,
+            few_terms: cost(&terms) <= vectors.compare_cost,
+            is_text: is_rest_of_line || is_prose,
+            remembers: (set.len() == 1 && set.is_within(ByteSet::of(*b" \t"))).then_some(Memory::Length),
+            terms,
+            terms_skip,
+            table: (0..=u8::MAX).map(|byte| u8::from(set.contains(byte))).collect(),
+            nibbles,
+            stops_by_nibble,
+        };
+        scan.form = vectors.forms.iter().copied().find(|&form| scan.suits(form, vectors));
+        scan
+    }
+
+    fn suits(&self, form: ScanForm, vectors: &Vectors) -> bool {
+        let is_fixed = self.stops == 0;
+        match form {
+            ScanForm::Text => self.is_text,
+            ScanForm::Nibble => is_fixed && self.terms.len() >= vectors.nibble_terms && self.stops_by_nibble.is_some(),
+            // A zero ends the list of ranges, so it cannot be in one.
+            ScanForm::Ranges => {
+                let fits = self.set.ranges().len() <= vectors.ranges && !self.set.contains(0);
+                is_fixed && self.terms.len() >= vectors.range_terms && fits
+            }
+            ScanForm::Compares => self.few_terms,
+        }
+    }
+
+    /// Notes that it runs in a loop that does little else.
+    fn runs_token_after_token(&mut self) {
+        if self.stops == 0 && self.few_terms && !self.terms_skip && !self.is_text {
+            self.remembers = Some(Memory::Block);
+        }
+    }
+}
+
+/// About how many vector instructions the terms take.
 fn cost(terms: &[Term]) -> usize {
     terms.iter().map(|term| 2 + usize::from(term.first != term.last) + usize::from(term.or != 0)).sum()
 }
@@ -58,10 +158,9 @@ fn terms(set: ByteSet) -> Vec<Term> {
     for (first, last) in set.ranges() {
         let bit_to = |lower: &Term| {
             let bit = first - lower.first;
-            let is_twin = bit.is_power_of_two()
-                && last - lower.last == bit
-                && (lower.first..=lower.last).all(|byte| byte & bit == 0);
-            (lower.or == 0 && is_twin).then_some(bit)
+            let is_shifted = bit.is_power_of_two() && last - lower.last == bit;
+            let is_twin = is_shifted && lower.or == 0 && (lower.first..=lower.last).all(|byte| byte & bit == 0);
+            is_twin.then_some(bit)
         };
         match terms.iter_mut().find_map(|lower| Some((bit_to(lower)?, lower))) {
             Some((or, lower)) => *lower = Term { first, last, or },
@@ -72,54 +171,14 @@ fn terms(set: ByteSet) -> Vec<Term> {
 }
 
 fn by_nibble(set: ByteSet) -> Option<Vec<u8>> {
-    // No byte equals an entry whose low nibble is not its own.
+    // No byte equals an entry whose low nibble is not its own, so these stand for "none".
     let mut entries: Vec<u8> = (0..16).map(|nibble| nibble ^ 1).collect();
-    let mut place =
-        |byte: u8| byte.is_ascii() && std::mem::replace(&mut entries[usize::from(byte & 15)], byte) & 15 != byte & 15;
-    set.bytes().all(&mut place).then_some(entries)
-}
-
-impl Scan {
-    pub fn new(set: ByteSet, stops: usize) -> Scan {
-        let (skipped, stopping) = (terms(set), terms(ByteSet::BYTES - set));
-        let terms_skip = cost(&skipped) < cost(&stopping);
-        let terms = if terms_skip { skipped } else { stopping };
-        let mut nibbles = vec![0; 32];
-        set.bytes()
-            .for_each(|byte| nibbles[usize::from(byte >> 7) * 16 + usize::from(byte & 15)] |= 1 << (byte >> 4 & 7));
-        let table = (0..=255).map(|byte| u8::from(set.contains(byte))).collect();
-        let stops_by_nibble = by_nibble(ByteSet::BYTES - set);
-        let is_rest_of_line = (ByteSet::BYTES - set).is_within(ByteSet::of(*b"\r\n")) && stops == 0;
-        let is_text = is_rest_of_line || (set.contains(b' ') && terms.len() > 3 && stops_by_nibble.is_some());
-        Scan {
-            set,
-            stops,
-            few_terms: cost(&terms) <= MAX_VECTOR_COST,
-            is_text,
-            remembers: (set.len() == 1 && set.is_within(ByteSet::of(*b" \t"))).then_some(Memory::Length),
-            terms,
-            terms_skip,
-            table,
-            nibbles,
-            stops_by_nibble,
+    for byte in set.bytes() {
+        let entry = &mut entries[usize::from(byte & 15)];
+        if !byte.is_ascii() || *entry & 15 == byte & 15 {
+            return None;
         }
+        *entry = byte;
     }
-
-    /// Notes that it runs in a loop that does little else.
-    pub fn runs_token_after_token(&mut self) {
-        if self.stops == 0 && self.few_terms && !self.terms_skip && !self.is_text {
-            self.remembers = Some(Memory::Block);
-        }
-    }
-}
-
-/// For a switch whose arms would take many comparisons: each byte's arm, counted from 1, or 0 for the default.
-pub fn dispatch_table(arms: &[ByteSet]) -> Option<Vec<u8>> {
-    let ranges: Vec<_> = arms.iter().flat_map(|set| set.ranges()).collect();
-    let wide = ranges.iter().filter(|(first, last)| first != last).count();
-    (wide > 2 || ranges.len() > 4).then(|| {
-        let mut table = vec![0; 256];
-        arms.iter().zip(1..=255).for_each(|(set, entry)| set.bytes().for_each(|byte| table[usize::from(byte)] = entry));
-        table
-    })
+    Some(entries)
 }

@@ -1,153 +1,86 @@
-//! A function's code as a flat list, with its nesting spelled out. `docs/targets.md` describes it for template authors.
+//! A function's code as a flat list. A statement that has a body is closed by an [`Statement::End`].
 
-use serde::Serialize;
+use super::NodeId;
+use crate::byte_set::ByteSet;
+use crate::ir::{BlockId, CharSetId, Content, Expr, LocalId, Op};
 
-use crate::ir::{BlockId, Capture, Expr, FunctionId, Op, Place};
-
-#[derive(Debug, Clone, Serialize)]
-pub struct Line {
-    /// How many statements are open around it.
-    pub depth: usize,
-    #[serde(flatten)]
-    pub statement: Statement,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Statement {
-    /// A stream waits here until it has enough input for the test that follows.
-    Wait {
-        point: usize,
-        test: Test,
-    },
-    /// Skips a run, waiting for input as it goes. Its body runs if the input ends first.
-    Run {
-        point: usize,
-        scan: usize,
-        stops: Vec<Expr>,
-    },
-    /// Its body runs if the callee unwinds, which it can only do if `unwinds`. It is `resumed` in the resumable layout.
-    Call {
-        point: usize,
-        function: FunctionId,
-        args: Vec<Expr>,
-        result: Option<Place>,
-        unwinds: bool,
-        resumed: bool,
+#[derive(Debug, Clone)]
+pub enum Statement<'f> {
+    /// What follows comes from this block.
+    Enter(BlockId),
+    Op(&'f Op),
+    /// A stream waits here if it lacks the input that the block's exit needs.
+    Wait(BlockId, Test<'f>),
+    /// Skips the block's run. Its body is for the end of the input at hand.
+    Run(BlockId),
+    Call(BlockId),
+    /// Follows a call. Its body is for a callee that unwinds; with `passes_on`, it is empty and this unwinds too.
+    Catch {
+        call: BlockId,
+        passes_on: bool,
     },
     If {
-        test: Test,
+        test: Test<'f>,
         negated: bool,
         cold: bool,
     },
-    /// Goes by the next byte or, with a table, by that byte's entry in it. Holds cases and a default.
-    Switch {
-        table: Option<usize>,
-    },
-    /// Goes by the capture's content. Holds words and a default.
-    Keywords {
-        capture: Capture,
-    },
+    /// Goes by the next byte. Holds a case for each of these sets, and a default.
+    Switch(BlockId, Vec<ByteSet>),
+    /// Counted from 1.
     Case {
-        ranges: Vec<(u8, u8)>,
-        entry: Option<usize>,
+        number: usize,
+        set: ByteSet,
         cold: bool,
     },
-    Word {
-        bytes: Vec<u8>,
-    },
+    /// Goes by these bytes. Holds words and a default.
+    Keywords(&'f Content),
+    Word(&'f [u8]),
     Default {
         cold: bool,
     },
-    Block {
-        label: BlockId,
-        name: String,
-    },
-    /// With `emits`, it can give events without end.
-    Loop {
-        label: BlockId,
-        name: String,
-        emits: bool,
-    },
-    /// Closes the innermost open statement, which is of this kind.
-    End {
-        of: &'static str,
-    },
-    Break {
-        label: BlockId,
-        name: String,
-    },
-    Continue {
-        label: BlockId,
-        name: String,
-    },
-    /// Goes to an arm of a flat layout.
-    Goto {
-        label: BlockId,
-    },
-    /// The nested layout's way into a loop, for a stream that is resumed. Its body leads there.
-    Reentered {
-        label: BlockId,
-        locals: Vec<usize>,
-    },
-    /// The resumable layout's way back into the nested one.
-    Reenter {
-        label: BlockId,
-        locals: Vec<usize>,
-    },
-    Return {
-        value: Option<Expr>,
-    },
+    Return(Option<&'f Expr>),
     Unwind,
-    #[serde(untagged)]
-    Op(Op),
+
+    /// Starts an arm of a flat layout.
+    Label(NodeId),
+    Goto(NodeId),
+    /// Its body is left by a `Break` to the node, which is written after it.
+    Block(NodeId),
+    Loop(NodeId),
+    Break(NodeId),
+    Continue(NodeId),
+    /// Its body is for a call that is being resumed, and holds routes. `outermost` is at the function's start.
+    Resume {
+        outermost: bool,
+    },
+    /// For these entries, goes on at `onward` or with what follows. If it `arrives`, that is the only one of them.
+    Route {
+        entries: Vec<NodeId>,
+        arrives: bool,
+        onward: Option<NodeId>,
+    },
+    End,
 }
 
-impl Statement {
-    /// Whether it only means something in its own function. A point belongs to one anyway, by its number.
-    pub fn names_locals(&self) -> bool {
-        let is_local = |part: &Expr| matches!(part, Expr::Get(Place::Local(_)));
+#[derive(Debug, Clone)]
+pub enum Test<'f> {
+    Expr(&'f Expr),
+    AtEnd,
+    Byte(BlockId, ByteSet),
+    Text { bytes: &'f [u8], ignore_case: bool },
+    Char { set: CharSetId, behind: bool, width: LocalId },
+}
+
+impl Statement<'_> {
+    pub fn has_body(&self) -> bool {
+        use Statement::*;
         match self {
-            Statement::Reentered { .. }
-            | Statement::Reenter { .. }
-            | Statement::If { test: Test::Char { .. }, .. }
-            | Statement::Op(Op::Assign { place: Place::Local(_), .. }) => true,
-            Statement::If { test: Test::Expr { value }, .. } | Statement::Return { value: Some(value) } => {
-                value.any(is_local)
+            Run(_) | Catch { .. } | If { .. } | Switch(..) | Case { .. } | Keywords(_) | Word(_) | Default { .. } => {
+                true
             }
-            Statement::Op(op) => op.exprs().iter().any(|expr| expr.any(is_local)),
-            _ => false,
+            Block(_) | Loop(_) | Resume { .. } => true,
+            Enter(_) | Op(_) | Wait(..) | Call(_) | Return(_) | Unwind => false,
+            Label(_) | Goto(_) | Break(_) | Continue(_) | Route { .. } | End => false,
         }
     }
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Test {
-    Expr {
-        value: Expr,
-    },
-    AtEnd,
-    /// The next byte is in one of the ranges or, with a table, has the entry 1 in it.
-    Byte {
-        ranges: Vec<(u8, u8)>,
-        table: Option<usize>,
-    },
-    Text {
-        bytes: Vec<u8>,
-        ignore_case: bool,
-    },
-    Char {
-        set: usize,
-        behind: bool,
-        width: usize,
-    },
-}
-
-/// One target of `Goto`.
-#[derive(Debug, Clone)]
-pub struct Arm {
-    pub label: BlockId,
-    pub name: String,
-    pub lines: Vec<Line>,
 }

@@ -1,165 +1,177 @@
-//! Writes a block's operations and exit as statements. A layout says how control gets from block to block.
+//! Writes a node's operations and exit as statements. A layout says how control gets from one arm to another.
 
-use super::statement::{Line, Statement, Test};
-use super::{Point, Tables};
+use super::arms::Arms;
+use super::statement::{Statement, Test};
+use super::switches::split_default;
+use super::{Node, NodeId, Nodes};
 use crate::byte_set::ByteSet;
 use crate::ir::{BlockId, Exit, Function, Op};
 
-pub struct Writer<'a> {
-    pub function: &'a Function,
-    pub points: &'a [Point],
-    pub tables: &'a Tables,
-    pub lines: Vec<Line>,
-    pub depth: usize,
-    pub resumed: bool,
+/// Where the statements that wait go.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// Before each test, and a call is followed by its whole way of unwinding. Data version 1 has this.
+    WaitFirst,
+    /// On the way that a test takes when it fails, so that a test which succeeds pays nothing for streams.
+    WaitOnMiss,
 }
 
-impl Writer<'_> {
-    pub fn write(&mut self, statement: Statement) {
-        self.lines.push(Line { depth: self.depth, statement });
-    }
-
-    pub fn open(&mut self, statement: Statement) {
-        self.write(statement);
-        self.depth += 1;
-    }
-
-    pub fn close(&mut self, of: &'static str) {
-        self.depth -= 1;
-        self.write(Statement::End { of });
-    }
-
-    fn point(&self, block: BlockId) -> usize {
-        self.points[self.points.partition_point(|point| point.label < block)].id
-    }
-
-    /// Such a block is cheaper to repeat than to jump to.
-    pub fn only_leaves(function: &Function, block: BlockId) -> bool {
-        function.blocks[block].ops.is_empty()
-            && matches!(function.blocks[block].exit, Exit::Return { .. } | Exit::Unwind)
-    }
+pub struct Writer<'f> {
+    pub function: &'f Function,
+    pub nodes: &'f Nodes,
+    pub style: Style,
+    pub arms: Arms,
+    pub statements: Vec<Statement<'f>>,
 }
 
-pub trait Flow<'a>: Sized {
-    fn writer(&mut self) -> &mut Writer<'a>;
+pub trait Flow<'f>: Sized {
+    fn writer(&mut self) -> &mut Writer<'f>;
 
-    /// Writes what takes control from one block to another. `next` is where running off the end would lead.
-    fn transfer(&mut self, from: BlockId, to: BlockId, next: Option<BlockId>);
+    /// Writes the jump to an arm.
+    fn jump(&mut self, to: NodeId);
 
-    /// About how many statements `transfer` would write.
-    fn weight(&self, from: BlockId, to: BlockId) -> usize;
+    fn write(&mut self, statement: Statement<'f>) {
+        self.writer().statements.push(statement);
+    }
 
-    fn body(&mut self, id: BlockId, next: Option<BlockId>) {
-        let block = &self.writer().function.blocks[id];
-        block.ops.iter().for_each(|op| self.writer().write(Statement::Op(op.clone())));
-        match &block.exit {
-            Exit::Jump { to } => self.transfer(id, *to, next),
+    /// Writes what takes control to a node. `next` is where running off the end would lead.
+    fn transfer(&mut self, to: NodeId, next: Option<NodeId>) {
+        if !self.writer().arms.is_arm[to] {
+            self.node(to, next);
+        } else if Some(to) != next {
+            self.jump(to);
+        }
+    }
+
+    fn node(&mut self, node: NodeId, next: Option<NodeId>) {
+        let Writer { function, nodes, .. } = *self.writer();
+        let id = match nodes.all[node] {
+            Node::Block(id) => id,
+            Node::Returned(call) => return self.returned(call, next),
+        };
+        self.write(Statement::Enter(id));
+        for op in &function.blocks[id].ops {
+            self.write(Statement::Op(op));
+        }
+        match &function.blocks[id].exit {
+            Exit::Jump { to } => self.transfer(nodes.of(*to), next),
             Exit::Branch { condition, yes, no, guard } => {
-                self.choose(id, Test::Expr { value: condition.clone() }, [*yes, *no], *guard, next);
+                self.choose(id, Test::Expr(condition), [*yes, *no], *guard, next)
             }
             Exit::Switch { arms, end } => {
                 if let Some(end) = end {
-                    self.wait(id, Test::AtEnd);
-                    self.aside(Statement::If { test: Test::AtEnd, negated: false, cold: true }, "if", id, *end, None);
+                    self.at_end(id, *end);
                 }
                 self.switch(id, arms, next);
             }
-            Exit::Run { set, stops, found, end } => {
-                let (point, scan) = (self.writer().point(id), self.writer().tables.scan(*set, stops.len()));
-                self.writer().open(Statement::Run { point, scan, stops: stops.clone() });
+            Exit::Run { found, end, .. } => {
+                self.write(Statement::Run(id));
                 if end != found {
-                    self.transfer(id, *end, None);
+                    self.transfer(nodes.of(*end), None);
                 }
-                self.writer().close("run");
-                self.transfer(id, *found, next);
+                self.write(Statement::End);
+                self.transfer(nodes.of(*found), next);
             }
             Exit::Text { bytes, ignore_case, yes, no } => {
-                let test = Test::Text { bytes: bytes.clone(), ignore_case: *ignore_case };
-                self.wait(id, test.clone());
-                self.choose(id, test, [*yes, *no], false, next);
+                self.choose(id, Test::Text { bytes, ignore_case: *ignore_case }, [*yes, *no], false, next);
             }
             &Exit::Char { set, behind, width, yes, no } => {
-                if !behind {
-                    self.wait(id, Test::Char { set, behind, width });
-                }
                 self.choose(id, Test::Char { set, behind, width }, [yes, no], false, next);
             }
-            Exit::Keyword { arms, miss, .. } if arms.is_empty() => self.transfer(id, *miss, next),
-            Exit::Keyword { capture, arms, miss } => {
-                self.writer().open(Statement::Keywords { capture: *capture });
+            Exit::Keyword { arms, miss, .. } if arms.is_empty() => self.transfer(nodes.of(*miss), next),
+            Exit::Keyword { subject, arms, miss } => {
+                self.write(Statement::Keywords(subject));
                 for (bytes, to) in arms {
-                    self.aside(Statement::Word { bytes: bytes.clone() }, "word", id, *to, next);
+                    self.aside(Statement::Word(bytes), *to);
                 }
-                self.aside(Statement::Default { cold: false }, "default", id, *miss, next);
-                self.writer().close("keywords");
+                self.aside(Statement::Default { cold: false }, *miss);
+                self.write(Statement::End);
             }
-            Exit::Call { function, args, result, next: returned, unwind } => {
-                let (point, unwinds, resumed) = (self.writer().point(id), unwind.is_some(), self.writer().resumed);
-                self.writer().open(Statement::Call {
-                    point,
-                    function: *function,
-                    args: args.clone(),
-                    result: *result,
-                    unwinds,
-                    resumed,
-                });
-                unwind.iter().for_each(|&to| self.transfer(id, to, None));
-                self.writer().close("call");
-                self.transfer(id, *returned, next);
+            Exit::Call { .. } => {
+                self.write(Statement::Call(id));
+                self.transfer(nodes.returned(id), next);
             }
-            Exit::Return { value } => self.writer().write(Statement::Return { value: value.clone() }),
-            Exit::Unwind => self.writer().write(Statement::Unwind),
+            Exit::Return { value } => self.write(Statement::Return(value.as_ref())),
+            Exit::Unwind => self.write(Statement::Unwind),
         }
     }
 
-    fn wait(&mut self, block: BlockId, test: Test) {
-        let point = self.writer().point(block);
-        self.writer().write(Statement::Wait { point, test });
+    fn returned(&mut self, call: BlockId, next: Option<NodeId>) {
+        let Writer { function, nodes, style, .. } = *self.writer();
+        let Exit::Call { next: returned, unwind, .. } = function.blocks[call].exit else {
+            unreachable!("it is a call")
+        };
+        let only_unwinds = |to: BlockId| function.blocks[to].only_leaves() && function.blocks[to].exit == Exit::Unwind;
+        let unwind = unwind.filter(|&to| style == Style::WaitFirst || !only_unwinds(to));
+        self.write(Statement::Catch { call, passes_on: unwind.is_none() });
+        if let Some(to) = unwind {
+            self.transfer(nodes.of(to), None);
+        }
+        self.write(Statement::End);
+        self.transfer(nodes.of(returned), next);
     }
 
-    fn aside(&mut self, opening: Statement, kind: &'static str, from: BlockId, to: BlockId, next: Option<BlockId>) {
-        self.writer().open(opening);
-        self.transfer(from, to, next);
-        self.writer().close(kind);
+    /// A statement whose body is the way to a block.
+    fn aside(&mut self, opening: Statement<'f>, to: BlockId) {
+        self.write(opening);
+        let to = self.writer().nodes.of(to);
+        self.transfer(to, None);
+        self.write(Statement::End);
+    }
+
+    /// Writes the wait for a block's test, if it has one and this is its place.
+    fn wait(&mut self, block: BlockId, test: &Test<'f>, place: Style) {
+        let Writer { function, style, .. } = *self.writer();
+        let needs_input = function.blocks[block].exit.awaits_input() && !matches!(test, Test::Byte(..));
+        if needs_input && style == place {
+            self.write(Statement::Wait(block, test.clone()));
+        }
+    }
+
+    fn at_end(&mut self, block: BlockId, end: BlockId) {
+        let nodes = self.writer().nodes;
+        self.wait(block, &Test::AtEnd, Style::WaitFirst);
+        self.write(Statement::If { test: Test::AtEnd, negated: false, cold: true });
+        self.wait(block, &Test::AtEnd, Style::WaitOnMiss);
+        self.transfer(nodes.of(end), None);
+        self.write(Statement::End);
     }
 
     /// The shorter way goes inside the `if`, which keeps the nesting shallow.
-    fn choose(&mut self, from: BlockId, test: Test, [yes, no]: [BlockId; 2], cold: bool, next: Option<BlockId>) {
-        let negated =
-            !cold && (Some(yes) == next || (Some(no) != next && self.weight(from, no) < self.weight(from, yes)));
-        let [inside, after] = if negated { [no, yes] } else { [yes, no] };
-        self.aside(Statement::If { test, negated, cold }, "if", from, inside, None);
-        self.transfer(from, after, next);
+    fn choose(&mut self, block: BlockId, test: Test<'f>, ways: [BlockId; 2], cold: bool, next: Option<NodeId>) {
+        let Writer { nodes, arms, .. } = self.writer();
+        let [yes, no] = ways.map(|to| nodes.of(to));
+        let negated = !cold && (Some(yes) == next || (Some(no) != next && arms.weight(no) < arms.weight(yes)));
+
+        self.wait(block, &test, Style::WaitFirst);
+        self.write(Statement::If { test: test.clone(), negated, cold });
+        if negated {
+            self.wait(block, &test, Style::WaitOnMiss);
+        }
+        self.transfer(if negated { no } else { yes }, None);
+        self.write(Statement::End);
+        if !negated {
+            self.wait(block, &test, Style::WaitOnMiss);
+        }
+        self.transfer(if negated { yes } else { no }, next);
     }
 
-    fn switch(&mut self, from: BlockId, arms: &[(ByteSet, BlockId)], next: Option<BlockId>) {
-        let (cases, default) = super::tables::split_default(arms);
-        let table = self.writer().tables.dispatch(&cases);
-        let function = self.writer().function;
-        let is_cold = |set: ByteSet, to: BlockId| !set.meets(ByteSet::USUAL) || reports_error(function, to);
+    fn switch(&mut self, block: BlockId, arms: &[(ByteSet, BlockId)], next: Option<NodeId>) {
+        let Writer { function, nodes, .. } = *self.writer();
+        let (cases, default) = split_default(arms);
+        let reports_error = |to: BlockId| function.blocks[to].ops.iter().any(|op| matches!(op, Op::Error { .. }));
+        let is_cold = |set: ByteSet, to: BlockId| !set.meets(ByteSet::USUAL) || reports_error(to);
         match cases[..] {
-            [] => self.transfer(from, default, next),
-            [(set, to)] => {
-                self.choose(from, Test::Byte { ranges: set.ranges(), table }, [to, default], is_cold(set, to), next)
-            }
+            [] => self.transfer(nodes.of(default), next),
+            [(set, to)] => self.choose(block, Test::Byte(block, set), [to, default], is_cold(set, to), next),
             _ => {
-                self.writer().open(Statement::Switch { table });
-                for (index, &(set, to)) in cases.iter().enumerate() {
-                    let case = Statement::Case {
-                        ranges: set.ranges(),
-                        entry: table.map(|_| index + 1),
-                        cold: is_cold(set, to),
-                    };
-                    self.aside(case, "case", from, to, next);
+                self.write(Statement::Switch(block, cases.iter().map(|&(set, _)| set).collect()));
+                for (&(set, to), number) in cases.iter().zip(1..) {
+                    self.aside(Statement::Case { number, set, cold: is_cold(set, to) }, to);
                 }
-                let cold = reports_error(function, default);
-                self.aside(Statement::Default { cold }, "default", from, default, next);
-                self.writer().close("switch");
+                self.aside(Statement::Default { cold: reports_error(default) }, default);
+                self.write(Statement::End);
             }
         }
     }
-}
-
-fn reports_error(function: &Function, block: BlockId) -> bool {
-    function.blocks[block].ops.iter().any(|op| matches!(op, Op::Error { .. }))
 }

@@ -1,4 +1,7 @@
 //! Brackets whose halves are emitted by name and do not pair up.
+//!
+//! For one type at a time, it follows how many more Starts than Ends there can have been, as a set of small numbers.
+//! A parse that can end with another number than 0, or get below 0, is suspect.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -6,7 +9,7 @@ use super::Linter;
 use super::flow::Values;
 use super::witness::{Goal, Suspicion};
 use crate::diagnostic::Code;
-use crate::ir::Role;
+use crate::ir::{Role, TypeId};
 
 /// Bit 3 stands for as many Ends as Starts; the outermost bits for a difference of three or more.
 const EVEN: Values = 1 << 3;
@@ -22,18 +25,16 @@ fn add(before: Values, callee: Values) -> Values {
 
 impl Linter<'_> {
     pub(super) fn unbalanced_brackets(&mut self) {
-        let mut by_type = BTreeMap::<usize, Vec<_>>::new();
-        for (id, map) in self.map.functions.iter().enumerate() {
+        let mut by_type = BTreeMap::<TypeId, Vec<_>>::new();
+        for (id, map) in self.map.functions.iter_enumerated() {
             for &(block, event) in map.halves.iter().filter(|(block, _)| self.lookahead.reaches(id, *block)) {
                 let event = &self.program.events[event];
-                by_type
-                    .entry(event.type_id)
-                    .or_default()
-                    .push(((id, block), if event.role == Role::Start { 1 } else { -1 }));
+                let change = if event.role == Role::Start { 1 } else { -1 };
+                by_type.entry(event.type_id).or_default().push(((id, block), change));
             }
         }
         for (type_id, halves) in by_type {
-            let spans = halves.iter().map(|&((id, block), _)| self.map.functions[id].spans[block]);
+            let spans = halves.iter().map(|&(site, _)| self.map.span(site));
             if spans.clone().any(|span| self.report.allows(Code::UnbalancedBracket, span)) {
                 continue;
             }

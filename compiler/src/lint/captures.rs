@@ -6,7 +6,7 @@ use crate::analysis::graph;
 use crate::ast::TypeKind;
 use crate::byte_set::ByteSet;
 use crate::diagnostic::Code;
-use crate::ir::{Block, Content, Op, Place, Role};
+use crate::ir::{Block, BlockId, Content, Few, FunctionId, Op, Place, Role};
 
 fn marks(op: &Op) -> bool {
     matches!(op, Op::Assign { place: Place::Mark, .. })
@@ -19,17 +19,18 @@ fn emits_capture_first(block: &Block) -> bool {
 impl Linter<'_> {
     pub(super) fn unmarked_captures(&mut self) {
         let functions = &self.program.functions;
-        let step = |id: usize, block: usize, unmarked| {
+        let step = |id: FunctionId, block: BlockId, unmarked| {
             if functions[id].blocks[block].ops.iter().any(marks) { 0 } else { unmarked }
         };
         let (unmarked, _) = self.flow(1, step, |before, callee| before & callee);
-        let unmarked_calls = |(id, at): (usize, &Vec<u8>)| {
-            let blocks = (0..at.len()).filter(|&block| step(id, block, at[block]) != 0);
-            blocks.filter_map(|block| functions[id].blocks[block].exit.callee()).collect()
-        };
-        let calls: Vec<Vec<_>> = unmarked.iter().enumerate().map(unmarked_calls).collect();
-        for id in graph::walk(&calls, self.program.entries.iter().map(|entry| entry.function)).order {
-            for block in (0..unmarked[id].len()).filter(|&block| unmarked[id][block] != 0) {
+        // That holds from each function's own start, so it only counts in those that can be called before any mark.
+        let mut unmarked_calls = graph::filled(functions, Few::new());
+        for (id, at) in unmarked.iter_enumerated() {
+            let blocks = at.indices().filter(|&block| step(id, block, at[block]) != 0);
+            unmarked_calls[id].extend(blocks.filter_map(|block| functions[id].blocks[block].exit.callee()));
+        }
+        for id in graph::walk(&unmarked_calls, self.program.entry_functions()).order {
+            for block in unmarked[id].indices().filter(|&block| unmarked[id][block] != 0) {
                 if emits_capture_first(&functions[id].blocks[block]) {
                     self.suspect(Suspicion {
                         code: Code::UnmarkedCapture,
@@ -47,11 +48,11 @@ impl Linter<'_> {
 
     pub(super) fn unused_content(&mut self) {
         let (grammar, events) = (&self.checked.grammar, &self.program.events);
-        for (id, function) in grammar.functions.iter().enumerate() {
+        for (id, function) in self.functions() {
             let is_content = self.checked.symbols.kind_of(grammar, function) == Some(TypeKind::Content);
             let Some(own) = function.returns.as_ref().filter(|_| is_content) else { continue };
             // The inferred end emits the function's own type whatever its rows say, so it does not count.
-            let blocks = self.program.functions[id].blocks.iter().enumerate();
+            let blocks = self.program.functions[id].blocks.iter_enumerated();
             let ops = blocks
                 .filter(|&(block, _)| self.lookahead.on_entry(id, block).meets(ByteSet::BYTES))
                 .flat_map(|(_, block)| &block.ops);

@@ -2,7 +2,7 @@
 
 use super::Linter;
 use crate::analysis::graph::{self, Worklist};
-use crate::ir::{BlockId, Exit, FunctionId};
+use crate::ir::{BlockId, Exit, FunctionId, IndexVec};
 
 /// Up to eight values that a variable may have, one bit each.
 pub type Values = u8;
@@ -15,19 +15,20 @@ impl Linter<'_> {
         start: Values,
         step: impl Fn(FunctionId, BlockId, Values) -> Values,
         after_call: impl Fn(Values, Values) -> Values,
-    ) -> (Vec<Vec<Values>>, Vec<Values>) {
+    ) -> (IndexVec<FunctionId, IndexVec<BlockId, Values>>, IndexVec<FunctionId, Values>) {
         let functions = &self.program.functions;
         let calls = graph::of_calls(self.program);
         let callers = graph::reversed(&calls);
-        let mut at: Vec<_> = functions.iter().map(|function| vec![0; function.blocks.len()]).collect();
-        let mut on_return = vec![0; functions.len()];
-        let mut pending = Worklist::new(functions.len(), graph::components(&calls).into_iter().flatten());
+        let mut at: IndexVec<FunctionId, _> =
+            functions.iter().map(|function| graph::filled(&function.blocks, 0)).collect();
+        let mut on_return = graph::filled(functions, 0);
+        let mut pending = Worklist::new(functions.len(), graph::bottom_up(&calls));
         while let Some(id) = pending.pop() {
             let (blocks, before) = (&functions[id].blocks, on_return[id]);
             let at = &mut at[id];
-            at.fill(0);
-            at[0] = start;
-            let mut work = Worklist::new(blocks.len(), [0]);
+            at.raw.fill(0);
+            at[BlockId::FIRST] = start;
+            let mut work = Worklist::new(blocks.len(), [BlockId::FIRST]);
             while let Some(block) = work.pop() {
                 let values = step(id, block, at[block]);
                 for to in self.lookahead.edges(id, block).into_iter().map(|edge| edge.to) {
@@ -45,7 +46,7 @@ impl Linter<'_> {
                 }
             }
             if on_return[id] != before {
-                callers[id].iter().for_each(|&caller| pending.push(caller));
+                pending.extend(callers[id].iter().copied());
             }
         }
         (at, on_return)

@@ -10,9 +10,10 @@ mod slips;
 mod witness;
 
 use crate::analysis::lookahead::Lookahead;
+use crate::ast::Function;
 use crate::check::Checked;
 use crate::diagnostic::Report;
-use crate::ir::Program;
+use crate::ir::{FunctionId, Program};
 use crate::lower::SourceMap;
 use witness::Suspicion;
 
@@ -24,6 +25,13 @@ struct Linter<'a> {
     report: &'a mut Report,
     /// Warnings about input, which wait for an input that shows them.
     suspicions: Vec<Suspicion>,
+}
+
+impl<'a> Linter<'a> {
+    /// The functions as they were written.
+    fn functions(&self) -> impl Iterator<Item = (FunctionId, &'a Function)> + use<'a> {
+        self.checked.grammar.functions.iter().enumerate().map(|(index, function)| (FunctionId::new(index), function))
+    }
 }
 
 pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, report: &mut Report) {

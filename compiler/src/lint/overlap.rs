@@ -1,46 +1,50 @@
 //! A class that loses some of its members to a wider one above it.
 
+use std::collections::HashMap;
+
 use super::Linter;
 use super::witness::{Goal, Suspicion};
-use crate::ast::Test;
+use crate::ast::{State, Test};
 use crate::byte_set::ByteSet;
 use crate::diagnostic::Code;
+use crate::ir::{BlockId, FunctionId};
+use crate::lower::Site;
+use crate::source::Span;
 
 impl Linter<'_> {
     pub(super) fn overlaps(&mut self) {
-        for (id, function) in self.checked.grammar.functions.iter().enumerate() {
+        for (id, function) in self.functions() {
             let map = &self.map.functions[id];
-            let taken: std::collections::HashMap<_, _> =
-                map.rows.iter().map(|row| ((row.state, row.span), row.taken)).collect();
+            let taken: HashMap<_, _> = map.rows.iter().map(|row| ((row.state, row.span), row.taken)).collect();
             for (index, state) in function.states.iter().enumerate() {
-                let head = map.states[index].head;
-                let classes =
-                    state.rows.iter().filter(|row| self.lookahead.reaches(id, taken[&(Some(index), row.span)]));
-                let classes = classes.filter_map(|row| match &row.test {
-                    Test::Class(class) => Some((row.span, self.checked.symbols.classes.members(class))),
-                    _ => None,
-                });
-                let classes: Vec<_> = classes.collect();
-                for (position, (span, members)) in classes.iter().enumerate() {
-                    let (mut left, size) = (members.bytes & self.lookahead.on_entry(id, head), members.count());
-                    let loss = classes[..position].iter().find_map(|(wider, above)| {
-                        let lost = left & above.bytes;
-                        left = left - lost;
-                        (!lost.is_empty() && above.count() > size).then_some((*wider, lost))
-                    });
-                    loss.into_iter().for_each(|(wider, lost)| self.report_overlap((id, head), *span, wider, lost));
-                }
+                self.overlaps_in(state, id, map.states[index].head, |row| taken[&(Some(index), row)]);
             }
         }
     }
 
-    fn report_overlap(
-        &mut self,
-        head: (usize, usize),
-        span: crate::source::Span,
-        wider: crate::source::Span,
-        lost: ByteSet,
-    ) {
+    /// `taken` gives the block of the row with a span.
+    fn overlaps_in(&mut self, state: &State, id: FunctionId, head: BlockId, taken: impl Fn(Span) -> BlockId) {
+        // Each class so far, with its size. A row that is never taken has a warning of its own.
+        let mut above: Vec<(Span, ByteSet, usize)> = Vec::new();
+        for row in &state.rows {
+            let Test::Class(class) = &row.test else { continue };
+            if !self.lookahead.reaches(id, taken(row.span)) {
+                continue;
+            }
+            let members = self.checked.symbols.classes.members(class);
+            let mut left = members.bytes & self.lookahead.on_entry(id, head);
+            for &(wider, bytes, size) in &above {
+                if left.meets(bytes) && size > members.count() {
+                    self.report_overlap((id, head), row.span, wider, left & bytes);
+                    break;
+                }
+                left = left - bytes;
+            }
+            above.push((row.span, members.bytes, members.count()));
+        }
+    }
+
+    fn report_overlap(&mut self, head: Site, span: Span, wider: Span, lost: ByteSet) {
         self.suspect(Suspicion {
             code: Code::OverlappingClass,
             span,

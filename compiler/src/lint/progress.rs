@@ -7,11 +7,11 @@ use crate::analysis::lookahead::on_endless_path;
 use crate::analysis::{effects, effects::Effects};
 use crate::byte_set::ByteSet;
 use crate::diagnostic::Code;
-use crate::ir::{BlockId, Exit, FunctionId};
+use crate::ir::{BlockId, Exit, FunctionId, IndexVec};
 
 impl Linter<'_> {
     pub(super) fn stalls(&mut self) {
-        for (function, map) in self.map.functions.iter().enumerate() {
+        for (function, map) in self.map.functions.iter_enumerated() {
             for stall in &map.stalls {
                 self.suspect(Suspicion {
                     code: Code::NoProgress,
@@ -31,21 +31,18 @@ impl Linter<'_> {
     /// Reports cycles of calls that some lookahead follows for ever, whatever the variables hold.
     pub(super) fn left_recursion(&mut self) {
         let (program, effects) = (self.program, effects::of_functions(self.program));
-        let recursive = graph::on_cycle(&graph::of_calls(program));
-        let calls_of = |function: FunctionId| {
-            if recursive[function] { self.certain_calls(function, &effects) } else { Vec::new() }
-        };
-        let calls: Vec<_> = (0..program.functions.len()).map(calls_of).collect();
-        let callee =
-            |function: usize, block: usize| program.functions[function].blocks[block].exit.callee().unwrap_or(function);
-        let edges = calls
-            .iter()
-            .enumerate()
-            .map(|(id, calls)| calls.iter().map(|&(block, set)| (callee(id, block), set)).collect());
-        let endless = on_endless_path(&edges.collect::<Vec<Vec<_>>>());
-        for (function, calls) in calls.iter().enumerate() {
-            for &(block, set) in calls {
-                let next = self.lookahead.first_bytes(set & endless[function] & endless[callee(function, block)]);
+        let recursive = graph::recursive(program);
+        let (mut calls, mut edges) = (graph::filled(&recursive, Vec::new()), graph::filled(&recursive, Vec::new()));
+        for id in recursive.indices().filter(|&id| recursive[id]) {
+            for (block, callee, next) in self.certain_calls(id, &effects) {
+                calls[id].push((block, callee, next));
+                edges[id].push((callee, next));
+            }
+        }
+        let endless = on_endless_path(&edges);
+        for (function, calls) in calls.iter_enumerated() {
+            for &(block, callee, set) in calls {
+                let next = self.lookahead.first_bytes(set & endless[function] & endless[callee]);
                 if !next.is_empty() {
                     let name = &program.functions[function].name;
                     let when =
@@ -60,11 +57,15 @@ impl Linter<'_> {
     }
 
     /// The calls that a function makes before it can have consumed or tested a variable, each with what is next then.
-    fn certain_calls(&self, id: FunctionId, effects: &[Effects]) -> Vec<(BlockId, ByteSet)> {
+    fn certain_calls(
+        &self,
+        id: FunctionId,
+        effects: &IndexVec<FunctionId, Effects>,
+    ) -> Vec<(BlockId, FunctionId, ByteSet)> {
         let blocks = &self.program.functions[id].blocks;
-        let mut next = vec![ByteSet::EMPTY; blocks.len()];
-        next[0] = self.lookahead.anything;
-        let mut work = Worklist::new(blocks.len(), [0]);
+        let mut next = graph::filled(blocks, ByteSet::EMPTY);
+        next[BlockId::FIRST] = self.lookahead.anything;
+        let mut work = Worklist::new(blocks.len(), [BlockId::FIRST]);
         let consumes = |block: BlockId| blocks[block].ops.iter().any(|op| op.moves());
         while let Some(block) = work.pop() {
             let onward = match &blocks[block].exit {
@@ -84,7 +85,7 @@ impl Linter<'_> {
                 }
             }
         }
-        let calls = (0..blocks.len()).filter(|&block| blocks[block].exit.callee().is_some() && !consumes(block));
-        calls.map(|block| (block, next[block])).collect()
+        let idle = blocks.indices().filter(|&block| !consumes(block));
+        idle.filter_map(|block| Some((block, blocks[block].exit.callee()?, next[block]))).collect()
     }
 }

@@ -7,16 +7,16 @@ use super::witness::{Goal, Suspicion};
 use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 use crate::diagnostic::Code;
-use crate::ir::FunctionId;
+use crate::ir::{BlockId, FunctionId};
 use crate::source::Origin;
 
 impl Linter<'_> {
     pub(super) fn unreachable(&mut self) {
         // A row of a template, or one that serves several states, is in use if any of its copies is.
         let mut rows = BTreeMap::new();
-        for (id, function) in self.checked.grammar.functions.iter().enumerate() {
+        for (id, function) in self.functions() {
             let (name, map) = (&function.name, &self.map.functions[id]);
-            if !self.lookahead.reaches(id, 0) {
+            if !self.lookahead.reaches(id, BlockId::FIRST) {
                 // An included file is a library: a grammar need not use all of it.
                 if self.report.sources.origin(name.span.file) == Origin::Root {
                     self.report.add(Code::UnreachableFunction, name.span, format!("`/{}` is never called", name.text));
@@ -43,7 +43,7 @@ impl Linter<'_> {
     }
 
     pub(super) fn unhandled_bytes(&mut self) {
-        for (id, function) in self.checked.grammar.functions.iter().enumerate() {
+        for (id, function) in self.functions() {
             for (state, map) in function.states.iter().zip(&self.map.functions[id].states) {
                 let bytes = self.lookahead.on_entry(id, map.unhandled) & ByteSet::BYTES;
                 if !bytes.is_empty() {
@@ -64,20 +64,20 @@ impl Linter<'_> {
 
     pub(super) fn missing_exits(&mut self) {
         let grammar = &self.checked.grammar;
-        let entries: HashSet<_> =
-            grammar.entry_points.iter().map(|name| self.checked.symbols.functions[&name.text]).collect();
+        let entries: HashSet<_> = grammar.entry_points.iter().map(|name| self.checked.function_id(name)).collect();
         let callers = graph::reversed(&graph::of_calls(self.program));
         // An entry point with no states only hands over, so what it calls is as good as one.
-        let hands_over = |caller: &FunctionId| entries.contains(caller) && grammar.functions[*caller].states.is_empty();
-        for (id, function) in grammar.functions.iter().enumerate() {
+        let hands_over =
+            |caller: &FunctionId| entries.contains(caller) && grammar.functions[caller.index()].states.is_empty();
+        for (id, function) in self.functions() {
             let is_entry = entries.contains(&id) || callers[id].iter().all(hands_over);
-            let gets_bytes = self.lookahead.on_entry(id, 0).meets(ByteSet::BYTES);
+            let gets_bytes = self.lookahead.on_entry(id, BlockId::FIRST).meets(ByteSet::BYTES);
             if !is_entry && gets_bytes && self.lookahead.on_leaving(id) == ByteSet::END {
                 let name = &function.name.text;
                 self.suspect(Suspicion {
                     code: Code::NoExit,
                     span: function.name.span,
-                    goal: Goal::Reach((id, 0)),
+                    goal: Goal::Reach((id, BlockId::FIRST)),
                     confirmed: format!("`/{name}` has no way out but the end of input"),
                     unconfirmed: Some(format!("`/{name}` may be called, and has no way out but the end of input")),
                     related: None,

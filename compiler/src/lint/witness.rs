@@ -8,11 +8,11 @@ use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 use crate::diagnostic::{Code, Witness};
 use crate::explore::{Effort, Probe, explore};
-use crate::interpret::{Event, EventKind, Input, Machine, Observer};
-use crate::ir::{BlockId, FunctionId, Op, Place, Program, Role};
+use crate::interpret::{Event, EventKind, Machine, Observer};
+use crate::ir::{BlockId, FunctionId, IndexVec, Op, Place, Program, Role, TypeId};
+use crate::lower::Site;
+use crate::runtime::{self, Executable};
 use crate::source::Span;
-
-pub type Site = (FunctionId, BlockId);
 
 pub enum Goal {
     Reach(Site),
@@ -21,7 +21,7 @@ pub enum Goal {
     /// Reach a block before any `MARK`.
     ReachUnmarked(Site),
     /// End with the Starts and Ends of this type not paired.
-    Unbalance(usize),
+    Unbalance(TypeId),
 }
 
 impl Goal {
@@ -58,12 +58,12 @@ struct Watcher<'a> {
     hits: Vec<(usize, usize)>,
     marked: bool,
     /// For each type, how many of its brackets are open. Once negative it stays so.
-    open: Vec<i32>,
+    open: IndexVec<TypeId, i32>,
     was_stopped: bool,
 }
 
 impl Observer for Watcher<'_> {
-    fn event(&mut self, event: Event, _: &mut Input) {
+    fn event(&mut self, event: Event, _: usize) {
         let program = self.goals.program;
         let (type_id, change) = match event.kind {
             EventKind::Declared(id) if program.events[id].role == Role::Content => return,
@@ -136,7 +136,10 @@ impl Linter<'_> {
 
     pub(super) fn confirm_suspicions(&mut self) {
         let suspicions = std::mem::take(&mut self.suspicions);
-        let witnesses = if suspicions.is_empty() { Vec::new() } else { find_witnesses(self.program, &suspicions) };
+        if suspicions.is_empty() {
+            return;
+        }
+        let witnesses = find_witnesses(&runtime::expand(self.program.clone()), &suspicions);
         // Lowering may copy a row; one warning for it is enough, and the one with the shortest input is the best.
         let mut found: Vec<_> = suspicions.into_iter().zip(witnesses).collect();
         found.sort_by_key(|(suspicion, witness)| {
@@ -153,7 +156,7 @@ impl Linter<'_> {
     }
 }
 
-fn find_witnesses(program: &Program, all: &[Suspicion]) -> Vec<Option<Witness>> {
+fn find_witnesses(program: &Executable, all: &[Suspicion]) -> Vec<Option<Witness>> {
     let (mut at_site, mut imbalances) = (HashMap::<Site, Vec<usize>>::new(), Vec::new());
     for (index, suspicion) in all.iter().enumerate() {
         match suspicion.goal.site() {
@@ -167,7 +170,7 @@ fn find_witnesses(program: &Program, all: &[Suspicion]) -> Vec<Option<Witness>> 
         goals: &goals,
         hits: Vec::new(),
         marked: false,
-        open: vec![0; program.types.len()],
+        open: graph::filled(&program.types, 0),
         was_stopped: false,
     };
     // A grammar that may well be right should not be kept waiting.

@@ -2,12 +2,13 @@
 
 use heck::ToUpperCamelCase;
 
-use super::builder::Builder;
-use super::dispatch::Parts;
-use super::exprs::ANY_CAPTURE;
+use super::lowerer::Lowerer;
+use super::matches::{Parts, class_word};
 use crate::ast::{self, Action, ActionKind, Name, Payload};
 use crate::byte_set::ByteSet;
-use crate::ir::{BinaryOp, Content, EventId, Exit, Expr, Op, Place, Role, UNSET};
+use crate::ir::build::Build;
+use crate::ir::calc::{add, eq, gt, max, min, mul, or};
+use crate::ir::{BinaryOp, Capture, Content, EventId, Exit, Expr, Holds, Op, Place, Role, UNSET};
 
 /// What the actions of a row have done so far.
 #[derive(Clone)]
@@ -31,21 +32,19 @@ impl Default for RowProgress {
     }
 }
 
-impl Builder<'_, '_> {
+impl Lowerer<'_, '_> {
     pub fn actions(&mut self, actions: &[Action], row: &mut RowProgress) {
-        let span = self.span;
+        let span = self.draft.span;
         for action in actions {
-            self.span = action.span;
+            self.draft.span = action.span;
             if may_move(action)
                 && let Some(matched @ Matched { at: None, .. }) = &mut row.matched
             {
-                let at = self.temporary("matched_at");
-                self.push(Op::assign(at, Expr::Pos));
-                matched.at = Some(at);
+                matched.at = Some(self.stored("matched_at", Holds::Offset, Expr::Pos));
             }
             self.action(action, row);
         }
-        self.span = span;
+        self.draft.span = span;
     }
 
     fn action(&mut self, action: &Action, row: &mut RowProgress) {
@@ -57,7 +56,7 @@ impl Builder<'_, '_> {
             ActionKind::Mark => self.mark(),
             ActionKind::Term(back) => self.term(back.as_ref()),
             ActionKind::Keep => {
-                self.push(Op::Keep { capture: ANY_CAPTURE });
+                self.push(Op::Keep { capture: Capture::ANY });
                 self.mark();
             }
             ActionKind::Prepend(payload) => {
@@ -66,12 +65,13 @@ impl Builder<'_, '_> {
                 }
             }
             ActionKind::Expects(_) => {}
-            ActionKind::Save(slot) => self.push(Op::Save { slot: self.slot(slot), capture: ANY_CAPTURE }),
+            ActionKind::Save(slot) => self.push(Op::Save { slot: self.slot(slot), capture: Capture::ANY }),
             ActionKind::Emit { event, payload } => self.emit_type(event, payload.as_ref(), row),
             ActionKind::EmitNamed(name) => self.emit_named(name, row),
             ActionKind::Error(code) => {
                 let op =
                     self.error_op(&code.as_ref().map_or("UnexpectedChar".to_owned(), |code| error_name(&code.text)));
+                // In a block of its own, so that the source map can name the cell.
                 self.start_block();
                 self.push(op);
             }
@@ -94,69 +94,58 @@ impl Builder<'_, '_> {
     }
 
     pub fn mark(&mut self) {
-        self.push(Op::assign(Place::Mark, Expr::Pos));
-        self.push(Op::assign(Place::Term, UNSET));
+        self.assign(Place::Mark, Expr::Pos);
+        self.assign(Place::Term, UNSET);
     }
 
     fn term(&mut self, back: Option<&ast::Expr>) {
-        let end = match back.map(|back| Expr::binary(self.expr(back), BinaryOp::Min, 0)) {
-            None | Some(Expr::Const(0)) => Expr::Pos,
-            Some(back) => Expr::binary(Expr::binary(Expr::Pos, BinaryOp::Add, back), BinaryOp::Max, Place::Mark),
-        };
-        self.push(Op::assign(Place::Term, end));
+        let back = back.map_or(Expr::Const(0), |back| min(self.expr(back), 0));
+        let end = if back == Expr::Const(0) { Expr::Pos } else { max(add(Expr::Pos, back), Place::Mark) };
+        self.assign(Place::Term, end);
     }
 
     fn advance(&mut self, matched: Option<Matched>) {
         match matched {
             Some(Matched { width, at: None }) => self.push(Op::advance(width)),
-            Some(Matched { width, at: Some(at) }) if width != Expr::Const(1) => self.continue_after(|this, to| {
-                let whole = this.block(vec![Op::advance(width)], Exit::Jump { to });
-                let one_byte = this.aside(|this| {
-                    this.advance(None);
-                    this.jump(to);
-                });
-                Exit::branch(Expr::binary(Expr::Pos, BinaryOp::Equal, at), whole, one_byte)
-            }),
+            // The bytes of the match are still at hand, but after a call only this says so.
+            Some(Matched { width, at: Some(at) }) if width != Expr::Const(1) => self.either(
+                eq(Expr::Pos, at),
+                |this| this.push(Op::advance(min(width, Expr::Available))),
+                |this| this.advance(None),
+            ),
             _ => self.by_presence_of_input(Op::advance(1), None),
         }
     }
 
     fn advance_to(&mut self, class: &ast::Class) {
-        let members = self.cx.checked.symbols.classes.members(class).bytewise();
-        self.start_block();
+        let (members, name) = (self.members(class).bytewise(), class_word(class));
+        let head = self.start_block();
         self.continue_after(|this, found| {
-            let head = this.current;
-            let mut skip = |this: &mut Self, width| this.block(vec![Op::advance(width)], Exit::Jump { to: head });
+            let mut skip = |this: &mut Self, width| this.then(vec![Op::advance(width)], head);
             let mut parts: Parts = vec![(ByteSet::BYTES, skip(this, Expr::Const(1)))];
             if let Some(refused) = members.refused() {
-                this.test_class(&mut parts, &refused, &mut skip);
+                this.lay_class(&mut parts, &refused, &format!("refused_by_{name}"), &mut skip);
             }
-            this.test_class(&mut parts, &members, &mut |_, _| found);
+            this.lay_class(&mut parts, &members, &name, &mut |_, _| found);
             Exit::switch(parts, Some(found))
         });
     }
 
     /// Goes in steps of what is at hand, so that a stream need not hold the bytes that it skips.
     fn advance_by(&mut self, count: &ast::Expr) {
-        let (left, step, count) = (self.temporary("left"), self.temporary("step"), self.expr(count));
-        let first_test = Expr::binary(count.clone(), BinaryOp::Greater, 0);
-        self.push(Op::assign(left, count));
+        let count = self.expr(count);
+        let left = self.stored("left", Holds::Integer, count.clone());
         self.continue_after(|this, done| {
             let wait = this.empty_block();
-            let ops = vec![
-                Op::assign(step, Expr::binary(left, BinaryOp::Min, Expr::Available)),
-                Op::advance(step),
-                Op::update(left, BinaryOp::Subtract, step),
-            ];
-            let any_left = Expr::binary(left, BinaryOp::Greater, 0);
-            let go = this.block(ops, Exit::branch(any_left.clone(), wait, done));
-            this.function.blocks[wait].exit = Exit::switch([(ByteSet::BYTES, go)], Some(done));
-            Exit::branch(if matches!(first_test, Expr::Const(_)) { first_test } else { any_left }, wait, done)
+            let go = this.aside(|this| {
+                let step = this.stored("step", Holds::Offset, min(left, Expr::Available));
+                this.push(Op::advance(step));
+                this.push(Op::update(left, BinaryOp::Subtract, step));
+                this.finish(Exit::branch(gt(left, 0), wait, done));
+            });
+            this.draft.function.blocks[wait].exit = Exit::switch([(ByteSet::BYTES, go)], Some(done));
+            Exit::branch(if count.constant().is_some() { gt(count, 0) } else { gt(left, 0) }, wait, done)
         });
-    }
-
-    pub fn emit(&mut self, event: EventId, content: Content) {
-        self.push(Op::Emit { event, content, held: false });
     }
 
     fn first_event(&self, type_name: &Name) -> EventId {
@@ -166,13 +155,13 @@ impl Builder<'_, '_> {
     fn emit_type(&mut self, name: &Name, payload: Option<&Payload>, row: &mut RowProgress) {
         let event = self.first_event(name);
         if self.cx.program.events[event].role == Role::Start {
-            self.emit(event, Content::None);
-            self.emit(event + 1, Content::None);
+            self.push(Op::emit(event, Content::None));
+            self.push(Op::emit(event + 1, Content::None));
             return;
         }
         let content = payload.map_or(Content::Literal(Expr::Const(0)), |payload| self.content(payload));
         self.start_block();
-        self.emit(event, content);
+        self.push(Op::emit(event, content));
         row.emitted = Expr::Const(1);
     }
 
@@ -182,64 +171,63 @@ impl Builder<'_, '_> {
             return self.emit_type(name, Some(&Payload::Capture), row);
         };
         let event = self.first_event(&checked.grammar.types[bracket].name) + usize::from(!is_start);
-        self.start_block();
-        self.map.halves.push((self.current, event));
-        self.emit(event, Content::None);
+        let block = self.start_block();
+        self.map.halves.push((block, event));
+        self.push(Op::emit(event, Content::None));
     }
 
     fn call(&mut self, call: &ast::Call, result: Option<Place>) {
         self.start_block();
-        self.continue_after(|this, next| this.call_exit(call, result, next, this.unwind));
+        self.continue_after(|this, next| this.call_exit(call, result, next, this.map.unwind));
     }
 
     fn keywords(&mut self, set: &Name, target: Option<Place>, row: &mut RowProgress) {
         let set = &self.cx.checked.grammar.keywords[self.cx.checked.symbols.keywords[&set.text]];
-        let hit = self.temporary("hit");
+        let (hit, capture) = (self.temporary("hit", Holds::Integer), Content::Capture(Capture::ANY));
         self.start_block();
         self.continue_after(|this, to| {
-            let arms = set.words.iter().map(|word| {
-                let content = Content::Capture(ANY_CAPTURE);
-                let emit = Op::Emit { event: this.first_event(&word.event), content, held: false };
-                (word.word.clone(), this.block(vec![emit, Op::assign(hit, 1)], Exit::Jump { to }))
-            });
-            let arms = arms.collect();
+            let mut arms = Vec::new();
+            for word in &set.words {
+                let emit = Op::emit(this.first_event(&word.event), capture.clone());
+                arms.push((word.word.clone(), this.then(vec![emit, Op::assign(hit, 1)], to)));
+            }
             let miss = this.aside(|this| {
-                // The fallback's arguments were written outside this function, and see none of its variables.
-                let locals = std::mem::take(&mut this.locals);
-                set.fallback.iter().for_each(|fallback| this.call(fallback, None));
-                this.locals = locals;
-                this.push(Op::assign(hit, 0));
+                if let Some(fallback) = &set.fallback {
+                    // Its arguments were written outside this function, and see none of its variables.
+                    let locals = std::mem::take(&mut this.locals);
+                    this.call(fallback, None);
+                    this.locals = locals;
+                }
+                this.assign(hit, 0);
                 this.jump(to);
             });
-            Exit::Keyword { capture: ANY_CAPTURE, arms, miss }
+            Exit::Keyword { subject: capture, arms, miss }
         });
-        target.into_iter().for_each(|target| self.push(Op::assign(target, hit)));
+        if let Some(target) = target {
+            self.assign(target, hit);
+        }
         let emitted = if set.fallback.is_some() { Expr::Const(1) } else { hit.into() };
-        row.emitted = self.shallow(Expr::binary(row.emitted.clone(), BinaryOp::Or, emitted));
+        row.emitted = self.shallow(or(row.emitted.clone(), emitted));
     }
 
     fn push_onto(&mut self, stack: &Name, value: &ast::Expr) {
         let (stack, value) = (self.stack(stack), self.expr(value));
         self.continue_after(|this, no| {
             let error = this.error_op("TooDeep");
-            let yes = this.block(vec![error], Exit::Jump { to: this.unwind });
-            Exit::Branch {
-                condition: Expr::binary(stack.length, BinaryOp::Equal, stack.capacity),
-                yes,
-                no,
-                guard: true,
-            }
+            let yes = this.then(vec![error], this.map.unwind);
+            Exit::Branch { condition: eq(stack.length, stack.capacity), yes, no, guard: true }
         });
-        self.push(Op::Store { address: Expr::binary(stack.length, BinaryOp::Add, stack.first_cell), value });
+        self.push(Op::Store { address: add(stack.length, stack.first_cell), value });
         self.push(Op::update(stack.length, BinaryOp::Add, 1));
     }
 
     fn pop(&mut self, stack: &Name, target: Option<Place>) {
         let stack = self.stack(stack);
-        let has_top = Expr::binary(stack.length, BinaryOp::Greater, 0);
+        let has_top = gt(stack.length, 0);
         if let Some(target) = target {
-            let top = Expr::binary(stack.length, BinaryOp::Add, stack.first_cell - 1);
-            self.push(Op::assign(target, Expr::Cell(Box::new(Expr::binary(top, BinaryOp::Multiply, has_top.clone())))));
+            // For an empty stack this reads the first cell, which holds 0.
+            let top = mul(add(stack.length, stack.first_cell - 1), has_top.clone());
+            self.assign(target, Expr::Cell(Box::new(top)));
         }
         self.push(Op::update(stack.length, BinaryOp::Subtract, has_top));
     }

@@ -1,10 +1,12 @@
 //! Words for what a state would have matched, as in "expected `)` or a digit".
 
-use super::builder::Builder;
+use super::lowerer::Lowerer;
 use crate::ast::{ActionKind, Class, ClassItem, Row, Test, Transition};
 use crate::byte_set::{ByteSet, quote};
 use crate::check::{Kind, Members};
-use crate::ir::{BinaryOp, Expr, Op};
+use crate::ir::build::Build;
+use crate::ir::calc::eq;
+use crate::ir::{Expr, Op};
 
 /// What a state records when it gives up.
 #[derive(Default)]
@@ -20,7 +22,7 @@ pub fn is_mistake(row: &Row) -> bool {
         || row.actions.iter().any(|action| matches!(action.kind, ActionKind::Error(_)))
 }
 
-impl Builder<'_, '_> {
+impl Lowerer<'_, '_> {
     /// Only a grammar that can `fail` keeps track of this.
     pub fn expectation(&self, rows: &[Row]) -> Expectation {
         let mut expectation = Expectation::default();
@@ -30,7 +32,7 @@ impl Builder<'_, '_> {
                 Test::TextParam { name, .. } => expectation.params.push(name.bare().to_owned()),
                 Test::Eof => expectation.words.push("the end of input".to_owned()),
                 Test::Class(class) => {
-                    let members = self.cx.checked.symbols.classes.members(class);
+                    let members = self.members(class);
                     // White space that is merely skipped is never what is missing.
                     let is_blank = members.bytes.is_within(ByteSet::of(*b" \t\r\n")) && !members.has_chars();
                     if !(is_blank && self.only_skips(row)) {
@@ -54,7 +56,7 @@ impl Builder<'_, '_> {
         }
         for param in &expectation.params {
             for (value, bytes) in self.values_of(param) {
-                let is_held = Expr::binary(self.place(param), BinaryOp::Equal, value);
+                let is_held = eq(self.place(param), value);
                 self.when(is_held, |this| this.expect(vec![literal(&bytes)]));
             }
         }
@@ -62,7 +64,7 @@ impl Builder<'_, '_> {
 
     /// Records these words, in a block of its own.
     pub fn expect(&mut self, words: Vec<String>) {
-        let expectation = self.cx.expectations.insert_full(words).0;
+        let expectation = self.cx.expectation(words);
         self.start_block();
         self.push(Op::Expect { expectation });
         self.start_block();
@@ -70,7 +72,7 @@ impl Builder<'_, '_> {
 
     /// The values that a parameter can have, each with the bytes that it then matches.
     fn values_of(&mut self, param: &str) -> Vec<(Expr, Vec<u8>)> {
-        let facts = self.param(param);
+        let facts = self.param_facts(param);
         let mut texts = facts.literals.clone();
         if facts.is_computed {
             texts.extend((b' '..=b'~').map(|byte| vec![byte]));
@@ -78,7 +80,7 @@ impl Builder<'_, '_> {
         let mut values = Vec::new();
         for bytes in texts.into_iter().filter(|bytes| !bytes.is_empty()) {
             let value =
-                if facts.kind == Kind::Bytes { self.literal(bytes.clone()) } else { i64::from(bytes[0]).into() };
+                if facts.kind == Kind::Bytes { self.cx.literal(bytes.clone()) } else { i64::from(bytes[0]).into() };
             values.push((value, bytes));
         }
         values

@@ -1,39 +1,43 @@
 //! Lowers expressions, arguments and payloads.
 
-use super::builder::{Builder, Stack};
+use super::context::Stack;
+use super::lowerer::Lowerer;
 use crate::ast::{self, ExprKind, Name, Payload};
 use crate::byte_set::ByteSet;
 use crate::check::{Kind, ParamFacts};
-use crate::ir::{BinaryOp, BlockId, Capture, CaptureEnd, Content, Exit, Expr, Op, Place};
+use crate::ir::build::Build;
+use crate::ir::calc::{add, and, ge, lt, mul};
+use crate::ir::{BlockId, Capture, Content, Exit, Expr, Holds, LocalId, Op, Place, SlotId};
 
-/// Deeper expressions are split, as target languages limit their nesting.
+/// Deeper expressions are split, so that nothing after this has to recurse far, and generated lines stay readable.
 const MAX_DEPTH: usize = 8;
 
-/// A use of the capture about which nothing is known.
-pub const ANY_CAPTURE: Capture = Capture { end: CaptureEnd::Either, prefixed: true };
-
-impl<'g> Builder<'_, 'g> {
+impl<'g> Lowerer<'_, 'g> {
     fn variable(&self, name: &str) -> Option<Place> {
-        let shared = || self.cx.checked.symbols.variables.get(name).map(|index| Place::Register(1 + index));
-        self.locals.get(name).map(|&local| Place::Local(local)).or_else(shared)
+        let shared = || self.cx.checked.symbols.variables.get(name).map(|&index| self.cx.variables[index]);
+        self.locals.get(name).map(|&local| Place::Local(LocalId::new(local))).or_else(shared)
     }
 
     pub fn place(&self, name: &str) -> Place {
         self.variable(name).expect("the checker has seen every variable")
     }
 
-    pub fn param(&self, name: &str) -> &'g ParamFacts {
-        &self.cx.checked.params[self.id][self.locals[name]]
+    pub fn param_facts(&self, name: &str) -> &'g ParamFacts {
+        &self.cx.checked.params[self.id.index()][self.locals[name]]
     }
 
     pub fn stack(&self, name: &Name) -> Stack {
         self.cx.stacks[self.cx.checked.symbols.stacks[&name.text]]
     }
 
+    pub fn slot(&self, name: &Name) -> SlotId {
+        SlotId::new(self.cx.checked.slots.get_index_of(&name.text).expect("the checker has seen every slot"))
+    }
+
     fn bytes_of(&self, expr: &ast::Expr) -> Option<Vec<u8>> {
         match &expr.kind {
             ExprKind::Bytes(bytes) => Some(bytes.clone()),
-            ExprKind::Class(class) => self.cx.checked.symbols.classes.members(class).as_literal(),
+            ExprKind::Class(class) => self.members(class).as_literal(),
             _ => None,
         }
     }
@@ -49,13 +53,17 @@ impl<'g> Builder<'_, 'g> {
             ExprKind::Element(stack, index) => {
                 let (address, in_range) = self.element(stack, index);
                 // Out of range this reads the first cell, which holds 0.
-                Expr::Cell(Box::new(Expr::binary(address, BinaryOp::Multiply, in_range)))
+                Expr::Cell(Box::new(mul(address, in_range)))
             }
             ExprKind::Unary(operator, operand) => Expr::unary(*operator, self.expr(operand)),
-            ExprKind::Chain(first, rest) => rest.iter().fold(self.expr(first), |left, (operator, right)| {
-                let right = self.expr(right);
-                self.shallow(Expr::binary(left, *operator, right))
-            }),
+            ExprKind::Chain(first, rest) => {
+                let mut left = self.expr(first);
+                for (operator, right) in rest {
+                    let right = self.expr(right);
+                    left = self.shallow(Expr::binary(left, *operator, right));
+                }
+                left
+            }
         };
         self.shallow(value)
     }
@@ -64,79 +72,78 @@ impl<'g> Builder<'_, 'g> {
     pub fn element(&mut self, stack: &Name, index: &ast::Expr) -> (Expr, Expr) {
         let (stack, mut index) = (self.stack(stack), self.expr(index));
         if index.depth() > 0 {
-            index = self.stored(index, "index");
+            index = self.stored("index", Holds::Integer, index).into();
         }
-        let not_below = Expr::binary(index.clone(), BinaryOp::GreaterOrEqual, 0);
-        let in_range =
-            Expr::binary(not_below, BinaryOp::And, Expr::binary(index.clone(), BinaryOp::Less, stack.length));
-        (Expr::binary(index, BinaryOp::Add, stack.first_cell), in_range)
+        let in_range = and(ge(index.clone(), 0), lt(index.clone(), stack.length));
+        (add(index, stack.first_cell), in_range)
     }
 
     pub fn shallow(&mut self, value: Expr) -> Expr {
-        if value.depth() < MAX_DEPTH { value } else { self.stored(value, "part") }
-    }
-
-    fn stored(&mut self, value: Expr, name: &str) -> Expr {
-        let place = self.temporary(name);
-        self.push(Op::assign(place, value));
-        place.into()
+        if value.depth() < MAX_DEPTH { value } else { self.stored("part", Holds::Integer, value).into() }
     }
 
     fn named_value(&mut self, name: &str) -> Expr {
         let checked = self.cx.checked;
-        let constant =
-            || checked.symbols.constants.get(name).map(|&id| Expr::Const(checked.grammar.constants[id].value));
-        self.variable(name).map(Expr::Get).or_else(constant).unwrap_or_else(|| match name {
+        if let Some(place) = self.variable(name) {
+            return place.into();
+        }
+        if let Some(&constant) = checked.symbols.constants.get(name) {
+            return Expr::Const(checked.grammar.constants[constant].value);
+        }
+        match name {
             "COL" => Expr::Col,
             "LINE" => Expr::Line,
             "PREV" => Expr::Prev,
             "POS" => Expr::Pos,
-            _ => {
-                let byte = self.temporary("byte");
+            "BYTE" => {
+                let byte = self.temporary("byte", Holds::Integer);
                 self.by_presence_of_input(Op::assign(byte, Expr::Peek), Some(Op::assign(byte, -1)));
                 byte.into()
             }
-        })
+            _ => unreachable!("the checker has seen every name"),
+        }
     }
 
     /// Runs one operation if a byte is left, and the other if the input has ended.
     pub fn by_presence_of_input(&mut self, with_byte: Op, at_end: Option<Op>) {
         self.continue_after(|this, to| {
-            let with_byte = this.block(vec![with_byte], Exit::Jump { to });
-            let at_end = at_end.map_or(to, |op| this.block(vec![op], Exit::Jump { to }));
+            let with_byte = this.then(vec![with_byte], to);
+            let at_end = at_end.map_or(to, |op| this.then(vec![op], to));
             Exit::switch([(ByteSet::BYTES, with_byte)], Some(at_end))
         });
     }
 
     pub fn call_exit(&mut self, call: &ast::Call, result: Option<Place>, next: BlockId, unwind: BlockId) -> Exit {
-        let function = self.cx.checked.symbols.functions[&call.name.text];
-        let params = &self.cx.checked.params[function];
-        let args = call.args.iter().zip(params).map(|(arg, param)| match self.bytes_of(arg) {
-            Some(bytes) if param.kind == Kind::Bytes => self.literal(bytes),
-            _ => self.expr(arg),
-        });
-        Exit::Call { function, args: args.collect(), result, next, unwind: Some(unwind) }
+        let checked = self.cx.checked;
+        let function = checked.function_id(&call.name);
+        let mut args = Vec::new();
+        for (arg, param) in call.args.iter().zip(&checked.params[function.index()]) {
+            args.push(match self.bytes_of(arg) {
+                Some(bytes) if param.kind == Kind::Bytes => self.cx.literal(bytes),
+                _ => self.expr(arg),
+            });
+        }
+        Exit::Call { function, args, result, next, unwind: Some(unwind) }
     }
 
     pub fn fixed_bytes(&self, payload: &Payload) -> Option<Vec<u8>> {
         match payload {
             Payload::Bytes(bytes) => Some(bytes.clone()),
             Payload::Unquoted(text) => Some(text.clone().into_bytes()),
-            Payload::Class(class) => self.cx.checked.symbols.classes.members(class).as_literal(),
-            _ => None,
+            Payload::Class(class) => self.members(class).as_literal(),
+            Payload::Capture | Payload::Saved(_) | Payload::Param(_) => None,
         }
     }
 
     pub fn content(&mut self, payload: &Payload) -> Content {
         match payload {
-            Payload::Capture => Content::Capture(ANY_CAPTURE),
+            Payload::Capture => Content::Capture(Capture::ANY),
             Payload::Saved(slot) => Content::Saved(self.slot(slot)),
             Payload::Param(name) => Content::Literal(self.place(name.bare()).into()),
-            fixed => Content::Literal(self.literal(self.fixed_bytes(fixed).unwrap_or_default())),
+            Payload::Bytes(_) | Payload::Unquoted(_) | Payload::Class(_) => {
+                let bytes = self.fixed_bytes(payload).unwrap_or_default();
+                Content::Literal(self.cx.literal(bytes))
+            }
         }
-    }
-
-    pub fn slot(&self, name: &Name) -> usize {
-        self.cx.checked.slots.get_index_of(&name.text).expect("the checker has seen every slot")
     }
 }

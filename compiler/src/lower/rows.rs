@@ -1,11 +1,17 @@
 //! Lowers what happens once a row is taken: its actions, its continuations and its transition.
 
 use super::actions::{Matched, RowProgress};
-use super::builder::Builder;
 use super::expectations::Expectation;
+use super::lowerer::Lowerer;
+use super::matches::class_word;
 use super::source_map::{Link, RowMap};
-use crate::ast::{ActionKind, Row, Test, Transition};
-use crate::ir::{BlockId, Exit, Expr, Op, Place};
+use crate::ast::{ActionKind, Row, Test, Transition, TypeKind};
+use crate::byte_set::ByteSet;
+use crate::check::Members;
+use crate::ir::build::Build;
+use crate::ir::calc::not;
+use crate::ir::{BlockId, Capture, Content, Exit, Expr, Holds, Op, Place};
+use crate::naming;
 
 /// A row whose body is lowered, ready for tests to lead to it.
 pub struct Taken<'g> {
@@ -25,8 +31,9 @@ enum OnEntry {
     Store(Place),
 }
 
-impl<'g> Builder<'_, 'g> {
-    /// `expectation` is recorded if taking the row means that the state has given up on its other rows.
+impl<'g> Lowerer<'_, 'g> {
+    /// `start` is where the row that this one continues was taken. `expectation` is recorded if taking the row means
+    /// that the state has given up on its other rows.
     pub fn row(
         &mut self,
         row: &'g Row,
@@ -34,39 +41,21 @@ impl<'g> Builder<'_, 'g> {
         start: Option<BlockId>,
         expectation: Option<&Expectation>,
     ) -> Taken<'g> {
-        let mut progress = RowProgress { emitted: so_far.emitted.clone(), matched: None };
-        let first_advance = row.actions.iter().position(|action| action.kind == ActionKind::Advance);
-        let mut on_entry = OnEntry::Nothing;
-        let matched = |width| Some(Matched { width, at: None });
-        match (&row.test, first_advance) {
-            (Test::Class(_) | Test::Text { .. } | Test::TextParam { .. }, Some(0)) => on_entry = OnEntry::Advance,
-            (Test::TextParam { .. }, Some(_)) => {
-                let width = self.temporary("width");
-                (on_entry, progress.matched) = (OnEntry::Store(width), matched(width.into()));
-            }
-            (Test::Text { bytes, .. }, Some(_)) => progress.matched = matched(Expr::Const(bytes.len() as i64)),
-            (Test::Class(class), Some(_)) => {
-                let members = self.cx.checked.symbols.classes.members(class);
-                progress.matched = matched(Expr::Const(1));
-                if members.has_chars() || members.also.crlf {
-                    let width = self.temporary("width");
-                    (on_entry, progress.matched) = (OnEntry::Store(width), matched(width.into()));
-                }
-            }
-            (Test::Default, Some(_)) if self.chars_passed_whole(row).is_some() => {
-                let width = self.temporary("width");
-                (on_entry, progress.matched) = (OnEntry::Store(width), matched(width.into()));
-            }
-            _ => {}
-        }
+        let (on_entry, width) = self.plan_advance(row);
+        let matched = width.map(|width| Matched { width, at: None });
+        let mut progress = RowProgress { emitted: so_far.emitted.clone(), matched };
+        let is_match = matches!(row.test, Test::Class(_) | Test::Text { .. } | Test::TextParam { .. });
         let trace = self.trace_op(row);
+
+        let outer = std::sync::Arc::clone(&self.draft.origin);
+        if start.is_none() || row.label.is_some() {
+            self.draft.name_part(&row_word(row));
+        }
         let block = self.aside(|this| {
-            this.span = row.span;
-            let block = this.current;
-            this.map.spans[block] = row.span;
+            let block = this.draft.current;
+            (this.draft.span, this.draft.spans[block]) = (row.span, row.span);
             this.map.rows.push(RowMap { span: row.span, state: this.state, taken: block });
-            let is_match = matches!(row.test, Test::Class(_) | Test::Text { .. } | Test::TextParam { .. });
-            if let Some(trace) = trace.clone().filter(|_| !is_match) {
+            if let Some(trace) = trace.clone().filter(|_| !is_match && row.test != Test::Default) {
                 // The trace shows the next byte, so a stream has to wait for it.
                 this.by_presence_of_input(trace.clone(), Some(trace));
             }
@@ -74,42 +63,85 @@ impl<'g> Builder<'_, 'g> {
             if let Some(expectation) = expectation.filter(|_| gives_up) {
                 this.record(expectation);
             }
-            this.actions(&row.actions[usize::from(matches!(on_entry, OnEntry::Advance))..], &mut progress);
+            let done_on_entry = usize::from(matches!(on_entry, OnEntry::Advance));
+            this.actions(&row.actions[done_on_entry..], &mut progress);
             this.transition(row, &progress, start.unwrap_or(block));
         });
+        self.draft.origin = outer;
         Taken { row, block, on_entry, trace }
     }
 
-    /// The way into a `c` or `s` row for a match of this width.
+    /// How the row's first `->` learns the width of the match, and that width.
+    fn plan_advance(&mut self, row: &Row) -> (OnEntry, Option<Expr>) {
+        let Some(first_advance) = row.actions.iter().position(|action| action.kind == ActionKind::Advance) else {
+            return (OnEntry::Nothing, None);
+        };
+        let fixed_width = match &row.test {
+            Test::Class(_) | Test::Text { .. } | Test::TextParam { .. } if first_advance == 0 => {
+                return (OnEntry::Advance, None);
+            }
+            Test::Text { bytes, .. } => Some(bytes.len()),
+            Test::Class(class) => {
+                let members = self.members(class);
+                (!members.has_chars() && !members.also.crlf).then_some(1)
+            }
+            Test::TextParam { .. } => None,
+            Test::Default if self.chars_passed_whole(row).is_some() => None,
+            _ => return (OnEntry::Nothing, None),
+        };
+        match fixed_width {
+            Some(width) => (OnEntry::Nothing, Some(Expr::Const(width as i64))),
+            None => {
+                let width = self.temporary("width", Holds::Offset);
+                (OnEntry::Store(width), Some(width.into()))
+            }
+        }
+    }
+
+    /// The characters that a `default` row consumes whole: those that a `NOT` of its state refuses. If the row stays
+    /// and took only their first byte, that `NOT` would match the next.
+    pub fn chars_passed_whole(&self, row: &Row) -> Option<Members> {
+        if row.test != Test::Default || !self.stays(row) {
+            return None;
+        }
+        let mut whole: Option<Members> = None;
+        for other in &self.source.states[self.state?].rows {
+            let Test::Class(class) = &other.test else { continue };
+            let members = self.members(class);
+            match members.refused() {
+                Some(refused) => whole = whole.unwrap_or_default().union(refused),
+                None if members.bytes.meets(ByteSet::CONTINUATION) => return None,
+                None => {}
+            }
+        }
+        whole
+    }
+
+    /// The way into a row that is no guard, for a match of this width.
     pub fn enter_row(&mut self, taken: &Taken, width: Expr) -> BlockId {
         let op = match taken.on_entry {
             OnEntry::Nothing => None,
             OnEntry::Advance => Some(Op::advance(width)),
             OnEntry::Store(place) => Some(Op::assign(place, width)),
         };
-        let trace = taken.trace.clone().filter(|_| taken.row.test != Test::Default);
-        self.block(trace.into_iter().chain(op).collect(), Exit::Jump { to: taken.block })
+        let block = self.then(taken.trace.clone().into_iter().chain(op).collect(), taken.block);
+        let blocks = &mut self.draft.function.blocks;
+        blocks[block].origin = blocks[taken.block].origin.clone();
+        block
     }
 
-    /// Whether the row does nothing but consume its match and stay.
-    pub fn only_skips(&self, row: &Row) -> bool {
-        let only_advances = matches!(&row.actions[..], [only] if only.kind == ActionKind::Advance);
-        self.stays(row) && row.continuations.is_empty() && only_advances
-    }
-
-    pub fn stays(&self, row: &Row) -> bool {
-        match (&row.transition, self.state) {
-            (Some(Transition::Goto(to)), Some(state)) => self.states[&to.text] == state,
-            (transition, _) => matches!(transition, None | Some(Transition::Stay)),
+    /// The block that tries those of the rows that are guards, and then goes to `otherwise`.
+    pub fn try_guards(&mut self, rows: &[Taken], mut otherwise: BlockId) -> BlockId {
+        for taken in rows.iter().rev().filter(|taken| taken.row.test.is_guard()) {
+            otherwise = self.test_guard(taken.row, taken.block, otherwise);
         }
+        otherwise
     }
 
     fn trace_op(&mut self, row: &Row) -> Option<Op> {
         let line = self.cx.trace?.line_number(row.span);
-        let state = self.state.map(|state| self.source.states[state].name.text.as_str()).unwrap_or_default();
         let label = row.label.as_ref().map(|label| format!(" .{label}")).unwrap_or_default();
-        self.cx.program.traces.push(format!("{}{state}{label} line {line}", self.function.name));
-        Some(Op::Trace { row: self.cx.program.traces.len() - 1 })
+        Some(Op::Trace { row: self.cx.program.traces.push(format!("{}{label} line {line}", self.draft.origin)) })
     }
 
     fn transition(&mut self, row: &'g Row, progress: &RowProgress, start: BlockId) {
@@ -118,8 +150,8 @@ impl<'g> Builder<'_, 'g> {
                 let stay = self.aside(|this| this.go_to(this.state, progress, start));
                 let continued = row.continuations.iter().map(|row| self.row(row, progress, Some(start), None));
                 let continued: Vec<_> = continued.collect();
-                let to = self.guards(&continued, stay);
-                self.jump(to);
+                let first_test = self.try_guards(&continued, stay);
+                self.jump(first_test);
             }
             Some(Transition::Goto(state)) => self.go_to(Some(self.states[&state.text]), progress, start),
             Some(Transition::Return(value)) => {
@@ -127,11 +159,12 @@ impl<'g> Builder<'_, 'g> {
                 self.leave(value, progress.emitted.clone());
             }
             Some(Transition::Fail) => {
+                // It names nothing, but the parse has come this far.
                 self.expect(Vec::new());
-                self.cx.failures.push((self.id, self.current));
-                self.jump(self.unwind);
+                self.cx.sites.failures.push((self.id, self.draft.current));
+                self.jump(self.map.unwind);
             }
-            Some(Transition::Stop) => self.jump(self.unwind),
+            Some(Transition::Stop) => self.jump(self.map.unwind),
         }
     }
 
@@ -142,9 +175,43 @@ impl<'g> Builder<'_, 'g> {
         }
         let to = state.unwrap_or(0);
         if let Some(from) = self.state {
-            self.start_block();
-            self.map.links.push(Link { from, to, start, exit: self.current });
+            let exit = self.start_block();
+            self.map.links.push(Link { from, to, start, exit });
         }
         self.jump(if self.state == Some(to) { self.map.states[to].head } else { self.state_entries[to] });
+    }
+
+    /// Returns with the function's own event, unless `emitted` says that the row has emitted content.
+    pub fn leave(&mut self, value: Option<Expr>, emitted: Expr) {
+        match (self.kind, self.event) {
+            (Some(TypeKind::Bracket), Some(start)) => self.push(Op::bracket(start + 1)),
+            (Some(TypeKind::Content), Some(event)) => {
+                self.when(not(emitted), |this| this.push(Op::emit(event, Content::Capture(Capture::ANY))));
+            }
+            _ => {}
+        }
+        self.return_silently(value);
+    }
+
+    pub fn return_silently(&mut self, value: Option<Expr>) {
+        let value = (self.kind == Some(TypeKind::Internal)).then(|| value.unwrap_or(Expr::Const(0)));
+        self.finish(Exit::Return { value });
+    }
+}
+
+/// What generated code calls a row.
+fn row_word(row: &Row) -> String {
+    if let Some(label) = &row.label {
+        return naming::of_text(label.as_bytes());
+    }
+    match &row.test {
+        Test::Class(class) | Test::After(class) => class_word(class),
+        Test::Text { bytes, .. } => naming::of_text(bytes),
+        Test::TextParam { name, .. } => name.bare().to_owned(),
+        Test::Attempt { call, .. } => call.name.text.clone(),
+        Test::Default => "default".to_owned(),
+        Test::Eof => "eof".to_owned(),
+        Test::Guard(_) => "if".to_owned(),
+        Test::Always | Test::Use(_) => String::new(),
     }
 }

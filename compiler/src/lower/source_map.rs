@@ -1,19 +1,24 @@
 //! Where the blocks of unoptimised IR come from, for lints, coverage and `descent run`.
 
 use crate::analysis::lookahead::Rewinds;
-use crate::ir::{BlockId, EventId, Function};
+use crate::ir::{BlockId, EventId, FunctionId, IndexVec, Program};
 use crate::source::Span;
+
+/// A block of a program.
+pub type Site = (FunctionId, BlockId);
 
 #[derive(Debug, Clone, Default)]
 pub struct SourceMap {
-    pub functions: Vec<FunctionMap>,
-    pub rewinds: Vec<Vec<Rewinds>>,
+    pub functions: IndexVec<FunctionId, FunctionMap>,
+    pub rewinds: Rewinds,
 }
 
 #[derive(Debug, Clone, Default)]
 pub struct FunctionMap {
     /// For each block, the cell or line that it was made for.
-    pub spans: Vec<Span>,
+    pub spans: IndexVec<BlockId, Span>,
+    /// The block that closes the function's bracket and unwinds.
+    pub unwind: BlockId,
     pub states: Vec<StateMap>,
     /// A row that serves several states is listed for each.
     pub rows: Vec<RowMap>,
@@ -21,19 +26,6 @@ pub struct FunctionMap {
     /// The blocks that emit one half of a bracket by name.
     pub halves: Vec<(BlockId, EventId)>,
     pub stalls: Vec<Stall>,
-}
-
-impl FunctionMap {
-    /// Gives each block that was added without a span the span of one that leads to it.
-    pub fn extend_to(&mut self, function: &Function) {
-        let known = self.spans.len();
-        self.spans.resize(function.blocks.len(), Span::default());
-        for (id, block) in function.blocks.iter().enumerate() {
-            for to in block.exit.targets().into_iter().filter(|&to| to >= known && to > id) {
-                self.spans[to] = self.spans[id];
-            }
-        }
-    }
 }
 
 #[derive(Debug, Clone, Default)]
@@ -71,4 +63,33 @@ pub struct Stall {
     pub error: BlockId,
     /// Whether it goes on depends on something that it changes, or on the bytes in parameters.
     pub may_end: bool,
+}
+
+impl SourceMap {
+    pub fn span(&self, (function, block): Site) -> Span {
+        self.functions[function].spans[block]
+    }
+
+    pub(super) fn add(&mut self, function: FunctionMap) {
+        self.functions.push(function);
+        self.rewinds.push(Vec::new());
+    }
+
+    /// Gives each block that was added after its function was lowered the span of one that leads to it.
+    pub(super) fn cover(&mut self, program: &Program) {
+        for (function, map) in program.functions.iter().zip(&mut self.functions) {
+            let mut known: Vec<_> = map.spans.indices().collect();
+            let mut spans: IndexVec<BlockId, _> = map.spans.iter().copied().map(Some).collect();
+            spans.resize(function.blocks.len(), None);
+            while let Some(block) = known.pop() {
+                for to in function.blocks[block].exit.targets() {
+                    if spans[to].is_none() {
+                        spans[to] = spans[block];
+                        known.push(to);
+                    }
+                }
+            }
+            map.spans = spans.into_iter().map(Option::unwrap_or_default).collect();
+        }
+    }
 }

@@ -1,43 +1,31 @@
 //! Replaces calls of small functions, and of functions that are called once, by their bodies.
+//!
+//! Callees are done before their callers, so a size is always that of the finished function. The target's own compiler
+//! could inline too, but only here does `thread_jumps` then get to use what the caller knows of the next byte.
 
-use super::drop_unused_functions;
-use super::merge_blocks::tidy;
 use super::specialise_calls::fix_params;
+use super::tidy::{drop_unused_functions, tidy};
 use crate::analysis::graph;
-use crate::ir::{BlockId, Exit, Expr, Function, Op, Place, Program, Scope};
+use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Op, Place, Program};
+use crate::targets::Manifest;
 
-/// A function this small costs less than a call of it.
-const TINY: usize = 10;
-/// How much one function's copies may add to the program.
-const MAX_GROWTH: usize = 240;
-/// A larger program gets no copies here. They would multiply its text, and a target's compiler can make them too.
-const MAX_PROGRAM_TO_GROW: usize = 600;
-const MAX_CALLER: usize = 900;
-/// A debug build gives every temporary its own stack slot, and a recursive function gets 2 KiB for them all.
-const MAX_RECURSIVE_CALLER: usize = 220;
-
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, manifest: &Manifest) {
+    let sizes = &manifest.sizes;
     let calls = graph::of_calls(program);
-    let recursive = graph::on_cycle(&calls);
-    let mut sites: Vec<_> = graph::reversed(&calls).iter().map(|callers| callers.len()).collect();
-    program.entries.iter().for_each(|entry| sites[entry.function] += 1);
-    let growth =
-        if program.functions.iter().map(Function::size).sum::<usize>() <= MAX_PROGRAM_TO_GROW { MAX_GROWTH } else { 0 };
-    for caller in graph::components(&calls).into_iter().flatten() {
+    let (recursive, callers) = (graph::on_cycle(&calls), graph::reversed(&calls));
+    let is_small_program = program.functions.iter().map(Function::size).sum::<usize>() <= sizes.program_to_grow;
+    let growth = if is_small_program { sizes.inline_growth } else { 0 };
+
+    for caller in graph::bottom_up(&calls) {
         let mut function = std::mem::take(&mut program.functions[caller]);
-        let limit = if recursive[caller] { MAX_RECURSIVE_CALLER } else { MAX_CALLER };
+        let limit = if recursive[caller] { sizes.recursive_caller } else { sizes.caller };
         let mut size = function.size();
-        // Calls in loops first, and among those the smaller: they gain most for the room that they take.
-        let in_loop = graph::on_cycle(&graph::of_blocks(&function));
-        let mut candidates: Vec<_> = (function.blocks.iter().enumerate())
-            .filter_map(|(block, at)| at.exit.callee().filter(|&callee| callee != caller).map(|callee| (block, callee)))
-            .collect();
-        candidates.sort_by_cached_key(|&(block, callee)| (!in_loop[block], program.functions[callee].size()));
-        for (block, id) in candidates {
+        for (block, id) in candidates(program, &function, caller) {
             let callee = &program.functions[id];
             let cost = callee.size();
+            let uses = callers[id].len() + program.entry_functions().filter(|&entry| entry == id).count();
+            let pays = cost <= sizes.tiny_function || cost * uses.saturating_sub(1) <= growth;
             let calls_itself = callee.blocks.iter().any(|block| block.exit.callee() == Some(id));
-            let pays = cost <= TINY || cost * sites[id].saturating_sub(1) <= growth;
             if pays && !calls_itself && (recursive[caller] || !recursive[id]) && size + cost <= limit {
                 size += cost;
                 inline(&mut function, block, callee.clone());
@@ -49,39 +37,48 @@ pub fn run(program: &mut Program) {
     drop_unused_functions(program);
 }
 
+/// Calls in loops first, and among those the smaller: they gain most for the room that they take.
+fn candidates(program: &Program, function: &Function, id: FunctionId) -> Vec<(BlockId, FunctionId)> {
+    let in_loop = graph::on_cycle(&graph::of_blocks(function));
+    let calls = function.blocks.iter_enumerated().filter_map(|(block, at)| Some((block, at.exit.callee()?)));
+    let mut calls: Vec<_> = calls.filter(|&(_, callee)| callee != id).collect();
+    calls.sort_by_cached_key(|&(block, callee)| (!in_loop[block], program.functions[callee].size()));
+    calls
+}
+
 fn inline(caller: &mut Function, at: BlockId, mut callee: Function) {
     let Exit::Call { args, result, next, unwind, .. } = std::mem::take(&mut caller.blocks[at].exit) else { return };
-    let is_assigned =
-        |param| callee.blocks.iter().any(|block| block.writes().any(|place| place == Place::Local(param)));
-    let constant = |(param, arg): (usize, &Expr)| {
-        if let Expr::Const(value) = *arg { (!is_assigned(param)).then_some(value) } else { None }
-    };
-    let values: Vec<_> = args.iter().enumerate().map(constant).collect();
+    let constant = |(param, arg): (_, &Expr)| arg.constant().filter(|_| !callee.assigns(Place::Local(param)));
+    let values: Vec<_> = callee.params().zip(&args).map(constant).collect();
     fix_params(&mut callee, &values);
 
-    let (first_local, first_block) = (caller.locals.len(), caller.blocks.len());
-    let initial = args.into_iter().chain(std::iter::repeat(Expr::Const(0))).take(callee.locals.len());
-    caller.blocks[at]
-        .ops
-        .extend(initial.enumerate().map(|(local, value)| Op::assign(Place::Local(first_local + local), value)));
-    caller.blocks[at].exit = Exit::Jump { to: first_block };
+    let (first_local, first_block) = (caller.locals.next_idx(), caller.blocks.next_idx());
+    let call = &mut caller.blocks[at];
+    let mut args = args.into_iter();
+    for (id, local) in callee.locals.iter_enumerated() {
+        // The call may be in a loop, so a variable has to start at 0 again.
+        let initial = args.next().or((!local.is_temporary).then_some(Expr::Const(0)));
+        call.ops.extend(initial.map(|value| Op::assign(Place::Local(first_local + id), value)));
+    }
+    call.exit = Exit::Jump { to: first_block };
+    let outer = call.scope.clone();
     caller.locals.append(&mut callee.locals);
-    let outer = caller.blocks[at].scope.clone();
+    for part in callee.contents {
+        if !caller.contents.contains(&part) {
+            caller.contents.push(part);
+        }
+    }
+
     for mut block in callee.blocks {
         block.renumber_locals(|local| first_local + local);
         block.exit.retarget(|to| first_block + to);
-        match (&mut block.exit, unwind) {
-            (Exit::Return { value }, _) => {
-                block.ops.extend(result.zip(value.take()).map(|(place, value)| Op::assign(place, value)));
-                block.exit = Exit::Jump { to: next };
-            }
-            (Exit::Unwind, Some(to)) => block.exit = Exit::Jump { to },
-            _ => {}
+        block.scope = outer.around(&block.scope);
+        if let Exit::Return { value } = &mut block.exit {
+            block.ops.extend(result.zip(value.take()).map(|(place, value)| Op::assign(place, value)));
+            block.exit = Exit::Jump { to: next };
+        } else if let (Exit::Unwind, Some(to)) = (&block.exit, unwind) {
+            block.exit = Exit::Jump { to };
         }
-        block.scope = match outer.in_attempt {
-            true => outer.clone(),
-            false => Scope { brackets: [&outer.brackets[..], &block.scope.brackets].concat(), ..block.scope },
-        };
         caller.blocks.push(block);
     }
 }

@@ -1,21 +1,28 @@
-//! The optimiser. Each pass keeps the events and spans of every input, alone or in any company.
+//! The optimiser. Each pass keeps the events, the spans and the waits of every input, alone or in any company.
+//!
+//! A pass knows no grammar and no language: the sizes that it goes by come from the target's manifest.
 
 mod drop_dead_code;
 mod find_runs;
 mod inline_calls;
 mod merge_blocks;
 mod pass_depth;
+mod relieve_crowding;
 mod simplify_captures;
 mod specialise_calls;
 mod structure_loops;
 mod thread_jumps;
+mod tidy;
+
+pub(crate) use tidy::tidy;
 
 use crate::ir::Program;
+use crate::targets::Manifest;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pass {
     pub name: &'static str,
-    pub run: fn(&mut Program),
+    pub run: fn(&mut Program, &Manifest),
 }
 
 macro_rules! passes {
@@ -39,6 +46,9 @@ pub const PASSES: &[Pass] = passes![
     structure_loops,
 ];
 
+/// What runs last, even with no optimisation, so that the code is of a size that can be laid out.
+pub const LAST: &[Pass] = &[passes![relieve_crowding][0], Pass { name: "tidy", run: tidy::drop_what_is_unreachable }];
+
 /// The name of each pass, once.
 pub fn names() -> Vec<&'static str> {
     PASSES.iter().map(|pass| pass.name).collect::<indexmap::IndexSet<_>>().into_iter().collect()
@@ -48,8 +58,9 @@ pub fn named(name: &str) -> Option<Pass> {
     PASSES.iter().find(|pass| pass.name == name).copied()
 }
 
-pub fn optimise(program: &mut Program, passes: &[Pass]) {
-    passes.iter().for_each(|pass| (pass.run)(program));
+/// A debug build verifies the IR before the first pass and after each.
+pub fn optimise(program: &mut Program, passes: &[Pass], manifest: &Manifest) {
+    for pass in passes {
+        (pass.run)(program, manifest);
+    }
 }
-
-pub(crate) use drop_dead_code::{drop_unreachable_blocks, drop_unused_functions};

@@ -1,72 +1,74 @@
 //! Hands the depth that is left to calls as an argument, so that nothing has to be counted down and up again.
+//!
+//! Lowering writes `depth -= 1; call f; depth += 1`, so at each block the register differs by a constant from what it
+//! was when the function began. This removes the counting, and passes `depth - 1` to `f`. A function that only ever
+//! runs at the depth that the parse starts with goes on reading the register, which no longer changes.
 
-use super::find_runs::step;
 use crate::analysis::graph;
-use crate::ir::{BinaryOp, DEPTH_LEFT, Exit, Expr, Function, Op, Place, Program};
+use crate::ir::calc::{eq, sub};
+use crate::ir::{BlockId, DEPTH_LEFT, Exit, Function, FunctionId, Holds, IndexVec, LocalId, Op, Place, Program};
+use crate::targets::Manifest;
 
-pub fn run(program: &mut Program) {
-    let changes: Vec<_> = program.functions.iter_mut().map(take_changes).collect();
+pub fn run(program: &mut Program, _: &Manifest) {
+    let changes: IndexVec<FunctionId, _> = program.functions.iter_mut().map(take_changes).collect();
     let calls = graph::of_calls(program);
-    let tests_depth = |function: &Function| function.blocks.iter().any(|block| guard(&block.exit));
     let needs_depth =
-        graph::gather(&calls, program.functions.iter().map(tests_depth).collect(), |all, one| *all |= one);
-    let exits = program.blocks().map(|block| &block.exit).zip(changes.iter().flatten());
-    let called_deeper = exits.filter(|&(_, &change)| change != 0).filter_map(|(exit, _)| exit.callee());
-    // The others only run at the depth that the parse starts with, which stays in the register.
+        graph::leads_to(&calls, |id| program.functions[id].blocks.iter().any(|block| is_guard(&block.exit)));
+    let mut called_deeper = Vec::new();
+    for (function, changes) in program.functions.iter().zip(&changes) {
+        let deeper = function.blocks.iter().zip(changes).filter(|&(_, &change)| change != 0);
+        called_deeper.extend(deeper.filter_map(|(block, _)| block.exit.callee()));
+    }
     let is_nested = graph::walk(&calls, called_deeper).reached;
-    let takes_depth: Vec<_> = needs_depth.iter().zip(is_nested).map(|(needs, nested)| *needs && nested).collect();
+    let takes_depth = |id: FunctionId| needs_depth[id] && is_nested[id];
 
-    for (id, (function, changes)) in program.functions.iter_mut().zip(changes).enumerate() {
-        let depth = if takes_depth[id] { add_param(function) } else { DEPTH_LEFT };
-        for (block, change) in function.blocks.iter_mut().zip(changes) {
-            let is_guard = guard(&block.exit);
-            match &mut block.exit {
-                Exit::Branch { condition, .. } if is_guard => {
-                    *condition = Expr::binary(depth, BinaryOp::Equal, -change);
-                }
-                Exit::Call { function, args, .. } if takes_depth[*function] => {
-                    args.push(Expr::binary(depth, BinaryOp::Subtract, -change));
-                }
-                _ => {}
+    for (id, function) in program.functions.iter_mut_enumerated() {
+        let depth = if takes_depth(id) { add_param(function) } else { DEPTH_LEFT };
+        for (block, &change) in function.blocks.iter_mut().zip(&changes[id]) {
+            let is_guard = is_guard(&block.exit);
+            if let (Exit::Branch { condition, .. }, true) = (&mut block.exit, is_guard) {
+                *condition = eq(depth, -change);
+            } else if let Exit::Call { function, args, .. } = &mut block.exit {
+                args.extend(takes_depth(*function).then(|| sub(depth, -change)));
             }
         }
     }
-    for entry in program.entries.iter_mut().filter(|entry| takes_depth[entry.function]) {
-        let start = Function::starting(entry, vec![DEPTH_LEFT.into()]);
-        entry.function = program.functions.len();
-        program.functions.push(start);
+    for entry in program.entries.iter_mut().filter(|entry| takes_depth(entry.function)) {
+        entry.function = program.functions.push(Function::starting(entry, vec![DEPTH_LEFT.into()]));
     }
 }
 
-fn guard(exit: &Exit) -> bool {
-    matches!(exit, Exit::Branch { condition, .. } if *condition == Expr::binary(DEPTH_LEFT, BinaryOp::Equal, 0))
+fn is_guard(exit: &Exit) -> bool {
+    matches!(exit, Exit::Branch { condition, .. } if *condition == eq(DEPTH_LEFT, 0))
 }
 
-/// Removes the counting, and gives what it had added up to at each block's exit. Every way to a block gives the same
-/// sum, as each call counts back what it has counted off.
-fn take_changes(function: &mut Function) -> Vec<i64> {
-    let mut on_entry = vec![0; function.blocks.len()];
+/// Removes the counting, and gives what it had added up to at each block's exit.
+fn take_changes(function: &mut Function) -> IndexVec<BlockId, i64> {
+    let mut on_entry = graph::filled(&function.blocks, 0);
     let mut at_exit = on_entry.clone();
-    for id in graph::walk(&graph::of_blocks(function), [0]).order {
+    for id in graph::block_order(function) {
         let block = &mut function.blocks[id];
         at_exit[id] = on_entry[id];
-        block.ops.retain(|op| match op {
-            Op::Assign { place: DEPTH_LEFT, value } => {
-                at_exit[id] += step(DEPTH_LEFT, value).expect("the depth only changes in steps");
-                false
+        for op in &block.ops {
+            if let Op::Assign { place: DEPTH_LEFT, value } = op {
+                at_exit[id] += value.step_from(DEPTH_LEFT).expect("the depth only changes in steps");
             }
-            _ => true,
-        });
-        block.exit.targets().into_iter().for_each(|to| on_entry[to] = at_exit[id]);
+        }
+        block.ops.retain(|op| op.writes() != Some(DEPTH_LEFT));
+        for to in block.exit.targets() {
+            on_entry[to] = at_exit[id];
+        }
     }
     at_exit
 }
 
 fn add_param(function: &mut Function) -> Place {
-    let param = function.params;
-    function.add_local("depth_left");
-    function.locals[param..].rotate_right(1);
+    let param = LocalId::new(function.params);
+    function.add_variable("depth_left", Holds::Integer);
+    function.locals.raw[param.index()..].rotate_right(1);
     function.params += 1;
-    function.blocks.iter_mut().for_each(|block| block.renumber_locals(|local| local + usize::from(local >= param)));
+    for block in &mut function.blocks {
+        block.renumber_locals(|local| local + usize::from(local >= param));
+    }
     Place::Local(param)
 }

@@ -1,25 +1,55 @@
 //! Works out at each use of the capture whether its end is set and whether it can have a prefix.
+//!
+//! It follows three facts forwards through the program, each meaning "on some path": the end is unset, the end is set,
+//! there is a prefix. A use that only one of the first two reaches needs no test. After `MARK | -> | T(USE_MARK)` the
+//! capture is plainly `MARK..POS`, and `drop_dead_code` can then drop the store that unset its end.
 
 use crate::analysis::effects::{self, Effects};
 use crate::analysis::graph::{self, Worklist};
-use crate::ir::{Capture, CaptureEnd, Content, Exit, Expr, Op, Place, Program, Step, UNSET};
+use crate::ir::{BlockId, Capture, CaptureEnd, Exit, Expr, FunctionId, IndexVec, Op, Place, Program, UNSET};
+use crate::targets::Manifest;
 
-/// What may hold, one bit each.
+/// What may hold, one bit each. With none, no path leads here.
 type Facts = u8;
 const END_UNSET: Facts = 1;
 const END_SET: Facts = 2;
 const PREFIX: Facts = 4;
 const ANY_END: Facts = END_UNSET | END_SET;
 
-fn step(op: &Op, facts: Facts, restorable: Facts) -> Facts {
-    match op {
-        Op::Assign { place: Place::Term, value: Expr::Const(UNSET) } => facts & PREFIX | END_UNSET,
-        Op::Assign { place: Place::Term, value: Expr::Get(_) } => facts | ANY_END,
-        Op::Assign { place: Place::Term, .. } => facts & PREFIX | END_SET,
-        Op::Emit { content: Content::Capture(_), .. } => facts & ANY_END,
-        Op::Prepend { .. } | Op::Keep { .. } => facts | PREFIX,
-        Op::Checkpoint { step: Step::Restore } => facts | restorable,
-        _ => facts,
+pub fn run(program: &mut Program, _: &Manifest) {
+    let facts = solve(program, &effects::of_functions(program));
+    for (function, facts) in program.functions.iter_mut().zip(facts) {
+        for (block, mut facts) in function.blocks.iter_mut().zip(facts) {
+            for op in &mut block.ops {
+                for capture in op.captures_mut() {
+                    simplify(capture, facts);
+                }
+                facts = step(facts, op);
+            }
+            for capture in block.exit.captures_mut() {
+                simplify(capture, facts);
+            }
+        }
+    }
+}
+
+fn step(facts: Facts, op: &Op) -> Facts {
+    if let Op::Assign { place: Place::Term, value } = op {
+        // A value from a place is one that an attempt has saved, which can be either.
+        let end = if *value == Expr::Const(UNSET) {
+            END_UNSET
+        } else if value.place().is_some() {
+            ANY_END
+        } else {
+            END_SET
+        };
+        facts & PREFIX | end
+    } else if op.does().empties_prefix {
+        facts & ANY_END
+    } else if op.does().adds_prefix {
+        facts | PREFIX
+    } else {
+        facts
     }
 }
 
@@ -33,21 +63,6 @@ fn simplify(capture: &mut Capture, facts: Facts) {
     }
 }
 
-pub fn run(program: &mut Program) {
-    let has_prefix = program.ops().any(|op| matches!(op, Op::Prepend { .. } | Op::Keep { .. }));
-    let restorable = if has_prefix { PREFIX } else { 0 };
-    let facts = solve(program, &effects::of_functions(program), restorable);
-    for (function, facts) in program.functions.iter_mut().zip(facts) {
-        for (block, mut facts) in function.blocks.iter_mut().zip(facts) {
-            for op in &mut block.ops {
-                op.captures_mut().into_iter().for_each(|capture| simplify(capture, facts));
-                facts = step(op, facts, restorable);
-            }
-            block.exit.captures_mut().into_iter().for_each(|capture| simplify(capture, facts));
-        }
-    }
-}
-
 /// What the callee leaves alone stays as this caller has it, whatever other callers do.
 fn after_call(before: Facts, on_leaving: Facts, callee: &Effects) -> Facts {
     let end = if callee.sets_term { on_leaving } else { before };
@@ -56,36 +71,35 @@ fn after_call(before: Facts, on_leaving: Facts, callee: &Effects) -> Facts {
 }
 
 /// The facts on entry to each block of each function.
-fn solve(program: &Program, effects: &[Effects], restorable: Facts) -> Vec<Vec<Facts>> {
+fn solve(program: &Program, effects: &IndexVec<FunctionId, Effects>) -> IndexVec<FunctionId, IndexVec<BlockId, Facts>> {
     let functions = &program.functions;
     let callers = graph::reversed(&graph::of_calls(program));
-    let mut at: Vec<_> = functions.iter().map(|function| vec![0; function.blocks.len()]).collect();
-    // On returning, and on unwinding.
-    let mut on_leaving = vec![[0, 0]; functions.len()];
-    program.entries.iter().for_each(|entry| at[entry.function][0] = END_UNSET);
-    let mut pending = Worklist::new(functions.len(), program.entries.iter().map(|entry| entry.function));
+    let mut at: IndexVec<FunctionId, _> = functions.iter().map(|function| graph::filled(&function.blocks, 0)).collect();
+    // On returning and on unwinding, in the order of a call's targets.
+    let mut on_leaving = graph::filled(functions, [0, 0]);
+    for entry in program.entry_functions() {
+        at[entry][BlockId::FIRST] = END_UNSET;
+    }
+
+    let mut pending = Worklist::new(functions.len(), program.entry_functions());
     while let Some(id) = pending.pop() {
         let (blocks, before) = (&functions[id].blocks, on_leaving[id]);
-        let mut work = Worklist::new(blocks.len(), 0..blocks.len());
+        let mut work = Worklist::new(blocks.len(), blocks.indices());
         while let Some(block) = work.pop() {
             if at[id][block] == 0 {
                 continue;
             }
-            let facts = blocks[block].ops.iter().fold(at[id][block], |facts, op| step(op, facts, restorable));
-            match blocks[block].exit {
-                Exit::Return { .. } => on_leaving[id][0] |= facts,
-                Exit::Unwind => on_leaving[id][1] |= facts,
-                Exit::Call { function: callee, .. } if facts & !at[callee][0] != 0 => {
-                    at[callee][0] |= facts;
-                    pending.push(callee);
-                }
-                _ => {}
+            let (facts, exit) = (blocks[block].ops.iter().fold(at[id][block], step), &blocks[block].exit);
+            if matches!(exit, Exit::Return { .. } | Exit::Unwind) {
+                on_leaving[id][usize::from(*exit == Exit::Unwind)] |= facts;
             }
-            for (way, to) in blocks[block].exit.targets().into_iter().enumerate() {
-                let facts = blocks[block]
-                    .exit
-                    .callee()
-                    .map_or(facts, |callee| after_call(facts, on_leaving[callee][way], &effects[callee]));
+            if let Some(callee) = exit.callee().filter(|&callee| facts & !at[callee][BlockId::FIRST] != 0) {
+                at[callee][BlockId::FIRST] |= facts;
+                pending.push(callee);
+            }
+            for (way, to) in exit.targets().into_iter().enumerate() {
+                let facts =
+                    exit.callee().map_or(facts, |callee| after_call(facts, on_leaving[callee][way], &effects[callee]));
                 if facts & !at[id][to] != 0 {
                     at[id][to] |= facts;
                     work.push(to);
@@ -93,7 +107,7 @@ fn solve(program: &Program, effects: &[Effects], restorable: Facts) -> Vec<Vec<F
             }
         }
         if on_leaving[id] != before {
-            callers[id].iter().for_each(|&caller| pending.push(caller));
+            pending.extend(callers[id].iter().copied());
         }
     }
     at

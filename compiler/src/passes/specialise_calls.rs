@@ -1,39 +1,45 @@
 //! Copies a function for its constant arguments, so that a parameter in a class becomes a plain byte.
+//!
+//! `/record(',')` gets a copy of `record` in which `c[:separator]` is `c[',']`, so it can join a switch or a scan's
+//! set. The copy's own calls then have constant arguments too, and are looked at in their turn. A parameter that is
+//! only tested is fixed as well, but only in a small function and if all its arguments are constants.
 
 use std::collections::HashMap;
 
-use super::drop_unused_functions;
-use super::merge_blocks::tidy;
+use super::tidy::{drop_unused_functions, tidy};
+use crate::analysis::graph;
 use crate::byte_set::ByteSet;
-use crate::ir::{Exit, Expr, Function, FunctionId, Place, Program};
+use crate::ir::{Exit, Expr, Function, FunctionId, IndexVec, LocalId, Place, Program};
+use crate::naming;
+use crate::targets::Manifest;
 
-const MAX_COPIES: usize = 8;
-/// A larger function is copied only for bytes that it matches.
-const MAX_SIZE_FOR_FLAGS: usize = 400;
+/// For each function and each of its parameters.
+type PerParam = IndexVec<FunctionId, Vec<bool>>;
 
-pub fn run(program: &mut Program) {
-    program.functions.iter_mut().for_each(tidy);
-    let wanted = worthwhile_params(program);
-    let mut copies: Vec<HashMap<Vec<Option<i64>>, FunctionId>> = vec![HashMap::new(); wanted.len()];
+pub fn run(program: &mut Program, manifest: &Manifest) {
+    for function in &mut program.functions {
+        tidy(function);
+    }
+    let (wanted, matched) = worthwhile_params(program, manifest.sizes.copy_for_flags);
     let originals = program.functions.clone();
-    let mut id = 0;
-    while id < program.functions.len() {
-        for block in 0..program.functions[id].blocks.len() {
+    let mut copies = graph::filled(&originals, HashMap::<Vec<Option<i64>>, FunctionId>::new());
+
+    // The list grows as copies are made.
+    let mut id = FunctionId::new(0);
+    while id < program.functions.next_idx() {
+        for block in program.functions[id].blocks.indices() {
             let mut exit = program.functions[id].blocks[block].exit.clone();
             let Exit::Call { function, args, .. } = &mut exit else { continue };
-            let constant = |(arg, wanted): (&Expr, &bool)| {
-                if let (Expr::Const(value), true) = (arg, wanted) { Some(*value) } else { None }
-            };
-            let values: Vec<_> = args.iter().zip(&wanted[*function]).map(constant).collect();
-            let copies = &mut copies[*function];
-            if values.iter().all(Option::is_none) || (copies.len() == MAX_COPIES && !copies.contains_key(&values)) {
+            let original = *function;
+            let values = args.iter().zip(&wanted[original]).map(|(arg, &wanted)| arg.constant().filter(|_| wanted));
+            let (values, copies): (Vec<_>, _) = (values.collect(), &mut copies[original]);
+            let has_room = copies.len() < manifest.sizes.copies || copies.contains_key(&values);
+            if values.iter().all(Option::is_none) || !has_room {
                 continue;
             }
-            let mut fixed = values.iter();
-            args.retain(|_| fixed.next().is_some_and(Option::is_none));
+            *args = args.drain(..).zip(&values).filter(|(_, value)| value.is_none()).map(|(arg, _)| arg).collect();
             *function = *copies.entry(values).or_insert_with_key(|values| {
-                program.functions.push(specialised(&originals[*function], values));
-                program.functions.len() - 1
+                program.functions.push(specialised(&originals[original], values, &matched[original]))
             });
             program.functions[id].blocks[block].exit = exit;
         }
@@ -42,76 +48,92 @@ pub fn run(program: &mut Program) {
     drop_unused_functions(program);
 }
 
-/// Parameters that are never assigned, and that are matched as bytes or only ever given constants.
-fn worthwhile_params(program: &Program) -> Vec<Vec<bool>> {
-    let for_params = |test: &dyn Fn(&Function, Place) -> bool| -> Vec<Vec<bool>> {
-        let of_function =
-            |function: &Function| (0..function.params).map(|param| test(function, Place::Local(param))).collect();
+/// The parameters that are worth fixing, and those that are matched as bytes, here or in a callee.
+fn worthwhile_params(program: &Program, most_for_flags: usize) -> (PerParam, PerParam) {
+    let per_param = |test: &dyn Fn(&Function, Place) -> bool| -> PerParam {
+        let of_function = |function: &Function| function.params().map(|id| test(function, Place::Local(id))).collect();
         program.functions.iter().map(of_function).collect()
     };
-    let fixed =
-        for_params(&|function, param| function.blocks.iter().all(|block| block.writes().all(|place| place != param)));
-    let mut matched = for_params(&|function, param| {
-        function.blocks.iter().any(
-            |block| matches!(&block.exit, Exit::Branch { condition, .. } if condition.peeked() == Some(&param.into())),
-        )
+    let never_assigned = per_param(&|function, param| !function.assigns(param));
+    let mut matched = per_param(&|function, param| {
+        let mut exprs = function.blocks.iter().flat_map(|block| block.exit.exprs());
+        exprs.any(|condition| condition.peeked() == Some(&param.into()))
     });
-    let mut constant = fixed.clone();
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for (id, function) in program.functions.iter().enumerate() {
-            for block in &function.blocks {
-                let Exit::Call { function: callee, ref args, .. } = block.exit else { continue };
-                for (index, arg) in args.iter().enumerate() {
-                    let own = if let Expr::Get(Place::Local(own)) = *arg {
-                        Some(own).filter(|&own| own < function.params)
-                    } else {
-                        None
-                    };
-                    if !matches!(arg, Expr::Const(_)) && !own.is_some_and(|own| constant[id][own]) {
-                        changed |= std::mem::take(&mut constant[callee][index]);
-                    }
-                    if let Some(own) = own.filter(|_| matched[callee][index]) {
-                        changed |= !std::mem::replace(&mut matched[id][own], true);
-                    }
+    let mut always_constant = never_assigned.clone();
+    while follow_arguments(program, &mut matched, &mut always_constant) {}
+
+    let mut wanted = never_assigned;
+    for (id, params) in wanted.iter_mut_enumerated() {
+        let is_small = program.functions[id].size() <= most_for_flags;
+        for (index, wanted) in params.iter_mut().enumerate() {
+            *wanted &= matched[id][index] || (is_small && always_constant[id][index]);
+        }
+    }
+    (wanted, matched)
+}
+
+/// Carries both facts across each call once, and says whether that changed anything.
+fn follow_arguments(program: &Program, matched: &mut PerParam, always_constant: &mut PerParam) -> bool {
+    let mut changed = false;
+    for (caller, function) in program.functions.iter_enumerated() {
+        for block in &function.blocks {
+            let Exit::Call { function: callee, ref args, .. } = block.exit else { continue };
+            for (index, arg) in args.iter().enumerate() {
+                let passed_on =
+                    arg.place().and_then(Place::local).map(LocalId::index).filter(|&own| own < function.params);
+                let is_constant = arg.constant().is_some() || passed_on.is_some_and(|own| always_constant[caller][own]);
+                if !is_constant && always_constant[callee][index] {
+                    (always_constant[callee][index], changed) = (false, true);
+                }
+                if let Some(own) = passed_on.filter(|&own| matched[callee][index] && !matched[caller][own]) {
+                    (matched[caller][own], changed) = (true, true);
                 }
             }
         }
     }
-    let wanted = |id: usize| {
-        let is_small = program.functions[id].size() <= MAX_SIZE_FOR_FLAGS;
-        (0..fixed[id].len())
-            .map(|param| fixed[id][param] && (matched[id][param] || (is_small && constant[id][param])))
-            .collect()
-    };
-    (0..fixed.len()).map(wanted).collect()
+    changed
 }
 
-fn specialised(original: &Function, values: &[Option<i64>]) -> Function {
+fn specialised(original: &Function, values: &[Option<i64>], matched: &[bool]) -> Function {
     let mut function = original.clone();
     fix_params(&mut function, values);
-    let mut order: Vec<_> = (0..function.locals.len()).collect();
-    order.sort_by_key(|&local| values.get(local).is_none_or(Option::is_some));
-    let mut new_ids = order.clone();
-    order.iter().enumerate().for_each(|(new, &old)| new_ids[old] = new);
+
+    let word = |(value, &is_byte): (&Option<i64>, &bool)| {
+        value.map(|value| match u8::try_from(value) {
+            Ok(byte) if is_byte || byte.is_ascii_punctuation() => naming::of_byte(byte),
+            _ if value == -1 => "none".to_owned(),
+            _ => value.to_string().replace('-', "minus_"),
+        })
+    };
+    function.variant = values.iter().zip(matched).filter_map(word).collect::<Vec<_>>().join("_");
+
+    // The parameters that are left come first, and the fixed ones become locals that nothing uses.
+    let mut order: Vec<_> = function.locals.indices().collect();
+    order.sort_by_key(|local| values.get(local.index()).is_none_or(Option::is_some));
+    let mut new_ids = graph::filled(&function.locals, LocalId::default());
+    for (new, &old) in order.iter().enumerate() {
+        new_ids[old] = LocalId::new(new);
+    }
     function.locals = order.iter().map(|&old| original.locals[old].clone()).collect();
     function.params -= values.iter().flatten().count();
-    function.blocks.iter_mut().for_each(|block| block.renumber_locals(|old| new_ids[old]));
+    for block in &mut function.blocks {
+        block.renumber_locals(|old| new_ids[old]);
+    }
     function
 }
 
 /// Puts values in the place of parameters that are never assigned, and settles the tests that this decides.
 pub fn fix_params(function: &mut Function, values: &[Option<i64>]) {
-    let value = |leaf: &Expr| {
-        if let Expr::Get(Place::Local(local)) = leaf { values.get(*local)?.map(Expr::Const) } else { None }
-    };
+    let value = |leaf: &Expr| values.get(leaf.place()?.local()?.index())?.map(Expr::Const);
     for block in &mut function.blocks {
-        block.exprs_mut().for_each(|expr| *expr = expr.substitute(&value));
+        for expr in block.exprs_mut() {
+            *expr = expr.substitute(&value);
+        }
         let Exit::Branch { ref condition, yes, no, .. } = block.exit else { continue };
-        if let Some(&Expr::Const(byte)) = condition.peeked() {
+        if let Some(byte) = condition.peeked().and_then(Expr::constant) {
             let byte = ByteSet::of(u8::try_from(byte));
             block.exit = Exit::switch([(byte, yes), (ByteSet::BYTES - byte, no)], None);
-        } else if matches!(condition, Expr::Const(_)) {
+        } else if condition.constant().is_some() {
             block.exit = Exit::branch(condition.clone(), yes, no);
         }
     }

@@ -1,39 +1,47 @@
-//! Gives each loop one way in, by copying the blocks on the other ways, so that it can be a loop in a target.
+//! Gives each loop one way in, so that it can be a loop in a language with no `goto`.
 //!
-//! A function that would grow too much is left as it is, and is laid out as a switch over its blocks.
+//! If states `:a` and `:b` go to each other and the function can start in either, neither is the top of a loop. One is
+//! picked as the head, say `:a`. The way in at `:b` then runs through a copy of `:b` until it reaches `:a`, and from
+//! there on the loop is entered at its head alone. Inner loops are found by taking the heads away and looking again.
+//!
+//! Copying can grow without bound, so a function that would more than double is left as it is, and is laid out as a
+//! switch over its blocks.
 
-use super::drop_unreachable_blocks;
-use crate::analysis::graph;
-use crate::ir::{BlockId, Few, Function, Program};
-use crate::layout::MAX_NESTED_BLOCKS;
+use super::tidy::drop_unreachable_blocks;
+use crate::analysis::graph::{self, Graph};
+use crate::ir::{BlockId, Function, IndexVec, Program};
+use crate::targets::{Layout, Manifest};
 
-pub fn run(program: &mut Program) {
-    for function in program.functions.iter_mut().filter(|function| function.blocks.len() <= MAX_NESTED_BLOCKS) {
+pub fn run(program: &mut Program, manifest: &Manifest) {
+    if manifest.layout != Layout::Blocks {
+        return;
+    }
+    let most_blocks = manifest.sizes.structured_blocks;
+    for function in program.functions.iter_mut().filter(|function| function.blocks.len() <= most_blocks) {
         let (mut copy, limit) = (function.clone(), function.size() * 2 + 100);
         while copy.size() <= limit {
             let successors = graph::of_blocks(&copy);
-            let Some((members, entries)) = loop_with_several_entries(&successors) else {
+            let Some(tangle) = find_tangle(&successors) else {
                 *function = copy;
                 break;
             };
-            copy_side_entries(&mut copy, &successors, &members, &entries);
+            copy_side_entries(&mut copy, &successors, &tangle);
         }
     }
 }
 
-type Graph = [Few<BlockId>];
-
-/// The graph among the blocks that `keep` accepts.
-fn restricted(successors: &Graph, keep: impl Fn(BlockId) -> bool) -> Vec<Few<BlockId>> {
-    let targets = |from: BlockId| successors[from].iter().copied().filter(|&to| keep(from) && keep(to)).collect();
-    (0..successors.len()).map(targets).collect()
+/// A loop with several ways in.
+struct Tangle {
+    /// Sorted.
+    members: Vec<BlockId>,
+    entries: Vec<BlockId>,
 }
 
-fn loop_with_several_entries(successors: &Graph) -> Option<(Vec<BlockId>, Vec<BlockId>)> {
+fn find_tangle(successors: &Graph<BlockId>) -> Option<Tangle> {
     let predecessors = graph::reversed(successors);
-    let mut heads = vec![false; successors.len()];
+    let mut is_head = graph::filled(successors, false);
     loop {
-        let cycles = graph::cycles(&restricted(successors, |block| !heads[block]));
+        let cycles = graph::cycles(&graph::filtered(successors, |from, to| !is_head[from] && !is_head[to]));
         if cycles.is_empty() {
             return None;
         }
@@ -41,27 +49,27 @@ fn loop_with_several_entries(successors: &Graph) -> Option<(Vec<BlockId>, Vec<Bl
             let is_entry =
                 |block: &BlockId| predecessors[*block].iter().any(|from| members.binary_search(from).is_err());
             let entries: Vec<_> = members.iter().copied().filter(is_entry).collect();
-            let [head] = entries[..] else { return Some((members, entries)) };
-            heads[head] = true;
+            let [head] = entries[..] else { return Some(Tangle { members, entries }) };
+            is_head[head] = true;
         }
     }
 }
 
 /// Picks the head that takes least copying, and lets the other ways in run through copies until they reach it.
-fn copy_side_entries(function: &mut Function, successors: &Graph, members: &[BlockId], entries: &[BlockId]) {
+fn copy_side_entries(function: &mut Function, successors: &Graph<BlockId>, Tangle { members, entries }: &Tangle) {
     let is_member = |block: BlockId| members.binary_search(&block).is_ok();
     let before_head = |&head: &BlockId| {
-        let others = entries.iter().copied().filter(|&entry| entry != head);
-        graph::walk(&restricted(successors, |block| block != head && is_member(block)), others).order
+        let inside = graph::filtered(successors, |_, to| to != head && is_member(to));
+        graph::walk(&inside, entries.iter().copied().filter(|&entry| entry != head)).order
     };
     let size = |blocks: &Vec<BlockId>| blocks.iter().map(|&block| 1 + function.blocks[block].ops.len()).sum::<usize>();
     let copied = entries.iter().map(before_head).min_by_key(size).unwrap_or_default();
-    let mut copies: Vec<_> = (0..successors.len()).collect();
+
+    let mut copies: IndexVec<BlockId, BlockId> = successors.indices().collect();
     for block in copied {
-        copies[block] = function.blocks.len();
-        function.blocks.push(function.blocks[block].clone());
+        copies[block] = function.blocks.push(function.blocks[block].clone());
     }
-    for (_, block) in function.blocks.iter_mut().enumerate().filter(|&(id, _)| !is_member(id)) {
+    for (_, block) in function.blocks.iter_mut_enumerated().filter(|&(id, _)| !is_member(id)) {
         block.exit.retarget(|to| copies[to]);
     }
     drop_unreachable_blocks(function);

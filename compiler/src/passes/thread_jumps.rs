@@ -1,22 +1,30 @@
 //! Uses what is known of the next byte, through states and calls, so that it is loaded and tested once.
+//!
+//! First each test loses the ways that the lookahead rules out. Then each way that is left skips the tests that it
+//! decides: the arm for `-` of one state, which goes to a state that switches again, goes straight to that state's arm
+//! for `-`. A few operations on the way are copied.
+//!
+//! Invariant: only a test whose byte is already at hand is skipped, so no wait is lost. And no jump goes past the head
+//! of a loop, which would give the loop a second way in.
 
-use super::merge_blocks::tidy;
+use super::tidy::tidy;
 use crate::analysis::graph;
 use crate::analysis::lookahead::Lookahead;
 use crate::byte_set::ByteSet;
-use crate::ir::{Block, BlockId, Exit, Function, Op, Program};
+use crate::ir::{Block, BlockId, Exit, Function, IndexVec, Op, Program};
+use crate::targets::Manifest;
 
 const ROUNDS: usize = 2;
 /// How many operations may be copied to get past a test.
 const MAX_COPIED: usize = 4;
 
-pub fn run(program: &mut Program) {
+pub fn run(program: &mut Program, _: &Manifest) {
     for _ in 0..ROUNDS {
         let lookahead = Lookahead::new(program, None);
-        let known = |(id, function): (usize, &Function)| {
-            (0..function.blocks.len()).map(|block| lookahead.at_exit(id, block)).collect()
-        };
-        let known: Vec<Vec<_>> = program.functions.iter().enumerate().map(known).collect();
+        let mut known: Vec<IndexVec<BlockId, ByteSet>> = Vec::new();
+        for (id, function) in program.functions.iter_enumerated() {
+            known.push(function.blocks.indices().map(|block| lookahead.at_exit(id, block)).collect());
+        }
         let mut changed = false;
         for (function, known) in program.functions.iter_mut().zip(known) {
             if thread(function, &known) {
@@ -30,27 +38,16 @@ pub fn run(program: &mut Program) {
     }
 }
 
-fn thread(function: &mut Function, known: &[ByteSet]) -> bool {
-    // A jump past a loop's head would give the loop a second way in.
-    let mut is_head = vec![false; known.len()];
-    graph::walk(&graph::of_blocks(function), [0]).back_edges.into_iter().for_each(|(_, head)| is_head[head] = true);
+/// `known` is what can be next at each block's exit.
+fn thread(function: &mut Function, known: &IndexVec<BlockId, ByteSet>) -> bool {
+    let mut is_head = graph::filled(known, false);
+    for (_, head) in graph::walk(&graph::of_blocks(function), [BlockId::FIRST]).back_edges {
+        is_head[head] = true;
+    }
     let mut changed = false;
-    for id in (0..known.len()).rev().filter(|&id| !known[id].is_empty()) {
-        let mut exit = narrowed(&function.blocks[id].exit, known[id]);
-        let mut threader = Threader { function, is_head: &is_head };
-        match &mut exit {
-            Exit::Switch { arms, end } => {
-                let arms: Vec<_> =
-                    arms.iter().flat_map(|&(set, to)| threader.split(set, set & known[id], to)).collect();
-                exit = Exit::switch(arms, end.map(|to| threader.follow(ByteSet::END, to)));
-            }
-            Exit::Run { set, stops, found, end } => {
-                *found = threader.follow(if stops.is_empty() { ByteSet::BYTES - *set } else { ByteSet::BYTES }, *found);
-                *end = threader.follow(ByteSet::END, *end);
-            }
-            Exit::Call { .. } => {}
-            other => other.retarget(|to| threader.follow(known[id], to)),
-        }
+    for id in known.indices().rev().filter(|&id| !known[id].is_empty()) {
+        let exit = narrowed(&function.blocks[id].exit, known[id]);
+        let exit = Threader { function, is_head: &is_head }.thread(exit, known[id]);
         changed |= exit != function.blocks[id].exit;
         function.blocks[id].exit = exit;
     }
@@ -70,7 +67,9 @@ fn narrowed(exit: &Exit, next: ByteSet) -> Exit {
             Exit::switch([(ByteSet::BYTES, *found)], next.has_end().then_some(*end))
         }
         Exit::Text { bytes, ignore_case: false, no, .. } if !next.contains(bytes[0]) => Exit::Jump { to: *no },
-        other => other.clone(),
+        Exit::Switch { .. } | Exit::Run { .. } | Exit::Text { .. } | Exit::Char { .. } => exit.clone(),
+        Exit::Jump { .. } | Exit::Branch { .. } | Exit::Keyword { .. } => exit.clone(),
+        Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => exit.clone(),
     }
 }
 
@@ -78,11 +77,11 @@ fn narrowed(exit: &Exit, next: ByteSet) -> Exit {
 /// arm closes, and the rest goes with the arm that becomes the cheap `else`.
 fn simplest_arms(arms: &[(ByteSet, BlockId)], next: ByteSet) -> Vec<(ByteSet, BlockId)> {
     let mut arms: Vec<_> = arms.iter().map(|&(set, to)| (set & next, to)).filter(|(set, _)| !set.is_empty()).collect();
-    let widest = (0..arms.len()).max_by_key(|&index| arms[index].0.ordinary_width()).unwrap_or(0);
+    let widest = ByteSet::most_ordinary(arms.iter().map(|&(set, _)| set));
     for (first, last) in (ByteSet::BYTES - next).ranges() {
-        let surrounds = |(set, _): &(ByteSet, BlockId)| {
-            [first.checked_sub(1), last.checked_add(1)].iter().all(|byte| byte.is_some_and(|byte| set.contains(byte)))
-        };
+        let neighbours = [first.checked_sub(1), last.checked_add(1)];
+        let surrounds =
+            |(set, _): &(ByteSet, _)| neighbours.iter().all(|byte| byte.is_some_and(|byte| set.contains(byte)));
         let arm = arms.iter().position(surrounds).unwrap_or(widest);
         arms[arm].0 |= ByteSet::range(first, last);
     }
@@ -91,10 +90,29 @@ fn simplest_arms(arms: &[(ByteSet, BlockId)], next: ByteSet) -> Vec<(ByteSet, Bl
 
 struct Threader<'f> {
     function: &'f mut Function,
-    is_head: &'f [bool],
+    is_head: &'f IndexVec<BlockId, bool>,
 }
 
 impl Threader<'_> {
+    fn thread(&mut self, mut exit: Exit, next: ByteSet) -> Exit {
+        match &mut exit {
+            Exit::Switch { arms, end } => {
+                let arms: Vec<_> = arms.iter().flat_map(|&(set, to)| self.split(set, set & next, to)).collect();
+                return Exit::switch(arms, end.map(|to| self.follow(ByteSet::END, to)));
+            }
+            Exit::Run { set, stops, found, end } => {
+                *found = self.follow(if stops.is_empty() { ByteSet::BYTES - *set } else { ByteSet::BYTES }, *found);
+                *end = self.follow(ByteSet::END, *end);
+            }
+            // None of these moves, so what was next still is.
+            Exit::Jump { .. } | Exit::Branch { .. } | Exit::Text { .. } | Exit::Char { .. } | Exit::Keyword { .. } => {
+                exit.retarget(|to| self.follow(next, to));
+            }
+            Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => {}
+        }
+        exit
+    }
+
     fn passable(&self, id: BlockId) -> Option<&Block> {
         let block = &self.function.blocks[id];
         let is_cheap = block.ops.len() <= MAX_COPIED && !block.ops.iter().any(Op::moves);
@@ -103,26 +121,30 @@ impl Threader<'_> {
 
     /// A block that does what `to` does when only `next` can come, without its test if that is decided.
     fn follow(&mut self, next: ByteSet, to: BlockId) -> BlockId {
-        let Some(block) = self.passable(to).filter(|block| !matches!(block.exit, Exit::Jump { .. })) else { return to };
-        if next == ByteSet::ANYTHING
-            || !matches!(block.exit, Exit::Switch { .. } | Exit::Run { .. } | Exit::Text { .. })
-        {
+        let tests_input =
+            |block: &&Block| matches!(block.exit, Exit::Switch { .. } | Exit::Run { .. } | Exit::Text { .. });
+        let Some(block) = self.passable(to).filter(tests_input).filter(|_| next != ByteSet::ANYTHING) else {
             return to;
-        }
-        match narrowed(&block.exit, next) {
-            Exit::Jump { to: beyond } if block.ops.is_empty() => beyond,
-            exit @ Exit::Jump { .. } => self.function.add_block_like(to, block.ops.clone(), exit),
-            _ => to,
+        };
+        match narrowed(&block.exit, next).jump_target() {
+            None => to,
+            Some(beyond) if block.ops.is_empty() => beyond,
+            Some(beyond) => {
+                let origin = block.origin.clone();
+                let copy = self.function.add_block_like(to, block.ops.clone(), Exit::Jump { to: beyond });
+                self.function.blocks[copy].origin = origin;
+                copy
+            }
         }
     }
 
     /// An arm that leads straight to another switch takes over that switch's arms.
     fn split(&mut self, arm: ByteSet, next: ByteSet, to: BlockId) -> Vec<(ByteSet, BlockId)> {
-        match self.passable(to) {
-            Some(Block { ops, exit: Exit::Switch { arms, .. }, .. }) if ops.is_empty() => {
-                arms.iter().map(|&(set, beyond)| (set & arm, beyond)).collect()
-            }
-            _ => vec![(arm, self.follow(next, to))],
+        if let Some(Block { ops, exit: Exit::Switch { arms, .. }, .. }) = self.passable(to)
+            && ops.is_empty()
+        {
+            return arms.iter().map(|&(set, beyond)| (set & arm, beyond)).collect();
         }
+        vec![(arm, self.follow(next, to))]
     }
 }

@@ -1,6 +1,6 @@
 //! Filters that any target may need. They know no language: the template says what is special in its own.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use heck::{ToShoutySnakeCase, ToSnakeCase, ToUpperCamelCase};
@@ -12,6 +12,7 @@ pub fn add_to(environment: &mut Environment) {
     environment.add_filter("escape_bytes", escape_bytes);
     environment.add_filter("escape_text", escape_text);
     environment.add_filter("wrap_list", wrap_list);
+    environment.add_filter("number_rows", number_rows);
 }
 
 /// A name of ASCII letters, digits and `_` that does not start with a digit.
@@ -36,7 +37,7 @@ fn identifier(name: &str, style: Option<&str>) -> Result<String, Error> {
 fn distinct(names: Vec<String>, reserved: Option<Vec<String>>) -> Vec<String> {
     let mut used: HashSet<_> = reserved.into_iter().flatten().collect();
     let wanted: HashSet<_> = names.iter().cloned().collect();
-    let mut next_numbers = std::collections::HashMap::new();
+    let mut next_numbers = HashMap::new();
     let rename = |name: String| {
         let mut chosen = name.clone();
         let number = next_numbers.entry(name.clone()).or_insert(1);
@@ -89,4 +90,11 @@ fn wrap_list(numbers: &Value, per_line: usize) -> Result<String, Error> {
         write!(text, "{},", i64::try_from(number)?)?;
     }
     Ok(text)
+}
+
+/// The same with no spaces, as indented lines. Zeros at the end are left out, but for a first one.
+fn number_rows(mut numbers: Vec<i64>, per_line: usize) -> String {
+    while numbers.len() > 1 && numbers.pop_if(|last| *last == 0).is_some() {}
+    let row = |row: &[i64]| row.iter().fold("    ".to_owned(), |text, number| text + &number.to_string() + ",") + "\n";
+    numbers.chunks(per_line.max(1)).map(row).collect()
 }

@@ -1,51 +1,31 @@
-//! Renders a target's templates. What a target language looks like is known only to them.
+//! Renders a target's templates. `docs/templates.md` describes the data that they get, in each of its versions.
+//!
+//! Both versions are made from the same optimised IR and the same layouts. Version 1 stops before the run time is
+//! expanded, and leaves printing to the templates. Version 2 prints each function through the target's printer.
 
-mod data;
 mod filters;
-mod lines;
 mod sizes;
+mod version_1;
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
 use std::path::Path;
-use std::sync::Arc;
-use std::{fmt, fs};
 
-use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value, context};
-use serde::{Deserialize, Serialize};
+use minijinja::{AutoEscape, Environment, UndefinedBehavior, Value};
 
 use crate::ir::Program;
-use crate::layout::Layout;
+use crate::passes;
+use crate::targets::{MAIN, Target};
 
-type Folder = &'static [(&'static str, &'static str)];
-const BUILT_IN: &[(&str, Folder)] = include!(concat!(env!("OUT_DIR"), "/targets.rs"));
-
-const MAIN: &str = "main.j2";
 /// `companion.EXT.j2` gives a second file beside the output, with that extension.
 const COMPANION: &str = "companion.";
-const MANIFEST: &str = "target.toml";
 
-/// What a built-in target says about itself.
-#[derive(Debug, Clone, Deserialize)]
-struct Manifest {
-    extension: String,
-}
-
-/// A folder of templates.
-#[derive(Debug, Clone)]
-pub struct Target {
-    /// What errors call the folder.
-    name: String,
-    templates: Vec<(String, Cow<'static, str>)>,
-    manifest: Option<Manifest>,
-}
-
-/// The flags that templates see as `options`.
-#[derive(Debug, Clone, Default, Serialize)]
+/// What templates see as `options`.
+#[derive(Debug, Clone, Default)]
 pub struct Options {
-    pub main: bool,
-    pub safe: bool,
     pub no_stream: bool,
-    pub no_std: bool,
+    /// The other flags that are on. They mean nothing to the compiler.
+    pub flags: Vec<&'static str>,
     /// The output's file name without its extension, if companions can be written beside it.
     pub stem: Option<String>,
 }
@@ -68,81 +48,56 @@ impl fmt::Display for TemplateError {
 
 impl std::error::Error for TemplateError {}
 
-impl Target {
-    pub fn built_in_names() -> impl Iterator<Item = &'static str> {
-        BUILT_IN.iter().map(|&(name, _)| name)
+pub fn render(target: &Target, mut program: Program, options: &Options) -> Result<Rendered, TemplateError> {
+    passes::optimise(&mut program, passes::LAST, &target.manifest);
+    if target.manifest.data_version == 1
+        && let Some(feature) = version_1::lacking_feature(&program)
+    {
+        let folder = &target.name;
+        return Err(TemplateError(format!(
+            "{folder}: the grammar needs {feature}, which data version 1 cannot express; that takes a target of version 2"
+        )));
+    }
+    try_render(target, program, options).map_err(|error| describe(target, &error))
+}
+
+fn try_render(target: &Target, program: Program, options: &Options) -> Result<Rendered, minijinja::Error> {
+    let mut environment = Environment::new();
+    environment.set_trim_blocks(true);
+    environment.set_lstrip_blocks(true);
+    environment.set_keep_trailing_newline(true);
+    environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+    environment.set_auto_escape_callback(|_| AutoEscape::None);
+    filters::add_to(&mut environment);
+    for (name, text) in &target.templates {
+        environment.add_template(name, text)?;
     }
 
-    pub fn built_in(name: &str) -> Option<Target> {
-        let (_, files) = BUILT_IN.iter().find(|(known, _)| *known == name)?;
-        let mut target = Target { name: name.to_owned(), templates: Vec::new(), manifest: None };
-        for &(file, text) in *files {
-            if file == MANIFEST {
-                target.manifest = Some(toml::from_str(text).expect("a built-in manifest is valid"));
-            } else {
-                target.templates.push((file.to_owned(), text.into()));
-            }
-        }
-        Some(target)
-    }
+    let flags = target.manifest.flags.iter().map(|flag| (&flag[..], options.flags.contains(&&flag[..]).into()));
+    let mut flags: BTreeMap<&str, Value> = flags.collect();
+    flags.extend([("no_stream", options.no_stream.into()), ("stem", options.stem.clone().into())]);
+    environment.add_global("options", Value::from_serialize(flags));
+    let data = version_1::data(&mut environment, program, &target.manifest);
 
-    /// Reads every `.j2` file in a folder.
-    pub fn from_folder(folder: &Path) -> std::io::Result<Target> {
-        let mut templates = Vec::new();
-        for entry in fs::read_dir(folder)? {
-            let name = entry?.file_name().to_string_lossy().into_owned();
-            if name.ends_with(".j2") {
-                let named = |error: std::io::Error| std::io::Error::new(error.kind(), format!("{name}: {error}"));
-                let text = fs::read_to_string(folder.join(&name)).map_err(named)?;
-                templates.push((name, text.trim_start_matches('\u{feff}').replace("\r\n", "\n").into()));
-            }
+    let mut companions = Vec::new();
+    for (name, _) in target.templates.iter().filter(|_| options.stem.is_some()) {
+        if let Some(extension) = name.strip_prefix(COMPANION).and_then(|rest| rest.strip_suffix(".j2")) {
+            companions.push((extension.to_owned(), environment.get_template(name)?.render(&data)?));
         }
-        templates.sort();
-        if !templates.iter().any(|(name, _)| name == MAIN) {
-            return Err(std::io::Error::new(std::io::ErrorKind::NotFound, format!("the folder has no {MAIN}")));
-        }
-        Ok(Target { name: folder.display().to_string(), templates, manifest: None })
     }
+    companions.retain(|(_, text)| !text.trim().is_empty());
+    Ok(Rendered { code: environment.get_template(MAIN)?.render(&data)?, companions })
+}
 
-    /// The usual extension of its output, without the dot. Only a built-in target has one.
-    pub fn extension(&self) -> Option<&str> {
-        Some(&self.manifest.as_ref()?.extension)
+/// Names the innermost place: an error in an included file is wrapped by one for the `include`.
+fn describe(target: &Target, mut error: &minijinja::Error) -> TemplateError {
+    while let Some(inner) = std::error::Error::source(error).and_then(|source| source.downcast_ref()) {
+        error = inner;
     }
-
-    pub fn render(&self, program: Program, options: &Options) -> Result<Rendered, TemplateError> {
-        self.try_render(Arc::new(Layout::new(program)), options).map_err(|error| self.describe(&error))
-    }
-
-    fn try_render(&self, layout: Arc<Layout>, options: &Options) -> Result<Rendered, minijinja::Error> {
-        let mut environment = Environment::new();
-        environment.set_trim_blocks(true);
-        environment.set_lstrip_blocks(true);
-        environment.set_keep_trailing_newline(true);
-        environment.set_undefined_behavior(UndefinedBehavior::SemiStrict);
-        environment.set_auto_escape_callback(|_| AutoEscape::None);
-        filters::add_to(&mut environment);
-        lines::add_to(&mut environment, &layout);
-        for (name, text) in &self.templates {
-            environment.add_template(name, text)?;
-        }
-        let data = context! { options, ..Value::from_serialize(data::Data::new(&layout)) };
-        let mut companions = Vec::new();
-        for (name, _) in self.templates.iter().filter(|_| options.stem.is_some()) {
-            if let Some(extension) = name.strip_prefix(COMPANION).and_then(|rest| rest.strip_suffix(".j2")) {
-                companions.push((extension.to_owned(), environment.get_template(name)?.render(&data)?));
-            }
-        }
-        companions.retain(|(_, text)| !text.trim().is_empty());
-        Ok(Rendered { code: environment.get_template(MAIN)?.render(&data)?, companions })
-    }
-
-    /// Names the innermost place: an error in an included file is wrapped by one for the `include`.
-    fn describe(&self, mut error: &minijinja::Error) -> TemplateError {
-        while let Some(inner) = std::error::Error::source(error).and_then(|source| source.downcast_ref()) {
-            error = inner;
-        }
-        let detail = error.detail().map(|detail| format!(": {detail}")).unwrap_or_default();
-        let (file, line) = (error.name().unwrap_or(MAIN), error.line().unwrap_or(1));
-        TemplateError(format!("{}:{line}: {}{detail}", Path::new(&self.name).join(file).display(), error.kind()))
-    }
+    let detail = error.detail().map(|detail| format!(": {detail}")).unwrap_or_default();
+    let place = match (error.name(), error.line()) {
+        (Some(file), Some(line)) => format!("{}:{line}", Path::new(&target.name).join(file).display()),
+        _ => target.name.clone(),
+    };
+    TemplateError(format!("{place}: {}{detail}", error.kind()))
 }

@@ -1,24 +1,24 @@
 //! What a target's compiler should be told about a function's size: whether to inline it, and whether its frame fits.
 
 use crate::analysis::graph;
-use crate::ir::{Exit, Expr, Function, Program};
+use crate::ir::{Exit, Function, FunctionId, IndexVec, Program};
+use crate::targets::Sizes;
 
-pub fn worth_inlining(program: &Program) -> Vec<bool> {
-    const SMALL: usize = 60;
-    /// How much all the copies of a larger function may come to.
-    const MAX_TOTAL: usize = 700;
+pub fn worth_inlining(program: &Program, sizes: &Sizes) -> IndexVec<FunctionId, bool> {
     let calls = graph::of_calls(program);
     let (callers, recursive) = (graph::reversed(&calls), graph::on_cycle(&calls));
     // The size that each function adds to a caller.
-    let mut added = vec![0; calls.len()];
-    for id in graph::components(&calls).into_iter().flatten().filter(|&id| !callers[id].is_empty()) {
+    let mut added = graph::filled(&calls, 0);
+    for id in graph::bottom_up(&calls).into_iter().filter(|&id| !callers[id].is_empty()) {
         let size = program.functions[id].size() + calls[id].iter().map(|&callee| added[callee]).sum::<usize>();
-        // A cycle of calls needs a function that stays: one of which no copy could be made without another of itself.
-        let closes_cycle = calls[id].iter().any(|&callee| callee == id || (recursive[callee] && added[callee] > 0));
-        let is_blocked = recursive[id] && (closes_cycle || callers[id].iter().any(|&caller| added[caller] > 0));
-        let pays =
-            if recursive[id] { callers[id].len() == 1 } else { size <= SMALL || size * callers[id].len() <= MAX_TOTAL };
-        added[id] = if pays && !is_blocked { size } else { 0 };
+        let is_worth_it = if recursive[id] {
+            // A cycle of calls needs a function that stays, so no two neighbours on one are both inlined.
+            let closes_cycle = calls[id].iter().any(|&callee| callee == id || (recursive[callee] && added[callee] > 0));
+            callers[id].len() == 1 && !closes_cycle && added[callers[id][0]] == 0
+        } else {
+            size <= sizes.inline_hint || size * callers[id].len() <= sizes.inline_hint_total
+        };
+        added[id] = if is_worth_it { size } else { 0 };
     }
     added.into_iter().map(|size| size > 0).collect()
 }
@@ -27,12 +27,36 @@ pub fn worth_inlining(program: &Program) -> Vec<bool> {
 pub fn frame_words(function: &Function) -> usize {
     let mut words = function.locals.len();
     for block in &function.blocks {
-        words += match &block.exit {
-            Exit::Jump { .. } | Exit::Unwind => 0,
-            Exit::Keyword { arms, .. } => 8 + 2 * arms.len(),
-            _ => 1,
-        };
-        block.exprs().for_each(|expr| expr.walk(&mut |part| words += usize::from(!matches!(part, Expr::Const(_)))));
+        words += usize::from(!matches!(block.exit, Exit::Jump { .. } | Exit::Unwind));
+        if let Exit::Keyword { arms, .. } = &block.exit {
+            words += 7 + 2 * arms.len();
+        }
+        for expr in block.exprs() {
+            expr.walk(&mut |part| words += usize::from(part.constant().is_none()));
+        }
     }
     words
+}
+
+/// The functions that look, when they are called, whether the calls so far have to move to the heap.
+pub fn stack_checks(program: &Program, sizes: &Sizes) -> IndexVec<FunctionId, bool> {
+    /// How many calls can follow each other with no check between them.
+    const LONGEST_CHAIN: usize = 16;
+
+    let calls = graph::of_calls(program);
+    let mut checks = graph::on_cycle(&calls);
+    let is_too_large =
+        |id: FunctionId| sizes.recursive_frame.is_some_and(|most| frame_words(&program.functions[id]) > most);
+    if !checks.indices().any(|id| checks[id] && is_too_large(id)) {
+        checks.raw.fill(false);
+    }
+    if sizes.recursive_frame == Some(0) {
+        let mut chain = graph::filled(&calls, 0);
+        for id in graph::bottom_up(&calls) {
+            chain[id] =
+                1 + calls[id].iter().filter(|&&callee| !checks[callee]).map(|&callee| chain[callee]).max().unwrap_or(0);
+            checks[id] |= chain[id] >= LONGEST_CHAIN;
+        }
+    }
+    checks
 }

@@ -7,6 +7,7 @@ use std::time::Duration;
 use descent_compiler::diagnostic::{Report, Severity, nearest};
 use descent_compiler::interpret;
 use descent_compiler::ir::Program;
+use descent_compiler::runtime::Executable;
 use descent_gen::internals::Loaded;
 use descent_gen::{Error, Grammar};
 
@@ -96,7 +97,7 @@ pub fn for_each_file(paths: &[std::path::PathBuf], command: impl Fn(&Path) -> Ou
 }
 
 /// The events of an input, a line each, and a last line if the parse ends early.
-pub fn event_lines(program: &Program, entry: usize, input: &[u8]) -> Vec<String> {
+pub fn event_lines(program: &Executable, entry: usize, input: &[u8]) -> Vec<String> {
     let (events, read) = interpret::parse(program, entry, input);
     let mut lines: Vec<String> = events.iter().map(|event| event.format_line(program)).collect();
     if read < input.len() {

@@ -1,7 +1,8 @@
 //! `descent debug`
 
 use descent_compiler::passes::{PASSES, optimise};
-use descent_gen::internals::{Event, parser};
+use descent_compiler::targets::Target;
+use descent_gen::internals::{DEFAULT_TARGET, Event, parser};
 use serde_json::{Map, Value, json};
 
 use crate::args::{Debug, TextOrJson};
@@ -55,7 +56,8 @@ pub fn run(args: &Debug) -> Outcome {
     {
         let mut program = grammar.program(false);
         if let Some(last) = PASSES.iter().rposition(|pass| Some(pass.name) == args.after.as_deref()) {
-            optimise(&mut program, &PASSES[..=last]);
+            let target = Target::built_in(DEFAULT_TARGET).expect("the default target is built in");
+            optimise(&mut program, &PASSES[..=last], &target.manifest);
         }
         printer.stage("IR", || program.to_string(), || json!(program))?;
     }

@@ -9,8 +9,9 @@
 use std::collections::BTreeSet;
 
 use descent_compiler::explore::{Effort, Probe, explore};
-use descent_compiler::interpret::{Event, Input, Observer};
-use descent_compiler::ir::{Op, Program, Role};
+use descent_compiler::interpret::{Event, Observer};
+use descent_compiler::ir::{Op, Role};
+use descent_compiler::runtime::Executable;
 use descent_gen::{Error, Options};
 
 use crate::args::Diff;
@@ -23,13 +24,13 @@ const DEFAULT_ENTRIES: Pair<usize> = [0, 0];
 
 pub fn run(args: &Diff) -> Outcome {
     let (old, new) = (console::load(&args.old)?, console::load(&args.new)?);
-    let programs = [&old.compiled().program, &new.compiled().program];
+    let programs = [old.executable(), new.executable()];
     let (old_name, new_name) = (args.old.to_string_lossy(), args.new.to_string_lossy());
     let diff = |[old, new]: Pair<String>| console::unified_diff((&old_name, &old), (&new_name, &new));
 
     // Each has a title, and a text that is empty if there is no difference.
     let mut sections = vec![("declared events".to_owned(), changed_declarations(programs))];
-    // The code that resumes a stream says everything a second time.
+    // The lines that suspend and resume a stream would only distract.
     let options = Options::new().no_stream(true);
     let code = [old.generate(&options)?.code, new.generate(&options)?.code];
     sections.push(("generated code".to_owned(), diff(code)));
@@ -55,11 +56,11 @@ pub fn run(args: &Diff) -> Outcome {
     console::report(&report, sections.iter().all(|(_, text)| text.is_empty()))
 }
 
-fn events(programs: Pair<&Program>, entries: Pair<usize>, input: &[u8]) -> Pair<String> {
+fn events(programs: Pair<&Executable>, entries: Pair<usize>, input: &[u8]) -> Pair<String> {
     [0, 1].map(|side| console::join_lines(&console::event_lines(programs[side], entries[side], input)))
 }
 
-fn changed_declarations(programs: Pair<&Program>) -> String {
+fn changed_declarations(programs: Pair<&Executable>) -> String {
     let [old, new] = programs.map(declarations);
     let mut changes = String::new();
     for gone in old.difference(&new) {
@@ -72,7 +73,7 @@ fn changed_declarations(programs: Pair<&Program>) -> String {
 }
 
 /// What a program that uses the parser can name.
-fn declarations(program: &Program) -> BTreeSet<String> {
+fn declarations(program: &Executable) -> BTreeSet<String> {
     let mut declared = BTreeSet::new();
     for event in &program.events {
         let content = if event.role == Role::Content { " with content" } else { "" };
@@ -93,7 +94,7 @@ fn declarations(program: &Program) -> BTreeSet<String> {
 struct Unwatched;
 
 impl Observer for Unwatched {
-    fn event(&mut self, _: Event, _: &mut Input) {}
+    fn event(&mut self, _: Event, _: usize) {}
 }
 
 impl Probe for Unwatched {}
@@ -104,7 +105,7 @@ struct Difference {
 }
 
 /// The default entry points, and then those of the same name.
-fn matching_entries([old, new]: Pair<&Program>) -> Vec<Pair<usize>> {
+fn matching_entries([old, new]: Pair<&Executable>) -> Vec<Pair<usize>> {
     let mut pairs = vec![DEFAULT_ENTRIES];
     for (old_index, entry) in old.entries.iter().enumerate().skip(1) {
         if let Some(new_index) = new.entries.iter().position(|namesake| namesake.name == entry.name) {
@@ -114,7 +115,7 @@ fn matching_entries([old, new]: Pair<&Program>) -> Vec<Pair<usize>> {
     pairs
 }
 
-fn shortest_difference(programs: Pair<&Program>) -> Option<Difference> {
+fn shortest_difference(programs: Pair<&Executable>) -> Option<Difference> {
     if programs[0] == programs[1] {
         return None;
     }

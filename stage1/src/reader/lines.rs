@@ -179,7 +179,9 @@ impl Fold<'_> {
             }
             (Kind::Keyword, [_, Kind::Name]) => {
                 let word = Keyword { word: parts[0].bytes()?, span: parts[0].span, event: parts[1].name() };
-                grammar.keywords.last_mut().into_iter().for_each(|set| set.words.push(word.clone()));
+                if let Some(set) = grammar.keywords.last_mut() {
+                    set.words.push(word);
+                }
             }
             (Kind::Rows, [Kind::Name, ..]) if plain(0) && params(1) => {
                 grammar.templates.push(Template { name: parts[0].name(), params: names(1), rows: Vec::new() });
@@ -205,11 +207,9 @@ impl Fold<'_> {
             }
             (Kind::State, _) => {
                 let name = parts.first().map_or_else(|| head.name(), |name| name.name());
-                grammar
-                    .functions
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|function| function.states.push(State { name: name.clone(), ..State::default() }));
+                if let Some(function) = grammar.functions.last_mut() {
+                    function.states.push(State { name, ..State::default() });
+                }
                 if parts.len() != 1 || !params(0) {
                     return cell.mistake(format!("expected `{}`", form(head.kind)));
                 }

@@ -1,7 +1,6 @@
-//! The long differential run: `differential FIRST_SEED COUNT`. Every tenth grammar also runs as C and as Python.
+//! The long differential run: `differential FIRST_SEED COUNT`. A debug build also verifies the IR after each pass.
 
-use descent_compiler::passes::PASSES;
-use descent_tests::lab::{self, Toolchain};
+use descent_tests::lab;
 use descent_tests::random::{Coverage, Sample};
 
 const BATCH: u64 = 20;
@@ -15,15 +14,15 @@ fn main() {
     let mut coverage = Coverage::default();
     for start in (first..first + count).step_by(BATCH as usize) {
         let samples: Vec<_> = (start..(start + BATCH).min(first + count)).map(Sample::new).collect();
-        samples.iter().for_each(|sample| coverage.add(sample));
-        // Most go without the streaming parser, which takes most of rustc's time.
-        let mut subjects: Vec<_> = samples.iter().flat_map(Sample::rust_subjects).collect();
-        subjects.iter_mut().skip(6).for_each(|subject| subject.options.no_stream = true);
-        lab::compare(lab::RUST, &subjects);
-        let subjects: Vec<_> =
-            samples.iter().step_by(10).map(|sample| sample.subject(PASSES, Default::default())).collect();
-        lab::compare(lab::GCC, &subjects);
-        lab::compare(Toolchain::Python, &subjects);
+        for sample in &samples {
+            coverage.add(sample);
+        }
+        lab::compare(lab::RUST, &samples.iter().flat_map(Sample::rust_subjects).collect::<Vec<_>>());
+        let both_ways = samples.iter().flat_map(|sample| [sample.subject(), sample.subject().with_passes(&[])]);
+        let subjects: Vec<_> = both_ways.collect();
+        for &toolchain in &lab::EVERY_TARGET[1..] {
+            lab::compare(toolchain, &subjects);
+        }
         println!(
             "{} grammars agree; {} of {} rows taken",
             start + samples.len() as u64 - first,

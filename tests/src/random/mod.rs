@@ -6,15 +6,15 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 use descent_compiler::explore::{Effort, Probe, explore};
-use descent_compiler::interpret::{Event, Input, Machine, Observer, Stream};
+use descent_compiler::interpret::{Event, Machine, Observer};
 use descent_compiler::ir::{BlockId, FunctionId, Program};
-use descent_compiler::lower::{SourceMap, lower};
-use descent_compiler::passes::{self, PASSES, Pass};
-use descent_compiler::render::Options;
+use descent_compiler::lower::{SourceMap, drop_idle_waits, lower};
+use descent_compiler::passes::{self, PASSES};
+use descent_compiler::runtime::{Executable, expand};
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
-use crate::lab::{Feeding, Job, Subject, oracle};
+use crate::lab::{Feeding, Job, Oracle, RUST, Subject, oracle};
 
 /// An input on which a grammar needs more blocks than this is left out. It is enough to reach each guard.
 const FUEL: usize = 150_000;
@@ -52,7 +52,7 @@ pub struct Sample {
 struct Visited(HashSet<(FunctionId, BlockId)>);
 
 impl Observer for Visited {
-    fn event(&mut self, _: Event, _: &mut Input) {}
+    fn event(&mut self, _: Event, _: usize) {}
 
     fn enter(&mut self, function: FunctionId, block: BlockId, _: usize) {
         self.0.insert((function, block));
@@ -64,10 +64,10 @@ impl Observer for Visited {
 struct Trail(u64);
 
 impl Observer for Trail {
-    fn event(&mut self, _: Event, _: &mut Input) {}
+    fn event(&mut self, _: Event, _: usize) {}
 
     fn enter(&mut self, function: FunctionId, block: BlockId, _: usize) {
-        self.0 |= 1 << ((function * 31 + block) % 64);
+        self.0 |= 1 << ((function.index() * 31 + block.index()) % 64);
     }
 }
 
@@ -82,63 +82,65 @@ impl Sample {
             let mut loaded = descent_gen::internals::load(Path::new("random.desc"), Some(source.as_bytes())).unwrap();
             assert!(!loaded.report.has_errors(), "{}", loaded.report.render(false));
             if let Some(checked) = descent_compiler::check::check(&loaded.grammar, &mut loaded.report) {
-                let (program, map) = lower(&checked, None);
-                let jobs = jobs(&program, &mut dice);
+                let (mut program, map) = lower(&checked, None);
+                drop_idle_waits(&mut program);
+                let jobs = jobs(&expand(program.clone()), &mut dice);
                 return Sample { source: format!("; seed {seed}\n{source}"), program, map, jobs };
             }
         }
     }
 
-    pub fn subject<'a>(&'a self, passes: &'a [Pass], options: Options) -> Subject<'a> {
-        let names: Vec<_> = passes.iter().map(|pass| pass.name).collect();
-        Subject {
-            description: format!("{}{names:?} {options:?}", self.source),
-            program: &self.program,
-            passes,
-            options,
-            jobs: &self.jobs,
-        }
+    /// Optimised, and with a streaming parser.
+    pub fn subject(&self) -> Subject<'_> {
+        let (description, program) = (self.source.clone(), self.program.clone());
+        Subject { description, program, passes: PASSES, options: Default::default(), jobs: &self.jobs }
     }
 
     /// Optimised, at `-O0`, and with `--safe`.
     pub fn rust_subjects(&self) -> [Subject<'_>; 3] {
-        let safe = Options { safe: true, no_stream: true, ..Options::default() };
-        [self.subject(PASSES, Options::default()), self.subject(&[], Options::default()), self.subject(PASSES, safe)]
+        [self.subject(), self.subject().with_passes(&[]), self.subject().safe().without_streams()]
     }
 }
 
-fn jobs(program: &Program, dice: &mut Dice) -> Vec<Job> {
+fn jobs(program: &Executable, dice: &mut Dice) -> Vec<Job> {
     let (mut seeds, mut trails) = (vec![Vec::new()], HashSet::new());
     explore(program, 0, Trail(0), Effort { states_per_place: 3, fuel: 100_000 }, |input, trail| {
         seeds.extend(trails.insert(trail.0).then(|| input.to_vec()));
         false
     });
-    let pieces =
-        ["a", "b", "ab", "B", " ", "(", ")", ",", "1", "2", "3", "\n", "\r\n", "\r", "é", "€", "×", "\u{feff}"];
-    let job = |index: usize| {
-        let mut input = Vec::new();
-        for _ in 0..1 + index / 4 {
-            input.extend(&seeds[dice.below(seeds.len())]);
-            let at = dice.below(input.len() + 1);
-            match dice.below(8) {
-                0 => input.truncate(at),
-                1 => drop(input.splice(at..at, dice.pick(&pieces).repeat(dice.below(70)).bytes())),
-                2 => input.insert(at, dice.below(256) as u8),
-                _ => drop(input.splice(at..at, dice.pick(&pieces).bytes())),
-            }
-        }
+    let (mut jobs, mut long_ones) = (Vec::new(), 0);
+    for index in 0..JOBS {
+        let input = mutated(&seeds, 1 + index / 4, dice);
         let sizes = vec![dice.below(4), 1 + dice.below(6), dice.below(40)];
-        let feedings =
-            [Feeding::Whole, Feeding::Chunks(vec![1]), Feeding::Paused(sizes, 1 + dice.below(3)), Feeding::Pulled];
-        Job::new(usize::from(dice.one_in(8)), &input, &feedings[..3 + usize::from(index.is_multiple_of(8))])
-    };
-    let mut jobs: Vec<_> = (0..JOBS).map(job).collect();
-    // A run into a guard gives thousands of events, so two of those are enough.
-    let mut long_ones = 0..2;
-    jobs.retain(|job| {
-        oracle(program, job, FUEL).is_some_and(|answer| answer.len() < 10_000 || long_ones.next().is_some())
-    });
+        let mut feedings = vec![Feeding::Whole, Feeding::Chunks(vec![1]), Feeding::Paused(sizes, 1 + dice.below(3))];
+        feedings.push(if index.is_multiple_of(8) { Feeding::Pulled } else { Feeding::Stopped(1 + dice.below(8)) });
+        let mut job = Job::new(usize::from(dice.one_in(8)), &input, &feedings);
+        job.max_buffer = dice.one_in(4).then(|| 1 + dice.below(12));
+        let Some(answer) = oracle(program, &job, FUEL) else { continue };
+        // A run into a guard gives thousands of events, so two of those are enough.
+        long_ones += usize::from(answer.len() >= 10_000);
+        if answer.len() < 10_000 || long_ones <= 2 {
+            jobs.push(job);
+        }
+    }
     jobs
+}
+
+fn mutated(seeds: &[Vec<u8>], count: usize, dice: &mut Dice) -> Vec<u8> {
+    const PIECES: &[&str] =
+        &["a", "b", "ab", "B", " ", "(", ")", ",", "1", "2", "3", "\n", "\r\n", "\r", "é", "€", "×", "\u{feff}"];
+    let mut input = Vec::new();
+    for _ in 0..count {
+        input.extend(&seeds[dice.below(seeds.len())]);
+        let at = dice.below(input.len() + 1);
+        match dice.below(8) {
+            0 => input.truncate(at),
+            1 => drop(input.splice(at..at, dice.pick(PIECES).repeat(dice.below(70)).bytes())),
+            2 => input.insert(at, dice.below(256) as u8),
+            _ => drop(input.splice(at..at, dice.pick(PIECES).bytes())),
+        }
+    }
+    input
 }
 
 /// How much of the compiler the samples have exercised.
@@ -154,18 +156,14 @@ impl Coverage {
     /// Also checks, in the interpreter, each pass alone and all together, whole and streamed.
     pub fn add(&mut self, sample: &Sample) {
         let visited = self.run(&sample.program, &sample.jobs);
-        let rows = sample
-            .map
-            .functions
-            .iter()
-            .enumerate()
-            .flat_map(|(id, map)| map.rows.iter().map(move |row| (id, row.taken)));
-        self.rows += rows.clone().count();
-        self.rows_taken += rows.filter(|block| visited.0.contains(block)).count();
-        let mut optimised = sample.program.clone();
+        for (function, map) in sample.map.functions.iter_enumerated() {
+            self.rows += map.rows.len();
+            self.rows_taken += map.rows.iter().filter(|row| visited.0.contains(&(function, row.taken))).count();
+        }
+        let (mut optimised, manifest) = (sample.program.clone(), RUST.target().manifest);
         for pass in PASSES {
             let before = optimised.clone();
-            (pass.run)(&mut optimised);
+            (pass.run)(&mut optimised, &manifest);
             self.passes.extend((before != optimised).then_some(pass.name));
         }
         self.run(&optimised, &sample.jobs);
@@ -173,8 +171,10 @@ impl Coverage {
     }
 
     fn run(&mut self, program: &Program, jobs: &[Job]) -> Visited {
-        let mut visited = Visited::default();
-        jobs.iter().for_each(|job| Machine::new(program, job.entry).finish(&job.input, &mut visited));
+        let (mut visited, executable) = (Visited::default(), expand(program.clone()));
+        for job in jobs {
+            Machine::new(&executable, job.entry).finish(&job.input, &mut visited);
+        }
         for block in visited.0.iter().map(|&(function, block)| &program.functions[function].blocks[block]) {
             let parts = block.ops.iter().map(|op| serde_json::json!(op)).chain([serde_json::json!(block.exit)]);
             self.kinds.extend(parts.map(|part| part["kind"].as_str().unwrap().to_owned()));
@@ -185,27 +185,21 @@ impl Coverage {
 
 /// Panics unless the interpreter gives the same with each pass alone and with all, whole and a few bytes at a time.
 pub fn agree_in_every_way(program: &Program, jobs: &[Job], description: &str) {
-    let plain = |events: Vec<Event>| {
-        events.into_iter().map(|event| (event.kind, event.content, event.span)).collect::<Vec<_>>()
+    let answers = |program: Program| {
+        let (executable, mut answers) = (expand(program), Vec::new());
+        for (index, job) in jobs.iter().enumerate() {
+            let oracle = Oracle::new(&executable, job);
+            answers.push([Feeding::Whole, Feeding::Chunks(vec![1 + index % 3])].map(|feeding| oracle.answer(&feeding)));
+        }
+        answers
     };
-    let whole =
-        |program: &Program, job: &Job| plain(descent_compiler::interpret::parse(program, job.entry, &job.input).0);
-    let expected: Vec<_> = jobs.iter().map(|job| whole(program, job)).collect();
+    let (expected, manifest) = (answers(program.clone()), RUST.target().manifest);
     let alone = passes::names().into_iter().map(|name| (name, Vec::from_iter(passes::named(name))));
     for (name, passes) in alone.chain([("all passes", PASSES.to_vec())]) {
         let mut optimised = program.clone();
-        passes::optimise(&mut optimised, &passes);
-        let fresh: Vec<_> =
-            (0..program.entries.len()).map(|entry| Stream::new(&optimised, entry, usize::MAX)).collect();
-        for (index, (job, expected)) in jobs.iter().zip(&expected).enumerate() {
-            let (mut stream, mut events) = (fresh[job.entry].clone(), Vec::new());
-            job.input.chunks(1 + index % 3).for_each(|chunk| stream.feed(chunk, &mut events));
-            stream.machine.finish(&[], &mut events);
-            assert!(
-                whole(&optimised, job) == *expected && plain(events) == *expected,
-                "{description}\n{name} on b\"{}\"",
-                job.input.escape_ascii()
-            );
+        passes::optimise(&mut optimised, &passes, &manifest);
+        for ((job, expected), actual) in jobs.iter().zip(&expected).zip(answers(optimised)) {
+            assert_eq!(actual, *expected, "{description}\n{name} on b\"{}\"", job.input.escape_ascii());
         }
     }
 }

@@ -59,7 +59,7 @@ fn calls(grammar: &Grammar) -> Vec<Node> {
             None => format!("/{name}"),
         };
         let is_entry_point = declared.entry_points.iter().any(|entry| entry.text == *name);
-        let edges = callees.into_iter().map(|to| Edge { label: String::new(), to }).collect();
+        let edges = callees.into_iter().map(|to| Edge { label: String::new(), to: to.index() }).collect();
         nodes.push(Node { title, stands_out: is_entry_point, edges });
     }
     nodes

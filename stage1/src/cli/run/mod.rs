@@ -8,8 +8,9 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, StdoutLock, Write};
 use std::path::Path;
 
-use descent_compiler::interpret::{DEFAULT_MAX_BUFFER, Event, Input, Observer, Stream};
+use descent_compiler::interpret::{DEFAULT_MAX_BUFFER, Event, Observer, Stream};
 use descent_compiler::ir::Program;
+use descent_compiler::runtime;
 use descent_gen::Error;
 
 use crate::args::{EventFormat, Run};
@@ -42,7 +43,7 @@ impl Printer<'_> {
 }
 
 impl Observer for Printer<'_> {
-    fn event(&mut self, event: Event, _: &mut Input) {
+    fn event(&mut self, event: Event, _: usize) {
         self.explainer.event(&event);
         match self.format {
             EventFormat::Events => self.line(&event.format_line(self.program)),
@@ -58,10 +59,10 @@ impl Observer for Printer<'_> {
 
 pub fn run(args: &Run) -> Outcome {
     let grammar = console::load(&args.grammar)?;
-    let traced = args.trace.then(|| grammar.traced());
+    let traced = args.trace.then(|| grammar.traced()).map(|(program, map)| (runtime::expand(program), map));
     let (program, map) = match &traced {
         Some((program, map)) => (program, map),
-        None => (&grammar.compiled().program, &grammar.compiled().map),
+        None => (grammar.executable(), &grammar.compiled().map),
     };
     let entry = console::find_entry(program, args.entry.as_deref()).map_err(Failure::Usage)?;
     let path = args.input.as_deref().filter(|path| *path != Path::new("-"));

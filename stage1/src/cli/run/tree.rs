@@ -4,6 +4,7 @@
 //! by hand, so they need not be balanced: an End closes the nearest open bracket of its type and all that are open inside
 //! it, and is ignored if there is none. So in `AStart BStart AEnd BEnd`, B is inside A and ends with it.
 
+use descent_compiler::analysis::graph;
 use descent_compiler::interpret::{Event, EventKind};
 use descent_compiler::ir::{Program, Role};
 
@@ -29,7 +30,7 @@ fn nodes<'e>(program: &Program, events: &'e [Event]) -> Vec<Node<'e>> {
     let mut nodes = Vec::new();
     // Each open bracket's node and type, and how many of each type there are, so that a stray End costs no search.
     let mut open = Vec::new();
-    let mut open_counts = vec![0; program.types.len()];
+    let mut open_counts = graph::filled(&program.types, 0);
     let mut furthest_end = 0;
     for event in events {
         furthest_end = event.span.end.max(furthest_end);

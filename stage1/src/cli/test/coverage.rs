@@ -7,8 +7,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use descent_compiler::explore::{Effort, Probe, explore};
-use descent_compiler::interpret::{Event, Input, Machine, Observer};
-use descent_compiler::ir::{BlockId, FunctionId, Program};
+use descent_compiler::interpret::{Event, Machine, Observer};
+use descent_compiler::ir::{BlockId, FunctionId};
+use descent_compiler::runtime::{self, Executable};
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
 
@@ -27,7 +28,7 @@ struct Taken<'a> {
 }
 
 impl Observer for Taken<'_> {
-    fn event(&mut self, _: Event, _: &mut Input) {}
+    fn event(&mut self, _: Event, _: usize) {}
 
     fn enter(&mut self, function: FunctionId, block: BlockId, _: usize) {
         self.rows.extend(self.rows_at.get(&(function, block)));
@@ -38,11 +39,11 @@ impl Probe for Taken<'_> {}
 
 /// `inputs` are the cases' entry points and inputs.
 pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
-    let program = &grammar.compiled().program;
+    let program = &runtime::expand(grammar.compiled().program.clone());
     let sources = &grammar.report().sources;
     let mut rows_at = RowsAt::new();
     let mut missing = BTreeMap::<RowId, Span>::new();
-    for (function, map) in grammar.compiled().map.functions.iter().enumerate() {
+    for (function, map) in grammar.compiled().map.functions.iter_enumerated() {
         for row in &map.rows {
             rows_at.insert((function, row.taken), sources.written_at(row.span));
             missing.insert(sources.written_at(row.span), row.span);
@@ -71,7 +72,7 @@ pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
 }
 
 /// Advice for each of the `wanted` rows that the search reaches.
-fn find_inputs(program: &Program, rows_at: &RowsAt, wanted: usize) -> BTreeMap<RowId, String> {
+fn find_inputs(program: &Executable, rows_at: &RowsAt, wanted: usize) -> BTreeMap<RowId, String> {
     let mut advice = BTreeMap::new();
     for entry in 0..program.entries.len() {
         let probe = Taken { rows_at, rows: BTreeSet::new() };

@@ -20,7 +20,7 @@ pub fn run(args: &Test) -> Outcome {
 fn test(grammar_path: &Path, args: &Test) -> Outcome {
     let grammar = console::load(grammar_path)?;
     let path = grammar_path.with_extension("test");
-    let program = &grammar.compiled().program;
+    let program = grammar.executable();
     let bytes = std::fs::read(&path).map_err(Error::io(&path))?;
     let refuse = |(line, cause): cases::Mistake| {
         console::note(&format!("error: {}:{line}: {cause}\n", path.display()));

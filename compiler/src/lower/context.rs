@@ -1,0 +1,161 @@
+//! What the lowering of all functions shares.
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::ast::{Transition, TypeKind};
+use crate::check::{Checked, Members};
+use crate::ir::{
+    BlockId, CharSet, CharSetId, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId, Expr, FunctionId, Holds,
+    Place, Program, Role, Type,
+};
+use crate::source::Sources;
+
+/// Every parser has these codes, so that programs can name them whatever the grammar.
+const STANDARD_ERRORS: [&str; 5] = ["UnexpectedEof", "UnexpectedChar", "TooDeep", "NoProgress", "TooLong"];
+
+pub struct Context<'g> {
+    pub checked: &'g Checked,
+    /// Present if rows are to be traced.
+    pub trace: Option<&'g Sources>,
+    /// Some row says `fail`, so what was expected is worth recording.
+    pub can_fail: bool,
+    pub program: Program,
+    /// For each declared type, its event or its Start.
+    pub first_events: Vec<Option<EventId>>,
+    /// For each declared variable.
+    pub variables: Vec<Place>,
+    pub stacks: Vec<Stack>,
+    pub sites: Sites,
+    literals: IndexSet<Vec<u8>>,
+    /// Each with its name.
+    char_sets: IndexMap<Vec<(u32, u32)>, String>,
+    expectations: IndexSet<Vec<String>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Stack {
+    pub length: Place,
+    pub first_cell: i64,
+    pub capacity: i64,
+}
+
+/// The places whose operations depend on what all functions do, and so are added last.
+#[derive(Default)]
+pub struct Sites {
+    pub attempts: Vec<AttemptSite>,
+    /// The blocks that stand for `fail`.
+    pub failures: Vec<(FunctionId, BlockId)>,
+}
+
+/// The blocks of one `try` or `peek`.
+pub struct AttemptSite {
+    pub function: FunctionId,
+    pub callee: FunctionId,
+    /// What the call matches is a mistake, so what it would have matched is not expected.
+    pub forbids: bool,
+    pub start: BlockId,
+    pub call: BlockId,
+    /// Absent for a `peek`.
+    pub commit: Option<BlockId>,
+    /// Each goes back to the start, and jumps to where the parse goes on.
+    pub restores: Vec<BlockId>,
+    /// Entered when the callee unwinds; jumps to the first of the `restores`.
+    pub unwound: BlockId,
+    /// Entered when that is because the parse is stopping.
+    pub abandon: BlockId,
+    pub over_budget: BlockId,
+}
+
+impl<'g> Context<'g> {
+    pub fn new(checked: &'g Checked, trace: Option<&'g Sources>) -> Self {
+        let grammar = &checked.grammar;
+        let mut program = Program {
+            name: grammar.parsers[0].text.clone(),
+            slots: checked.slots.iter().cloned().collect(),
+            ..Program::default()
+        };
+        for name in &grammar.entry_points {
+            program.entries.push(Entry { name: name.text.clone(), function: checked.function_id(name) });
+        }
+        for name in STANDARD_ERRORS {
+            program.error_code(name);
+        }
+        program.add_register("depth_left", DEFAULT_MAX_DEPTH, Holds::Integer);
+        let mut variables = Vec::new();
+        for variable in &grammar.variables {
+            variables.push(program.add_register(&variable.name.text, variable.value, Holds::Integer));
+        }
+
+        let mut rows = grammar.functions.iter().flat_map(|function| function.all_rows());
+        Context {
+            checked,
+            trace,
+            can_fail: rows.any(|row| row.transition == Some(Transition::Fail)),
+            stacks: declare_stacks(checked, &mut program),
+            first_events: declare_types(checked, &mut program),
+            program,
+            variables,
+            sites: Sites::default(),
+            literals: [Vec::new()].into(),
+            char_sets: IndexMap::new(),
+            expectations: IndexSet::new(),
+        }
+    }
+
+    pub fn into_parts(self) -> (Program, Sites) {
+        let program = Program {
+            literals: self.literals.into_iter().collect(),
+            char_sets: self.char_sets.into_iter().map(|(ranges, name)| CharSet { name, ranges }).collect(),
+            expectations: self.expectations.into_iter().collect(),
+            ..self.program
+        };
+        (program, self.sites)
+    }
+
+    /// The value that stands for these bytes.
+    pub fn literal(&mut self, bytes: Vec<u8>) -> Expr {
+        Expr::Const(self.literals.insert_full(bytes).0 as i64)
+    }
+
+    pub fn char_set(&mut self, members: &Members, name: &str) -> CharSetId {
+        let ranges = members.chars.iter().map(|range| (range.start().into(), range.end().into())).collect();
+        let entry = self.char_sets.entry(ranges);
+        let id = CharSetId::new(entry.index());
+        entry.or_insert_with(|| name.to_owned());
+        id
+    }
+
+    pub fn expectation(&mut self, words: Vec<String>) -> ExpectationId {
+        ExpectationId::new(self.expectations.insert_full(words).0)
+    }
+}
+
+fn declare_stacks(checked: &Checked, program: &mut Program) -> Vec<Stack> {
+    let mut stacks = Vec::new();
+    for stack in &checked.grammar.stacks {
+        let first_cell = program.cells.max(1);
+        program.cells = first_cell + stack.value as usize;
+        let length = program.add_register(&format!("{}_length", stack.name.text), 0, Holds::Integer);
+        stacks.push(Stack { length, first_cell: first_cell as i64, capacity: stack.value });
+    }
+    stacks
+}
+
+fn declare_types(checked: &Checked, program: &mut Program) -> Vec<Option<EventId>> {
+    let mut first_events = Vec::new();
+    for declared in &checked.grammar.types {
+        let name = &declared.name.text;
+        let events = match declared.kind {
+            TypeKind::Internal => Vec::new(),
+            TypeKind::Content => vec![(name.clone(), Role::Content)],
+            TypeKind::Bracket => vec![(format!("{name}Start"), Role::Start), (format!("{name}End"), Role::End)],
+        };
+        first_events.push((!events.is_empty()).then(|| program.events.next_idx()));
+        if !events.is_empty() {
+            let type_id =
+                program.types.push(Type { name: name.clone(), is_bracket: declared.kind == TypeKind::Bracket });
+            program.events.extend(events.into_iter().map(|(name, role)| Event { name, role, type_id }));
+        }
+    }
+    first_events
+}

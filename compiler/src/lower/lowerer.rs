@@ -1,0 +1,106 @@
+//! The state of lowering one function.
+
+use std::sync::Arc;
+
+use super::context::Context;
+use super::source_map::FunctionMap;
+use crate::ast::{self, ActionKind, Row, Transition, TypeKind};
+use crate::check::{Members, Table};
+use crate::ir::build::{Build, Draft};
+use crate::ir::{BlockId, EventId, Function, FunctionId, Holds, Op, Origin};
+
+pub struct Lowerer<'a, 'g> {
+    pub cx: &'a mut Context<'g>,
+    pub id: FunctionId,
+    pub source: &'g ast::Function,
+    pub locals: Table,
+    pub states: Table,
+    pub draft: Draft,
+    pub map: FunctionMap,
+    /// The function's type, and that type's event or its Start.
+    pub kind: Option<TypeKind>,
+    pub event: Option<EventId>,
+    /// The state whose rows are being lowered.
+    pub state: Option<usize>,
+    /// For each state, the block that runs its actions.
+    pub state_entries: Vec<BlockId>,
+}
+
+impl Build for Lowerer<'_, '_> {
+    fn draft(&mut self) -> &mut Draft {
+        &mut self.draft
+    }
+}
+
+impl<'a, 'g> Lowerer<'a, 'g> {
+    pub fn new(cx: &'a mut Context<'g>, id: FunctionId) -> Self {
+        let checked = cx.checked;
+        let source = &checked.grammar.functions[id.index()];
+        let locals = checked.symbols.locals(source);
+        let mut draft = Draft::new(&source.name.text, source.name.span);
+        draft.function.params = source.params.len();
+        for name in locals.keys() {
+            draft.function.add_variable(name, Holds::Integer);
+        }
+        let parts =
+            source.states.iter().fold(format!("/{}", source.name.text), |text, state| text + " " + &state.name.text);
+        draft.function.contents.push(parts.into());
+
+        let mut lowerer = Lowerer {
+            id,
+            source,
+            locals,
+            states: source.states.iter().enumerate().map(|(index, state)| (state.name.text.clone(), index)).collect(),
+            draft,
+            map: FunctionMap::default(),
+            kind: checked.symbols.kind_of(&checked.grammar, source),
+            event: source.returns.as_ref().and_then(|name| cx.first_events[checked.symbols.types[&name.text]]),
+            state: None,
+            state_entries: Vec::new(),
+            cx,
+        };
+        lowerer.draft.scope.brackets.extend(lowerer.end_event());
+        lowerer.draft.function.blocks[BlockId::FIRST].scope = lowerer.draft.scope.clone();
+        lowerer
+    }
+
+    pub fn into_parts(self) -> (Function, FunctionMap) {
+        (self.draft.function, FunctionMap { spans: self.draft.spans, ..self.map })
+    }
+
+    /// Puts what is lowered from now on down to a state, or to the function's own line.
+    pub fn enter_state(&mut self, state: Option<usize>) {
+        let name = state.map(|index| &self.source.states[index].name);
+        self.state = state;
+        self.draft.span = name.unwrap_or(&self.source.name).span;
+        let (function, state) = (Arc::clone(&self.draft.origin.function), name.map_or("", ast::Name::bare).into());
+        self.draft.origin = Arc::new(Origin { function, state, ..Origin::default() });
+    }
+
+    /// The End event, if this is a BRACKET function.
+    pub fn end_event(&self) -> Option<EventId> {
+        self.event.filter(|_| self.kind == Some(TypeKind::Bracket)).map(|start| start + 1)
+    }
+
+    pub fn members(&self, class: &ast::Class) -> Members {
+        self.cx.checked.symbols.classes.members(class)
+    }
+
+    pub fn error_op(&mut self, name: &str) -> Op {
+        Op::error(self.cx.program.error_code(name))
+    }
+
+    /// Whether a row goes to no other state, and does not leave.
+    pub fn stays(&self, row: &Row) -> bool {
+        match (&row.transition, self.state) {
+            (Some(Transition::Goto(to)), Some(state)) => self.states[&to.text] == state,
+            (transition, _) => matches!(transition, None | Some(Transition::Stay)),
+        }
+    }
+
+    /// Whether a row does nothing but consume its match and stay.
+    pub fn only_skips(&self, row: &Row) -> bool {
+        let only_advances = matches!(&row.actions[..], [only] if only.kind == ActionKind::Advance);
+        self.stays(row) && row.continuations.is_empty() && only_advances
+    }
+}

@@ -1,0 +1,159 @@
+//! Lowers the test for a class or a string, as a refinement of where each next byte goes.
+//!
+//! [`Parts`] starts as "every byte goes to the way out". Laying a match over it sends the bytes that can start the
+//! match to a test, whose miss leads to where those bytes went before. So matches are laid from the last to the first,
+//! and the result is one switch. For `c['a']` above `s['bc']`: `a` is taken at once, `b` leads to a test for "bc",
+//! and all else to the way out.
+
+use super::lowerer::Lowerer;
+use crate::ast::{Class, ClassItem, Unit};
+use crate::byte_set::ByteSet;
+use crate::check::{Members, Special};
+use crate::ir::build::Build;
+use crate::ir::calc::{and, eq, ge, le};
+use crate::ir::{BlockId, Exit, Expr, Holds, LocalId, Place};
+use crate::naming;
+
+/// Where each byte goes.
+pub type Parts = Vec<(ByteSet, BlockId)>;
+
+/// Gives the block to go to once a member of this width has matched.
+pub type OnMatch<'f, 'a, 'g> = &'f mut dyn FnMut(&mut Lowerer<'a, 'g>, Expr) -> BlockId;
+
+/// A word for a class, from its first item.
+pub fn class_word(class: &Class) -> String {
+    let of_unit = |unit: &Unit| naming::of_byte(Unit::encode(&[*unit])[0]);
+    let mut word = String::new();
+    for item in &class.items {
+        word += &match item {
+            ClassItem::Space => continue,
+            ClassItem::Not => {
+                word += "not_";
+                continue;
+            }
+            ClassItem::Plain(unit) | ClassItem::Range(unit, _) => of_unit(unit),
+            ClassItem::Quoted(units) => units.first().map(of_unit).unwrap_or_default(),
+            ClassItem::Name(name) if name.text.len() <= 2 => {
+                match Members::builtin(&name.text).and_then(|it| it.as_literal()) {
+                    Some(bytes) => naming::of_text(&bytes),
+                    None => name.text.to_lowercase(),
+                }
+            }
+            ClassItem::Name(name) | ClassItem::Category(name) | ClassItem::Param(name) => {
+                naming::of_text(name.bare().to_lowercase().as_bytes())
+            }
+            ClassItem::Group(group) => class_word(group),
+        };
+        break;
+    }
+    word
+}
+
+impl<'a, 'g> Lowerer<'a, 'g> {
+    /// Sends the bytes of `set` to what `new` makes of the block that they went to.
+    pub fn refine(&mut self, parts: &mut Parts, set: ByteSet, mut new: impl FnMut(&mut Self, BlockId) -> BlockId) {
+        let mut refined: Parts = Vec::new();
+        let mut add = |bytes: ByteSet, to: BlockId| match refined.iter_mut().find(|(_, other)| *other == to) {
+            Some((all, _)) => *all |= bytes,
+            None => refined.push((bytes, to)),
+        };
+        for &(bytes, old) in parts.iter() {
+            if bytes.meets(set) {
+                add(bytes & set, new(self, old));
+            }
+            if !bytes.is_within(set) {
+                add(bytes - set, old);
+            }
+        }
+        *parts = refined;
+    }
+
+    /// Lays longer members over shorter ones, so that the longest that fits is the match.
+    pub fn lay_class(&mut self, parts: &mut Parts, members: &Members, name: &str, on_match: OnMatch<'_, 'a, 'g>) {
+        let Members { bytes, also, except, .. } = members;
+        let one = on_match(self, Expr::Const(1));
+        let carriage_return = ByteSet::of(*b"\r");
+        self.refine(parts, *bytes - carriage_return, |this, old| this.test_params(Expr::Peek, except, old, one));
+        self.refine(parts, *bytes & carriage_return, |this, old| {
+            let matched = this.test_params(Expr::Peek, except, old, one);
+            if except.crlf { this.test_crlf(old, matched) } else { matched }
+        });
+        self.refine(parts, ByteSet::BYTES - *bytes, |this, old| this.test_params(Expr::Peek, also, one, old));
+        if also.crlf {
+            let two = on_match(self, Expr::Const(2));
+            self.refine(parts, carriage_return, |this, old| {
+                let matched = this.test_params(Expr::Peek, except, old, two);
+                this.test_crlf(matched, old)
+            });
+        }
+        if members.has_chars() {
+            let (set, width) = (self.cx.char_set(members, name), self.width());
+            let whole = on_match(self, Place::Local(width).into());
+            // One comparison finds any byte outside ASCII, and the test of the character sorts them out anyway.
+            let leads = Some(members.lead_bytes()).filter(|leads| leads.len() < 32).unwrap_or(ByteSet::NON_ASCII);
+            self.refine(parts, leads, |this, no| {
+                let test = this.test(Exit::Char { set, behind: false, width, yes: whole, no });
+                this.test_params(Expr::Peek, except, no, test)
+            });
+        }
+    }
+
+    /// With a condition, the string only counts where that holds.
+    pub fn lay_text(
+        &mut self,
+        parts: &mut Parts,
+        bytes: &[u8],
+        ignore_case: bool,
+        yes: BlockId,
+        only_if: Option<Expr>,
+    ) {
+        let bytes = if ignore_case { bytes.to_ascii_lowercase() } else { bytes.to_vec() };
+        let ignore_case = ignore_case && bytes.iter().any(u8::is_ascii_lowercase);
+        self.refine(parts, ByteSet::cased(bytes[0], ignore_case), |this, no| {
+            let test = match bytes.len() {
+                1 => yes,
+                _ => this.test(Exit::Text { bytes: bytes.clone(), ignore_case, yes, no }),
+            };
+            match only_if.clone() {
+                Some(condition) => this.test(Exit::branch(condition, test, no)),
+                None => test,
+            }
+        });
+    }
+
+    /// The block that tests the byte or the character before the position.
+    pub fn test_previous(&mut self, class: &Class, yes: BlockId, no: BlockId) -> BlockId {
+        let (members, name) = (self.members(class).bytewise(), class_word(class));
+        let mut next_test = self.test_params(Expr::Prev, &members.also, yes, no);
+        if members.has_chars() {
+            let (set, width) = (self.cx.char_set(&members, &name), self.width());
+            next_test = self.test(Exit::Char { set, behind: true, width, yes, no: next_test });
+        }
+        for (first, last) in members.bytes.ranges().into_iter().rev() {
+            let (first, last) = (i64::from(first), i64::from(last));
+            let condition =
+                if first == last { eq(Expr::Prev, first) } else { and(ge(Expr::Prev, first), le(Expr::Prev, last)) };
+            next_test = self.test(Exit::branch(condition, yes, next_test));
+        }
+        if let Some(refused) = members.refused() {
+            let (set, width) = (self.cx.char_set(&refused, &format!("refused_by_{name}")), self.width());
+            next_test = self.test(Exit::Char { set, behind: true, width, yes: no, no: next_test });
+        }
+        self.test_params(Expr::Prev, &members.except, no, next_test)
+    }
+
+    fn width(&mut self) -> LocalId {
+        self.draft.function.add_temporary("width", Holds::Offset)
+    }
+
+    fn test_crlf(&mut self, yes: BlockId, no: BlockId) -> BlockId {
+        self.test(Exit::Text { bytes: b"\r\n".to_vec(), ignore_case: false, yes, no })
+    }
+
+    fn test_params(&mut self, byte: Expr, special: &Special, equal: BlockId, mut otherwise: BlockId) -> BlockId {
+        for param in special.params.iter().rev() {
+            otherwise = self.test(Exit::branch(eq(byte.clone(), self.place(param)), equal, otherwise));
+        }
+        otherwise
+    }
+}

@@ -1,0 +1,30 @@
+//! Which bytes a stream keeps from one chunk to the next.
+//!
+//! Its frames say which offset is the oldest in use: the position, where an open attempt started, or the mark of a
+//! capture that may yet be read. The bytes from there on count towards the limit, and so does the prefix. A few more
+//! are kept, for tests that look back, and the first three stay together, as they may be a byte-order mark.
+
+use super::places::MARK_LENGTH;
+use super::{Runtime, describe};
+use crate::ir::build::Build;
+use crate::ir::calc::{add, ge, max, sub};
+use crate::ir::{Expr, Holds, Place, RegisterId, RoutineId};
+
+impl Runtime {
+    /// The routine, and the registers `keep_from` and `kept` that it sets.
+    pub(super) fn settle(&mut self) -> (RoutineId, RegisterId, RegisterId) {
+        let [keep_from, kept] = ["keep_from", "kept"].map(|name| self.register_id(name, 0, Holds::Offset));
+        let routine = self.routine("settle", |runtime, draft| {
+            describe(draft, "Decides which bytes a stream keeps, given the oldest offset that is in use.");
+            let (oldest, first) = (draft.param("oldest", Holds::Offset), Place::Register(keep_from));
+            let prefix = if runtime.uses.prefix { Expr::Length(runtime.prefix().bytes) } else { 0.into() };
+            draft.assign(Place::Register(kept), add(sub(add(Expr::Pos, Expr::Available), oldest), prefix));
+            let lookbehind = runtime.uses.lookbehind;
+            draft.when(ge(oldest, MARK_LENGTH + lookbehind), |draft| {
+                draft.assign(first, max(first, sub(oldest, lookbehind)));
+                runtime.move_cursors(draft, first);
+            });
+        });
+        (routine, keep_from, kept)
+    }
+}
