@@ -28,6 +28,8 @@ pub mod passes;
 pub mod render;
 #[deny(clippy::wildcard_enum_match_arm)]
 pub mod runtime;
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod verify;
 
 use diagnostic::Report;
 

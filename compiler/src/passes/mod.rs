@@ -60,7 +60,9 @@ pub fn named(name: &str) -> Option<Pass> {
 
 /// A debug build verifies the IR before the first pass and after each.
 pub fn optimise(program: &mut Program, passes: &[Pass], manifest: &Manifest) {
+    crate::verify::in_debug_builds(program, "lowering");
     for pass in passes {
         (pass.run)(program, manifest);
+        crate::verify::in_debug_builds(program, pass.name);
     }
 }
