@@ -6,6 +6,7 @@
 mod filters;
 mod sizes;
 mod version_1;
+mod version_2;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -77,7 +78,10 @@ fn try_render(target: &Target, program: Program, options: &Options) -> Result<Re
     let mut flags: BTreeMap<&str, Value> = flags.collect();
     flags.extend([("no_stream", options.no_stream.into()), ("stem", options.stem.clone().into())]);
     environment.add_global("options", Value::from_serialize(flags));
-    let data = version_1::data(&mut environment, program, &target.manifest);
+    let data = match target.manifest.data_version {
+        1 => version_1::data(&mut environment, program, &target.manifest),
+        _ => version_2::data(&environment, program, &target.manifest, !options.no_stream)?,
+    };
 
     let mut companions = Vec::new();
     for (name, _) in target.templates.iter().filter(|_| options.stem.is_some()) {
