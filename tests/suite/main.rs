@@ -5,6 +5,7 @@ mod classes;
 mod cli;
 mod completions;
 mod conformance;
+mod contract;
 mod diagnostics;
 mod diagrams;
 mod differential;
