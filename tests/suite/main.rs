@@ -16,6 +16,7 @@ mod language;
 mod library;
 mod manual;
 mod markdown;
+mod misuse;
 mod needs;
 mod passes;
 mod release;
