@@ -19,6 +19,7 @@ mod markdown;
 mod misuse;
 mod needs;
 mod passes;
+mod platforms;
 mod release;
 mod robustness;
 mod streaming;
