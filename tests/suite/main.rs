@@ -17,6 +17,7 @@ mod library;
 mod manual;
 mod markdown;
 mod misuse;
+mod names;
 mod needs;
 mod passes;
 mod platforms;
