@@ -1,5 +1,7 @@
 """Interrupts a JSON stream at each line that one `feed` runs. It has to be untouched, or to say that it is poisoned."""
 
+import contextlib
+import copy
 import itertools
 import linecache
 import sys
@@ -39,4 +41,13 @@ for number in itertools.count():
         outcomes.add("untouched" if events == list(json_parser.events(b"[1]")) else f"corrupt at line {number}")
     except RuntimeError:
         outcomes.add("poisoned" if stream.is_poisoned else "another error")
+
+# Neither a copy nor a refused argument harms a parser.
+original = json_parser.StreamingParser()
+start = original.feed(b'[1,"a')
+with contextlib.suppress(TypeError):
+    original.feed(memoryview(b"[x1x,x")[::2])
+for stream in (copy.deepcopy(original), original):
+    if start + stream.feed(b'b",2]') != list(json_parser.events(b'[1,"ab",2]')):
+        outcomes.add("a copy differs")
 print(*sorted(outcomes))

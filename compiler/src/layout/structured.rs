@@ -62,8 +62,9 @@ pub fn lay_out<'f>(
     structured.level(&items, None);
 
     let mut statements = Vec::new();
-    structured.openings.sort_by_key(|&(index, _)| std::cmp::Reverse(index));
+    // The sort is stable, so this puts the outer block first where several open at one index.
     structured.openings.reverse();
+    structured.openings.sort_by_key(|&(index, _)| index);
     let mut openings = structured.openings.into_iter().peekable();
     for (index, statement) in structured.writer.statements.into_iter().enumerate() {
         while let Some((_, node)) = openings.next_if(|&(at, _)| at == index) {

@@ -28,6 +28,7 @@ pub fn decide_what_is_kept(program: &mut Program) {
         let after = liveness.after_exit(*id, *block);
         let call = &program.functions[*id].blocks[*block];
         let reads_mark = |callee| liveness.on_entry(callee, BlockId::FIRST).mark_use() == MarkUse::Reads;
+        // A held event reads its content from the input only when it is released, so those bytes must still be there.
         let may_hold_from_mark = call.scope.in_attempt && call.exit.callee().is_some_and(reads_mark);
         // The first is where the attempt starts, and any other is its old mark.
         let start = pins[0];

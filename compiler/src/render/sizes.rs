@@ -40,9 +40,6 @@ pub fn frame_words(function: &Function) -> usize {
 
 /// The functions that look, when they are called, whether the calls so far have to move to the heap.
 pub fn stack_checks(program: &Program, sizes: &Sizes) -> IndexVec<FunctionId, bool> {
-    /// How many calls can follow each other with no check between them.
-    const LONGEST_CHAIN: usize = 16;
-
     let calls = graph::of_calls(program);
     let mut checks = graph::on_cycle(&calls);
     let is_too_large =
@@ -50,12 +47,12 @@ pub fn stack_checks(program: &Program, sizes: &Sizes) -> IndexVec<FunctionId, bo
     if !checks.indices().any(|id| checks[id] && is_too_large(id)) {
         checks.raw.fill(false);
     }
-    if sizes.recursive_frame == Some(0) {
+    if let Some(longest) = sizes.chain_of_calls {
         let mut chain = graph::filled(&calls, 0);
         for id in graph::bottom_up(&calls) {
             chain[id] =
                 1 + calls[id].iter().filter(|&&callee| !checks[callee]).map(|&callee| chain[callee]).max().unwrap_or(0);
-            checks[id] |= chain[id] >= LONGEST_CHAIN;
+            checks[id] |= chain[id] >= longest;
         }
     }
     checks

@@ -13,6 +13,8 @@ pub struct Manifest {
     /// The usual extension of the output, without the dot.
     pub extension: String,
     pub layout: Layout,
+    /// Without a switch, the cases are a chain of tests that stand where it would.
+    pub has_switch: bool,
     /// The flags that templates can ask for, which are off unless they are given.
     pub flags: Vec<String>,
     /// Words that the language keeps for itself.
@@ -62,8 +64,10 @@ pub struct Sizes {
     pub nesting: usize,
     /// A function with more locals keeps them in registers, unless it can recurse.
     pub locals: usize,
-    /// If a recursive function's frame has more words, deep calls move to the heap. With 0, so do long chains of calls.
+    /// If a recursive function's frame has more words, deep calls move to the heap.
     pub recursive_frame: Option<usize>,
+    /// So do calls that do not recurse, where more than this many can follow each other.
+    pub chain_of_calls: Option<usize>,
 }
 
 /// Beyond any of these limits, the next byte is looked up in a table.
@@ -123,6 +127,7 @@ impl Manifest {
         overlay(&mut table, text.parse().map_err(|error: toml::de::Error| error.to_string())?);
         let manifest: Manifest = table.try_into().map_err(|error: toml::de::Error| error.to_string())?;
         match manifest.data_version {
+            1 if manifest.vectors.short_cuts => Err("`short_cuts` needs `data_version = 2`".to_owned()),
             1..=NEWEST_DATA_VERSION => Ok(manifest),
             other => Err(format!("there is no data version {other}; this descent has 1 to {NEWEST_DATA_VERSION}")),
         }

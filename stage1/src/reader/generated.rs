@@ -4457,14 +4457,20 @@ impl<'a> Input<'a> {
         case
     }
 
+    /// The sum is faster, and cannot wrap with 64 bits.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has_room(&self, pos: usize, text: &[u8]) -> bool {
+        if usize::BITS < 64 { self.end - pos >= text.len() } else { pos + text.len() <= self.end }
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn has(&self, pos: usize, text: &[u8]) -> bool {
-        pos + text.len() <= self.end && self.slice(pos, pos + text.len()) == text
+        self.has_room(pos, text) && self.slice(pos, pos + text.len()) == text
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn has_in_any_case(&self, pos: usize, text: &[u8]) -> bool {
-        pos + text.len() <= self.end && self.slice(pos, pos + text.len()).eq_ignore_ascii_case(text)
+        self.has_room(pos, text) && self.slice(pos, pos + text.len()).eq_ignore_ascii_case(text)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -47,8 +47,7 @@ impl Body<'_> {
     }
 
     pub(super) fn open(&mut self, kind: &'static str, code: &Value) {
-        // A language with no switch has a chain of tests, which stand where the switch would.
-        let indents = self.layout != Layout::Halving || !matches!(kind, "switch" | "keywords");
+        let indents = self.shared.manifest.has_switch || !matches!(kind, "switch" | "keywords");
         self.text.open(kind, code.as_str().unwrap_or_default(), indents);
     }
 
@@ -94,6 +93,7 @@ impl Body<'_> {
 
     /// Prints statements that do no more than follow each other or nest, up to the end of the list.
     pub(super) fn statements(&mut self, statements: &[Statement]) {
+        // For each open switch that has cases to come: how many it has in all, and whether it goes through a table.
         let mut has_table = Vec::new();
         let mut rest = statements;
         while let Some((statement, after)) = rest.split_first() {

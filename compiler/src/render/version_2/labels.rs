@@ -11,7 +11,10 @@ use crate::naming::Namer;
 fn place_name(origin: &Origin, function: &Function) -> String {
     let inlined = if *origin.function == *function.name { "" } else { &origin.function };
     let words: Vec<_> = [inlined, &origin.state, &origin.part].into_iter().filter(|word| !word.is_empty()).collect();
-    if words.is_empty() { "entry".to_owned() } else { words.join("_") }
+    match words.first() {
+        Some(first) if !first.starts_with(|letter: char| letter.is_ascii_digit()) => words.join("_"),
+        _ => [&["entry"], &words[..]].concat().join("_"),
+    }
 }
 
 /// The name of each node that a statement mentions, or that is an entry.

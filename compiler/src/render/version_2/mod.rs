@@ -176,7 +176,8 @@ impl<'p> Shared<'p> {
             points_at.entry(point.entry).or_default().push(index);
             point_names.push(Value::from(namer.name(&format!("{name}_{}", labels[point.entry]))));
         }
-        // In the order of the first ladder, so that a route's points are always a range.
+        // Templates number the points as they are listed, and take a function's, or a route's, to be a range. Every
+        // ladder has its entries in the order of the first, which has them all.
         let mut listed = Vec::new();
         let first_ladder = statements.iter().skip_while(|statement| !matches!(statement, Statement::Route { .. }));
         for entries in first_ladder
@@ -287,7 +288,8 @@ fn signature(function: &Function, values: &Values) -> Value {
 fn name_registers(program: &Program, own: usize) -> IndexVec<RegisterId, (Value, bool)> {
     let mut namer = Namer::default();
     let mut names = graph::filled(&program.registers, (Value::UNDEFINED, false));
-    for index in (0..1).chain(own..program.registers.len()).chain(1..own) {
+    let (depth, of_the_grammar, of_the_run_time) = (0..1, 1..own, own..program.registers.len());
+    for index in depth.chain(of_the_run_time).chain(of_the_grammar) {
         names[index].0 = namer.name(&program.registers[index].name).into();
     }
     names
