@@ -4,6 +4,7 @@ use descent_compiler::interpret::parse;
 
 use descent_gen::Grammar;
 use descent_tests::lab::{self, Feeding, Job, Subject};
+use descent_tests::random::agree_in_every_way;
 
 pub const PRELUDE: &str = "|parser test\n|entry-point /main\n|type[B] BRACKET\n|type[C] BRACKET\n|type[X] CONTENT\n|type[Y] CONTENT\n|type[N] INTERNAL\n";
 
@@ -73,6 +74,13 @@ fn the_interpreter_follows_each_rule() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+}
+
+#[test]
+fn each_pass_keeps_each_rule() {
+    for case in cases() {
+        agree_in_every_way(&case.grammar.program(false), &case.jobs, case.name);
+    }
 }
 
 #[test]
