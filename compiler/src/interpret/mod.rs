@@ -7,6 +7,7 @@ mod event;
 mod exits;
 mod input;
 mod ops;
+mod skips;
 mod stream;
 
 use std::collections::BTreeSet;

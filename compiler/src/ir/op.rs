@@ -15,9 +15,10 @@ pub enum Op {
     /// Follows an advance, and moves past any number of the bytes at hand that equal the last one. It is a short cut
     /// for the loop around it, so a target may also do nothing.
     Repeat,
-    /// The same for the bytes of a set.
+    /// The same for the bytes of a set and, with `text`, for whole non-ASCII characters of valid UTF-8.
     Skip {
         set: ByteSet,
+        text: bool,
     },
     /// Goes back to an earlier position.
     Rewind {

@@ -81,7 +81,8 @@ impl Scans {
 }
 
 fn scans_in(block: &Block) -> impl Iterator<Item = (ByteSet, usize)> {
-    let short_cuts = block.ops.iter().filter_map(|op| if let Op::Skip { set } = op { Some((*set, 0)) } else { None });
+    let short_cuts =
+        block.ops.iter().filter_map(|op| if let Op::Skip { set, .. } = op { Some((*set, 0)) } else { None });
     short_cuts.chain(if let Exit::Run { set, stops, .. } = &block.exit { Some((*set, stops.len())) } else { None })
 }
 

@@ -62,7 +62,8 @@ fn replace_loop(function: &mut Function, head: BlockId, has_short_cuts: bool) {
 
     if has_short_cuts && set.len() <= FEW_BYTES && *widest == Round::default() {
         // The switch stays in front, so that no scan is started where there is nothing to skip.
-        let more = function.add_block_like(head, vec![Op::advance(1), Op::Skip { set }], Exit::Jump { to: head });
+        let more =
+            function.add_block_like(head, vec![Op::advance(1), Op::Skip { set, text: false }], Exit::Jump { to: head });
         let arms = arms.iter().map(|&(bytes, to)| (bytes, if bytes.meets(set) { more } else { to }));
         function.blocks[head].exit = Exit::switch(arms, Some(end));
         return;

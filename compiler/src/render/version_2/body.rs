@@ -66,6 +66,10 @@ impl Body<'_> {
         args.iter().zip(&callee.locals).map(|(arg, param)| self.values.typed(arg, param.holds)).collect()
     }
 
+    pub(super) fn skip(&mut self, set: ByteSet, text: bool) -> Value {
+        self.scan(if text { "skip_text" } else { "skip" }, set, &[])
+    }
+
     pub(super) fn scan(&mut self, kind: &'static str, set: ByteSet, stops: &[Expr]) -> Value {
         let (place, key) = (self.place_name(), (set, stops.len()));
         let scan = self.tables.scans.name(key, || place);
