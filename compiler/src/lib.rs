@@ -32,6 +32,7 @@ pub mod runtime;
 pub mod verify;
 
 use diagnostic::Report;
+pub use lint::Lints;
 
 /// How deep expressions, groups in a class and continued rows may nest.
 pub const MAX_NESTING: usize = 256;
@@ -47,9 +48,13 @@ pub struct Compiled {
 
 /// Gives nothing if the grammar has errors; those and its warnings are in the report.
 pub fn compile(grammar: &ast::Grammar, report: &mut Report) -> Option<Compiled> {
+    compile_with(grammar, Lints::All, report)
+}
+
+pub fn compile_with(grammar: &ast::Grammar, lints: Lints, report: &mut Report) -> Option<Compiled> {
     let checked = check::check(grammar, report)?;
     let (program, map) = lower::lower(&checked, None);
-    lint::lint(&checked, &program, &map, report);
+    lint::lint(&checked, &program, &map, lints, report);
     (!report.has_errors()).then_some(Compiled { checked, program, map })
 }
 

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use descent_compiler::diagnostic::Report;
 use descent_compiler::ir::Program;
 use descent_compiler::runtime::{self, Executable};
-use descent_compiler::{Compiled, interpret, lower, passes, render};
+use descent_compiler::{Compiled, Lints, interpret, lower, passes, render};
 
 use crate::destination::Destination;
 use crate::reader::{self, Loaded};
@@ -47,11 +47,16 @@ impl Grammar {
 
     #[doc(hidden)]
     pub fn compile(loaded: Loaded) -> Result<Grammar, Box<Report>> {
+        Grammar::compile_with(loaded, Lints::All)
+    }
+
+    #[doc(hidden)]
+    pub fn compile_with(loaded: Loaded, lints: Lints) -> Result<Grammar, Box<Report>> {
         let Loaded { grammar, mut report, paths, is_incomplete } = loaded;
         if is_incomplete {
             return Err(Box::new(report));
         }
-        match descent_compiler::compile(&grammar, &mut report) {
+        match descent_compiler::compile_with(&grammar, lints, &mut report) {
             Some(compiled) => Ok(Grammar { compiled, executable: OnceLock::new(), report, paths }),
             None => Err(Box::new(report)),
         }

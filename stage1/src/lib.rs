@@ -48,5 +48,5 @@ pub mod internals {
     pub use crate::options::DEFAULT_TARGET;
     pub use crate::output::replace_files;
     pub use crate::reader::generated::{Event, Node, NodeKind};
-    pub use crate::reader::{Loaded, MAX_SIZE, decode, indentation, is_declaration, load, parser};
+    pub use crate::reader::{Loaded, MAX_SIZE, decode, indentation, is_declaration, load, load_with, parser, read};
 }

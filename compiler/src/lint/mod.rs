@@ -17,6 +17,15 @@ use crate::ir::{FunctionId, Program};
 use crate::lower::SourceMap;
 use witness::Suspicion;
 
+/// How much to look for. The errors are the same at every level.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Lints {
+    Errors,
+    /// Also the warnings that need no search for an input.
+    Quick,
+    All,
+}
+
 struct Linter<'a> {
     checked: &'a Checked,
     program: &'a Program,
@@ -34,11 +43,11 @@ impl<'a> Linter<'a> {
     }
 }
 
-pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, report: &mut Report) {
+pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, lints: Lints, report: &mut Report) {
     let lookahead = Lookahead::new(program, Some(&map.rewinds));
     let mut linter = Linter { checked, program, map, lookahead, report, suspicions: Vec::new() };
     linter.left_recursion();
-    if linter.report.has_errors() {
+    if linter.report.has_errors() || lints == Lints::Errors {
         return;
     }
     slips::check(checked, linter.report);
@@ -50,5 +59,7 @@ pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, report: &mut 
     linter.unmarked_captures();
     linter.unused_content();
     linter.unbalanced_brackets();
-    linter.confirm_suspicions();
+    if lints == Lints::All {
+        linter.confirm_suspicions();
+    }
 }

@@ -13,7 +13,7 @@ use super::{MAX_SIZE, decode, lines};
 const MAX_INCLUDE_DEPTH: usize = 64;
 
 /// A grammar as far as it could be read.
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Clone)]
 pub struct Loaded {
     /// The declarations of all its files.
     pub grammar: Grammar,
@@ -27,17 +27,26 @@ pub struct Loaded {
 
 /// Reads the grammar at `path`, whose bytes are `source` if they are given.
 pub fn load(path: &Path, source: Option<&[u8]>) -> io::Result<Loaded> {
-    let mut loader = Loader::default();
+    Ok(match source {
+        Some(bytes) => load_with(path, bytes, &read),
+        None => load_with(path, &read(path)?, &read),
+    })
+}
+
+/// Gives the bytes of an included file.
+pub type ReadFile<'r> = &'r dyn Fn(&Path) -> io::Result<Vec<u8>>;
+
+/// Reads a grammar whose includes need not be what is on the disk.
+pub fn load_with(path: &Path, source: &[u8], read: ReadFile) -> Loaded {
+    let mut loader =
+        Loader { read, loaded: Loaded::default(), seen: Vec::new(), in_progress: Vec::new(), total_size: 0 };
     loader.loaded.paths.push(path.to_owned());
-    match source {
-        Some(bytes) => loader.add(path, bytes, Origin::Root),
-        None => loader.add(path, &read(path)?, Origin::Root),
-    }
-    Ok(loader.loaded)
+    loader.add(path, source, Origin::Root);
+    loader.loaded
 }
 
 /// Reads just enough of a huge or endless file to tell that it is too large.
-fn read(path: &Path) -> io::Result<Vec<u8>> {
+pub fn read(path: &Path) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
     File::open(path)?.take(MAX_SIZE as u64 + 1).read_to_end(&mut bytes)?;
     Ok(bytes)
@@ -47,15 +56,15 @@ fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
-#[derive(Default)]
-struct Loader {
+struct Loader<'r> {
+    read: ReadFile<'r>,
     loaded: Loaded,
     seen: Vec<PathBuf>,
     in_progress: Vec<PathBuf>,
     total_size: usize,
 }
 
-impl Loader {
+impl Loader<'_> {
     fn add(&mut self, path: &Path, bytes: &[u8], origin: Origin) {
         let Some(file) = self.add_text(path, bytes, origin) else {
             self.loaded.is_incomplete = true;
@@ -106,7 +115,7 @@ impl Loader {
             self.loaded.is_incomplete = true;
         } else if !self.seen.contains(&identity) {
             self.loaded.paths.push(path.to_owned());
-            match read(path) {
+            match (self.read)(path) {
                 Ok(bytes) => self.add(path, &bytes, Origin::IncludedAt(name.span)),
                 Err(error) => {
                     report.add(Code::MissingInclude, name.span, format!("cannot read {}: {error}", path.display()));

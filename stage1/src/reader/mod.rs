@@ -10,7 +10,7 @@ mod syntax;
 mod values;
 
 pub use decode::{MAX_SIZE, decode};
-pub use files::{Loaded, load};
+pub use files::{Loaded, load, load_with, read};
 pub use lines::{indentation, is_declaration};
 
 use generated::Parser;

@@ -2,11 +2,10 @@
 
 mod columns;
 
-use std::fs::File;
-use std::io::{self, Read};
 use std::path::Path;
 
-use descent_gen::internals::{MAX_SIZE, decode, load, replace_files};
+use descent_compiler::Lints;
+use descent_gen::internals::{Loaded, decode, load, read, replace_files};
 use descent_gen::{Error, Grammar};
 
 use crate::args::Fmt;
@@ -19,14 +18,15 @@ pub fn run(args: &Fmt) -> Outcome {
 
 fn format_file(path: &Path, check: bool) -> Outcome {
     // It is read only once, as it may be a pipe.
-    let bytes = read_up_to_limit(path).map_err(Error::io(path))?;
+    let bytes = read(path).map_err(Error::io(path))?;
     let loaded = load(path, Some(&bytes)).map_err(Error::io(path))?;
     let old = loaded.report.sources.text(0).to_owned();
     // A file with no `parser` line is a part of a grammar, and can only be checked for its syntax.
     let is_part =
         loaded.grammar.parsers.is_empty() && loaded.grammar.entry_points.is_empty() && !loaded.report.has_errors();
     let before = if is_part { None } else { Some(console::compile(loaded)?) };
-    let Some(new) = align_keeping_meaning(path, &old, before.as_ref()) else {
+    let load = |text: &str| load(path, Some(text.as_bytes())).ok();
+    let Some(new) = align_keeping_meaning(&old, before.as_ref(), load) else {
         return Err(Failure::Usage(format!("{}: formatting would change what the grammar means", path.display())));
     };
     let formatted = encode_like(&bytes, &new);
@@ -41,20 +41,18 @@ fn format_file(path: &Path, check: bool) -> Outcome {
     Ok(replace_files(&[(path.to_owned(), formatted)])?)
 }
 
-/// Reads just enough of a huge or endless file for `load` to refuse it.
-fn read_up_to_limit(path: &Path) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(MAX_SIZE as u64 + 1).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
 /// The aligned text, if it compiles to the same program as `before`. For a part of a grammar there is none to compare.
-fn align_keeping_meaning(path: &Path, text: &str, before: Option<&Grammar>) -> Option<String> {
+pub fn align_keeping_meaning(
+    text: &str,
+    before: Option<&Grammar>,
+    load: impl Fn(&str) -> Option<Loaded>,
+) -> Option<String> {
     // The rows of a template take on the indentation of its use, so in rare cases that cannot be changed.
     for indentation in [Indentation::Tidied, Indentation::Kept] {
         let aligned = columns::align(text, indentation);
         let Some(before) = before else { return Some(aligned) };
-        if Grammar::parse(path, &aligned).is_ok_and(|after| after.compiled().program == before.compiled().program) {
+        let after = Grammar::compile_with(load(&aligned)?, Lints::Errors);
+        if after.is_ok_and(|after| after.compiled().program == before.compiled().program) {
             return Some(aligned);
         }
     }

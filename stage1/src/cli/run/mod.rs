@@ -2,7 +2,7 @@
 
 mod explain;
 mod lines;
-mod tree;
+pub mod tree;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Read, StdoutLock, Write};

@@ -8,10 +8,10 @@ use descent_compiler::analysis::graph;
 use descent_compiler::interpret::{Event, EventKind};
 use descent_compiler::ir::{Program, Role};
 
-struct Node<'e> {
-    event: &'e Event,
-    depth: usize,
-    end: usize,
+pub struct Node<'e> {
+    pub event: &'e Event,
+    pub depth: usize,
+    pub end: usize,
 }
 
 pub fn lines<'a>(program: &'a Program, events: &'a [Event]) -> impl Iterator<Item = String> + 'a {
@@ -26,7 +26,7 @@ pub fn lines<'a>(program: &'a Program, events: &'a [Event]) -> impl Iterator<Ite
     })
 }
 
-fn nodes<'e>(program: &Program, events: &'e [Event]) -> Vec<Node<'e>> {
+pub fn nodes<'e>(program: &Program, events: &'e [Event]) -> Vec<Node<'e>> {
     let mut nodes = Vec::new();
     // Each open bracket's node and type, and how many of each type there are, so that a stray End costs no search.
     let mut open = Vec::new();

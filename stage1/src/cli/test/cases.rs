@@ -62,7 +62,7 @@ fn unquote(quoted: &str) -> Result<Vec<u8>, &'static str> {
 }
 
 /// Adds the bytes of the escape that `text` starts with, and gives its length.
-fn unescape(text: &str, bytes: &mut Vec<u8>) -> Option<usize> {
+pub fn unescape(text: &str, bytes: &mut Vec<u8>) -> Option<usize> {
     let (byte, length) = match text.bytes().next()? {
         b'n' => (b'\n', 1),
         b't' => (b'\t', 1),

@@ -1,6 +1,6 @@
 //! `descent test`
 
-mod cases;
+pub mod cases;
 mod coverage;
 
 use std::path::Path;
@@ -64,7 +64,7 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
 }
 
 /// The file with these cases' events replaced. Comments among the old events stay, above the new ones.
-fn blessed(text: &str, changed: &[(&Case, Vec<String>)]) -> String {
+pub fn blessed(text: &str, changed: &[(&Case, Vec<String>)]) -> String {
     let mut lines: Vec<_> = text.lines().collect();
     // From the last, so that the line numbers of the others stay right.
     for (case, events) in changed.iter().rev() {
