@@ -10,6 +10,7 @@ pub mod explore;
 mod lint;
 pub mod lower;
 mod naming;
+pub mod profile;
 pub mod source;
 pub mod targets;
 

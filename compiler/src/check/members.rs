@@ -220,7 +220,7 @@ fn lead_bytes(chars: &ClassUnicode) -> ByteSet {
 }
 
 /// The non-ASCII characters whose first byte is one of these.
-fn starting_with(leads: ByteSet) -> ClassUnicode {
+pub fn starting_with(leads: ByteSet) -> ClassUnicode {
     let range = |lead: u8| {
         let (bits, later_bits, least) = match lead {
             0xc2..=0xdf => (lead & 0x1f, 6, 0x80),

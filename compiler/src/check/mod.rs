@@ -14,7 +14,7 @@ mod values;
 use indexmap::IndexSet;
 
 pub use kinds::{Kind, ParamFacts};
-pub use members::{Members, Special, builtin_names};
+pub use members::{Members, Special, builtin_names, starting_with};
 pub use symbols::{BUILTIN_VALUES, Symbols, Table};
 
 use crate::ast::{Action, ActionKind, Call, Grammar, Name};

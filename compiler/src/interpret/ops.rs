@@ -78,7 +78,10 @@ impl Machine<'_> {
                 let bytes = self.input.from(self.pos - 1);
                 self.pos += bytes[1..].iter().take_while(|&&byte| byte == bytes[0]).count();
             }
-            Op::Skip { set, text } => self.pos += super::skips::length(self.input.from(self.pos), *set, *text),
+            Op::Skip { set, chars } => {
+                let chars = chars.map(|id| &self.program.char_sets[id]);
+                self.pos += super::skips::length(self.input.from(self.pos), *set, chars);
+            }
             Op::Rewind { to } => self.pos = self.offset(to),
             Op::Assign { place, value } => self.set(*place, self.eval(value)),
             Op::Emit { event, content, held, scoped: _ } => {

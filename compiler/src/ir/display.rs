@@ -117,7 +117,8 @@ impl Names<'_> {
         match op {
             Op::Advance { by } => format!("advance {}", self.expr(by)),
             Op::Repeat => "repeat".to_owned(),
-            Op::Skip { set, text } => format!("skip {set:?}{}", if *text { " and text" } else { "" }),
+            Op::Skip { set, chars: None } => format!("skip {set:?}"),
+            Op::Skip { set, chars: Some(chars) } => format!("skip {set:?} and {}", self.program.char_sets[*chars].name),
             Op::Rewind { to } => format!("rewind {}", self.expr(to)),
             Op::Assign { place, value } => format!("{} = {}", self.place(*place), self.expr(value)),
             Op::Emit { event, content, held, scoped: _ } => {

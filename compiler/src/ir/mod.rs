@@ -29,6 +29,8 @@ pub use op::{Capture, CaptureEnd, Content, Covers, Op, Source, Step};
 pub use parts::{Does, Few};
 use serde::Serialize;
 
+use crate::profile::Usage;
+
 /// The register that holds how many more calls of recursive functions may nest.
 pub const DEPTH_LEFT: Place = Place::Register(RegisterId::from_raw_unchecked(0));
 pub const DEFAULT_MAX_DEPTH: i64 = 1024;
@@ -164,9 +166,16 @@ pub struct Origin {
     pub state: Arc<str>,
     /// A word for a row, or for something that the language infers.
     pub part: Arc<str>,
+    /// What a profile says of it. It steers choices that change no event.
+    #[serde(skip)]
+    pub usage: Option<Usage>,
 }
 
 impl CharSet {
+    pub fn is_everything(&self) -> bool {
+        matches!(self.ranges[..], [(0x80, 0x10_ffff)] | [(0x80, 0xd7ff), (0xe000, 0x10_ffff)])
+    }
+
     pub fn contains(&self, character: char) -> bool {
         let above = self.ranges.partition_point(|&(_, last)| last < u32::from(character));
         self.ranges.get(above).is_some_and(|&(first, _)| first <= u32::from(character))

@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
-use super::{ArrayId, BinaryOp, BufferId, ErrorId, EventId, ExpectationId, Expr, Place, RoutineId, SlotId, TraceId};
+use super::{
+    ArrayId, BinaryOp, BufferId, CharSetId, ErrorId, EventId, ExpectationId, Expr, Place, RoutineId, SlotId, TraceId,
+};
 use crate::byte_set::ByteSet;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
@@ -15,10 +17,10 @@ pub enum Op {
     /// Follows an advance, and moves past any number of the bytes at hand that equal the last one. It is a short cut
     /// for the loop around it, so a target may also do nothing.
     Repeat,
-    /// The same for the bytes of a set and, with `text`, for whole non-ASCII characters of valid UTF-8.
+    /// The same for the bytes of a set. With `chars`, for its ASCII bytes and for those characters, each whole and valid.
     Skip {
         set: ByteSet,
-        text: bool,
+        chars: Option<CharSetId>,
     },
     /// Goes back to an earlier position.
     Rewind {

@@ -8,10 +8,12 @@
 //! | `flat` | The form of arms that go to each other, which suits any function |
 //! | `structured` | The form of loops and labelled blocks, for a language with no `goto` |
 //! | `scans`, `switches` | The cheapest ways to test for a set of bytes |
+//! | `chars` | A table for a set of characters |
 //!
 //! A layout has *entries*: nodes at which a suspended call is taken up again.
 
 mod arms;
+mod chars;
 pub mod flat;
 mod nodes;
 mod scans;
@@ -20,6 +22,7 @@ pub mod structured;
 mod switches;
 mod writer;
 
+pub use chars::CharTable;
 pub use nodes::{Node, NodeId, Nodes, isolate_waits};
 pub use scans::{Scans, busy_loops};
 pub use statement::{Statement, Test};

@@ -25,6 +25,8 @@ pub struct Scan {
     /// It skips words and spaces, or the rest of a line, so it is often long, and wide vectors do that in few steps.
     pub is_text: bool,
     pub remembers: Option<Memory>,
+    /// A short cut passes its ASCII bytes together with all other characters.
+    pub passes_text: bool,
     /// For each byte, 1 if it is skipped.
     pub table: Vec<u8>,
     /// For each low nibble, bit `n` says whether the byte with high nibble `n` is skipped; then the same for `n + 8`.
@@ -60,6 +62,11 @@ impl Scans {
         let mut scans = IndexMap::new();
         for (set, stops) in program.blocks().flat_map(scans_in) {
             scans.entry((set, stops)).or_insert_with(|| Scan::new(set, stops, vectors));
+        }
+        for op in program.ops() {
+            if let Op::Skip { set, chars: Some(chars) } = *op {
+                scans[&(set, 0)].passes_text |= program.char_sets[chars].is_everything();
+            }
         }
         for function in &program.functions {
             for blocks in busy_loops(function) {
@@ -116,6 +123,7 @@ impl Scan {
             few_terms: cost(&terms) <= vectors.compare_cost,
             is_text: is_rest_of_line || is_prose,
             remembers: (set.len() == 1 && set.is_within(ByteSet::of(*b" \t"))).then_some(Memory::Length),
+            passes_text: false,
             terms,
             terms_skip,
             table: (0..=u8::MAX).map(|byte| u8::from(set.contains(byte))).collect(),

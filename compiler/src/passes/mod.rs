@@ -2,12 +2,14 @@
 //!
 //! A pass knows no grammar and no language: the sizes that it goes by come from the target's manifest.
 
+mod add_short_cuts;
 mod drop_dead_code;
 mod find_runs;
 mod inline_calls;
 mod merge_blocks;
 mod pass_depth;
 mod relieve_crowding;
+mod rounds;
 mod simplify_captures;
 mod specialise_calls;
 mod structure_loops;
@@ -41,6 +43,7 @@ pub const PASSES: &[Pass] = passes![
     thread_jumps,
     simplify_captures,
     drop_dead_code,
+    find_runs,
     pass_depth,
     merge_blocks,
     structure_loops,

@@ -13,7 +13,7 @@ use super::tables::Tables;
 use super::text::Text;
 use super::values::Values;
 use crate::byte_set::ByteSet;
-use crate::ir::{BlockId, Exit, Expr, Function, IndexVec, Origin, Place};
+use crate::ir::{BlockId, CharSetId, Exit, Expr, Function, IndexVec, Origin, Place};
 use crate::layout::{self, NodeId, Statement, Test};
 use crate::targets::Layout;
 
@@ -66,8 +66,12 @@ impl Body<'_> {
         args.iter().zip(&callee.locals).map(|(arg, param)| self.values.typed(arg, param.holds)).collect()
     }
 
-    pub(super) fn skip(&mut self, set: ByteSet, text: bool) -> Value {
-        self.scan(if text { "skip_text" } else { "skip" }, set, &[])
+    pub(super) fn skip(&mut self, set: ByteSet, chars: Option<CharSetId>) -> Value {
+        let Some(id) = chars else { return self.scan("skip", set, &[]) };
+        let (place, members) = (self.place_name(), &self.values.program.char_sets[id]);
+        let scan = self.tables.scans.name((set, 0), || place);
+        let chars = self.tables.char_sets.name(id, || members.name.clone());
+        piece!(self.values.printer, if members.is_everything() { "skip_text" } else { "skip_chars" }, scan, chars)
     }
 
     pub(super) fn scan(&mut self, kind: &'static str, set: ByteSet, stops: &[Expr]) -> Value {

@@ -14,7 +14,7 @@ impl Body<'_> {
         match op {
             Op::Advance { by } => piece!(printer, "advance", by = values.offset(by)),
             Op::Repeat => piece!(printer, "repeat"),
-            Op::Skip { set, text } => self.skip(*set, *text),
+            Op::Skip { set, chars } => self.skip(*set, *chars),
             Op::Rewind { to } => piece!(printer, "rewind", to = values.offset(to)),
             Op::Assign { place, value } => {
                 piece!(

@@ -8,7 +8,7 @@ use minijinja::{Value, context};
 
 use crate::byte_set::ByteSet;
 use crate::ir::{CharSetId, ExpectationId, Program};
-use crate::layout::Scans;
+use crate::layout::{CharTable, Scans};
 use crate::naming::Namer;
 
 /// The things of one sort that are in use, each with its name.
@@ -59,5 +59,5 @@ fn char_set(ranges: &[(u32, u32)]) -> Value {
         gaps.push(edge - before);
         before = edge;
     }
-    context! { ranges, gaps }
+    context! { ranges, gaps, ..Value::from_serialize(CharTable::new(ranges)) }
 }
