@@ -5,10 +5,10 @@
 // The input is a JSON list of sources. The output is a list of { texts, faults }, one for each. With a folder, a
 // screenshot of each goes there.
 
-import { existsSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
+import { join } from "node:path";
+import { launch } from "./browser.js";
 
 // Runs in the page.
 async function drawMermaid(source) {
@@ -60,18 +60,9 @@ function drawSvg(source) {
   return { texts, faults };
 }
 
-function findChromium() {
-  const candidates = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
-  const found = candidates.find((path) => existsSync(path));
-  if (!found) {
-    throw new Error("chromium is not on the PATH");
-  }
-  return found;
-}
-
 const [format, screenshotFolder] = process.argv.slice(2);
 const sources = JSON.parse(readFileSync(0, "utf8"));
-const browser = await chromium.launch({ executablePath: findChromium(), args: ["--disable-gpu", "--disable-quic"] });
+const browser = await launch();
 try {
   const page = await browser.newPage({ offline: true });
   if (format === "mermaid") {

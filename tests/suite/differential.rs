@@ -51,3 +51,9 @@ fn c_agrees() {
 fn python_agrees() {
     lab::compare(Toolchain::Python, &optimised_and_not(&SAMPLES[30..]));
 }
+
+#[test]
+#[cfg_attr(not(has = "node_modules"), ignore = "needs node")]
+fn javascript_agrees() {
+    lab::compare(Toolchain::JavaScript, &optimised_and_not(&SAMPLES[30..]));
+}

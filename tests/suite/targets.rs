@@ -98,6 +98,12 @@ fn python_gives_the_interpreters_events() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "shared", has = "node_modules")), ignore = "needs ../shared and node")]
+fn javascript_gives_the_interpreters_events() {
+    compare_bundled(Toolchain::JavaScript, false, true);
+}
+
+#[test]
 #[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn the_conformance_inputs_pass_with_each_pass_alone() {
     for name in BUNDLED {
@@ -107,8 +113,8 @@ fn the_conformance_inputs_pass_with_each_pass_alone() {
 
 #[test]
 #[cfg_attr(
-    not(all(has = "clang", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64", has = "python3")),
-    ignore = "needs clang, aarch64-linux-gnu-gcc, qemu-aarch64 and python3"
+    not(all(has = "clang", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64", has = "every_target")),
+    ignore = "needs clang, aarch64-linux-gnu-gcc, qemu-aarch64 and the tools of every target"
 )]
 fn each_vector_scan_equals_a_naive_one() {
     let grammar = Grammar::load(root().join("tests/scans.desc")).unwrap();
@@ -129,7 +135,7 @@ fn each_vector_scan_equals_a_naive_one() {
     let jobs: Vec<_> = (0..program.entries.len() * 300)
         .map(|index| Job::new(index / 300, &filled(index / 300, index % 300), &[Feeding::Whole]))
         .collect();
-    for toolchain in [lab::SANITIZED_CLANG, lab::NEON_GCC, Toolchain::Python] {
+    for toolchain in [lab::SANITIZED_CLANG, lab::NEON_GCC, Toolchain::Python, Toolchain::JavaScript] {
         lab::compare(toolchain, &[Subject::new("scans", &grammar, &jobs)]);
     }
 }
@@ -153,6 +159,7 @@ fn main_and_trace_print_what_descent_run_does_in_every_target() {
         ("rust", "g.rs", "rustc --edition 2021 -Dwarnings g.rs", "./g"),
         ("c", "g.c", "gcc -std=c11 -Wall -Wextra -Werror g.c -o g", "./g"),
         ("python", "g.py", "python3 --version", "python3 g.py"),
+        ("js", "g.mjs", "node --check g.mjs", "node g.mjs"),
     ];
     for ((target, file, build, run), flags) in
         builds.into_iter().flat_map(|build| ["", "--no-stream -O0 --safe"].map(|flags| (build, flags)))
@@ -233,9 +240,14 @@ fn a_copy_of_a_built_in_target_gives_the_same_and_the_compiler_names_none() {
     assert!(built_in == copy);
     for text in files(&root().join("compiler/src"), "rs").iter().map(read) {
         assert!(
-            !text
-                .split(|character: char| !character.is_alphanumeric())
-                .any(|word| ["C", "Python", "python"].contains(&word))
+            !text.split(|character: char| !character.is_alphanumeric()).any(|word| [
+                "C",
+                "Python",
+                "python",
+                "JavaScript",
+                "js"
+            ]
+            .contains(&word))
                 && !text.contains("\"c\"")
         );
     }

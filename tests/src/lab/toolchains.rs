@@ -18,6 +18,7 @@ pub enum Toolchain {
     Rust { edition: &'static str, opt_level: &'static str },
     C { compiler: &'static str, flags: &'static [&'static str], runner: Option<&'static str> },
     Python,
+    JavaScript,
 }
 
 pub const RUST: Toolchain = Toolchain::Rust { edition: "2021", opt_level: "0" };
@@ -30,7 +31,7 @@ pub const SANITIZED_CLANG: Toolchain = Toolchain::C {
 pub const NEON_GCC: Toolchain =
     Toolchain::C { compiler: "aarch64-linux-gnu-gcc", flags: &["-std=c11", "-static"], runner: Some("qemu-aarch64") };
 /// A test that uses this needs `has = "every_target"`.
-pub const EVERY_TARGET: [Toolchain; 3] = [RUST, GCC, Toolchain::Python];
+pub const EVERY_TARGET: [Toolchain; 4] = [RUST, GCC, Toolchain::Python, Toolchain::JavaScript];
 pub const WARNINGS: [&str; 4] = ["-Wall", "-Wextra", "-Wpedantic", "-Werror"];
 
 impl Toolchain {
@@ -39,6 +40,7 @@ impl Toolchain {
             Toolchain::Rust { .. } => "rust",
             Toolchain::C { .. } => "c",
             Toolchain::Python => "python",
+            Toolchain::JavaScript => "js",
         };
         Target::built_in(name).unwrap()
     }
@@ -56,6 +58,7 @@ impl Toolchain {
             Toolchain::Rust { edition, opt_level } => build_rust(subjects, folder, edition, opt_level),
             Toolchain::C { compiler, flags, runner } => build_c(subjects, folder, compiler, flags, runner),
             Toolchain::Python => script(folder, "python3", "driver.py", include_str!("../../drivers/driver.py")),
+            Toolchain::JavaScript => script(folder, "node", "driver.mjs", include_str!("../../drivers/driver.mjs")),
         }
     }
 }
