@@ -24,6 +24,7 @@ const PROGRAMS: &[&str] = &[
     "gcc",
     "i686-linux-gnu-gcc",
     "mypy",
+    "nvim",
     "python3",
     "qemu-aarch64",
     "qemu-i386",

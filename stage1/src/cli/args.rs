@@ -34,6 +34,8 @@ pub enum Command {
     Fmt(Fmt),
     /// Draw a function's states, or the call graph
     Diagram(Diagram),
+    /// Answer an editor over standard input and output, as a language server
+    Lsp(crate::lsp::Args),
     /// Write a starter grammar and its test file
     New {
         /// The parser's name, with a folder before it if you like

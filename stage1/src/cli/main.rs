@@ -8,6 +8,8 @@ mod diagram;
 mod diff;
 mod fmt;
 mod generate;
+mod index;
+mod lsp;
 mod new;
 mod run;
 mod test;
@@ -48,6 +50,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Diff(args) => diff::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Diagram(args) => diagram::run(&args),
+        Command::Lsp(args) => lsp::run(&args),
         Command::New { name } => new::run(&name),
         Command::Completions { shell } => completions::run(shell),
     }

@@ -1,13 +1,15 @@
-//! `descent new`
+//! `descent new`, and the text of a new case
 
 use std::path::Path;
 
+use descent_compiler::interpret::quote_content;
+use descent_compiler::runtime::Executable;
 use descent_gen::Error;
 use descent_gen::internals::replace_files;
 
 use crate::console::{self, Failure, Outcome};
 
-const GRAMMAR: &str = include_str!("starter.desc");
+pub const GRAMMAR: &str = include_str!("starter.desc");
 const CASES: &str = include_str!("starter.test");
 
 pub fn run(path: &Path) -> Outcome {
@@ -35,4 +37,16 @@ pub fn run(path: &Path) -> Outcome {
     replace_files(&files)?;
     let [grammar, cases] = files.map(|(path, _)| path.display().to_string());
     console::print(&format!("wrote {grammar} and {cases}; now try `descent test {grammar}`\n"))
+}
+
+/// A case for a test file, with the events that the input gives now.
+pub fn case(name: &str, program: &Executable, entry: usize, input: &[u8]) -> String {
+    let mut lines = vec![format!("=== {name}")];
+    if entry != 0 {
+        lines.push(format!("entry /{}", program.entries[entry].name));
+    }
+    let pieces = input.split_inclusive(|&byte| byte == b'\n').chain(input.is_empty().then_some(input));
+    lines.extend(pieces.map(|piece| format!("input {}", quote_content(piece))));
+    lines.extend(console::event_lines(program, entry, input));
+    console::join_lines(&lines)
 }

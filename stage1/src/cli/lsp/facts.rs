@@ -1,0 +1,127 @@
+//! What the compiler can tell of a function: what it starts with, what it emits, and whether it scans or backtracks.
+
+use std::collections::{BTreeSet, HashMap};
+
+use descent_compiler::Compiled;
+use descent_compiler::analysis::graph;
+use descent_compiler::analysis::lookahead::Lookahead;
+use descent_compiler::byte_set::ByteSet;
+use descent_compiler::ir::{BlockId, Exit, Function, FunctionId, Op, Program};
+use descent_compiler::passes;
+use descent_compiler::targets::Target;
+use descent_gen::Grammar;
+use descent_gen::internals::DEFAULT_TARGET;
+
+use super::hover::code;
+
+const MOST_LISTED: usize = 12;
+
+/// A list in Markdown.
+pub fn describe(grammar: &Grammar, name: &str) -> Option<String> {
+    let compiled = grammar.compiled();
+    let program = &compiled.program;
+    let function = program.functions.position(|function| function.name == name)?;
+    let reached = graph::walk(&graph::of_calls(program), [function]).order;
+
+    let mut lines = Vec::new();
+    let first = first_bytes(compiled, function);
+    if !first.is_empty() {
+        lines.push(format!("Starts with {}", code(&format!("{first:?}"))));
+    }
+    let (events, errors) = emitted(program, &reached);
+    lines.push(format!("Emits {}", if events.is_empty() { "nothing".to_owned() } else { list(&events) }));
+    if !errors.is_empty() {
+        lines.push(format!("Can report {}", list(&errors)));
+    }
+
+    let reached_names = || reached.iter().map(|&id| program.functions[id].name.as_str());
+    let scanning = scanning_functions(grammar)?;
+    let scans = reached_names().filter(|name| scanning.contains(*name));
+    lines.push(verdict(name, scans.collect(), "Scans", "Does not scan"));
+    let backtracks = reached.iter().map(|&id| &program.functions[id]).filter(|function| goes_back(function));
+    lines.push(verdict(name, backtracks.map(|function| &*function.name).collect(), "Backtracks", "Never backtracks"));
+    Some(lines.iter().map(|line| format!("- {line}\n")).collect())
+}
+
+/// `doers` are the functions that do it, among this one and those that it calls.
+fn verdict(name: &str, doers: BTreeSet<&str>, yes: &str, no: &str) -> String {
+    if doers.contains(name) {
+        yes.to_owned()
+    } else if doers.is_empty() {
+        no.to_owned()
+    } else {
+        format!("{yes} only in {}", list(&doers))
+    }
+}
+
+fn list(names: &BTreeSet<&str>) -> String {
+    let shown: Vec<_> = names.iter().take(MOST_LISTED).map(|name| code(name)).collect();
+    match names.len() - shown.len() {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// The bytes that can be the first that a call consumes, on the ways that report no error before it.
+fn first_bytes(compiled: &Compiled, function: FunctionId) -> ByteSet {
+    let lookahead = Lookahead::new(&compiled.program, Some(&compiled.map.rewinds));
+    let mut first = ByteSet::EMPTY;
+    // What can be next at each block that is reached with nothing consumed.
+    let mut known = HashMap::<(FunctionId, BlockId), ByteSet>::new();
+    let mut pending = vec![(function, BlockId::FIRST, lookahead.anything)];
+    while let Some((function, id, next)) = pending.pop() {
+        let so_far = known.entry((function, id)).or_default();
+        if next.is_within(*so_far) {
+            continue;
+        }
+        *so_far |= next;
+        let block = &compiled.program.functions[function].blocks[id];
+        match block.ops.iter().find(|op| op.does().advances || matches!(op, Op::Error { .. })) {
+            Some(Op::Error { .. }) => continue,
+            Some(_) => {
+                first |= lookahead.first_bytes(next);
+                continue;
+            }
+            None => {}
+        }
+        if let Exit::Run { set, .. } = block.exit {
+            first |= lookahead.first_bytes(next) & set;
+        }
+        pending.extend(block.exit.callee().map(|callee| (callee, BlockId::FIRST, next)));
+        pending.extend(lookahead.edges(function, id).iter().map(|edge| (function, edge.to, next & edge.keeps)));
+    }
+    first & ByteSet::BYTES
+}
+
+/// The names of the types and of the error codes, but for the limits that any parser has.
+fn emitted<'p>(program: &'p Program, functions: &[FunctionId]) -> (BTreeSet<&'p str>, BTreeSet<&'p str>) {
+    let (mut types, mut errors) = (BTreeSet::new(), BTreeSet::new());
+    for op in functions.iter().flat_map(|&id| &program.functions[id].blocks).flat_map(|block| &block.ops) {
+        if let Op::Emit { event, .. } = op {
+            types.insert(program.types[program.events[*event].type_id].name.as_str());
+        } else if let Op::Error { code, .. } = op {
+            errors.insert(program.errors[*code].name.as_str());
+        }
+    }
+    errors.retain(|code| !["TooDeep", "NoProgress", "BacktrackLimit"].contains(code));
+    (types, errors)
+}
+
+fn goes_back(function: &Function) -> bool {
+    function.blocks.iter().flat_map(|block| &block.ops).any(|op| op.does().rewinds)
+}
+
+/// Runs the optimiser up to where it would inline, so that each scan is still in its own function.
+fn scanning_functions(grammar: &Grammar) -> Option<BTreeSet<String>> {
+    let (mut program, target) = (grammar.program(false), Target::built_in(DEFAULT_TARGET)?);
+    for pass in passes::PASSES.iter().take_while(|pass| pass.name != "inline_calls") {
+        (pass.run)(&mut program, &target.manifest);
+    }
+    let scans = |function: &Function| {
+        let mut blocks = function.blocks.iter();
+        blocks.any(|block| {
+            matches!(block.exit, Exit::Run { .. }) || block.ops.iter().any(|op| matches!(op, Op::Skip { .. }))
+        })
+    };
+    Some(program.functions.into_iter().filter(scans).map(|function| function.name).collect())
+}

@@ -1,0 +1,175 @@
+//! Quick fixes for a grammar's diagnostics.
+
+use std::ops;
+
+use descent_compiler::diagnostic::{Code, Diagnostic, Severity};
+use descent_compiler::source::Span;
+use serde_json::{Value, json};
+
+use super::analysis::{Analysis, as_written};
+use super::text::{Range, Text};
+use super::workspace::{Workspace, document_of, is_test_file};
+use super::{Answer, cases, diagnostics, read};
+use crate::index::{Colour, Kind, Role};
+
+pub fn action(title: &str, uri: &str, edits: Vec<Value>, diagnostics: Vec<Value>) -> Value {
+    json!({ "title": title, "kind": "quickfix", "diagnostics": diagnostics, "edit": { "changes": { uri: edits } } })
+}
+
+pub fn actions(workspace: &mut Workspace, params: &Value) -> Answer {
+    let (path, range) = (document_of(params)?, read::<Range>(&params["range"])?);
+    if is_test_file(&path) {
+        return Ok(cases::actions(workspace, &path, range).unwrap_or_default().into());
+    }
+    let mut actions = Vec::<Value>::new();
+    for (analysis, file) in workspace.analyses_with(&path) {
+        let report = analysis.report();
+        for diagnostic in report.diagnostics() {
+            let span = as_written(report, diagnostic.span);
+            if span.file != file || !analysis.range(span).shares_a_line_with(range) {
+                continue;
+            }
+            let shown = diagnostics::to_json(&analysis, report, diagnostic, workspace);
+            let site = Site { analysis: &analysis, text: &analysis.file(span).text, diagnostic, span };
+            let here = site.fixes().into_iter().map(|(title, edit)| (title, workspace.uri(&path), edit));
+            for (title, uri, edit) in here.chain(site.add_case(workspace)) {
+                let action = action(&title, &uri, vec![edit], vec![shown.clone()]);
+                if !actions.iter().any(|other| other["edit"] == action["edit"]) {
+                    actions.push(action);
+                }
+            }
+        }
+    }
+    Ok(actions.into())
+}
+
+/// A title and an edit.
+type Fix = (String, Value);
+
+/// A diagnostic in its file.
+struct Site<'a> {
+    analysis: &'a Analysis,
+    text: &'a Text,
+    diagnostic: &'a Diagnostic,
+    span: Span,
+}
+
+impl Site<'_> {
+    fn offsets(&self) -> ops::Range<usize> {
+        self.span.start as usize..self.span.end as usize
+    }
+
+    fn line_number(&self) -> usize {
+        self.text.line_number(self.span.start as usize)
+    }
+
+    fn insert(&self, at: usize, new: &str) -> Value {
+        self.text.edit(at..at, new)
+    }
+
+    fn fixes(&self) -> Vec<Fix> {
+        let mut fixes = Vec::new();
+        match self.diagnostic.code {
+            Code::Undefined => {
+                fixes.extend(self.take_suggestion());
+                fixes.extend(self.declare().unwrap_or_default());
+            }
+            Code::UnknownWarning => fixes.extend(self.take_suggestion()),
+            Code::MissingDeclaration => fixes.extend(self.add_required_line()),
+            Code::UnusedType => {
+                let line = self.text.line_start(self.line_number())..self.text.line_start(self.line_number() + 1);
+                fixes.push(("Remove the type".to_owned(), self.text.edit(line, "")));
+            }
+            _ => {}
+        }
+        if self.diagnostic.code.severity() == Severity::Warning && self.diagnostic.code != Code::UnknownWarning {
+            fixes.push(self.allow());
+        }
+        fixes
+    }
+
+    fn take_suggestion(&self) -> Option<Fix> {
+        let (meant, _) = self.diagnostic.help.as_ref()?.strip_prefix("did you mean `")?.split_once('`')?;
+        Some((format!("Change to `{meant}`"), self.text.edit(self.offsets(), meant)))
+    }
+
+    fn declare(&self) -> Option<Vec<Fix>> {
+        let index = self.analysis.index();
+        let undefined = index.at(self.span.file, self.span.end as usize)?;
+        let name = &undefined.symbol.name;
+        let line = |declaration: String| {
+            let at = self.place_to_declare(undefined.symbol.kind);
+            (format!("Add `{declaration}`"), self.insert(at, &format!("{declaration}\n")))
+        };
+        Some(match undefined.symbol.kind {
+            Kind::Type => ["CONTENT", "BRACKET"].map(|kind| line(format!("|type[{name}] {kind}"))).into(),
+            Kind::Stack => vec![line(format!("|stack[{name}]"))],
+            Kind::Function => {
+                vec![(format!("Add the function `{name}`"), self.text.append(&format!("|function[{name}]\n")))]
+            }
+            Kind::State => {
+                let owner = index.owners.get(undefined.owner?).filter(|owner| owner.kind == Kind::Function)?;
+                let at = self.text.line(self.text.line_number(owner.extent.end as usize)).end;
+                let state = format!("\n  |state[:{name}]\n    |default |return");
+                vec![(format!("Add the state `:{name}`"), self.insert(at, &state))]
+            }
+            _ => Vec::new(),
+        })
+    }
+
+    /// Above the file's first declaration of that kind, or else above its first function, and above any comment on it.
+    fn place_to_declare(&self, kind: Kind) -> usize {
+        let first = |kind| {
+            let mut declarations =
+                self.analysis.index().occurrences.iter().filter(|found| found.role == Role::Declares);
+            declarations.find(|found| found.span.file == self.span.file && found.symbol.kind == kind)
+        };
+        let offset = first(kind).or(first(Kind::Function)).map_or(0, |found| found.span.start as usize);
+        let mut line = self.text.line_number(offset);
+        while line > 0 && self.text.as_str()[self.text.line(line - 1)].trim_start().starts_with(';') {
+            line -= 1;
+        }
+        self.text.line_start(line)
+    }
+
+    fn add_required_line(&self) -> Option<Fix> {
+        let grammar = &self.analysis.loaded.grammar;
+        let (declaration, line) = match grammar.parsers.first().filter(|name| name.span.file == self.span.file) {
+            Some(name) => {
+                let below = self.text.line_number(name.span.start as usize) + 1;
+                (format!("|entry-point /{}", grammar.functions.first()?.name.text), below)
+            }
+            None => {
+                let stem = self.analysis.root().file_stem()?.to_string_lossy();
+                (format!("|parser {}", stem.replace(|character: char| !character.is_ascii_alphanumeric(), "_")), 0)
+            }
+        };
+        Some((format!("Add `{declaration}`"), self.insert(self.text.line_start(line), &format!("{declaration}\n"))))
+    }
+
+    /// A line has room for one comment, so where it has one, this goes on a line above.
+    fn allow(&self) -> Fix {
+        let (name, line) = (self.diagnostic.code.name(), self.text.line(self.line_number()));
+        let has_comment = self.analysis.index().tokens.iter().any(|(span, colour)| {
+            *colour == Colour::Comment && span.file == self.span.file && line.contains(&(span.start as usize))
+        });
+        let edit = if has_comment {
+            let written = &self.text.as_str()[line.clone()];
+            let indent = &written[..written.len() - written.trim_start().len()];
+            self.insert(line.start, &format!("{indent}; allow({name})\n"))
+        } else {
+            self.insert(line.end, &format!(" ; allow({name})"))
+        };
+        (format!("Allow `{name}` here"), edit)
+    }
+
+    /// A title, the test file's address, and the edit that adds the input which shows a warning.
+    fn add_case(&self, workspace: &Workspace) -> Option<(String, String, Value)> {
+        let (witness, path) = (self.diagnostic.witness.as_ref()?, self.analysis.root().with_extension("test"));
+        let program = self.analysis.grammar()?.executable();
+        let entry = crate::console::find_entry(program, witness.entry.as_deref()).ok()?;
+        let case = crate::new::case(self.diagnostic.code.name(), program, entry, &witness.input);
+        let title = format!("Add the input that shows it to {}", path.file_name()?.to_string_lossy());
+        Some((title, workspace.uri(&path), workspace.text(&path)?.append(&case)))
+    }
+}

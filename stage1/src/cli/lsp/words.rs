@@ -1,0 +1,144 @@
+//! The language's own words, for hover and completion. `docs/language.md` has the whole of it.
+
+/// Where a word can stand.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Group {
+    Declaration,
+    /// After `type[Name]`.
+    TypeKind,
+    Match,
+    /// An action or a transition.
+    Action,
+    Value,
+    Payload,
+    Class,
+}
+
+pub struct Word {
+    pub group: Group,
+    pub word: &'static str,
+    pub form: &'static str,
+    pub meaning: &'static str,
+}
+
+/// Each word, how it is used, and what it means.
+type Table = &'static [(&'static str, &'static str, &'static str)];
+
+const DECLARATIONS: Table = &[
+    ("parser", "|parser NAME", "Names the grammar. It is required, once."),
+    ("entry-point", "|entry-point /f", "Where parsing starts. There can be several; the first is the default."),
+    ("include", "|include 'file.desc'", "Reads a file, relative to this one, once."),
+    ("type", "|type[Name] CONTENT", "Declares a type of event: `BRACKET`, `CONTENT` or `INTERNAL`."),
+    ("const", "|const[NAME] 12", "An integer constant."),
+    ("var", "|var[name] 0", "A variable of the whole parser, and its first value."),
+    ("stack", "|stack[name] 64", "A stack that holds up to so many integers, by default 1,024."),
+    ("class", "|class[NAME] <…>", "Names a class of characters."),
+    ("keywords", "|keywords[set] :fallback /f", "A table, whose lines are `| word => Type`."),
+    ("rows", "|rows[name] :parameter", "A template: rows that `use` copies in."),
+    ("function", "|function[name:Type] :parameter", "A function of states. Actions on its line run once, on entry."),
+    ("state", "|state[:name]", "Rows that are tried from the top. A function starts in its first state."),
+];
+
+const TYPE_KINDS: Table = &[
+    ("BRACKET", "|type[Name] BRACKET", "A function of this type emits `NameStart` on entry and `NameEnd` on return."),
+    (
+        "CONTENT",
+        "|type[Name] CONTENT",
+        "A function of this type does `MARK` on entry, and emits the capture on return.",
+    ),
+    ("INTERNAL", "|type[Name] INTERNAL", "A function of this type emits nothing, and returns an integer."),
+];
+
+const MATCHES: Table = &[
+    ("c", "c[CLASS]", "Taken when the next byte or character is in the class."),
+    ("s", "s['text']", "Taken when the input goes on with these bytes."),
+    ("si", "si['text']", "Taken when the input goes on with these bytes, in any ASCII case."),
+    ("default", "default", "Taken when any byte is left."),
+    ("eof", "eof", "Matches when the input has ended."),
+    ("if", "if[EXPR]", "Matches when the expression is not 0."),
+    ("after", "after[CLASS]", "Matches when the character before the position is in the class."),
+    ("try", "try[/f]", "Taken if the call does not fail. If it does, all that it did is undone."),
+    ("peek", "peek[/f]", "Taken if the call does not fail. All that it did is undone either way."),
+    ("use", "use[name(arguments)]", "Copies in the rows of a template."),
+];
+
+const ACTIONS: Table = &[
+    ("->", "->  ->[CLASS]  ->(EXPR)", "Consumes the match, moves until a member is next, or moves so many bytes."),
+    (">>", ">>  >> :state", "Stays and matches again, or goes to a state."),
+    ("return", "return  return EXPR", "Leaves the function, with its type's event or with a value."),
+    ("fail", "fail", "Makes the innermost `try` or `peek` fail."),
+    ("stop", "stop", "Closes the open brackets and ends the parse."),
+    ("MARK", "MARK", "The capture starts here."),
+    ("TERM", "TERM  TERM(-n)", "The capture ends here, or so many bytes back."),
+    ("KEEP", "KEEP", "Keeps what is captured so far, so that bytes can be left out before the next `MARK`."),
+    ("PREPEND", "PREPEND(PAYLOAD)", "Adds bytes before the capture."),
+    ("EXPECTS", "EXPECTS(PAYLOAD)", "Names the closer that is missing if the input ends here."),
+    ("SAVE", "SAVE(slot)", "Keeps a copy of the capture and its span."),
+    ("KEYWORDS", "KEYWORDS(set)", "Emits the capture as its word's type, or calls the set's fallback."),
+    ("PUSH", "PUSH(stack, EXPR)", "Pushes an integer. A full stack gives `Error TooDeep`."),
+    ("POP", "POP(stack)", "Removes the top of a stack, and gives it."),
+    ("SET", "SET(stack, INDEX, EXPR)", "Changes an element. Index 0 is the bottom."),
+    ("emit", "emit(Type)", "Emits the capture as this type, or one half of a bracket such as `TypeStart`."),
+    ("error", "/error(code)", "Emits an `Error` event, and goes on."),
+];
+
+const VALUES: Table = &[
+    ("POS", "POS", "The offset of the next byte."),
+    ("BYTE", "BYTE", "The next byte, or -1 at the end."),
+    ("PREV", "PREV", "The byte before, or 0 at the start."),
+    ("LINE", "LINE", "1 + the line feeds so far."),
+    ("COL", "COL", "1 + the characters since the last line feed."),
+    ("LEN", "LEN(stack)", "How many integers a stack holds."),
+];
+
+const PAYLOADS: Table = &[
+    ("USE_MARK", "Type(USE_MARK)", "The capture: the input from `MARK` to `TERM`, or to the position."),
+    ("USE_SAVED", "Type(USE_SAVED(slot))", "What `SAVE` has kept."),
+];
+
+const CLASSES: Table = &[
+    ("NOT", "<LETTER NOT 'aeiou'>", "Takes the items after it from those before it, or from everything."),
+    ("LETTER", "LETTER", "Unicode letters."),
+    ("LABEL_CONT", "LABEL_CONT", "Unicode letters, `0-9`, `_` and `-`."),
+    ("XID_START", "XID_START", "What can start a Unicode identifier."),
+    ("XID_CONT", "XID_CONT", "What can continue a Unicode identifier."),
+    ("XLBL_START", "XLBL_START", "The same as `XID_START`."),
+    ("XLBL_CONT", "XLBL_CONT", "`XID_CONT` and `-`."),
+    ("DIGIT", "DIGIT", "`0-9`"),
+    ("HEX_DIGIT", "HEX_DIGIT", "`0-9`, `a-f` and `A-F`"),
+    ("WS", "WS", "A space or a tab."),
+    ("NL", "NL", "A line feed."),
+    ("EOL", "EOL", "A line feed, or CRLF as one character."),
+    ("P", "<P>", "`|`"),
+    ("L", "<L>", "`[`"),
+    ("R", "<R>", "`]`"),
+    ("LB", "<LB>", "`{`"),
+    ("RB", "<RB>", "`}`"),
+    ("LP", "<LP>", "`(`"),
+    ("RP", "<RP>", "`)`"),
+    ("SQ", "<SQ>", "`'`"),
+    ("DQ", "<DQ>", "`\"`"),
+    ("BS", "<BS>", "`\\`"),
+];
+
+const TABLES: &[(Group, Table)] = &[
+    (Group::Declaration, DECLARATIONS),
+    (Group::TypeKind, TYPE_KINDS),
+    (Group::Match, MATCHES),
+    (Group::Action, ACTIONS),
+    (Group::Value, VALUES),
+    (Group::Payload, PAYLOADS),
+    (Group::Class, CLASSES),
+];
+
+pub fn all() -> impl Iterator<Item = Word> {
+    TABLES
+        .iter()
+        .flat_map(|&(group, table)| table.iter().map(move |&(word, form, meaning)| Word { group, word, form, meaning }))
+}
+
+/// A class can be written in lower case.
+pub fn find(written: &str) -> Option<Word> {
+    let as_class = || all().find(|word| word.group == Group::Class && word.word.eq_ignore_ascii_case(written));
+    all().find(|word| word.word == written).or_else(as_class)
+}
