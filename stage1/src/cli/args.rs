@@ -36,6 +36,8 @@ pub enum Command {
     Diagram(Diagram),
     /// Answer an editor over standard input and output, as a language server
     Lsp(crate::lsp::Args),
+    /// Serve a page on which to try a grammar
+    Play(crate::play::Args),
     /// Write a starter grammar and its test file
     New {
         /// The parser's name, with a folder before it if you like

@@ -11,6 +11,7 @@ mod generate;
 mod index;
 mod lsp;
 mod new;
+mod play;
 mod run;
 mod test;
 mod validate;
@@ -51,6 +52,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Fmt(args) => fmt::run(&args),
         Command::Diagram(args) => diagram::run(&args),
         Command::Lsp(args) => lsp::run(&args),
+        Command::Play(args) => play::run(&args),
         Command::New { name } => new::run(&name),
         Command::Completions { shell } => completions::run(shell),
     }

@@ -6,6 +6,7 @@ mod states;
 mod svg;
 
 use descent_compiler::analysis::graph;
+use descent_compiler::source::Span;
 use descent_gen::Grammar;
 
 use crate::args::{Diagram, DiagramFormat};
@@ -15,12 +16,31 @@ pub struct Node {
     pub title: String,
     /// An entry point, or where a function starts or ends.
     pub stands_out: bool,
+    pub place: Option<Span>,
     pub edges: Vec<Edge>,
 }
 
 pub struct Edge {
     pub label: String,
     pub to: usize,
+    pub place: Option<Span>,
+}
+
+/// Gives attributes for the part of a picture that shows a place of the grammar.
+pub type Marker<'m> = Option<&'m dyn Fn(Span) -> String>;
+
+/// Puts a part of a picture in a group of its own, if it is to be marked.
+fn marked(marker: Marker, place: Option<Span>, svg: String) -> String {
+    match marker.zip(place) {
+        Some((marker, place)) => format!("<g {}>\n{svg}</g>\n", marker(place)),
+        None => svg,
+    }
+}
+
+/// One function in SVG.
+pub fn picture(grammar: &Grammar, function: usize, marker: Marker) -> String {
+    let function = &grammar.compiled().checked.grammar.functions[function];
+    svg::draw(&states::nodes(function, &grammar.report().sources), marker)
 }
 
 pub fn run(args: &Diagram) -> Outcome {
@@ -43,7 +63,7 @@ pub fn run(args: &Diagram) -> Outcome {
             text
         }
         DiagramFormat::Dot => dot::write(&nodes),
-        DiagramFormat::Svg => svg::draw(&nodes),
+        DiagramFormat::Svg => svg::draw(&nodes, None),
     })
 }
 
@@ -59,8 +79,8 @@ fn calls(grammar: &Grammar) -> Vec<Node> {
             None => format!("/{name}"),
         };
         let is_entry_point = declared.entry_points.iter().any(|entry| entry.text == *name);
-        let edges = callees.into_iter().map(|to| Edge { label: String::new(), to: to.index() }).collect();
-        nodes.push(Node { title, stands_out: is_entry_point, edges });
+        let edges = callees.into_iter().map(|to| Edge { label: String::new(), to: to.index(), place: None }).collect();
+        nodes.push(Node { title, stands_out: is_entry_point, place: Some(function.name.span), edges });
     }
     nodes
 }

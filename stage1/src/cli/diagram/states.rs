@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 
 use descent_compiler::ast::{Function, Row, Test, Transition};
-use descent_compiler::source::Sources;
+use descent_compiler::source::{Sources, Span};
 
 use super::{Edge, Node};
 
@@ -20,9 +20,9 @@ struct Graph<'g> {
 
 pub fn nodes(function: &Function, sources: &Sources) -> Vec<Node> {
     let mut graph = Graph { sources, nodes: Vec::new(), ids: HashMap::new() };
-    let entry = graph.add_node(&format!("/{}", function.name.text), true);
+    let entry = graph.add_node(&format!("/{}", function.name.text), Some(function.name.span), true);
     for state in &function.states {
-        let id = graph.add_node(&state.name.text, false);
+        let id = graph.add_node(&state.name.text, Some(state.name.span), false);
         graph.ids.insert(&state.name.text, id);
     }
 
@@ -33,7 +33,7 @@ pub fn nodes(function: &Function, sources: &Sources) -> Vec<Node> {
     }
     if !guards.iter().any(|row| row.test == Test::Always) {
         let label = if guards.is_empty() { "" } else { "otherwise" };
-        graph.add_edge(entry, label.to_owned(), start);
+        graph.add_edge(entry, label.to_owned(), None, start);
     }
 
     for (id, state) in (entry + 1..).zip(&function.states) {
@@ -49,18 +49,18 @@ pub fn nodes(function: &Function, sources: &Sources) -> Vec<Node> {
 }
 
 impl<'g> Graph<'g> {
-    fn add_node(&mut self, title: &str, stands_out: bool) -> usize {
-        self.nodes.push(Node { title: title.to_owned(), stands_out, edges: Vec::new() });
+    fn add_node(&mut self, title: &str, place: Option<Span>, stands_out: bool) -> usize {
+        self.nodes.push(Node { title: title.to_owned(), stands_out, place, edges: Vec::new() });
         self.nodes.len() - 1
     }
 
-    fn add_edge(&mut self, from: usize, label: String, target: &'g str) {
+    fn add_edge(&mut self, from: usize, label: String, place: Option<Span>, target: &'g str) {
         let to = match self.ids.get(target) {
             Some(&id) => id,
-            None => self.add_node(target, true),
+            None => self.add_node(target, None, true),
         };
         self.ids.insert(target, to);
-        self.nodes[from].edges.push(Edge { label, to });
+        self.nodes[from].edges.push(Edge { label, to, place });
     }
 
     /// `outer` is the label so far of the rows that it continues, and `stay` is where it leads with no transition.
@@ -83,7 +83,8 @@ impl<'g> Graph<'g> {
             Some(Transition::Fail) => "fail",
             Some(Transition::Stop) => "stop",
         };
-        self.add_edge(from, label, target);
+        let place = row.actions.last().map_or(row.span, |action| row.span.to(action.span));
+        self.add_edge(from, label, Some(place), target);
     }
 }
 

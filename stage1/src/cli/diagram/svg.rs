@@ -13,7 +13,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use super::Node;
+use super::{Marker, Node, marked};
 
 const ROW: usize = 22;
 const GAP: usize = 14;
@@ -43,7 +43,7 @@ impl Extent {
     }
 }
 
-pub fn draw(nodes: &[Node]) -> String {
+pub fn draw(nodes: &[Node], marker: Marker) -> String {
     let mut tops = Vec::new();
     let mut next_top = MARGIN;
     for node in nodes {
@@ -75,19 +75,23 @@ pub fn draw(nodes: &[Node]) -> String {
     for (id, node) in nodes.iter().enumerate() {
         let (y, colour) = (title_y(id), colour(id));
         svg += &rectangle(tops[id], right, table_height(node), "white");
-        svg += &rectangle(tops[id], right, ROW, if node.stands_out { "#fff8c5" } else { "#eaeef2" });
-        svg += &text(MARGIN + PADDING, y, &format!("font-weight=\"bold\" fill=\"{colour}\""), &node.title);
+        let mut title = rectangle(tops[id], right, ROW, if node.stands_out { "#fff8c5" } else { "#eaeef2" });
+        title += &text(MARGIN + PADDING, y, &format!("font-weight=\"bold\" fill=\"{colour}\""), &node.title);
+        svg += &marked(marker, node.place, title);
         if extents[id].length() > 0 {
             svg += &format!("<path d=\"M{right} {y}l{ARROW} -4v8z\" fill=\"{colour}\"/>\n");
         }
     }
     for (y, edge) in edges {
         let (x, colour) = (lane_xs[edge.to], colour(edge.to));
-        svg += &text(MARGIN + PADDING, y, "fill=\"#1f2328\"", &edge.label);
-        svg += &text(right - PADDING, y, &format!("text-anchor=\"end\" fill=\"{colour}\""), &nodes[edge.to].title);
+        // Something for a page to light.
+        let mut row = if marker.is_some() { backing(y, right) } else { String::new() };
+        row += &text(MARGIN + PADDING, y, "fill=\"#1f2328\"", &edge.label);
+        row += &text(right - PADDING, y, &format!("text-anchor=\"end\" fill=\"{colour}\""), &nodes[edge.to].title);
         let line = format!("M{right} {y}H{x}V{}H{}", title_y(edge.to), right + ARROW);
-        svg += &format!("<path d=\"{line}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n");
-        svg += &format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"2\" fill=\"{colour}\"/>\n");
+        row += &format!("<path d=\"{line}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n");
+        row += &format!("<circle cx=\"{x}\" cy=\"{y}\" r=\"2\" fill=\"{colour}\"/>\n");
+        svg += &marked(marker, edge.place, row);
     }
     svg + "</svg>\n"
 }
@@ -137,7 +141,12 @@ fn rectangle(top: usize, right: usize, height: usize, fill: &str) -> String {
     )
 }
 
-fn text(x: usize, middle: usize, attributes: &str, content: &str) -> String {
+fn backing(middle: usize, right: usize) -> String {
+    let (x, y, width, height) = (MARGIN + 1, middle - ROW / 2 + 1, right - MARGIN - 2, ROW - 2);
+    format!("<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"transparent\"/>\n")
+}
+
+pub fn text(x: usize, middle: usize, attributes: &str, content: &str) -> String {
     let baseline = middle + 4;
     let content = content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
     // Chromium keeps a run of spaces only if the text itself asks for that, not if the whole picture does.

@@ -1,0 +1,186 @@
+//! The calls that the page makes. Each takes JSON and gives JSON; `page/server.js` has their types.
+
+use std::collections::{HashMap, VecDeque};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use descent_compiler::targets::Target;
+use descent_gen::{Grammar, Options};
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use super::examples;
+use super::files::Own;
+use super::http::Refusal;
+use super::input::{Input, MAX_INPUT, Notation, spell, too_large};
+use super::parse::Parse;
+use super::project::Project;
+use crate::{console, diagram};
+
+const MOST_ROWS: usize = 500;
+
+/// The last few results of one kind.
+struct Recent<T> {
+    results: Mutex<VecDeque<(u64, Arc<T>)>>,
+    capacity: usize,
+}
+
+impl<T> Recent<T> {
+    fn new(capacity: usize) -> Self {
+        Recent { results: Mutex::default(), capacity }
+    }
+
+    fn add(&self, result: T) -> u64 {
+        let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);
+        let id = results.front().map_or(1, |(last, _)| last + 1);
+        results.truncate(self.capacity - 1);
+        results.push_front((id, Arc::new(result)));
+        id
+    }
+
+    fn get(&self, id: u64) -> Result<Arc<T>, Refusal> {
+        let results = self.results.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = results.iter().find(|(known, _)| *known == id);
+        found.map(|(_, result)| result.clone()).ok_or(Refusal(410, "that result is no longer kept".to_owned()))
+    }
+}
+
+pub struct Playground {
+    own: Option<Own>,
+    projects: Recent<Project>,
+    parses: Recent<Parse>,
+}
+
+#[derive(Deserialize)]
+struct Check {
+    root: String,
+    /// It is the user's own grammar, and no example.
+    own: bool,
+    files: HashMap<String, String>,
+}
+
+#[derive(Deserialize)]
+struct Run {
+    grammar: u64,
+    entry: Option<String>,
+    text: String,
+    notation: Notation,
+}
+
+/// Something of a grammar: a function or a target.
+#[derive(Deserialize)]
+struct OfGrammar {
+    grammar: u64,
+    #[serde(default)]
+    name: String,
+}
+
+/// Some rows or steps of a parse.
+#[derive(Deserialize)]
+struct OfParse {
+    parse: u64,
+    #[serde(default)]
+    from: usize,
+    #[serde(default)]
+    count: usize,
+}
+
+fn read<T: DeserializeOwned>(body: &[u8]) -> Result<T, Refusal> {
+    serde_json::from_slice(body).map_err(|error| Refusal(400, format!("cannot read the call: {error}")))
+}
+
+fn unusable(cause: String) -> Refusal {
+    Refusal(422, cause)
+}
+
+fn valid(project: &Project) -> Result<&Grammar, Refusal> {
+    project.grammar().ok_or(unusable("the grammar has errors".to_owned()))
+}
+
+impl Playground {
+    pub fn new(own: Option<Own>) -> Playground {
+        Playground { own, projects: Recent::new(16), parses: Recent::new(3) }
+    }
+
+    pub fn answer(&self, call: &str, body: &[u8]) -> Result<Value, Refusal> {
+        match call {
+            "start" => Ok(self.start()),
+            "check" => Ok(self.check(&read(body)?)),
+            "warnings" => Ok(self.projects.get(read::<OfGrammar>(body)?.grammar)?.all_diagnostics()),
+            "diagram" => self.diagram(&read(body)?),
+            "code" => self.code(&read(body)?),
+            "parse" => self.parse(&read(body)?),
+            "tree" | "events" | "steps" | "case" => {
+                let OfParse { parse, from, count } = read(body)?;
+                let (parse, rows) = (self.parses.get(parse)?, from..from.saturating_add(count.clamp(1, MOST_ROWS)));
+                match call {
+                    "tree" => Ok(parse.tree_rows(rows)),
+                    "events" => Ok(parse.event_rows(rows)),
+                    "steps" => parse.steps(rows).map_err(unusable),
+                    _ => Ok(parse.as_case().into()),
+                }
+            }
+            _ => Err(Refusal(404, format!("there is no call `{call}`"))),
+        }
+    }
+
+    fn start(&self) -> Value {
+        let start = |root: &str, own: bool, text: &str, input: &[u8]| {
+            let (notation, input) = spell(input);
+            json!({ "root": root, "own": own, "text": text.replace("\r\n", "\n"), "input": input, "notation": notation })
+        };
+        let mut starts = Vec::new();
+        if let Some(own) = &self.own {
+            starts.push(start(
+                &own.root.file_name().unwrap_or_default().to_string_lossy(),
+                true,
+                &own.text(),
+                &own.input,
+            ));
+        }
+        starts.extend(examples::all().map(|(name, text, input)| start(name, false, text, input.as_bytes())));
+        json!({
+            "starts": starts,
+            "targets": Vec::from_iter(Target::built_in_names()),
+            "maxInput": MAX_INPUT,
+            "tooLarge": too_large(),
+        })
+    }
+
+    fn check(&self, Check { root, own, files }: &Check) -> Value {
+        let project = Project::new(root, files, self.own.as_ref().filter(|_| *own));
+        let mut description = project.describe();
+        description["id"] = self.projects.add(project).into();
+        description
+    }
+
+    fn parse(&self, run: &Run) -> Result<Value, Refusal> {
+        let input = Input::read(&run.text, run.notation).map_err(unusable)?;
+        let parse = Parse::new(&self.projects.get(run.grammar)?, run.entry.as_deref(), input).map_err(unusable)?;
+        let mut summary = parse.summary.clone();
+        summary["id"] = self.parses.add(parse).into();
+        Ok(summary)
+    }
+
+    fn diagram(&self, OfGrammar { grammar, name }: &OfGrammar) -> Result<Value, Refusal> {
+        let project = self.projects.get(*grammar)?;
+        let grammar = valid(&project)?;
+        let names = grammar.compiled().checked.grammar.functions.iter().map(|function| function.name.text.as_str());
+        let function = console::find_name("function", name, names).map_err(unusable)?;
+        let marker = |span| {
+            let [file, start, end] = project.place(span);
+            format!("data-place=\"{file},{start},{end}\"")
+        };
+        Ok(diagram::picture(grammar, function, Some(&marker)).into())
+    }
+
+    fn code(&self, OfGrammar { grammar, name }: &OfGrammar) -> Result<Value, Refusal> {
+        // Any other name would be taken for a folder of templates.
+        if !Target::built_in_names().any(|known| known == name) {
+            return Err(unusable(format!("there is no target `{name}`")));
+        }
+        let project = self.projects.get(*grammar)?;
+        let generated = valid(&project)?.render(&Options::new().target(name));
+        Ok(generated.map_err(|error| unusable(error.to_string()))?.code.into())
+    }
+}

@@ -1,0 +1,126 @@
+// The grammar's files, one of which is in the editor, and the problems in them.
+
+import { byId, make, setOptions } from "./dom.js";
+import { Editor } from "./editor.js";
+
+/** @import { Checked, Diagnostic, Mark, Place, Witness } from "./server.js" */
+
+/**
+ * An entry of a list of problems.
+ * @param {{ severity: string, name: string, message: string, note: string }} problem
+ * @param {() => void} onClick
+ */
+export function problemItem({ severity, name, message, note }, onClick) {
+  const parts = [make("b", severity, name), make("span", "", message), make("span", "faint", note)];
+  const button = make("button", "problem", ...parts);
+  button.addEventListener("click", onClick);
+  return make("li", "", button);
+}
+
+export class GrammarPane {
+  /**
+   * @param {() => void} onEdit
+   * @param {(witness: Witness) => void} onWitness
+   */
+  constructor(onEdit, onWitness) {
+    this.onWitness = onWitness;
+    this.choice = byId("file", HTMLSelectElement);
+    /** @type {Map<string, string>} Each file's text, by its name. */
+    this.texts = new Map();
+    /** @type {string[]} The files' names, by their numbers in places. */
+    this.names = [];
+    /** @type {Map<string, [Place, string][]>} The marks of all the files. */
+    this.layers = new Map();
+    this.editor = new Editor(byId("grammar", HTMLTextAreaElement), () => {
+      this.texts.set(this.choice.value, this.editor.text);
+      onEdit();
+    });
+    this.choice.addEventListener("change", () => this.open(this.choice.value));
+  }
+
+  /**
+   * @param {string} root
+   * @param {Map<string, string>} texts
+   */
+  start(root, texts) {
+    this.texts = texts;
+    this.names = [root];
+    this.layers.clear();
+    setOptions(this.choice, this.names);
+    this.open(root);
+  }
+
+  /** @param {string} name */
+  open(name) {
+    this.choice.value = name;
+    this.editor.setText(this.texts.get(name) ?? "");
+    for (const [layer, marks] of this.layers) {
+      this.mark(layer, marks);
+    }
+  }
+
+  /** @param {Checked} checked */
+  show(checked) {
+    for (const { name, text } of checked.files) {
+      this.texts.set(name, this.texts.get(name) ?? text);
+    }
+    const shown = this.choice.value;
+    this.names = checked.files.map(({ name }) => name);
+    setOptions(this.choice, this.names);
+    if (this.choice.value !== shown) {
+      this.open(this.choice.value);
+    }
+    /** @type {[Place, string][]} */
+    const tokens = checked.files.flatMap((file, number) =>
+      file.tokens.map(([start, end, colour]) => /** @type {[Place, string]} */ ([[number, start, end], colour])),
+    );
+    this.mark("tokens", tokens);
+    this.showProblems(checked.diagnostics);
+  }
+
+  /** @param {Diagnostic[]} diagnostics */
+  showProblems(diagnostics) {
+    this.mark(
+      "problems",
+      diagnostics.map(({ place, severity }) => [place, severity]),
+    );
+    const items = diagnostics.map((diagnostic) => {
+      const { where, help, place, witness } = diagnostic;
+      const item = problemItem({ ...diagnostic, note: help ? `${where}: ${help}` : where }, () => this.select(place));
+      if (witness) {
+        const button = make("button", "", "Show me an input");
+        button.addEventListener("click", () => this.onWitness(witness));
+        item.append(button);
+      }
+      return item;
+    });
+    byId("problems", HTMLElement).replaceChildren(...items);
+  }
+
+  /**
+   * @param {string} layer
+   * @param {[Place, string][]} marks
+   */
+  mark(layer, marks) {
+    this.layers.set(layer, marks);
+    const here = marks.filter(([[file]]) => this.names[file] === this.choice.value);
+    this.editor.mark(
+      layer,
+      here.map(([[, start, end], colour]) => /** @type {Mark} */ ([start, end, colour])),
+    );
+  }
+
+  /** @param {Place} place */
+  reveal([file, start]) {
+    if (this.names[file] && this.names[file] !== this.choice.value) {
+      this.open(this.names[file]);
+    }
+    this.editor.reveal(start);
+  }
+
+  /** @param {Place} place */
+  select(place) {
+    this.reveal(place);
+    this.editor.select(place[1], place[2]);
+  }
+}
