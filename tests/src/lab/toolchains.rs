@@ -6,7 +6,7 @@ use std::process::Command;
 
 use descent_compiler::ir::Program;
 use descent_compiler::passes::optimise;
-use descent_compiler::render::render;
+use descent_compiler::render::{Options, render};
 use descent_compiler::targets::Target;
 
 use super::Subject;
@@ -51,8 +51,14 @@ impl Toolchain {
         for (index, subject) in subjects.iter().enumerate() {
             let mut program = Program { name: format!("p{index}"), ..subject.program.clone() };
             optimise(&mut program, subject.passes, &target.manifest);
-            let code = render(&target, program, &subject.options).unwrap().code;
-            fs::write(folder.join(format!("p{index}.{}", target.manifest.extension)), code).unwrap();
+            // Only JavaScript's driver reads a companion.
+            let stem = matches!(self, Toolchain::JavaScript).then(|| program.name.clone());
+            let rendered = render(&target, program, &Options { stem, ..subject.options.clone() }).unwrap();
+            for (extension, text) in
+                [(target.manifest.extension.clone(), rendered.code)].into_iter().chain(rendered.companions)
+            {
+                fs::write(folder.join(format!("p{index}.{extension}")), text).unwrap();
+            }
         }
         match self {
             Toolchain::Rust { edition, opt_level } => build_rust(subjects, folder, edition, opt_level),
