@@ -14,6 +14,7 @@ pub enum EventKind {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Event {
     pub kind: EventKind,
+    /// For an error, its message if it has one.
     pub content: Vec<u8>,
     pub span: Range<usize>,
     /// The block that gave it.
@@ -51,7 +52,8 @@ impl Event {
     /// Such as `Name "div"`, `ElementStart` or `Error NoTabs`.
     pub fn describe(&self, program: &Program) -> String {
         match self.kind {
-            EventKind::Error(code) => format!("Error {}", program.errors[code].name),
+            EventKind::Error(code) if self.content.is_empty() => format!("Error {}", program.errors[code].name),
+            EventKind::Error(code) => format!("Error {} {}", program.errors[code].name, quote_content(&self.content)),
             EventKind::Declared(id) if program.events[id].role == Role::Content => {
                 format!("{} {}", program.events[id].name, quote_content(&self.content))
             }
@@ -65,7 +67,13 @@ impl Event {
 
     pub fn format_json(&self, program: &Program) -> String {
         let (name, detail) = match self.kind {
-            EventKind::Error(code) => ("Error", format!(r#""code":"{}","#, program.errors[code].name)),
+            EventKind::Error(code) => {
+                let mut detail = format!(r#""code":"{}","#, program.errors[code].name);
+                if !self.content.is_empty() {
+                    detail += &format!(r#""message":{},"#, json_string(&String::from_utf8_lossy(&self.content)));
+                }
+                ("Error", detail)
+            }
             EventKind::Declared(id) => {
                 let detail = match (program.events[id].role, str::from_utf8(&self.content)) {
                     (Role::Content, Ok(text)) => format!(r#""content":{},"#, json_string(text)),
@@ -83,7 +91,7 @@ impl Event {
 }
 
 /// The furthest place at which a row could have matched and did not.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Failure {
     pub offset: usize,
     pub expected: Vec<String>,

@@ -63,6 +63,8 @@ pub struct Machine<'p> {
     buffers: IndexVec<BufferId, Vec<u8>>,
     pub(crate) arrays: IndexVec<ArrayId, Vec<i64>>,
     held: Vec<Event>,
+    /// Starts that belong among the held events, in the order that they came.
+    wraps: Vec<ops::Wrap>,
     furthest: usize,
     expected: BTreeSet<ExpectationId>,
     /// How many more blocks may run. A search sets this; at 0 the machine stands still.
@@ -94,6 +96,7 @@ impl<'p> Machine<'p> {
             buffers: graph::filled(&program.buffers, Vec::new()),
             arrays: graph::filled(&program.arrays, Vec::new()),
             held: Vec::new(),
+            wraps: Vec::new(),
             furthest: 0,
             expected: BTreeSet::new(),
             fuel: usize::MAX,

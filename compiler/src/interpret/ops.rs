@@ -7,6 +7,14 @@ use crate::ir::{BlockId, Content, Exit, ExpectationId, Expr, Measure, Op, Place,
 
 const EXPANDED: &str = "the rules of the run time have been expanded";
 
+/// A Start that belongs before the held event `first`. Its End is the held event `last`.
+#[derive(Debug, Clone)]
+pub struct Wrap {
+    start: Event,
+    first: usize,
+    last: usize,
+}
+
 impl Machine<'_> {
     pub(super) fn eval(&self, expr: &Expr) -> i64 {
         match expr {
@@ -23,6 +31,7 @@ impl Machine<'_> {
             Expr::Binary(operator, left, right) => operator.apply(self.eval(left), self.eval(right)),
             Expr::Element(array, address) => self.arrays[*array].get(self.offset(address)).copied().unwrap_or(0),
             Expr::Length(buffer) => self.buffers[*buffer].len() as i64,
+            Expr::Furthest => self.furthest as i64,
             Expr::HeldCount => self.held.len() as i64,
             Expr::Measure(measure, from, to) => self.measure(*measure, self.offset(from), self.offset(to)),
             Expr::Col | Expr::Line | Expr::Cell(_) => unreachable!("{EXPANDED}"),
@@ -56,6 +65,7 @@ impl Machine<'_> {
     pub(super) fn content(&self, content: &Content) -> (Vec<u8>, Range<usize>) {
         match content {
             Content::None => (Vec::new(), self.pos..self.pos),
+            Content::At(offset) => (Vec::new(), self.offset(offset)..self.offset(offset)),
             Content::Literal(literal) => (self.program.literals[self.offset(literal)].clone(), self.pos..self.pos),
             Content::Input { from, to } => (self.slice(from, to).to_vec(), self.offset(from)..self.offset(to)),
             Content::Joined { buffer, from, to, start } => {
@@ -91,6 +101,13 @@ impl Machine<'_> {
             Op::Error { code, held, scoped: _ } => {
                 self.emit(EventKind::Error(*code), Vec::new(), self.pos..self.pos, *held, observer);
             }
+            Op::Explain { code, buffer, held } => {
+                self.emit(EventKind::Error(*code), self.buffers[*buffer].clone(), self.pos..self.pos, *held, observer);
+            }
+            Op::Wrap { event, first, start } => {
+                let start = self.event(EventKind::Declared(*event), Vec::new(), self.offset(start)..self.offset(start));
+                self.wraps.push(Wrap { start, first: self.offset(first), last: self.held.len() });
+            }
             Op::Expect { expectation } => self.expect(*expectation),
             Op::Trace { row } => observer.trace(&self.trace_line(*row)),
             Op::Write { array, address, value } => {
@@ -99,7 +116,7 @@ impl Machine<'_> {
                 array[address] = value;
             }
             Op::Append { buffer, source } => {
-                let bytes = self.source(source).to_vec();
+                let bytes = self.source(source);
                 self.buffers[*buffer].extend(bytes);
             }
             Op::Truncate { buffer, length } => {
@@ -107,11 +124,18 @@ impl Machine<'_> {
                 self.buffers[*buffer].truncate(length);
             }
             Op::DropHeld { from, keeps_errors } => {
-                let dropped = self.held.split_off(self.offset(from));
+                let from = self.offset(from);
+                let dropped = self.held.split_off(from);
+                while self.wraps.pop_if(|wrap| wrap.last >= from).is_some() {}
                 self.held.extend(dropped.into_iter().filter(|event| *keeps_errors && event.is_error()));
             }
             Op::Release => {
-                for event in self.held.drain(..) {
+                // Of those before one event, the last to have come is the outermost.
+                self.wraps.sort_by_key(|wrap| (std::cmp::Reverse(wrap.first), wrap.last));
+                for (index, event) in self.held.drain(..).enumerate() {
+                    while let Some(wrap) = self.wraps.pop_if(|wrap| wrap.first == index) {
+                        observer.event(wrap.start, self.pos);
+                    }
                     observer.event(event, self.pos);
                 }
             }
@@ -122,12 +146,18 @@ impl Machine<'_> {
         }
     }
 
-    fn source(&self, source: &Source) -> &[u8] {
+    fn source(&self, source: &Source) -> Vec<u8> {
         match source {
-            Source::Literal(literal) => &self.program.literals[self.offset(literal)],
-            Source::Input { from, to } => self.slice(from, to),
-            Source::Buffer { buffer, from } => &self.buffers[*buffer][self.offset(from)..],
+            Source::Literal(literal) => self.program.literals[self.offset(literal)].clone(),
+            Source::Input { from, to } => self.slice(from, to).to_vec(),
+            Source::Buffer { buffer, from } => self.buffers[*buffer][self.offset(from)..].to_vec(),
+            Source::Expected => self.furthest_failure().unwrap_or_default().to_string().into_bytes(),
         }
+    }
+
+    fn event(&self, kind: EventKind, content: Vec<u8>, span: Range<usize>) -> Event {
+        let site = self.frames.last().map(|frame| (frame.function, frame.block)).unwrap_or_default();
+        Event { kind, content, span, site }
     }
 
     pub(super) fn run_routine(&mut self, routine: RoutineId, args: &[Expr], observer: &mut impl Observer) {
@@ -157,8 +187,7 @@ impl Machine<'_> {
         held: bool,
         observer: &mut impl Observer,
     ) {
-        let site = self.frames.last().map(|frame| (frame.function, frame.block)).unwrap_or_default();
-        let event = Event { kind, content, span, site };
+        let event = self.event(kind, content, span);
         if held && self.program.holding.is_some_and(|holding| self.registers[holding] != 0) {
             self.held.push(event);
         } else {

@@ -69,9 +69,14 @@ impl Names<'_> {
             Expr::Element(array, address) => format!("{}[{}]", self.program.arrays[*array], self.expr(address)),
             Expr::Length(buffer) => format!("Length({})", self.program.buffers[*buffer]),
             Expr::Measure(measure, from, to) => format!("{measure:?}({})", self.range(from, to)),
-            Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev | Expr::Col | Expr::Line | Expr::HeldCount => {
-                format!("{expr:?}").to_uppercase()
-            }
+            Expr::Pos
+            | Expr::Available
+            | Expr::Peek
+            | Expr::Prev
+            | Expr::Col
+            | Expr::Line
+            | Expr::HeldCount
+            | Expr::Furthest => format!("{expr:?}").to_uppercase(),
         }
     }
 
@@ -93,6 +98,7 @@ impl Names<'_> {
     fn content(&self, content: &Content) -> String {
         match content {
             Content::None => String::new(),
+            Content::At(offset) => format!("at {}", self.expr(offset)),
             Content::Literal(literal) => self.literal(literal),
             Content::Capture(used) => capture(used),
             Content::Saved(slot) => format!("slot {}", self.program.slots[*slot]),
@@ -106,6 +112,7 @@ impl Names<'_> {
     fn source(&self, source: &Source) -> String {
         match source {
             Source::Literal(literal) => self.literal(literal),
+            Source::Expected => "what was expected".to_owned(),
             Source::Input { from, to } => self.range(from, to),
             Source::Buffer { buffer, from } => format!("{}[{}..]", self.program.buffers[*buffer], self.expr(from)),
         }
@@ -126,6 +133,12 @@ impl Names<'_> {
                 line.trim_end().to_owned()
             }
             Op::Error { code, held, scoped: _ } => format!("{} Error {}", verb(held), program.errors[*code].name),
+            Op::Explain { code, buffer, held } => {
+                format!("{} Error {} {}", verb(held), program.errors[*code].name, program.buffers[*buffer])
+            }
+            Op::Wrap { event, first, start } => {
+                format!("wrap {} at {} before {}", program.events[*event].name, self.expr(start), self.expr(first))
+            }
             Op::Expect { expectation } => format!("expect {}", program.expectations[*expectation].join(", ")),
             Op::Trace { row } => format!("trace {}", program.traces[*row]),
             Op::Store { address, value } => format!("cell[{}] = {}", self.expr(address), self.expr(value)),

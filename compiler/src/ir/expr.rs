@@ -33,6 +33,8 @@ pub enum Expr {
     /// The next byte. Only used where there is known to be one.
     Peek,
     Prev,
+    /// The furthest offset at which [`Op::Expect`](super::Op::Expect) has recorded anything.
+    Furthest,
     Unary(UnaryOp, Box<Expr>),
     Binary(BinaryOp, Box<Expr>, Box<Expr>),
 
@@ -42,7 +44,7 @@ pub enum Expr {
     /// One cell of the stacks' memory.
     Cell(Box<Expr>),
 
-    // The primitives that they become.
+    // The primitives that they become. Rules use some of them too.
     /// An element of an array, or 0 if it was never written.
     Element(ArrayId, Box<Expr>),
     /// How many bytes a buffer holds.
@@ -180,7 +182,7 @@ impl Expr {
             Expr::Unary(_, inner) | Expr::Cell(inner) | Expr::Element(_, inner) => [Some(inner), None],
             Expr::Binary(_, left, right) | Expr::Measure(_, left, right) => [Some(left), Some(right)],
             Expr::Const(_) | Expr::Get(_) | Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev => [None, None],
-            Expr::Col | Expr::Line | Expr::Length(_) | Expr::HeldCount => [None, None],
+            Expr::Col | Expr::Line | Expr::Length(_) | Expr::HeldCount | Expr::Furthest => [None, None],
         }
     }
 
@@ -214,7 +216,7 @@ impl Expr {
             Expr::Element(array, address) => Expr::Element(*array, boxed(address)),
             Expr::Measure(measure, from, to) => Expr::Measure(*measure, boxed(from), boxed(to)),
             Expr::Const(_) | Expr::Get(_) | Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev => self.clone(),
-            Expr::Col | Expr::Line | Expr::Length(_) | Expr::HeldCount => self.clone(),
+            Expr::Col | Expr::Line | Expr::Length(_) | Expr::HeldCount | Expr::Furthest => self.clone(),
         };
         replace(&rebuilt).unwrap_or(rebuilt)
     }

@@ -56,7 +56,11 @@ pub struct Program {
     /// What [`Op::Trace`] prints after the position and the byte.
     pub traces: IndexVec<TraceId, String>,
 
-    // These are empty until `runtime::expand` has run.
+    /// An error can come with a message, so the generated API has room for one.
+    #[serde(skip)]
+    pub has_messages: bool,
+
+    // `runtime::expand` adds most of these.
     pub routines: IndexVec<RoutineId, Function>,
     /// The names of the buffers of bytes.
     pub buffers: IndexVec<BufferId, String>,

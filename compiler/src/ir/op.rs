@@ -44,6 +44,18 @@ pub enum Op {
         held: bool,
         scoped: bool,
     },
+    /// An error whose message is what a buffer holds.
+    Explain {
+        code: ErrorId,
+        buffer: BufferId,
+        held: bool,
+    },
+    /// Puts a Start, at the offset `start`, before the held events from `first` on. The next event is its End.
+    Wrap {
+        event: EventId,
+        first: Expr,
+        start: Expr,
+    },
     /// Records what would have matched here, if no failure has come further.
     Expect {
         expectation: ExpectationId,
@@ -76,7 +88,7 @@ pub enum Op {
         covers: Covers,
     },
 
-    // The primitives that they become.
+    // The primitives that they become. Rules use the first three too.
     Write {
         array: ArrayId,
         address: Expr,
@@ -129,6 +141,8 @@ pub struct Covers {
 pub enum Content {
     /// The event is half of a bracket.
     None,
+    /// The same, at an earlier offset than the position. The input there need not be at hand.
+    At(Expr),
     Literal(Expr),
     /// Emitting it empties the prefix.
     Capture(Capture),
@@ -158,6 +172,8 @@ pub enum Source {
         from: Expr,
         to: Expr,
     },
+    /// What was expected at the furthest failure, in words: "expected `)` or a digit".
+    Expected,
     /// Another buffer, from an index to its end.
     Buffer {
         buffer: BufferId,
@@ -208,6 +224,13 @@ impl Op {
     /// One half of the bracket that a function has around it.
     pub fn bracket(event: EventId) -> Op {
         Op::Emit { event, content: Content::None, held: false, scoped: true }
+    }
+
+    /// If it gives an event, marks that as one that a checkpoint can hold back.
+    pub fn hold(&mut self) {
+        if let Op::Emit { held, .. } | Op::Error { held, .. } | Op::Explain { held, .. } = self {
+            *held = true;
+        }
     }
 
     pub fn error(code: ErrorId) -> Op {

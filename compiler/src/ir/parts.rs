@@ -55,7 +55,7 @@ macro_rules! accessors {
 
 impl Content {
     accessors!(exprs, exprs_mut: Expr, |content, inner| match content {
-        Content::Literal(literal) => smallvec![literal],
+        Content::Literal(expr) | Content::At(expr) => smallvec![expr],
         Content::Input { from, to } => smallvec![from, to],
         Content::Joined { from, to, start, buffer: _ } => smallvec![from, to, start],
         Content::None | Content::Capture(_) | Content::Saved(_) => Few::new(),
@@ -64,17 +64,17 @@ impl Content {
     accessors!(captures, captures_mut: Capture, |content, inner| match content {
         Content::Capture(capture) => smallvec![capture],
         Content::None | Content::Literal(_) | Content::Saved(_) => Few::new(),
-        Content::Input { .. } | Content::Joined { .. } => Few::new(),
+        Content::At(_) | Content::Input { .. } | Content::Joined { .. } => Few::new(),
     });
 
     /// What giving an event this content does.
     pub fn does(&self) -> Does {
         let nothing = Does::default();
         match self {
-            Content::None | Content::Literal(_) => nothing,
+            Content::None | Content::At(_) | Content::Literal(_) | Content::Input { .. } => nothing,
             Content::Capture(_) => Does { empties_prefix: true, is_rule: true, ..nothing },
             Content::Saved(_) => Does { is_rule: true, ..nothing },
-            Content::Input { .. } | Content::Joined { .. } => Does { is_primitive: true, ..nothing },
+            Content::Joined { .. } => Does { is_primitive: true, ..nothing },
         }
     }
 }
@@ -89,6 +89,8 @@ impl Op {
         Op::Append { source: Source::Literal(expr) | Source::Buffer { from: expr, .. }, .. } => smallvec![expr],
         Op::Append { source: Source::Input { from, to }, .. } => smallvec![from, to],
         Op::Routine { args, routine: _ } => Few::from_iter(args),
+        Op::Wrap { first, start, event: _ } => smallvec![first, start],
+        Op::Explain { .. } | Op::Append { source: Source::Expected, .. } => Few::new(),
         Op::Repeat | Op::Skip { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => Few::new(),
         Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } | Op::Release => Few::new(),
     });
@@ -97,7 +99,7 @@ impl Op {
         Op::Emit { content, .. } => inner!(content),
         Op::Keep { capture } | Op::Save { capture, slot: _ } => smallvec![capture],
         Op::Advance { .. } | Op::Repeat | Op::Skip { .. } | Op::Rewind { .. } | Op::Assign { .. } => Few::new(),
-        Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => Few::new(),
+        Op::Error { .. } | Op::Explain { .. } | Op::Wrap { .. } | Op::Expect { .. } | Op::Trace { .. } => Few::new(),
         Op::Store { .. } | Op::Prepend { .. } | Op::Checkpoint { .. } => Few::new(),
         Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => Few::new(),
         Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => Few::new(),
@@ -110,13 +112,14 @@ impl Op {
             Op::Advance { .. } | Op::Repeat | Op::Skip { .. } => Does { advances: true, ..nothing },
             Op::Rewind { .. } => Does { rewinds: true, ..nothing },
             Op::Emit { content, .. } => Does { emits: true, ..content.does() },
-            Op::Error { .. } => Does { emits: true, ..nothing },
+            Op::Error { .. } | Op::Explain { .. } | Op::Wrap { .. } => Does { emits: true, ..nothing },
             Op::Assign { .. } | Op::Expect { .. } | Op::Trace { .. } => nothing,
             Op::Store { .. } => Does { stores: true, ..rule },
             Op::Prepend { .. } | Op::Keep { .. } => Does { adds_prefix: true, ..rule },
             Op::Save { .. } => Does { saves: true, ..rule },
             Op::Checkpoint { step, covers } => Does { adds_prefix: *step == Step::Restore && covers.prefix, ..rule },
-            Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } | Op::DropHeld { .. } => primitive,
+            Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => nothing,
+            Op::DropHeld { .. } => primitive,
             Op::Release | Op::Routine { .. } => Does { emits: true, ..primitive },
         }
     }

@@ -132,6 +132,7 @@ impl Runtime {
             }
             Op::Advance { .. } | Op::Repeat | Op::Skip { .. } | Op::Rewind { .. } | Op::Assign { .. } => ops.push(op),
             Op::Emit { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => ops.push(op),
+            Op::Explain { .. } | Op::Wrap { .. } => ops.push(op),
             Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => ops.push(op),
             Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => ops.push(op),
         }

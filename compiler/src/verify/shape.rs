@@ -48,7 +48,8 @@ fn suits(block: &Block, stage: Stage) -> bool {
     let mut deeds = block.ops.iter().map(Op::does).chain(subject);
     let is_misplaced = |part: &Expr| match part {
         Expr::Col | Expr::Line | Expr::Cell(_) => stage == Stage::Expanded,
-        Expr::Element(..) | Expr::Length(_) | Expr::HeldCount | Expr::Measure(..) => stage == Stage::Lowered,
+        Expr::Length(_) => stage == Stage::Lowered,
+        Expr::Element(..) | Expr::HeldCount | Expr::Measure(..) | Expr::Furthest => false,
         Expr::Const(_) | Expr::Get(_) | Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev => false,
         Expr::Unary(..) | Expr::Binary(..) => false,
     };
@@ -61,11 +62,15 @@ fn is_sound_op(program: &Program, op: &Op) -> bool {
     match op {
         Op::Advance { by } => by.constant().is_none_or(|count| count > 0),
         Op::Emit { event, content, .. } => {
-            let has_content = *content != Content::None;
+            let has_content = !matches!(content, Content::None | Content::At(_));
             let fits = program.events.get(*event).is_some_and(|event| (event.role == Role::Content) == has_content);
             fits && if let Content::Literal(literal) = content { is_literal(literal) } else { true }
         }
         Op::Error { code, .. } => program.errors.get(*code).is_some(),
+        Op::Explain { code, buffer, .. } => {
+            program.errors.get(*code).is_some() && program.buffers.get(*buffer).is_some()
+        }
+        Op::Wrap { event, .. } => program.events.get(*event).is_some_and(|event| event.role == Role::Start),
         Op::Expect { expectation } => program.expectations.get(*expectation).is_some(),
         Op::Trace { row } => program.traces.get(*row).is_some(),
         Op::Prepend { literal } | Op::Append { source: Source::Literal(literal), .. } => is_literal(literal),

@@ -31,10 +31,14 @@ struct Prepared {
 
 /// Names something in the program that this version has no line or expression for.
 pub fn lacking_feature(program: &Program) -> Option<&'static str> {
+    if program.has_messages {
+        return Some("rules or messages");
+    }
     program.ops().find_map(|op| match op {
         Op::Advance { .. } | Op::Repeat | Op::Rewind { .. } | Op::Assign { .. } | Op::Store { .. } => None,
         Op::Emit { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => None,
         Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } => None,
+        Op::Explain { .. } | Op::Wrap { .. } => Some("rules or messages"),
         Op::Skip { .. } => Some("short cuts in scans"),
         Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => Some("buffers"),
         Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => Some("routines"),

@@ -75,6 +75,7 @@ pub fn data(environment: &Environment, program: Program, manifest: &Manifest, st
         waits,
         spills => shared.checks_stack.contains(&true),
         holds,
+        messages => program.has_messages,
     };
     let macros = environment.get_template(printer::FILE)?.render_captured(&declared)?;
     let printer = Printer::new(macros.state());

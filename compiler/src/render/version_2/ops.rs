@@ -26,6 +26,21 @@ impl Body<'_> {
             }
             Op::Emit { event, content, held, scoped: _ } => self.emit(*event, content, *held),
             Op::Error { code, held, scoped: _ } => piece!(printer, "emit_error", code = code.index(), held = *held),
+            Op::Explain { code, buffer, held } => {
+                piece!(printer, "emit_message", code = code.index(), buffer = &program.buffers[*buffer], held = *held)
+            }
+            Op::Wrap { event, first, start } => {
+                piece!(
+                    printer,
+                    "wrap",
+                    event = event.index(),
+                    first = values.offset(first),
+                    start = values.offset(start)
+                )
+            }
+            Op::Append { buffer, source: Source::Expected } => {
+                piece!(printer, "append_expected", buffer = &program.buffers[*buffer])
+            }
             Op::Expect { expectation } => {
                 let place = self.place_name();
                 let name = self.tables.expectations.name(*expectation, || place);
@@ -60,6 +75,7 @@ impl Body<'_> {
         let (printer, values, event) = (self.values.printer, &self.values, event.index());
         match content {
             Content::None => piece!(printer, "emit_bracket", event, held),
+            Content::At(at) => piece!(printer, "emit_bracket_at", event, at = values.offset(at), held),
             Content::Literal(literal) => piece!(printer, "emit_literal", event, bytes = values.literal(literal), held),
             Content::Input { from, to } => {
                 piece!(printer, "emit_input", event, start = values.offset(from), end = values.offset(to), held)
@@ -77,6 +93,7 @@ impl Body<'_> {
         let values = &self.values;
         match source {
             Source::Literal(literal) => values.literal(literal),
+            Source::Expected => unreachable!("it has a line of its own"),
             Source::Input { from, to } => {
                 piece!(values.printer, "input_bytes", start = values.offset(from), end = values.offset(to))
             }
@@ -97,7 +114,8 @@ impl Body<'_> {
         let (buffer, from, to) = match subject {
             Content::Input { from, to } => (None, from, to),
             Content::Joined { buffer, from, to, .. } => (Some(&values.program.buffers[*buffer]), from, to),
-            Content::None | Content::Literal(_) | Content::Capture(_) | Content::Saved(_) => unreachable!("{EXPANDED}"),
+            Content::None | Content::At(_) => unreachable!("half of a bracket has no bytes"),
+            Content::Literal(_) | Content::Capture(_) | Content::Saved(_) => unreachable!("{EXPANDED}"),
         };
         let kind = if buffer.is_some() { "joined_keywords" } else { "keywords" };
         piece!(values.printer, kind, buffer, start = values.offset(from), end = values.offset(to))

@@ -53,7 +53,7 @@ impl Values<'_> {
 
     fn is_offset(&self, expr: &Expr) -> bool {
         match expr {
-            Expr::Pos | Expr::Available | Expr::Length(_) | Expr::HeldCount => true,
+            Expr::Pos | Expr::Available | Expr::Length(_) | Expr::HeldCount | Expr::Furthest => true,
             Expr::Get(place) => self.holds(*place) == Holds::Offset,
             Expr::Measure(measure, ..) => *measure != Measure::BigEndian,
             Expr::Binary(operator, a, b) => matches!(operator, BinaryOp::Min | BinaryOp::Max) && self.are_offsets(a, b),
@@ -109,6 +109,7 @@ impl Values<'_> {
             }
             Expr::Length(buffer) => piece!(printer, "buffer_length", buffer = &self.program.buffers[*buffer]),
             Expr::HeldCount => piece!(printer, "held_count"),
+            Expr::Furthest => piece!(printer, "furthest"),
             Expr::Measure(measure, start, end) => {
                 let kind = match measure {
                     Measure::LineFeeds => "line_feeds",

@@ -29,6 +29,8 @@ pub struct Explainer<'a> {
     input_name: String,
     lines: Lines,
     errors: usize,
+    /// An error has come with a message, which says more than the furthest failure would.
+    is_explained: bool,
     /// The row that failed, whose report needs the furthest failure.
     failed_row: Option<Excerpt>,
     /// The furthest failure's offset and place. It is reported last, when a stream may long have dropped those bytes.
@@ -45,6 +47,7 @@ impl<'a> Explainer<'a> {
             input_name: input.display().to_string(),
             lines: Lines::new(),
             errors: 0,
+            is_explained: false,
             failed_row: None,
             furthest: None,
             pending: VecDeque::new(),
@@ -62,7 +65,12 @@ impl<'a> Explainer<'a> {
         let name = &self.program.errors[code].name;
         let (function, block) = event.site;
         let row = Excerpt::of(self.sources, self.map.functions[function].spans[block], "raised here");
-        if name == "NoMatch" && !self.program.expectations.is_empty() {
+        if !event.content.is_empty() {
+            self.is_explained = true;
+            if self.errors <= MOST_SHOWN {
+                self.add(name, String::from_utf8_lossy(&event.content).into_owned(), event.span.start, None);
+            }
+        } else if name == "NoMatch" && !self.program.expectations.is_empty() {
             self.failed_row = Some(row);
         } else if self.errors <= MOST_SHOWN {
             self.add(name, "the grammar reports an error".to_owned(), event.span.start, Some(row));
@@ -93,7 +101,7 @@ impl<'a> Explainer<'a> {
             let text = format!("the parse ended at offset {read}, before the end of the input");
             self.add("unread-input", text, read, None);
         }
-        if let Some(failure) = machine.furthest_failure().filter(|_| !is_clean) {
+        if let Some(failure) = machine.furthest_failure().filter(|_| !is_clean && !self.is_explained) {
             let row = self.failed_row.take();
             let name = if row.is_some() { "NoMatch" } else { "furthest-failure" };
             self.add(name, failure.to_string(), failure.offset, row);
