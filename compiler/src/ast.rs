@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+pub use crate::pattern::{Count, Fixity, Level, Pattern, PatternKind, Rule, RuleKind, Skip};
 use crate::source::Span;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -19,6 +20,11 @@ pub struct Grammar {
     pub functions: Vec<Function>,
     /// The warnings named in `; allow(…)` comments.
     pub allowed: Vec<Name>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub skips: Vec<Skip>,
+    /// The classes of `word` lines.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub words: Vec<Class>,
 }
 
 /// A name as written. States and parameters keep their leading colon.
@@ -92,6 +98,9 @@ pub struct Function {
     pub states: Vec<State>,
     /// A line of it could not be read, so what seems to be missing may only have been lost.
     pub damaged: bool,
+    /// A rule has a pattern in place of actions, rows and states.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rule: Option<Rule>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -135,6 +144,8 @@ pub enum Test {
         target: Option<Name>,
         call: Call,
     },
+    /// `match[…]`. The checker makes it a `try` of a rule of its own.
+    Pattern(Pattern),
     /// Stands for the rows of a template.
     Use(Call),
     #[default]
@@ -174,6 +185,11 @@ pub enum ActionKind {
     /// `emit(…)`: a type with the capture, or one half of a bracket.
     EmitNamed(Name),
     Error(Option<Name>),
+    /// `/error(code, 'message')`
+    Explain {
+        code: Name,
+        message: String,
+    },
     Assign {
         target: Name,
         operator: Option<BinaryOp>,
@@ -340,7 +356,7 @@ impl Expr {
 impl Test {
     /// Whether the row can continue another, and is tried at the end of input.
     pub fn is_guard(&self) -> bool {
-        matches!(self, Test::Guard(_) | Test::After(_) | Test::Attempt { .. } | Test::Always)
+        matches!(self, Test::Guard(_) | Test::After(_) | Test::Attempt { .. } | Test::Pattern(_) | Test::Always)
     }
 }
 
@@ -383,9 +399,10 @@ impl Function {
         self.top_rows().flat_map(Row::family)
     }
 
-    /// The actions on the function's own line and on its states' lines.
+    /// The actions that are in no row: on the function's own line, on its states' lines, or in a rule's `do[…]`.
     pub fn entry_actions(&self) -> impl Iterator<Item = &Action> {
-        self.actions.iter().chain(self.states.iter().flat_map(|state| &state.actions))
+        let of_states = self.states.iter().flat_map(|state| &state.actions);
+        self.actions.iter().chain(of_states).chain(self.rule.iter().flat_map(Rule::actions))
     }
 
     pub fn all_actions(&self) -> impl Iterator<Item = &Action> {

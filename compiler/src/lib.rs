@@ -10,7 +10,9 @@ pub mod explore;
 mod lint;
 pub mod lower;
 mod naming;
+mod pattern;
 pub mod profile;
+pub mod rules;
 pub mod source;
 pub mod targets;
 

@@ -86,6 +86,9 @@ impl<'a> Body<'a> {
         for row in function.all_rows() {
             self.row(row, function, &states);
         }
+        if let Some(rule) = &function.rule {
+            self.rule(function, rule);
+        }
     }
 
     fn row(&mut self, row: &Row, function: &Function, states: &Table) {
@@ -142,10 +145,10 @@ impl<'a> Body<'a> {
         }
         match &action.kind {
             ActionKind::Advance | ActionKind::Mark | ActionKind::Keep | ActionKind::Term(None) => {}
-            ActionKind::Error(Some(code)) if code.text.starts_with(':') => {
+            ActionKind::Error(Some(code)) | ActionKind::Explain { code, .. } if code.text.starts_with(':') => {
                 self.report.add(Code::BadValue, code.span, "an error code is a fixed name, such as `no_tabs`");
             }
-            ActionKind::Error(_) => {}
+            ActionKind::Error(_) | ActionKind::Explain { .. } => {}
             ActionKind::Term(Some(Expr { kind: ExprKind::Number(count @ 1..), span })) => {
                 self.report
                     .add(Code::BadValue, *span, "a capture cannot end beyond the position")
@@ -195,7 +198,7 @@ impl<'a> Body<'a> {
         }
     }
 
-    fn type_kind(&mut self, name: &Name) -> Option<TypeKind> {
+    pub(super) fn type_kind(&mut self, name: &Name) -> Option<TypeKind> {
         let Some(&id) = self.symbols.types.get(&name.text) else {
             let is_half = self.symbols.bracket_half(self.grammar, &name.text).is_some();
             let (what, words) = match name.text.starts_with(char::is_uppercase) {

@@ -28,6 +28,12 @@ pub fn walk_items<'c>(class: &'c Class, visit: &mut impl FnMut(&'c ClassItem)) {
     }
 }
 
+pub fn has_params(class: &Class) -> bool {
+    let mut found = false;
+    walk_items(class, &mut |item| found |= matches!(item, ClassItem::Param(_)));
+    found
+}
+
 impl Classes {
     pub fn declare(declared: &[NamedClass], report: &mut Report) -> Classes {
         let ids: HashMap<_, _> = declared.iter().enumerate().rev().map(|(id, class)| (&class.name.text, id)).collect();

@@ -156,6 +156,33 @@ impl Members {
         lead_bytes(&self.chars)
     }
 
+    /// The bytes that a member can start with.
+    pub fn first_bytes(&self) -> ByteSet {
+        let crlf = ByteSet::of(self.also.crlf.then_some(b'\r'));
+        if self.also.params.is_empty() { self.bytes | self.lead_bytes() | crlf } else { ByteSet::BYTES }
+    }
+
+    /// The bytes that are sure to start a member, whatever comes after them.
+    pub fn sure_bytes(&self) -> ByteSet {
+        let crlf = ByteSet::of(self.except.crlf.then_some(b'\r'));
+        if self.except.params.is_empty() { self.bytes - crlf } else { ByteSet::EMPTY }
+    }
+
+    pub fn has(&self, character: char) -> bool {
+        let in_chars = self.chars.iter().any(|range| (range.start()..=range.end()).contains(&character));
+        in_chars || (character.is_ascii() && self.bytes.contains(character as u8))
+    }
+
+    /// Whether the other class is sure to match wherever this one does.
+    pub fn is_within(&self, other: &Members) -> bool {
+        let mut chars = self.chars.clone();
+        chars.difference(&other.chars);
+        self.also.is_empty()
+            && other.except.is_empty()
+            && self.bytes.is_within(other.bytes)
+            && chars.ranges().is_empty()
+    }
+
     /// The class of the characters that `NOT` took away, if a match could otherwise start inside one of them.
     pub fn refused(&self) -> Option<Members> {
         let matters = self.bytes.meets(ByteSet::CONTINUATION) && !self.refused_chars.ranges().is_empty();

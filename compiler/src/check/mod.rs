@@ -2,8 +2,10 @@
 
 mod bodies;
 mod classes;
+mod implied;
 mod kinds;
 mod members;
+mod patterns;
 mod rows;
 mod stuck;
 mod substitute;
@@ -11,15 +13,21 @@ mod symbols;
 mod templates;
 mod values;
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 
+pub use classes::has_params;
+pub use implied::{OPERATOR, is_plain_operator};
 pub use kinds::{Kind, ParamFacts};
 pub use members::{Members, Special, builtin_names, starting_with};
+pub use patterns::{BUILTINS, Builtin, Meaning};
 pub use symbols::{BUILTIN_VALUES, Symbols, Table};
 
-use crate::ast::{Action, ActionKind, Call, Grammar, Name};
+use crate::ast::{Action, ActionKind, Call, Function, Grammar, Name, PatternKind, Test};
 use crate::diagnostic::{Code, Report};
 use crate::ir::FunctionId;
+use crate::rules::{self, Rules};
 use crate::source::Span;
 use bodies::{Body, Findings};
 
@@ -31,12 +39,49 @@ pub struct Checked {
     /// For each function and each of its parameters.
     pub params: Vec<Vec<ParamFacts>>,
     pub slots: IndexSet<String>,
+    /// The index of the rule that stands for the `skip` lines.
+    pub skip: Option<usize>,
+    pub rules: Rules,
 }
 
 impl Checked {
     /// Lowering keeps the order of the functions.
     pub fn function_id(&self, name: &Name) -> FunctionId {
         FunctionId::new(self.symbols.functions[&name.text])
+    }
+
+    /// The functions that a function's rows and actions call.
+    fn called_by_actions(&self, function: &Function) -> Vec<usize> {
+        let attempts = function
+            .all_rows()
+            .filter_map(|row| if let Test::Attempt { call, .. } = &row.test { Some(call) } else { None });
+        let calls = function.all_actions().filter_map(|action| self.call_in(action)).chain(attempts);
+        calls.map(|call| self.function_id(&call.name).index()).collect()
+    }
+
+    /// The rules that are entry points, or that a row or an action calls.
+    pub fn rules_called_by_states(&self) -> BTreeSet<usize> {
+        let functions = &self.grammar.functions;
+        let entries = self.grammar.entry_points.iter().map(|name| self.function_id(name).index());
+        let called = functions.iter().flat_map(|function| self.called_by_actions(function));
+        entries.chain(called).filter(|&id| functions[id].rule.is_some()).collect()
+    }
+
+    /// These functions, and all that they name.
+    pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> IndexSet<usize> {
+        let (mut reached, mut done): (IndexSet<_>, _) = (roots.into_iter().collect(), 0);
+        while let Some(function) = reached.get_index(done).map(|&id| &self.grammar.functions[id]) {
+            reached.extend(self.called_by_actions(function));
+            for (rule, pattern) in function.rule.iter().flat_map(|rule| rule.all_patterns().map(move |it| (rule, it))) {
+                if let PatternKind::Name { name, .. } = &pattern.kind
+                    && let Some(Meaning::Function(id)) = self.symbols.meaning(rule, &name.text)
+                {
+                    reached.insert(id);
+                }
+            }
+            done += 1;
+        }
+        reached
     }
 
     /// The call that an action makes or may make.
@@ -58,7 +103,9 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
         report.allow(name);
     }
     check_required(&grammar, was_read_whole, report);
+    let skip = implied::declare(&mut grammar);
     let symbols = Symbols::declare(&grammar, report);
+    check_skips(&grammar, &symbols, report);
     let mut expander = templates::Expander::new(&grammar.templates, &symbols, report);
     let mut indented = Vec::new();
     for function in &mut grammar.functions {
@@ -87,7 +134,8 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
     }
     warn_of_unused(&grammar, &findings, report);
     rows::warn_of_indentation(&indented, report);
-    let checked = Checked { grammar, symbols, params, slots: findings.slots };
+    let mut checked = Checked { grammar, symbols, params, slots: findings.slots, skip, rules: Rules::default() };
+    checked.rules = rules::plan(&checked, false, report);
     stuck::check(&checked, report);
     (!report.has_errors()).then_some(checked)
 }
@@ -102,6 +150,18 @@ fn check_required(grammar: &Grammar, was_read_whole: bool, report: &mut Report) 
         report.duplicate("parser name", name, grammar.parsers[0].span);
     }
     symbols::table("entry point", &grammar.entry_points, report);
+}
+
+fn check_skips(grammar: &Grammar, symbols: &Symbols, report: &mut Report) {
+    for odd in grammar.skips.iter().filter(|skip| skip.between != grammar.skips[0].between) {
+        report.add(Code::Misplaced, odd.pattern.span, "a grammar has either `skip` or `skip[between]`, not both");
+    }
+    for class in &grammar.words {
+        symbols.classes.resolve(class, report);
+        if has_params(class) {
+            report.add(Code::BadClass, class.span, "the class of a `word` line has no parameters");
+        }
+    }
 }
 
 fn check_argument_count(call: &Call, declared: &Name, wanted: usize, report: &mut Report) -> bool {

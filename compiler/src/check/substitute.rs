@@ -77,7 +77,7 @@ impl<'a> Substitution<'a> {
                 Some((other, _)) => self.mismatch(other, name, "a string"),
                 None => {}
             },
-            Test::Text { .. } | Test::Default | Test::Eof | Test::Always => {}
+            Test::Text { .. } | Test::Default | Test::Eof | Test::Pattern(_) | Test::Always => {}
         }
         for action in &mut row.actions {
             self.action(action);
@@ -98,6 +98,7 @@ impl<'a> Substitution<'a> {
             ActionKind::Prepend(payload) | ActionKind::Expects(payload) => self.payload(payload),
             ActionKind::Save(name) | ActionKind::EmitNamed(name) => self.name(name),
             ActionKind::Error(code) => self.optional_name(code),
+            ActionKind::Explain { code, .. } => self.name(code),
             ActionKind::Emit { event, payload } => {
                 self.name(event);
                 if let Some(payload) = payload {

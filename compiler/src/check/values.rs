@@ -121,7 +121,17 @@ impl Body<'_> {
                 .add(Code::NoValue, call.name.span, format!("`/{}` has no value to assign", callee.name.text))
                 .related(callee.name.span, "only a function of an INTERNAL type returns one");
         }
-        if !super::check_argument_count(call, &callee.name, callee.params.len(), self.report) {
+        if callee.rule.as_ref().is_some_and(|rule| !rule.params.is_empty()) {
+            let message = format!("`{}` takes patterns, so only a pattern can call it", callee.name.text);
+            self.report.add(Code::ArgumentCount, call.name.span, message).help("write a rule that gives it those");
+        }
+        self.arguments(id, call);
+    }
+
+    /// Checks the integers and the bytes that a function is given.
+    pub(super) fn arguments(&mut self, id: usize, call: &Call) {
+        let callee = &self.grammar.functions[id];
+        if callee.damaged || !super::check_argument_count(call, &callee.name, callee.params.len(), self.report) {
             return;
         }
         for (index, arg) in call.args.iter().enumerate() {

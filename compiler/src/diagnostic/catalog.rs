@@ -77,6 +77,8 @@ catalog! {
         EofBeforeGuard = "eof-before-guard",
         IndentedRow = "indented-row",
         PartialAdvance = "partial-advance",
+        EmptyLoop = "empty-loop",
+        HiddenAlternative = "hidden-alternative",
         UnknownWarning = "unknown-warning",
     }
 }

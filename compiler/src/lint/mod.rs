@@ -37,9 +37,10 @@ struct Linter<'a> {
 }
 
 impl<'a> Linter<'a> {
-    /// The functions as they were written.
+    /// The functions of states, as they were written. Rules have lints of their own.
     fn functions(&self) -> impl Iterator<Item = (FunctionId, &'a Function)> + use<'a> {
-        self.checked.grammar.functions.iter().enumerate().map(|(index, function)| (FunctionId::new(index), function))
+        let all = self.checked.grammar.functions.iter().enumerate();
+        all.filter(|(_, function)| function.rule.is_none()).map(|(index, function)| (FunctionId::new(index), function))
     }
 }
 

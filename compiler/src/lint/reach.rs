@@ -67,8 +67,11 @@ impl Linter<'_> {
         let entries: HashSet<_> = grammar.entry_points.iter().map(|name| self.checked.function_id(name)).collect();
         let callers = graph::reversed(&graph::of_calls(self.program));
         // An entry point with no states only hands over, so what it calls is as good as one.
-        let hands_over =
-            |caller: &FunctionId| entries.contains(caller) && grammar.functions[caller.index()].states.is_empty();
+        let hands_over = |caller: &FunctionId| {
+            entries.contains(caller)
+                && grammar.functions[caller.index()].states.is_empty()
+                && grammar.functions[caller.index()].rule.is_none()
+        };
         for (id, function) in self.functions() {
             let is_entry = entries.contains(&id) || callers[id].iter().all(hands_over);
             let gets_bytes = self.lookahead.on_entry(id, BlockId::FIRST).meets(ByteSet::BYTES);

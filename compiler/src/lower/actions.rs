@@ -75,6 +75,10 @@ impl Lowerer<'_, '_> {
                 self.start_block();
                 self.push(op);
             }
+            ActionKind::Explain { code, message } => {
+                self.start_block();
+                self.explain(&error_name(&code.text), message);
+            }
             ActionKind::Assign { target, operator, value } => {
                 let (place, value) = (self.place(target.bare()), self.expr(value));
                 self.push(match operator {

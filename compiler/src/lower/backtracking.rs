@@ -16,8 +16,8 @@ use crate::ir::{
 };
 
 /// Attempts plus bytes given back may come to this much, and [`BUDGET_PER_BYTE`] more for each byte reached.
-const BUDGET: i64 = 65_536;
-const BUDGET_PER_BYTE: i64 = 256;
+pub const BUDGET: i64 = 65_536;
+pub const BUDGET_PER_BYTE: i64 = 256;
 
 #[derive(Clone, Copy)]
 struct Registers {
@@ -37,7 +37,11 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
     let tried = graph::walk(&calls, sites.attempts.iter().map(|site| site.callee)).reached;
     let untried = reached_without_attempts(program, &calls, sites);
 
-    let registers = (!sites.attempts.is_empty()).then(|| {
+    let shared = sites.registers.map(|(shared, first_internal)| {
+        let super::patterns::Registers { failing, spent, furthest, open, .. } = shared;
+        Registers { first_internal, failing, spent, furthest, open: Some(open) }
+    });
+    let registers = (!sites.attempts.is_empty() && shared.is_none()).then(|| {
         let cannot_tell = sites.failures.iter().any(|&(function, _)| tried[function] && untried[function]);
         Registers {
             first_internal: program.registers.next_idx(),
@@ -47,13 +51,14 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
             open: cannot_tell.then(|| program.add_register("open_attempts", 0, Holds::Integer)),
         }
     });
+    let registers = registers.or(shared);
     for &(function, block) in &sites.failures {
         complete_failure(program, function, block, untried[function], registers.filter(|_| tried[function]));
     }
     silence_forbidden(program, &sites.attempts, &calls);
 
     let has_prefix = effects.iter().any(|effects| effects.adds_prefix);
-    let mut checkpointed = Vec::new();
+    let mut checkpointed = sites.held_calls.clone();
     for site in &sites.attempts {
         let effects = &effects[site.callee];
         let prefix = has_prefix && (effects.adds_prefix || effects.empties_prefix);
@@ -81,9 +86,7 @@ fn reached_without_attempts(program: &Program, calls: &Graph<FunctionId>, sites:
 pub fn hold_events(program: &mut Program, under_checkpoint: &IndexVec<FunctionId, bool>) {
     for (function, _) in program.functions.iter_mut().zip(under_checkpoint).filter(|(_, under)| **under) {
         for op in function.blocks.iter_mut().flat_map(|block| &mut block.ops) {
-            if let Op::Emit { held, .. } | Op::Error { held, .. } = op {
-                *held = true;
-            }
+            op.hold();
         }
     }
 }

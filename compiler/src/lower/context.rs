@@ -2,16 +2,21 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use crate::ast::{Transition, TypeKind};
+use super::patterns;
+use crate::ast::{ActionKind, Transition, TypeKind};
 use crate::check::{Checked, Members};
 use crate::ir::{
-    BlockId, CharSet, CharSetId, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId, Expr, FunctionId, Holds,
-    Place, Program, Role, Type,
+    ArrayId, BlockId, BufferId, CharSet, CharSetId, Covers, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId,
+    Expr, FunctionId, Holds, Place, Program, RegisterId, Role, Type,
 };
+use crate::rules;
 use crate::source::Sources;
 
 /// Every parser has these codes, so that programs can name them whatever the grammar.
 const STANDARD_ERRORS: [&str; 5] = ["UnexpectedEof", "UnexpectedChar", "TooDeep", "NoProgress", "TooLong"];
+
+/// And every parser with rules has these.
+const RULE_ERRORS: [&str; 3] = ["NoMatch", "Incomplete", "BacktrackLimit"];
 
 pub struct Context<'g> {
     pub checked: &'g Checked,
@@ -26,6 +31,11 @@ pub struct Context<'g> {
     pub variables: Vec<Place>,
     pub stacks: Vec<Stack>,
     pub sites: Sites,
+    /// Present if the grammar has rules.
+    pub patterns: Option<patterns::Shared>,
+    /// Each rule and each alternative says when it has matched.
+    pub probes: bool,
+    texts: Option<(ArrayId, Place)>,
     literals: IndexSet<Vec<u8>>,
     /// Each with its name.
     char_sets: IndexMap<Vec<(u32, u32)>, String>,
@@ -45,6 +55,10 @@ pub struct Sites {
     pub attempts: Vec<AttemptSite>,
     /// The blocks that stand for `fail`.
     pub failures: Vec<(FunctionId, BlockId)>,
+    /// The functions that rules call under a checkpoint.
+    pub held_calls: Vec<FunctionId>,
+    /// If the grammar has rules: the registers that they share with attempts, and the first of those.
+    pub registers: Option<(patterns::Registers, RegisterId)>,
 }
 
 /// The blocks of one `try` or `peek`.
@@ -67,7 +81,7 @@ pub struct AttemptSite {
 }
 
 impl<'g> Context<'g> {
-    pub fn new(checked: &'g Checked, trace: Option<&'g Sources>) -> Self {
+    pub fn new(checked: &'g Checked, trace: Option<&'g Sources>, probes: bool) -> Self {
         let grammar = &checked.grammar;
         let mut program = Program {
             name: grammar.parsers[0].text.clone(),
@@ -87,10 +101,16 @@ impl<'g> Context<'g> {
         }
 
         let mut rows = grammar.functions.iter().flat_map(|function| function.all_rows());
-        Context {
+        let has_rules = grammar.functions.iter().any(|function| function.rule.is_some());
+        let mut actions = grammar.functions.iter().flat_map(|function| function.all_actions());
+        program.has_messages = has_rules || actions.any(|action| matches!(action.kind, ActionKind::Explain { .. }));
+        let mut cx = Context {
             checked,
             trace,
-            can_fail: rows.any(|row| row.transition == Some(Transition::Fail)),
+            patterns: None,
+            probes,
+            texts: None,
+            can_fail: has_rules || rows.any(|row| row.transition == Some(Transition::Fail)),
             stacks: declare_stacks(checked, &mut program),
             first_events: declare_types(checked, &mut program),
             program,
@@ -99,7 +119,47 @@ impl<'g> Context<'g> {
             literals: [Vec::new()].into(),
             char_sets: IndexMap::new(),
             expectations: IndexSet::new(),
+        };
+        if has_rules {
+            cx.prepare_for_rules();
         }
+        cx
+    }
+
+    fn prepare_for_rules(&mut self) {
+        let rules = match self.probes {
+            true => rules::plan(self.checked, true, &mut Default::default()),
+            false => self.checked.rules.clone(),
+        };
+        for name in RULE_ERRORS {
+            self.program.error_code(name);
+        }
+        let first = self.program.registers.next_idx();
+        let registers = patterns::Registers::new(&mut self.program, rules.tracks_ends());
+        self.sites.registers = Some((registers, first));
+        let report = FunctionId::new(self.checked.grammar.functions.len());
+        self.patterns = Some(patterns::Shared::new(rules, registers, report));
+    }
+
+    /// The buffer in which an error's message is put together.
+    pub fn message_buffer(&mut self) -> BufferId {
+        let buffers = &mut self.program.buffers;
+        buffers.position(|name| name == "message").unwrap_or_else(|| buffers.push("message".to_owned()))
+    }
+
+    /// The array of saved texts, and the register for how much of it is in use.
+    pub fn saved_texts(&mut self) -> (ArrayId, Place) {
+        let program = &mut self.program;
+        *self.texts.get_or_insert_with(|| {
+            (program.arrays.push("texts".to_owned()), program.add_register("texts_length", 0, Holds::Integer))
+        })
+    }
+
+    /// What a checkpoint covers if it cannot tell what will be done under it.
+    pub fn all_that_can_be_covered(&self) -> Covers {
+        let mut actions = self.checked.grammar.functions.iter().flat_map(|function| function.all_actions());
+        let prefix = actions.any(|action| matches!(action.kind, ActionKind::Keep | ActionKind::Prepend(_)));
+        Covers { cells: self.program.cells > 0, prefix, slots: !self.checked.slots.is_empty() }
     }
 
     pub fn into_parts(self) -> (Program, Sites) {

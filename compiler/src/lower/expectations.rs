@@ -19,7 +19,7 @@ pub struct Expectation {
 /// Whether the row is there to refuse what it matches.
 pub fn is_mistake(row: &Row) -> bool {
     row.transition == Some(Transition::Fail)
-        || row.actions.iter().any(|action| matches!(action.kind, ActionKind::Error(_)))
+        || row.actions.iter().any(|action| matches!(action.kind, ActionKind::Error(_) | ActionKind::Explain { .. }))
 }
 
 impl Lowerer<'_, '_> {
@@ -97,7 +97,7 @@ const GROUPS: [(&str, &[u8]); 6] = [
 ];
 
 /// Words for the members of a class, other than its parameters.
-fn describe_class(members: &Members, class: &Class, label: Option<&str>) -> Vec<String> {
+pub fn describe_class(members: &Members, class: &Class, label: Option<&str>) -> Vec<String> {
     const MOST_LISTED: usize = 8;
     let (mut bytes, mut words) = (members.bytes, Vec::new());
     for (word, group) in GROUPS {
@@ -131,7 +131,7 @@ fn name_of(members: &Members, class: &Class) -> String {
     }
 }
 
-fn literal(bytes: &[u8]) -> String {
+pub fn literal(bytes: &[u8]) -> String {
     match str::from_utf8(bytes) {
         Ok("\n") => "a line end".to_owned(),
         Ok(text) if !text.contains(char::is_control) => format!("`{text}`"),

@@ -1,6 +1,6 @@
 //! The state of lowering one function.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::context::Context;
 use super::source_map::FunctionMap;
@@ -24,6 +24,7 @@ pub struct Lowerer<'a, 'g> {
     pub state: Option<usize>,
     /// For each state, the block that runs its actions.
     pub state_entries: Vec<BlockId>,
+    pub patterns: super::patterns::Locals,
 }
 
 impl Build for Lowerer<'_, '_> {
@@ -34,8 +35,21 @@ impl Build for Lowerer<'_, '_> {
 
 impl<'a, 'g> Lowerer<'a, 'g> {
     pub fn new(cx: &'a mut Context<'g>, id: FunctionId) -> Self {
+        let source = &cx.checked.grammar.functions[id.index()];
+        Lowerer::of(cx, id, source)
+    }
+
+    /// For a function that the grammar does not have.
+    pub fn bare(cx: &'a mut Context<'g>, name: &str) -> Self {
+        static NOTHING: LazyLock<ast::Function> = LazyLock::new(ast::Function::default);
+        let id = cx.program.functions.next_idx();
+        Lowerer { draft: Draft::new(name, Default::default()), ..Lowerer::of(cx, id, &NOTHING) }
+    }
+
+    fn of(cx: &'a mut Context<'g>, id: FunctionId, source: &'g ast::Function) -> Self {
         let checked = cx.checked;
-        let source = &checked.grammar.functions[id.index()];
+        // A rule's node is part of its pattern.
+        let returns = source.returns.as_ref().filter(|_| source.rule.is_none());
         let locals = checked.symbols.locals(source);
         let mut draft = Draft::new(&source.name.text, source.name.span);
         draft.function.params = source.params.len();
@@ -53,8 +67,9 @@ impl<'a, 'g> Lowerer<'a, 'g> {
             states: source.states.iter().enumerate().map(|(index, state)| (state.name.text.clone(), index)).collect(),
             draft,
             map: FunctionMap::default(),
-            kind: checked.symbols.kind_of(&checked.grammar, source),
-            event: source.returns.as_ref().and_then(|name| cx.first_events[checked.symbols.types[&name.text]]),
+            kind: returns.and(checked.symbols.kind_of(&checked.grammar, source)),
+            patterns: Default::default(),
+            event: returns.and_then(|name| cx.first_events[checked.symbols.types[&name.text]]),
             state: None,
             state_entries: Vec::new(),
             cx,

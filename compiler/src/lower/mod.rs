@@ -12,6 +12,7 @@
 //! | `rows` | what a row does once it is taken |
 //! | `dispatch` | the choice between a state's rows |
 //! | `functions` | the entry, the states and the inferred end |
+//! | `patterns` | rules |
 //!
 //! The rest needs the whole program: `backtracking` completes the attempts, `limits` adds the guards that make every
 //! parser end, and `waits` decides what a stream keeps.
@@ -28,10 +29,13 @@ mod guards;
 mod limits;
 mod lowerer;
 mod matches;
+mod patterns;
 mod rows;
 mod source_map;
 mod waits;
 
+pub(crate) use expectations::{describe_class, literal};
+pub(crate) use matches::class_word;
 pub use source_map::{FunctionMap, RowMap, Site, SourceMap};
 pub use waits::drop_idle_waits;
 
@@ -43,14 +47,35 @@ use lowerer::Lowerer;
 
 /// With `trace`, each row logs its line in those sources when it is taken.
 pub fn lower(checked: &Checked, trace: Option<&Sources>) -> (Program, SourceMap) {
-    let mut cx = Context::new(checked, trace);
+    lower_in(Context::new(checked, trace, trace.is_some()))
+}
+
+/// The same program, whose source map also lists each rule and each alternative as a row that is taken once it matches.
+pub fn lower_with_probes(checked: &Checked) -> (Program, SourceMap) {
+    lower_in(Context::new(checked, None, true))
+}
+
+fn lower_in(mut cx: Context) -> (Program, SourceMap) {
     let mut map = SourceMap::default();
-    for index in 0..checked.grammar.functions.len() {
-        let mut lowerer = Lowerer::new(&mut cx, FunctionId::new(index));
-        lowerer.lower_function();
-        let (function, function_map) = lowerer.into_parts();
+    let mut add = |cx: &mut Context, (function, function_map)| {
         cx.program.functions.push(function);
         map.add(function_map);
+    };
+    for (index, function) in cx.checked.grammar.functions.iter().enumerate() {
+        let mut lowerer = Lowerer::new(&mut cx, FunctionId::new(index));
+        match function.rule {
+            Some(_) => lowerer.lower_rule_entry(),
+            None => lowerer.lower_function(),
+        }
+        let lowered = lowerer.into_parts();
+        add(&mut cx, lowered);
+    }
+    if cx.patterns.is_some() {
+        let report = patterns::report_function(&mut cx);
+        add(&mut cx, report);
+    }
+    while let Some(instance) = patterns::next_instance(&mut cx) {
+        add(&mut cx, instance);
     }
 
     let (mut program, sites) = cx.into_parts();

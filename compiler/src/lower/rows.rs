@@ -161,6 +161,9 @@ impl<'g> Lowerer<'_, 'g> {
             Some(Transition::Fail) => {
                 // It names nothing, but the parse has come this far.
                 self.expect(Vec::new());
+                if self.cx.patterns.is_some() {
+                    return self.fail_among_rules();
+                }
                 self.cx.sites.failures.push((self.id, self.draft.current));
                 self.jump(self.map.unwind);
             }
@@ -212,6 +215,6 @@ fn row_word(row: &Row) -> String {
         Test::Default => "default".to_owned(),
         Test::Eof => "eof".to_owned(),
         Test::Guard(_) => "if".to_owned(),
-        Test::Always | Test::Use(_) => String::new(),
+        Test::Always | Test::Use(_) | Test::Pattern(_) => String::new(),
     }
 }

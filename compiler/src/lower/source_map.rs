@@ -1,6 +1,6 @@
 //! Where the blocks of unoptimised IR come from, for lints, coverage and `descent run`.
 
-use crate::analysis::lookahead::Rewinds;
+use crate::analysis::lookahead::{Rewind, Rewinds};
 use crate::ir::{BlockId, EventId, FunctionId, IndexVec, Program};
 use crate::source::Span;
 
@@ -26,6 +26,8 @@ pub struct FunctionMap {
     /// The blocks that emit one half of a bracket by name.
     pub halves: Vec<(BlockId, EventId)>,
     pub stalls: Vec<Stall>,
+    /// The attempts of a rule, until they move to [`SourceMap::rewinds`].
+    pub(super) rewinds: Vec<Rewind>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -70,9 +72,9 @@ impl SourceMap {
         self.functions[function].spans[block]
     }
 
-    pub(super) fn add(&mut self, function: FunctionMap) {
+    pub(super) fn add(&mut self, mut function: FunctionMap) {
+        self.rewinds.push(std::mem::take(&mut function.rewinds));
         self.functions.push(function);
-        self.rewinds.push(Vec::new());
     }
 
     /// Gives each block that was added after its function was lowered the span of one that leads to it.

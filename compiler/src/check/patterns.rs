@@ -1,0 +1,181 @@
+//! Checks that what a rule's patterns name exists and stands where it can.
+
+use super::bodies::Body;
+use super::implied::{OPERATOR, is_plain_operator};
+use super::members::builtin_names;
+use super::symbols::{Symbols, names, table};
+use crate::ast::*;
+use crate::diagnostic::Code;
+
+/// What a name in a pattern stands for. The grammar's own names come first, so a new built-in takes none away.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Meaning {
+    /// One of the rule's pattern parameters.
+    Param(usize),
+    /// A rule, or a function of states.
+    Function(usize),
+    Class,
+    Builtin(Builtin),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Builtin {
+    Eof,
+    Any,
+    Byte,
+    List,
+    List1,
+    Recover,
+    Same,
+}
+
+/// Each with how it is written, and the fewest and the most patterns that it takes.
+pub const BUILTINS: [(&str, Builtin, &str, [usize; 2]); 7] = [
+    ("eof", Builtin::Eof, "eof", [0, 0]),
+    ("ANY", Builtin::Any, "ANY", [0, 0]),
+    ("BYTE", Builtin::Byte, "BYTE", [0, 0]),
+    ("list", Builtin::List, "list(item, separator)", [2, 2]),
+    ("list1", Builtin::List1, "list1(item, separator)", [2, 2]),
+    ("recover", Builtin::Recover, "recover(until)` or `recover(until, whole)", [1, 2]),
+    ("same", Builtin::Same, "same(label)", [1, 1]),
+];
+
+impl Symbols {
+    pub fn meaning(&self, rule: &Rule, name: &str) -> Option<Meaning> {
+        let param = rule.params.iter().position(|param| param.text == name).map(Meaning::Param);
+        let builtin = || BUILTINS.iter().find(|builtin| builtin.0 == name).map(|builtin| Meaning::Builtin(builtin.1));
+        param
+            .or_else(|| self.functions.get(name).copied().map(Meaning::Function))
+            .or_else(|| self.classes.is_name(name).then_some(Meaning::Class))
+            .or_else(builtin)
+    }
+
+    /// The built-in pattern that this is, and what it is given.
+    pub fn builtin<'p>(&self, rule: &Rule, pattern: &'p Pattern) -> Option<(Builtin, &'p [Pattern])> {
+        let PatternKind::Name { name, patterns, .. } = &pattern.kind else { return None };
+        let Meaning::Builtin(builtin) = self.meaning(rule, &name.text)? else { return None };
+        Some((builtin, patterns))
+    }
+}
+
+impl Body<'_> {
+    pub(super) fn rule(&mut self, function: &Function, rule: &Rule) {
+        table("parameter", &rule.params, self.report);
+        if let Some(name) = &function.returns {
+            if rule.kind == RuleKind::Operators {
+                self.report
+                    .add(Code::Misplaced, name.span, "an operator table has no type of its own")
+                    .help("its lines name the types; for a node around the whole, write a rule that calls it");
+            } else if self.type_kind(name) == Some(TypeKind::Internal) {
+                self.report.add(
+                    Code::TypeKind,
+                    name.span,
+                    format!("`{}` is INTERNAL, but a rule has no value", name.text),
+                );
+            }
+        }
+        if let (RuleKind::Operators, Some(param)) = (rule.kind, function.params.first()) {
+            self.report.add(Code::Misplaced, param.span, "an operator table takes no integers");
+        }
+        for level in &rule.levels {
+            self.require_kind(&level.node, TypeKind::Bracket, "an operator's node holds its operands");
+            for operator in level.pattern.alternatives().iter().filter(|operator| is_plain_operator(operator)).take(1) {
+                let name = Name { text: OPERATOR.to_owned(), span: operator.span };
+                self.require_kind(&name, TypeKind::Content, "it is the type of an operator's text");
+            }
+        }
+        for pattern in rule.top_patterns() {
+            self.pattern(rule, pattern, None);
+        }
+    }
+
+    fn require_kind(&mut self, name: &Name, wanted: TypeKind, reason: &str) {
+        if self.type_kind(name).is_some_and(|kind| kind != wanted) {
+            let wanted = if wanted == TypeKind::Bracket { "BRACKET" } else { "CONTENT" };
+            self.report.add(Code::TypeKind, name.span, format!("`{}` has to be {wanted}: {reason}", name.text));
+        }
+    }
+
+    /// `parent` is the pattern directly around it.
+    fn pattern(&mut self, rule: &Rule, pattern: &Pattern, parent: Option<&Pattern>) {
+        match &pattern.kind {
+            PatternKind::Class(class) | PatternKind::After(class) => self.class(class),
+            PatternKind::Guard(value) | PatternKind::Repeat { count: Count::Computed(value), .. } => self.expr(value),
+            PatternKind::Name { name, patterns, values } => self.name_in_pattern(rule, name, patterns, values),
+            PatternKind::Cut if !parent.is_some_and(|parent| matches!(parent.kind, PatternKind::Sequence(_))) => {
+                self.report.add(Code::Misplaced, pattern.span, "`^` stands between the parts of a sequence");
+            }
+            _ => {}
+        }
+        match self.symbols.builtin(rule, pattern) {
+            Some((Builtin::Same, [label])) => return self.saved_label(rule, label),
+            Some((Builtin::Recover, _)) => {
+                let siblings = parent.map_or(&[][..], Pattern::alternatives);
+                if siblings.len() < 2 || !std::ptr::eq(pattern, &siblings[siblings.len() - 1]) {
+                    self.report
+                        .add(Code::Misplaced, pattern.span, "`recover` is the last alternative of a choice")
+                        .help("it catches the failure of those before it, as in `statement / recover(';')`");
+                }
+            }
+            _ => {}
+        }
+        for part in pattern.parts() {
+            self.pattern(rule, part, Some(pattern));
+        }
+    }
+
+    fn saved_label(&mut self, rule: &Rule, argument: &Pattern) {
+        let labels = rule.all_patterns().filter_map(|pattern| match &pattern.kind {
+            PatternKind::Labelled { label, .. } => Some(label.text.as_str()),
+            _ => None,
+        });
+        let labels: Vec<_> = labels.collect();
+        match argument.as_name() {
+            Some(name) if self.damaged || labels.contains(&name.text.as_str()) => {}
+            Some(name) => {
+                let diagnostic = self.report.undefined("label", name, labels);
+                diagnostic.help.get_or_insert_with(|| format!("label a part of this rule, as in `{}:name`", name.text));
+            }
+            None => drop(self.report.add(Code::BadValue, argument.span, "`same` takes the label of a part")),
+        }
+    }
+
+    fn name_in_pattern(&mut self, rule: &Rule, name: &Name, patterns: &[Pattern], values: &[Expr]) {
+        let (form, [fewest, most]) = match self.symbols.meaning(rule, &name.text) {
+            None => {
+                let builtins =
+                    BUILTINS.iter().map(|builtin| builtin.0).chain(builtin_names()).map(|name| -> &str { name });
+                let params = rule.params.iter().map(|param| param.text.as_str());
+                self.report.undefined("rule", name, names(&self.symbols.functions).chain(params).chain(builtins));
+                return;
+            }
+            Some(Meaning::Function(id)) => return self.call_in_pattern(id, name, patterns, values),
+            Some(Meaning::Param(_) | Meaning::Class) => (name.text.as_str(), [0, 0]),
+            Some(Meaning::Builtin(builtin)) => {
+                let known = BUILTINS.iter().find(|known| known.1 == builtin).expect("every built-in is listed");
+                (known.2, known.3)
+            }
+        };
+        if !(fewest..=most).contains(&patterns.len()) || !values.is_empty() {
+            let diagnostic = self.report.add(Code::ArgumentCount, name.span, format!("expected `{form}`"));
+            if most == 0 && values.is_empty() {
+                diagnostic.help("for a group that follows it, put a space before `(`");
+            }
+        }
+    }
+
+    fn call_in_pattern(&mut self, id: usize, name: &Name, patterns: &[Pattern], values: &[Expr]) {
+        let callee = &self.grammar.functions[id];
+        let (wanted, given) = (callee.rule.as_ref().map_or(0, |rule| rule.params.len()), patterns.len());
+        if wanted != given && !callee.damaged {
+            let plural = if wanted == 1 { "" } else { "s" };
+            let message = format!("`{}` takes {wanted} pattern{plural}, but gets {given}", name.text);
+            let diagnostic = self.report.add(Code::ArgumentCount, name.span, message);
+            diagnostic.related(callee.name.span, "declared here");
+            if wanted == 0 {
+                diagnostic.help("for a group that follows it, put a space before `(`; integers go in `[…]`");
+            }
+        }
+        self.arguments(id, &Call { name: name.clone(), args: values.to_vec() });
+    }
+}

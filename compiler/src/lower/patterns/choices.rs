@@ -1,0 +1,208 @@
+//! Lowers choices and loops to one switch on the next byte.
+//!
+//! Alternatives are laid from the last to the first. One that is tried and fails goes to a second switch, over those
+//! after it.
+
+use super::failures::{Way, Ways};
+use super::{Around, Voice};
+use crate::byte_set::ByteSet;
+use crate::ir::build::Build;
+use crate::ir::calc::{eq, gt, lt};
+use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Op};
+use crate::lower::lowerer::Lowerer;
+use crate::lower::matches::Parts;
+use crate::rules::{Alternative, Follow, Node, NodeId};
+
+impl Lowerer<'_, '_> {
+    pub(super) fn choice(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
+        let alternatives = self.rules().alternatives(id);
+        self.choose(id, &alternatives, [next, next], around.follow, around)
+    }
+
+    pub(super) fn star(
+        &mut self,
+        id: NodeId,
+        body: NodeId,
+        most: Option<u32>,
+        next: BlockId,
+        around: Around,
+    ) -> BlockId {
+        let (facts, head) = (self.rules().facts(body), self.empty_block());
+        let start = (facts.nullable || facts.recovers).then(|| self.temporary("round_start", Holds::Offset));
+        let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), next, head)));
+
+        let mut alternatives = self.rules().alternatives(body);
+        if most.is_none() {
+            self.pass_bytes_not_characters(&mut alternatives);
+        }
+        alternatives.push(self.rules().add(Node::Empty));
+        let follow = around.follow.before(id, self.rules());
+        let mut round = self.choose(id, &alternatives, [again, next], &follow, around);
+        round = self.then(start.map(|start| Op::assign(start, Expr::Pos)).into_iter().collect(), round);
+        let Some(most) = most else {
+            self.draft.function.blocks[head].exit = Exit::Jump { to: round };
+            return head;
+        };
+        let rounds = self.temporary("rounds", Holds::Integer);
+        let round = self.then(vec![Op::update(rounds, BinaryOp::Add, 1)], round);
+        self.draft.function.blocks[head].exit = Exit::branch(lt(rounds, i64::from(most)), round, next);
+        self.then(vec![Op::assign(rounds, 0)], head)
+    }
+
+    /// A loop that takes every byte outside ASCII need not know where characters end.
+    fn pass_bytes_not_characters(&mut self, alternatives: &mut [NodeId]) {
+        let rules = self.rules();
+        let Some(first) = alternatives.iter_mut().find(|it| rules.facts(**it).live().meets(ByteSet::NON_ASCII)) else {
+            return;
+        };
+        if let Node::Class { class, only } = rules[*first]
+            && ByteSet::NON_ASCII.is_within(rules.facts(*first).succeeds)
+        {
+            let mut bytewise = rules.classes[class].clone();
+            bytewise.members = bytewise.members.bytewise();
+            let class = rules.classes.push(bytewise);
+            *first = rules.add(Node::Class { class, only });
+        }
+    }
+
+    pub(super) fn times(&mut self, body: NodeId, count: usize, next: BlockId, around: Around) -> BlockId {
+        let (left, head) = (self.temporary("left", Holds::Integer), self.empty_block());
+        let (ways, words) = (around.ways, self.rules().words(body));
+        let miss = self.recording(words, ways.fail, ways.abort, around.voice);
+        // A round that consumes nothing would be the same each time.
+        let start = self.rules().facts(body).nullable.then(|| self.temporary("round_start", Holds::Offset));
+        let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), next, head)));
+        let round =
+            self.pattern(body, again, Around { ways: Ways { miss, ..ways }, follow: &Follow::open(), ..around });
+        let counting =
+            [Op::update(left, BinaryOp::Subtract, 1)].into_iter().chain(start.map(|it| Op::assign(it, Expr::Pos)));
+        let round = self.then(counting.collect(), round);
+        self.draft.function.blocks[head].exit = Exit::branch(gt(left, 0), round, next);
+        self.aside(|this| {
+            let count = this.rules().exprs[count].clone();
+            let count = this.expr(&count);
+            this.assign(left, count);
+            this.jump(head);
+        })
+    }
+
+    /// An alternative goes on at `matched`, but the last at `last`. `inside` is what follows an alternative.
+    fn choose(
+        &mut self,
+        whole: NodeId,
+        alternatives: &[NodeId],
+        [matched, last]: [BlockId; 2],
+        inside: &Follow,
+        around: Around,
+    ) -> BlockId {
+        let decided = self.rules().decide(whole, alternatives, around.follow);
+        let within = Around { follow: inside, ..around };
+        let recovering = decided.iter().find(|it| self.rules().facts(it.body).recovers && it.conditions.is_empty());
+        let recovering = recovering.map(|it| it.body).filter(|&body| !self.rules().facts(body).optional);
+        let mut parts = vec![(ByteSet::ANYTHING, self.way(around.ways.miss, around.ways.abort))];
+        let mut recovery = None;
+        if let Some(body) = recovering {
+            // It is entered only to fail, and so to recover.
+            let dooms = self.rules().facts(whole).optional;
+            let entry = self.committed(body, dooms, None, matched, within);
+            recovery = Some((body, entry));
+            parts[0].1 = self.unless_attempting(entry, parts[0].1);
+        }
+
+        for (index, alternative) in decided.iter().enumerate().rev() {
+            let mut next = if index + 1 == decided.len() { last } else { matched };
+            if let Some((_, entry)) = recovery.filter(|_| self.rules()[alternative.body] == Node::Empty) {
+                next = self.unless_something_follows(entry, next, around);
+            }
+            let shared = recovery.filter(|&(body, _)| body == alternative.body).map(|(_, entry)| entry);
+            self.named(alternative.body, |this| {
+                this.lay_alternative(&mut parts, alternative, shared, next, within);
+                next
+            });
+        }
+        self.switch_on(&parts, ByteSet::ANYTHING)
+    }
+
+    fn unless_attempting(&mut self, recover: BlockId, otherwise: BlockId) -> BlockId {
+        let open = self.registers().open;
+        self.test(Exit::branch(eq(open, 0), recover, otherwise))
+    }
+
+    /// A loop that can recover does so rather than end, where nothing that may follow it can start either.
+    fn unless_something_follows(&mut self, recover: BlockId, next: BlockId, around: Around) -> BlockId {
+        let rules = self.rules();
+        let mut heads = indexmap::IndexSet::from([rules.add(Node::Next(ByteSet::END))]);
+        for &node in &around.follow.nodes {
+            heads.extend(rules.heads(node));
+        }
+        let heads = rules.choice(heads);
+        let recover = self.unless_attempting(recover, next);
+        self.lookahead(heads, next, recover, around.ways.abort)
+    }
+
+    /// `committed` is the way into the alternative without an attempt, if that has been lowered already.
+    fn lay_alternative(
+        &mut self,
+        parts: &mut Parts,
+        alternative: &Alternative,
+        committed: Option<BlockId>,
+        next: BlockId,
+        around: Around,
+    ) {
+        let &Alternative { body, direct, guarded, guard, attempted, dooms, .. } = alternative;
+        let live = direct | guarded | attempted;
+        if live.is_empty() {
+            return;
+        }
+        if alternative.conditions.is_empty() && self.is_terminal(body) {
+            return self.lay_terminal(parts, body, next, true);
+        }
+        let (facts, later) = (self.rules().facts(body), parts.clone());
+        let mut entries = Vec::new();
+        if !(direct | guarded).is_empty() {
+            let passed_over = facts.clean.then(|| self.switch_on(&later, direct | guarded));
+            let entry = committed.unwrap_or_else(|| self.committed(body, dooms, passed_over, next, around));
+            entries.push((direct, entry));
+            if !guarded.is_empty() {
+                let otherwise = self.switch_on(&later, guarded);
+                entries.push((guarded, self.lookahead(guard, entry, otherwise, around.ways.abort)));
+            }
+        }
+        if !attempted.is_empty() {
+            let otherwise = self.switch_on(&later, attempted);
+            let is_quiet = around.voice != Voice::All || facts.lexeme;
+            let voice = if is_quiet { Voice::None } else { Voice::All };
+            entries
+                .push((attempted, self.try_pattern(body, next, otherwise, Around { voice, ..around }, around.voice)));
+        }
+        for (bytes, entry) in entries.into_iter().filter(|(bytes, _)| !bytes.is_empty()) {
+            let mut entry = entry;
+            if !alternative.conditions.is_empty() {
+                let otherwise = self.switch_on(&later, bytes);
+                entry = alternative.conditions.iter().rev().fold(entry, |yes, &it| self.condition(it, yes, otherwise));
+            }
+            self.refine(parts, bytes, |_, _| entry);
+        }
+    }
+
+    /// `passed_over` leads to the later alternatives, if a miss leaves nothing to undo.
+    fn committed(
+        &mut self,
+        body: NodeId,
+        dooms: bool,
+        passed_over: Option<BlockId>,
+        next: BlockId,
+        around: Around,
+    ) -> BlockId {
+        let mut ways = around.ways;
+        if dooms {
+            ways.fail = ways.doomed;
+            if passed_over.is_none() {
+                let words = self.rules().words(body);
+                ways.miss = self.recording(words, ways.doomed, ways.abort, around.voice);
+            }
+        }
+        ways.miss = passed_over.map_or(ways.miss, Way::To);
+        self.pattern(body, next, Around { ways, ..around })
+    }
+}

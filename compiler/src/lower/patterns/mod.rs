@@ -1,0 +1,326 @@
+//! Lowers rules, by the plan that [`crate::rules`] has made.
+//!
+//! A node is lowered from its end: it is given the block where a success goes on, and gives the block where it starts.
+//! Each instance that is called becomes a function. The function that has the rule's own id is only for an entry point
+//! or a call from states; it skips space first, and turns any failure into a plain `fail`.
+//!
+//! | File | Lowers |
+//! |---|---|
+//! | `failures` | the ways to fail, and how they cross a call |
+//! | `reports` | the `Error` for a failure, and recovery |
+//! | `terminals` | strings and classes |
+//! | `choices` | choices and loops |
+//! | `attempts` | going back: attempts and lookaheads |
+//! | `nodes` | brackets, tokens and holds |
+//! | `texts` | text that is saved, to be matched again |
+
+mod attempts;
+mod choices;
+mod failures;
+mod nodes;
+mod reports;
+mod terminals;
+mod texts;
+
+use std::collections::HashMap;
+
+use indexmap::IndexSet;
+
+pub use failures::Registers;
+pub use reports::report_function;
+
+use super::actions::RowProgress;
+use super::context::Context;
+use super::lowerer::Lowerer;
+use super::source_map::{FunctionMap, RowMap};
+use crate::ast::Call;
+use crate::byte_set::ByteSet;
+use crate::ir::build::Build;
+use crate::ir::calc::le;
+use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, Op, Place};
+use crate::rules::{Args, Follow, HoldId, InstanceId, Node, NodeId, Rules};
+use crate::source::Span;
+use failures::{Failure, Way, Ways};
+
+/// Which failures are worth telling the user of.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Voice {
+    All,
+    /// Inside a token: only those that end it, and not what it has merely tried.
+    Committed,
+    None,
+}
+
+/// What the lowering of all rules shares.
+pub struct Shared {
+    pub rules: Rules,
+    pub registers: Registers,
+    /// The function that reports a failure. Those of the instances come after it.
+    pub report: FunctionId,
+    called: IndexSet<(InstanceId, Voice)>,
+}
+
+/// The variables that the function being lowered has for its pattern.
+#[derive(Default)]
+pub struct Locals {
+    /// In an operator table, the loosest level that it may take.
+    level: Option<Place>,
+    holds: Vec<(HoldId, nodes::Hold)>,
+    texts: texts::Texts,
+    /// How many attempts of this function are open.
+    attempts: usize,
+    ways: HashMap<(Failure, BlockId), BlockId>,
+}
+
+/// What stands around a node.
+#[derive(Clone, Copy)]
+struct Around<'f> {
+    ways: Ways,
+    follow: &'f Follow,
+    voice: Voice,
+}
+
+impl Shared {
+    pub fn new(rules: Rules, registers: Registers, report: FunctionId) -> Shared {
+        Shared { rules, registers, report, called: IndexSet::new() }
+    }
+}
+
+/// Lowers the next instance that has been called, if one is left.
+pub fn next_instance(cx: &mut Context) -> Option<(Function, FunctionMap)> {
+    let shared = cx.patterns.as_ref()?;
+    let &(id, voice) = shared.called.get_index(cx.program.functions.len() - shared.report.index() - 1)?;
+    let instance = shared.rules.instances[id].clone();
+    let mut lowerer = Lowerer::new(cx, FunctionId::new(instance.source));
+    let is_table = lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == crate::ast::RuleKind::Operators);
+    if is_table && instance.variant != "part" {
+        lowerer.take_level();
+    }
+    let quiet = (voice == Voice::None && instance.variant.is_empty()).then(|| "quiet".to_owned());
+    lowerer.draft.function.variant = quiet.unwrap_or(instance.variant);
+
+    let (done, abort) = lowerer.ways_out(instance.body);
+    let start =
+        lowerer.pattern(instance.body, done, Around { ways: Ways::raising(abort), follow: &instance.follow, voice });
+    lowerer.jump(start);
+    Some(lowerer.into_parts())
+}
+
+impl Lowerer<'_, '_> {
+    fn shared(&mut self) -> &mut Shared {
+        self.cx.patterns.as_mut().expect("the grammar has rules")
+    }
+
+    fn rules(&mut self) -> &mut Rules {
+        &mut self.shared().rules
+    }
+
+    /// Makes the level the function's one parameter.
+    fn take_level(&mut self) {
+        let function = &mut self.draft.function;
+        let level = function.add_variable("level", Holds::Integer);
+        function.locals.raw.rotate_right(1);
+        function.params = 1;
+        for local in self.locals.values_mut() {
+            *local += 1;
+        }
+        self.patterns.level = Some(Place::Local(level - level.index()));
+    }
+
+    /// The blocks that return and that unwind.
+    fn ways_out(&mut self, body: NodeId) -> (BlockId, BlockId) {
+        let forget = self.declare_texts(body);
+        self.map.unwind = self.block(forget.clone(), Exit::Unwind);
+        (self.block(forget, Exit::Return { value: None }), self.map.unwind)
+    }
+
+    /// Lowers the function that has a rule's own id.
+    pub fn lower_rule_entry(&mut self) {
+        let source = self.id.index();
+        let Some(entry) = self.rules().entries.get(&source).copied() else {
+            self.draft.function.variant = "unused".to_owned();
+            return self.finish(Exit::Return { value: None });
+        };
+        self.draft.function.variant = "entry".to_owned();
+        let (done, unwind) = self.ways_out(entry);
+        let abort = self.reporting(unwind);
+        let mut ways = Ways::raising(abort);
+        let words = self.rules().words(entry);
+        ways.miss = self.recording(words, ways.fail, abort, Voice::All);
+        let start = self.pattern(entry, done, Around { ways, follow: &Follow::open(), voice: Voice::All });
+        self.jump(start);
+    }
+
+    fn pattern(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
+        let miss = |this: &mut Self| this.way(around.ways.miss, around.ways.abort);
+        match self.rules()[id].clone() {
+            Node::Empty => next,
+            Node::Next(set) => {
+                let miss = miss(self);
+                self.by_next_byte(set, next, miss)
+            }
+            Node::Text { .. } | Node::Class { .. } => {
+                let mut parts = vec![(ByteSet::ANYTHING, miss(self))];
+                self.lay_terminal(&mut parts, id, next, true);
+                self.switch_on(&parts, ByteSet::ANYTHING)
+            }
+            Node::Sequence(parts) => self.sequence(&parts, next, around),
+            Node::Choice(_) => self.choice(id, next, around),
+            Node::Star { body, most } => self.star(id, body, most, next, around),
+            Node::Times { body, count } => self.times(body, count, next, around),
+            Node::Lookahead { body, wanted } => {
+                let miss = miss(self);
+                let (yes, no) = if wanted { (next, miss) } else { (miss, next) };
+                self.lookahead(body, yes, no, around.ways.abort)
+            }
+            Node::Call { instance, args } => self.call_instance(id, instance, args, next, around),
+            Node::Bracket { .. } | Node::Token { .. } | Node::Hold { .. } | Node::Wrap { .. } | Node::Ended => {
+                self.node(id, next, around)
+            }
+            Node::Gap(body) | Node::Label { body, .. } => self.pattern(body, next, around),
+            Node::Final(body) => {
+                let (fail, abort) = (Way::Raise(Failure::Final), around.ways.abort);
+                let words = self.rules().words(body);
+                let miss = self.recording(words, fail, abort, around.voice);
+                self.pattern(body, next, Around { ways: Ways { miss, fail, ..around.ways }, ..around })
+            }
+            Node::Recover { body, resume, step } => self.recover([body, resume, step], next, around),
+            Node::Guard(_) | Node::After(_) | Node::Level(_) => {
+                let miss = miss(self);
+                self.condition(id, next, miss)
+            }
+            Node::Do { actions, .. } => self.run_actions(actions, next, around),
+            Node::Save { label, body } => self.save_text(&label, body, next, around),
+            Node::Same(label) => self.match_text(&label, next, around),
+            Node::Probe(span) => self.probe(span, next),
+        }
+    }
+
+    /// Puts the blocks that `lower` makes down to what the node matches.
+    fn named(&mut self, id: NodeId, lower: impl FnOnce(&mut Self) -> BlockId) -> BlockId {
+        let (checked, outer) = (self.cx.checked, self.draft.origin.clone());
+        let word = self.rules().word_for(id, checked);
+        if !word.is_empty() {
+            self.draft.name_part(&word);
+        }
+        let start = lower(self);
+        self.draft.origin = outer;
+        start
+    }
+
+    fn sequence(&mut self, parts: &[NodeId], mut next: BlockId, around: Around) -> BlockId {
+        let Around { ways, voice, .. } = around;
+        let rules = self.rules();
+        let is_test = |part: &&NodeId| rules.facts(**part).is_test() && !matches!(rules[**part], Node::Do { .. });
+        let at_start = parts.iter().take_while(is_test).count();
+        let (mut follow, mut doomed, mut rest) = (around.follow.clone(), ways.doomed, rules.facts_of_sequence(&[]));
+        for (index, &part) in parts.iter().enumerate().rev() {
+            let facts = self.rules().facts(part);
+            rest = facts.then(rest);
+            // After an option that was not taken, only this knows that it was expected too. A loop always is.
+            let is_checked_first = facts.optional
+                && voice != Voice::None
+                && !rest.recovers
+                && !rest.rejects.is_empty()
+                && !self.rules().words(part).is_empty()
+                && (index <= at_start || !matches!(self.rules()[part], Node::Star { .. }));
+            next = self.named(part, |this| {
+                let mut miss = ways.miss;
+                if index > at_start && (facts.can_fail() || is_checked_first) {
+                    let words = this.rules().expected(&parts[..index], &parts[index..]);
+                    miss = this.recording(words, ways.fail, ways.abort, voice);
+                }
+                let start =
+                    this.pattern(part, next, Around { ways: Ways { miss, doomed, ..ways }, follow: &follow, voice });
+                if !is_checked_first {
+                    return start;
+                }
+                let miss = this.way(miss, ways.abort);
+                this.by_next_byte(rest.rejects, miss, start)
+            });
+            follow = follow.before(part, self.rules());
+            if !facts.optional {
+                doomed = ways.fail;
+            }
+        }
+        next
+    }
+
+    fn call_instance(
+        &mut self,
+        id: NodeId,
+        instance: InstanceId,
+        args: Args,
+        next: BlockId,
+        around: Around,
+    ) -> BlockId {
+        let facts = self.rules().facts(id);
+        let voice = if facts.is_pure() { around.voice } else { Voice::All };
+        let shared = self.shared();
+        let function = shared.report + 1 + shared.called.insert_full((instance, voice)).0;
+        let source = shared.rules.instances[instance].source;
+        let unwind = self.sorting(around.ways, &Failure::CAUGHT);
+        let call = self.aside(|this| {
+            let args = match args {
+                Args::None => Vec::new(),
+                Args::Level(level) => vec![Expr::Const(level.into())],
+                Args::Values(values) => {
+                    let name = this.cx.checked.grammar.functions[source].name.clone();
+                    let call = Call { name, args: this.rules().values[values].clone() };
+                    this.call_exit(&call, None, next, unwind).exprs().into_iter().cloned().collect()
+                }
+            };
+            this.finish(Exit::Call { function, args, result: None, next, unwind: Some(unwind) });
+        });
+        // Most often there is no space to skip, and the like.
+        let is_idle = facts.optional && facts.is_pure() && !facts.effects.ends && self.cx.trace.is_none();
+        if is_idle && !self.cx.probes { self.by_next_byte(facts.passes(), next, call) } else { call }
+    }
+
+    fn condition(&mut self, id: NodeId, yes: BlockId, no: BlockId) -> BlockId {
+        match self.rules()[id] {
+            Node::Guard(condition) => self.aside(|this| {
+                let condition = this.rules().exprs[condition].clone();
+                let condition = this.expr(&condition);
+                this.finish(Exit::branch(condition, yes, no));
+            }),
+            Node::After(class) => {
+                let class = self.rules().behinds[class].clone();
+                self.test_previous(&class, yes, no)
+            }
+            Node::Level(level) => {
+                let loosest = self.patterns.level.expect("a level stands in an operator table");
+                self.test(Exit::branch(le(loosest, i64::from(level)), yes, no))
+            }
+            _ => unreachable!("only conditions are tested here"),
+        }
+    }
+
+    fn run_actions(&mut self, index: usize, next: BlockId, around: Around) -> BlockId {
+        let actions = self.rules().actions[index].clone();
+        let unwind = self.sorting(around.ways, &[Failure::Plain]);
+        let outer = std::mem::replace(&mut self.map.unwind, unwind);
+        let start = self.aside(|this| {
+            this.actions(&actions, &mut RowProgress::default());
+            this.jump(next);
+        });
+        self.map.unwind = outer;
+        start
+    }
+
+    fn probe(&mut self, span: Span, next: BlockId) -> BlockId {
+        let outer = std::mem::replace(&mut self.draft.span, span);
+        let taken = self.aside(|this| {
+            if let Some(sources) = this.cx.trace {
+                let text = sources.slice(span).split_whitespace().collect::<Vec<_>>().join(" ");
+                let line = format!("/{} matched `{text}` line {}", this.source.name.text, sources.line_number(span));
+                let trace = Op::Trace { row: this.cx.program.traces.push(line) };
+                this.by_presence_of_input(trace.clone(), Some(trace));
+            }
+            this.jump(next);
+        });
+        self.draft.span = outer;
+        self.map.rows.push(RowMap { span, state: None, taken });
+        taken
+    }
+}

@@ -1,0 +1,153 @@
+//! Lowers what gives events: brackets, tokens, and the holds from which they can start late.
+
+use super::failures::{Failure, Ways};
+use super::{Around, Voice};
+use crate::ir::build::Build;
+use crate::ir::{BlockId, Content, Covers, EventId, Expr, Holds, Op, Place, Step};
+use crate::lower::lowerer::Lowerer;
+use crate::rules::{Follow, HoldId, Holding, Node, NodeId};
+
+/// The locals of a hold.
+#[derive(Clone, Copy)]
+pub struct Hold {
+    start: Place,
+    /// How many events were held there.
+    first_event: Place,
+}
+
+impl Lowerer<'_, '_> {
+    pub(super) fn node(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
+        match self.rules()[id] {
+            Node::Bracket { type_id, body, trailing, from } => {
+                let event = self.event_of(type_id);
+                let start = self.bracket(event, body, trailing, from, next, around);
+                let facts = self.rules().facts(body);
+                if facts.recovers {
+                    return start;
+                }
+                // A node that cannot start here is not opened.
+                let miss = self.way(around.ways.miss, around.ways.abort);
+                self.by_next_byte(facts.rejects, miss, start)
+            }
+            Node::Token { type_id, body, trailing, from } => {
+                let event = type_id.map(|type_id| self.event_of(type_id));
+                self.token(event, body, trailing, from, next, around)
+            }
+            Node::Hold { id, body, holding } => self.hold(id, body, holding, next, around),
+            Node::Wrap { type_id, hold, from, trailing } => {
+                let event = self.event_of(type_id);
+                let (first, start) = (self.held(hold).first_event.into(), self.held(from).start.into());
+                let end = Op::emit(event + 1, self.end_of_node(trailing).map_or(Content::None, Content::At));
+                self.then(vec![Op::Wrap { event, first, start }, end], next)
+            }
+            Node::Ended => {
+                let note = self.note_end();
+                self.then(note.into_iter().collect(), next)
+            }
+            _ => unreachable!("only nodes with events are lowered here"),
+        }
+    }
+
+    fn event_of(&self, type_id: usize) -> EventId {
+        self.cx.first_events[type_id].expect("a rule's type is not INTERNAL")
+    }
+
+    fn held(&self, id: HoldId) -> Hold {
+        self.patterns.holds.iter().rfind(|(known, _)| *known == id).expect("a hold stands around its uses").1
+    }
+
+    fn note_end(&mut self) -> Option<Op> {
+        self.registers().token_end.map(|end| Op::assign(end, Expr::Pos))
+    }
+
+    /// Where a node ends, if that is not the position.
+    fn end_of_node(&mut self, trailing: bool) -> Option<Expr> {
+        self.registers().token_end.filter(|_| trailing).map(Expr::from)
+    }
+
+    fn bracket(
+        &mut self,
+        event: EventId,
+        body: NodeId,
+        trailing: bool,
+        from: Option<HoldId>,
+        next: BlockId,
+        around: Around,
+    ) -> BlockId {
+        let half = |event, at: Option<Expr>| Op::Emit {
+            event,
+            content: at.map_or(Content::None, Content::At),
+            held: false,
+            scoped: true,
+        };
+        let end = half(event + 1, self.end_of_node(trailing));
+        let matched = self.then(vec![end], next);
+        let pass_on = self.sorting(around.ways, &Failure::CAUGHT);
+        let closed = self.then(vec![half(event + 1, None)], pass_on);
+
+        let outer = self.draft.scope.clone();
+        if !outer.in_attempt {
+            self.draft.scope.brackets.push(event + 1);
+        }
+        let abort = self.reporting(closed);
+        let inside = self.pattern(body, matched, Around { ways: Ways::raising(abort), ..around });
+        self.draft.scope = outer;
+
+        let mut ops = vec![half(event, from.map(|from| self.held(from).start.into()))];
+        ops.extend(self.opening(body, trailing, from));
+        self.then(ops, inside)
+    }
+
+    /// A node that turns out empty ends where it starts.
+    fn opening(&mut self, body: NodeId, trailing: bool, from: Option<HoldId>) -> Option<Op> {
+        let may_be_empty = trailing && from.is_none() && self.rules().facts(body).nullable;
+        self.note_end().filter(|_| may_be_empty)
+    }
+
+    fn token(
+        &mut self,
+        event: Option<EventId>,
+        body: NodeId,
+        trailing: bool,
+        from: Option<HoldId>,
+        next: BlockId,
+        around: Around,
+    ) -> BlockId {
+        let voice = if around.voice == Voice::All { Voice::Committed } else { around.voice };
+        let inside = Around { follow: &Follow::open(), voice, ..around };
+        let Some(event) = event else { return self.pattern(body, next, inside) };
+        let own = from.is_none().then(|| self.draft.function.add_temporary("token_start", Holds::Offset));
+        let start = from.map(|from| self.held(from).start).or(own.map(Place::Local)).expect("it has one or the other");
+        let content = Content::Input { from: start.into(), to: self.end_of_node(trailing).unwrap_or(Expr::Pos) };
+        let emit = self.then(vec![Op::emit(event, content)], next);
+        let entry = self.keeping(own.as_slice(), false, |this| this.pattern(body, emit, inside));
+        let ops = own.map(|_| Op::assign(start, Expr::Pos)).into_iter().chain(self.opening(body, trailing, from));
+        self.then(ops.collect(), entry)
+    }
+
+    fn hold(&mut self, id: HoldId, body: NodeId, holding: Holding, next: BlockId, around: Around) -> BlockId {
+        let start = self.draft.function.add_temporary("node_start", Holds::Offset);
+        let hold = Hold { start: Place::Local(start), first_event: self.temporary("first_event", Holds::Offset) };
+        let (mut ops, mut pins) = (vec![Op::assign(hold.start, Expr::Pos)], Vec::new());
+        pins.extend((holding >= Holding::Input).then_some(start));
+        let (mut next, mut around) = (next, around);
+        if holding == Holding::Events {
+            let step = |step| Op::Checkpoint { step, covers: Covers::default() };
+            ops.extend([Op::assign(hold.first_event, Expr::HeldCount), step(Step::Open)]);
+            // A held event may borrow from the capture.
+            if self.rules().facts(body).effects.changes {
+                let mark = self.draft.function.add_temporary("old_mark", Holds::Offset);
+                ops.push(Op::assign(Place::Local(mark), Place::Mark));
+                pins.push(mark);
+            }
+            // Nothing is undone, so the events so far are delivered however it ends.
+            next = self.then(vec![step(Step::Commit)], next);
+            let pass_on = self.sorting(around.ways, &Failure::CAUGHT);
+            around.ways = Ways::raising(self.then(vec![step(Step::Commit)], pass_on));
+        }
+        self.patterns.holds.push((id, hold));
+        let entry = self.keeping(&pins, holding == Holding::Events, |this| this.pattern(body, next, around));
+        self.patterns.holds.pop();
+        self.then(ops, entry)
+    }
+}

@@ -1,0 +1,143 @@
+//! Short tests that tell whether a node is worth entering, where one byte cannot.
+//!
+//! The *heads* of a node are such that, if none matches, the input means nothing to the node: it fails or, if it is
+//! optional, matches nothing. Those of `'if' condition / name '='` are the keyword, and the start of a name with its
+//! test for keywords. A head has no effects and uses no variables, so it can be tried anywhere.
+
+use super::nodes::{Args, Node, NodeId, Rules};
+use crate::analysis::graph::{self, Graph};
+use crate::byte_set::ByteSet;
+
+/// A node with more heads than this goes by its first byte alone.
+const MOST_HEADS: usize = 256;
+/// How many nodes may be looked at, or copied, to make a test that decides an alternative.
+const MOST_IN_DECIDER: usize = 96;
+
+impl Rules {
+    /// For each instance, those that it can call before it has consumed anything.
+    pub(super) fn first_calls(&self) -> Graph<super::InstanceId> {
+        let mut calls: Graph<_> = graph::filled(&self.instances, Default::default());
+        for (id, instance) in self.instances.iter_enumerated() {
+            let mut pending = vec![instance.body];
+            while let Some(node) = pending.pop() {
+                calls[id].extend(self.callee(node));
+                let parts = self[node].parts();
+                pending.extend(match self[node] {
+                    Node::Sequence(_) => {
+                        &parts[..parts.len().min(1 + parts.iter().take_while(|&&it| self.facts(it).nullable).count())]
+                    }
+                    Node::Recover { .. } => &parts[..1],
+                    _ => &parts,
+                });
+            }
+        }
+        calls
+    }
+
+    /// Works both out for callees first, so that no chain of rules is followed by recursion.
+    pub(super) fn find_heads_and_words(&mut self) {
+        self.heads.clear();
+        self.words.clear();
+        for instance in graph::bottom_up(&self.first_calls()) {
+            self.heads(self.instances[instance].body);
+            self.words(self.instances[instance].body);
+        }
+    }
+
+    pub fn heads(&mut self, id: NodeId) -> Vec<NodeId> {
+        if let Some(known) = self.heads.get(&id) {
+            return known.clone();
+        }
+        let found = self.heads_by_form(id).map(|heads| heads.into_iter().collect::<indexmap::IndexSet<_>>());
+        let heads = match found.filter(|heads| heads.len() <= MOST_HEADS) {
+            Some(heads) => heads.into_iter().collect(),
+            None => match ByteSet::ANYTHING - self.facts(id).ignores() {
+                ByteSet::EMPTY => Vec::new(),
+                heeded => vec![self.add(Node::Next(heeded))],
+            },
+        };
+        self.heads.insert(id, heads.clone());
+        heads
+    }
+
+    fn heads_by_form(&mut self, id: NodeId) -> Option<Vec<NodeId>> {
+        match self[id].clone() {
+            Node::Text { .. } | Node::Class { .. } => self.is_portable(id).then(|| vec![id]),
+            Node::Choice(alternatives) => {
+                let reached = 1 + alternatives.iter().take_while(|&&it| !self.facts(it).optional).count();
+                Some(alternatives.into_iter().take(reached).flat_map(|it| self.heads(it)).collect())
+            }
+            Node::Sequence(parts) => Some(self.heads_of_sequence(&parts)),
+            Node::Lookahead { body, wanted: false } if self.facts(body).optional => None,
+            Node::Star { body, .. } | Node::Lookahead { body, .. } => Some(self.heads(body)),
+            _ => self.inner(id).map(|inner| self.heads(inner)),
+        }
+    }
+
+    fn heads_of_sequence(&mut self, parts: &[NodeId]) -> Vec<NodeId> {
+        let Some(needed) = parts.iter().position(|&part| !self.facts(part).optional) else {
+            return parts.iter().flat_map(|&part| self.heads(part)).collect();
+        };
+        // Whether or not the tests at its start hold, it fails without what they guard.
+        let tests = parts[..needed].iter().take_while(|&&part| self.facts(part).first.is_empty()).count();
+        let leading: Vec<_> = parts[..tests].iter().copied().filter(|&test| self.is_portable(test)).collect();
+        let is_short = |part: &&NodeId| {
+            self.is_portable(**part)
+                && matches!(
+                    self[**part],
+                    Node::Text { .. } | Node::Class { .. } | Node::Lookahead { .. } | Node::Next(_)
+                )
+        };
+        let short: Vec<_> = parts[tests..].iter().take_while(is_short).copied().collect();
+        let heads = if short.is_empty() || tests < needed {
+            parts[tests..=needed].iter().flat_map(|&part| self.heads(part)).collect()
+        } else {
+            vec![self.sequence(short)]
+        };
+        heads.into_iter().map(|head| self.sequence(leading.iter().copied().chain([head]))).collect()
+    }
+
+    fn is_portable(&self, id: NodeId) -> bool {
+        let facts = self.facts(id);
+        let effects = facts.effects;
+        facts.is_pure()
+            && !(effects.cuts || effects.depends || effects.nests || effects.ends || self.shape(id).is_bound)
+            && !matches!(self[id], Node::Probe(_))
+    }
+
+    /// A test that matches exactly where the node would not fail, or only finally: `name '=' ^ value` has `name '='`.
+    pub(super) fn decider(&mut self, id: NodeId) -> Option<NodeId> {
+        self.silenced(id, true, &mut { MOST_IN_DECIDER })
+    }
+
+    /// The node without its events. If it `is_last`, also without what cannot fail at its end.
+    fn silenced(&mut self, id: NodeId, is_last: bool, fuel: &mut usize) -> Option<NodeId> {
+        *fuel = fuel.checked_sub(1)?;
+        let is_silent = matches!(self[id], Node::Ended | Node::Wrap { .. } | Node::Probe(_));
+        if is_silent || (is_last && !self.facts(id).can_fail()) {
+            return Some(self.add(Node::Empty));
+        }
+        if self.is_portable(id) {
+            return Some(id);
+        }
+        let mut node = self[id].clone();
+        match &mut node {
+            Node::Sequence(parts) => {
+                let needed = parts.iter().rposition(|&part| self.facts(part).can_fail()).filter(|_| is_last);
+                parts.truncate(needed.map_or(parts.len(), |last| last + 1));
+                for (index, part) in parts.iter_mut().enumerate() {
+                    *part = self.silenced(*part, Some(index) == needed, fuel)?;
+                }
+            }
+            Node::Choice(alternatives) => {
+                for alternative in alternatives {
+                    *alternative = self.silenced(*alternative, is_last, fuel)?;
+                }
+            }
+            Node::Star { body, .. } => *body = self.silenced(*body, false, fuel)?,
+            Node::Call { args: Args::Values(_) | Args::Level(_), .. } | Node::Save { .. } => return None,
+            _ => return self.silenced(self.inner(id)?, is_last, fuel),
+        }
+        Some(self.add(node))
+    }
+}

@@ -1,0 +1,93 @@
+//! What goes wrong quietly in rules: left recursion, a loop over nothing, and an alternative that is never reached.
+
+use std::collections::BTreeMap;
+
+use super::expand::Written;
+use super::nodes::{Node, NodeId, Rules};
+use super::paths::Verdict;
+use crate::analysis::graph;
+use crate::check::Checked;
+use crate::diagnostic::{Code, Report};
+use crate::source::{Origin, Span};
+
+pub fn left_recursion(rules: &Rules, checked: &Checked, report: &mut Report) {
+    let mut reported = Vec::new();
+    for cycle in graph::cycles(&rules.first_calls()) {
+        let mut sources: Vec<_> = cycle.iter().map(|&instance| rules.instances[instance].source).collect();
+        sources.sort();
+        sources.dedup();
+        if reported.contains(&sources) {
+            continue;
+        }
+        let names: Vec<_> = sources.iter().map(|&source| &checked.grammar.functions[source].name).collect();
+        let message = format!("`{}` is called again before anything is consumed", names[0].text);
+        let diagnostic = report.add(Code::LeftRecursion, names[0].span, message);
+        for other in names.iter().skip(1).take(4) {
+            diagnostic.related(other.span, "through this rule");
+        }
+        diagnostic
+            .help("for operators that nest to the left, write an `|operators` table; for a list, a loop: `a (',' a)*`");
+        reported.push(sources);
+    }
+}
+
+pub fn check(rules: &mut Rules, written: &Written, checked: &Checked, report: &mut Report) {
+    unused_rules(checked, report);
+    let is_empty = |body: NodeId| rules.facts(body).nullable && !rules.facts(body).effects.depends;
+    let empty: BTreeMap<_, _> = written.loops.iter().filter(|it| is_empty(it.0)).map(|it| (key(it.1), it.1)).collect();
+    for span in empty.into_values() {
+        report
+            .add(Code::EmptyLoop, span, "this is repeated, but it can match nothing")
+            .help("a round that consumes nothing ends the loop; make it need at least one character");
+    }
+
+    // An alternative of a rule with several instances is in use if it is in any.
+    let mut hidden: BTreeMap<_, Option<(Span, Span)>> = BTreeMap::new();
+    for choice in &written.choices {
+        for (index, &(later, span)) in choice.iter().enumerate() {
+            let live = rules.facts(later).live();
+            let rivals = choice[..index].iter().filter(|earlier| rules.facts(earlier.0).live().meets(live));
+            let by = rivals.copied().collect::<Vec<_>>().into_iter().find(|earlier| rules.hides(earlier.0, later));
+            let found = by.map(|earlier| (span, earlier.1));
+            hidden.entry(key(span)).and_modify(|known| *known = known.and(found)).or_insert(found);
+        }
+    }
+    for (span, by) in hidden.into_values().flatten() {
+        report
+            .add(Code::HiddenAlternative, span, "this alternative is never taken")
+            .related(by, "this one matches first")
+            .help("a choice takes the first alternative that matches, so put the longer one first");
+    }
+}
+
+fn key(span: Span) -> (u32, u32, u32) {
+    (span.file, span.start, span.end)
+}
+
+fn unused_rules(checked: &Checked, report: &mut Report) {
+    let entries = checked.grammar.entry_points.iter().map(|name| checked.function_id(name).index());
+    let used = checked.reached_from(entries.chain(checked.skip));
+    for (id, function) in checked.grammar.functions.iter().enumerate() {
+        let name = &function.name;
+        if function.rule.is_some() && !used.contains(&id) && report.sources.origin(name.span.file) == Origin::Root {
+            report.add(Code::UnreachableFunction, name.span, format!("the rule `{}` is never used", name.text));
+        }
+    }
+}
+
+impl Rules {
+    /// Whether `earlier` matches wherever `later` does.
+    fn hides(&mut self, earlier: NodeId, later: NodeId) -> bool {
+        let [first, second] = [earlier, later].map(|id| self.elements(id));
+        let shared = first.iter().zip(&second).take_while(|(one, other)| one == other).count();
+        let (earlier, later) = (self.sequence(first[shared..].to_vec()), self.sequence(second[shared..].to_vec()));
+        if !self.facts(earlier).can_fail() {
+            return true;
+        }
+        let is_plain = !self.facts(later).optional && !matches!(self[later], Node::Next(_));
+        let matches =
+            |rules: &Rules, head| matches!(rules.run(earlier, &rules.path(head)), Verdict::Ends(_) | Verdict::Succeeds);
+        let heads = self.heads(later);
+        is_plain && !heads.is_empty() && heads.into_iter().all(|head| matches(self, head))
+    }
+}

@@ -1,0 +1,65 @@
+//! Rules: from patterns to a plan that needs as few attempts as can be.
+//!
+//! Rules mean what a PEG means. Trying each alternative under a checkpoint would give that, but slowly, and nothing
+//! could be delivered before the outermost attempt had ended. So the work here is to prove attempts needless.
+//!
+//! | File | Does |
+//! |---|---|
+//! | `nodes` | holds patterns as a few kinds of node; equal nodes are one |
+//! | `expand`, `operators` | makes nodes, with an *instance* of a rule for each way that it is used |
+//! | `facts` | says what each node does, given the next byte |
+//! | `simplify`, `factor` | inlines tiny rules, and parses shared prefixes once |
+//! | `follow` | finds what can come after each instance |
+//! | `heads`, `paths` | looks further than one byte |
+//! | `decide` | settles how each alternative of a choice is entered |
+//! | `words` | names what was expected |
+//! | `lints` | finds left recursion, empty loops and hidden alternatives |
+//!
+//! `lower/patterns` then writes the IR.
+//!
+//! Invariant: none of this changes which inputs are accepted or their events, only how early a bad one is refused.
+
+mod decide;
+mod expand;
+mod factor;
+mod facts;
+mod follow;
+mod heads;
+mod lints;
+mod nodes;
+mod operators;
+mod paths;
+mod simplify;
+mod words;
+
+pub use decide::Alternative;
+pub use facts::Facts;
+pub use follow::Follow;
+pub use nodes::{Args, ClassId, HoldId, Holding, Instance, InstanceId, Node, NodeId, Rules};
+pub use words::Words;
+
+use crate::check::Checked;
+use crate::diagnostic::Report;
+
+/// With `probes`, each rule and each alternative says when it has matched. The plan is only whole without errors.
+pub fn plan(checked: &Checked, probes: bool, report: &mut Report) -> Rules {
+    let (mut rules, written) = expand::expand(checked, probes, report);
+    if rules.instances.is_empty() || report.has_errors() {
+        return rules;
+    }
+    rules.solve_facts();
+    lints::left_recursion(&rules, checked, report);
+    if report.has_errors() {
+        return rules;
+    }
+    rules.close_gaps();
+    rules.solve_facts();
+    rules.find_heads_and_words();
+    lints::check(&mut rules, &written, checked, report);
+
+    rules.simplify();
+    rules.solve_facts();
+    rules.find_heads_and_words();
+    rules.solve_follows();
+    rules
+}

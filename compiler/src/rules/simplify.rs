@@ -1,0 +1,138 @@
+//! Rewrites nodes into others that match the same, but lower to less.
+
+use rustc_hash::FxHashMap;
+
+use super::nodes::{Args, Node, NodeId, Rules};
+use crate::analysis::graph;
+use crate::byte_set::ByteSet;
+
+/// A rule of no more nodes than this is copied into its callers, if it has no events. That turns `digit+` into a scan.
+const MOST_INLINED: usize = 16;
+
+type Rewrite = fn(&mut Rules, NodeId) -> NodeId;
+
+impl Rules {
+    pub(super) fn simplify(&mut self) {
+        self.rewrite_all(Rules::simpler);
+    }
+
+    /// Under `skip[between]`, space is still skipped after each token. A gap then only has to skip where no token may
+    /// have come before it, and to count the space as read where none may come after it.
+    pub(super) fn close_gaps(&mut self) {
+        self.rewrite_all(|rules, id| {
+            let (Node::Sequence(parts), mut closed) = (rules[id].clone(), Vec::new()) else { return id };
+            let is_gap = |rules: &Rules, id: NodeId| matches!(rules[id], Node::Gap(_));
+            for (index, &part) in parts.iter().enumerate() {
+                let Node::Gap(skip) = rules[part] else {
+                    closed.push(part);
+                    continue;
+                };
+                let has_skipped = closed.iter().any(|&before| before == skip || !rules.facts(before).nullable);
+                closed.extend((!has_skipped).then_some(skip));
+                let rest: Vec<_> = parts[index..].iter().copied().filter(|&after| !is_gap(rules, after)).collect();
+                if rules.facts_of_sequence(&rest).nullable {
+                    closed.push(rules.add(Node::Ended));
+                }
+            }
+            rules.sequence(closed)
+        });
+    }
+
+    /// Rewrites callees before their callers, and each node after its parts.
+    fn rewrite_all(&mut self, rewrite: Rewrite) {
+        let mut done = FxHashMap::default();
+        for instance in graph::bottom_up(&self.calls()) {
+            self.instances[instance].body = self.rewritten(self.instances[instance].body, rewrite, &mut done);
+        }
+        for (source, entry) in self.entries.clone() {
+            let entry = self.rewritten(entry, rewrite, &mut done);
+            self.entries.insert(source, entry);
+        }
+    }
+
+    fn rewritten(&mut self, id: NodeId, rewrite: Rewrite, done: &mut FxHashMap<NodeId, NodeId>) -> NodeId {
+        if let Some(&known) = done.get(&id) {
+            return known;
+        }
+        let mut node = self[id].clone();
+        for part in node.parts_mut() {
+            *part = self.rewritten(*part, rewrite, done);
+        }
+        let rebuilt = self.add(node);
+        let new = rewrite(self, rebuilt);
+        done.insert(id, new);
+        new
+    }
+
+    fn simpler(&mut self, id: NodeId) -> NodeId {
+        let facts = self.facts(id);
+        match self[id].clone() {
+            Node::Call { instance, args: Args::None } => {
+                let body = self.instances[instance].body;
+                let shape = self.shape(body);
+                let is_tiny =
+                    shape.size <= MOST_INLINED || (self.is_one_character(body) && shape.size <= 8 * MOST_INLINED);
+                if is_tiny && !shape.is_bound && facts.is_pure() && !facts.effects.nests { body } else { id }
+            }
+            Node::Lookahead { .. } if facts.is_pure() && (facts.rejects | facts.succeeds) == ByteSet::ANYTHING => {
+                let (words, body) = (self.words(id), self.add(Node::Next(facts.succeeds)));
+                if words.is_empty() { body } else { self.add(Node::Label { words, body }) }
+            }
+            Node::Sequence(parts) => self.split_class(id, &parts),
+            Node::Choice(alternatives) => self.factor(alternatives, 0),
+            Node::Star { body, most: None } => self.flatten_loop(id, body),
+            _ => id,
+        }
+    }
+
+    /// Whether some alternative is a class, so that a loop over it may be a scan.
+    fn is_one_character(&self, id: NodeId) -> bool {
+        self.alternatives(id).into_iter().any(|alternative| matches!(self[alternative], Node::Class { .. }))
+    }
+
+    /// `!'-->' ANY` becomes `c[NOT '-'] / !'-->' '-'`, so that a loop over it tests only at each `-`.
+    fn split_class(&mut self, id: NodeId, parts: &[NodeId]) -> NodeId {
+        let Some((&last, tests)) = parts.split_last() else { return id };
+        let &[unlabelled] = &self.alternatives(last)[..] else { return id };
+        let Node::Class { class, only } = self[unlabelled] else { return id };
+        let before = self.facts_of_sequence(tests);
+        if !before.is_test() || tests.iter().any(|&test| matches!(self[test], Node::Do { .. } | Node::Probe(_))) {
+            return id;
+        }
+        let mut alternatives = Vec::new();
+        for (only, tests) in [(only & before.succeeds, &[][..]), (only - before.succeeds - before.rejects, tests)] {
+            if self.classes[class].members.first_bytes().meets(only) {
+                let class = self.add(Node::Class { class, only });
+                alternatives.push(self.sequence(tests.iter().copied().chain([class])));
+            }
+        }
+        let (words, body) = (self.words(last), self.choice(alternatives));
+        self.add(Node::Label { words, body })
+    }
+
+    /// `(a+ / b)*` becomes `(a / b)*`, as long as nothing before `a` can match where it does.
+    fn flatten_loop(&mut self, id: NodeId, body: NodeId) -> NodeId {
+        let (mut flat, mut earlier, mut has_changed) = (Vec::new(), ByteSet::EMPTY, false);
+        for alternative in self.alternatives(body) {
+            let live = self.facts(alternative).live();
+            match self.elements(alternative)[..] {
+                [once, more]
+                    if self[more] == (Node::Star { body: once, most: None })
+                        && !live.meets(earlier)
+                        && !self.facts(once).nullable =>
+                {
+                    flat.extend(self.alternatives(once));
+                    has_changed = true;
+                }
+                _ => flat.push(alternative),
+            }
+            earlier |= live;
+        }
+        if !has_changed {
+            return id;
+        }
+        let labelled = Node::Label { words: self.words(body), body: self.choice(flat) };
+        let body = self.add(labelled);
+        self.add(Node::Star { body, most: None })
+    }
+}

@@ -1,0 +1,122 @@
+//! Words for what a node would have matched, as in "expected `)`, `,` or an operator".
+//!
+//! Nothing is recorded while a parse succeeds, not even when a loop ends. What that loop would have taken is known
+//! here instead, and is added to the words of whatever fails directly after it.
+
+use super::nodes::{Node, NodeId, Rules};
+use crate::check::Checked;
+use crate::lower::literal;
+use crate::naming;
+
+/// Sorted, and each once.
+pub type Words = Vec<String>;
+
+/// How far into calls it is worth looking for a loop at a node's end.
+const MOST_DEPTH: usize = 24;
+
+/// "a name" for the token `name`.
+pub fn of_name(name: &str) -> String {
+    let words = name.trim_matches('_').replace('_', " ").to_lowercase();
+    let article = if words.starts_with(['a', 'e', 'i', 'o']) || words.starts_with("un") { "an" } else { "a" };
+    format!("{article} {words}")
+}
+
+pub fn merged(lists: impl IntoIterator<Item = Words>) -> Words {
+    let mut words: Words = lists.into_iter().flatten().collect();
+    words.sort();
+    words.dedup();
+    words
+}
+
+fn common(one: Words, other: &Words) -> Words {
+    one.into_iter().filter(|word| other.contains(word)).collect()
+}
+
+impl Rules {
+    /// What the node can start with.
+    pub fn words(&mut self, id: NodeId) -> Words {
+        if let Some(known) = self.words.get(&id) {
+            return known.clone();
+        }
+        let words = match self[id].clone() {
+            Node::Label { words, .. } => words,
+            Node::Text { bytes, .. } => vec![literal(&bytes)],
+            Node::Class { class, .. } => merged([self.classes[class].words.clone()]),
+            Node::Same(label) => vec![format!("the same {} as before", label.replace('_', " "))],
+            Node::Sequence(parts) => self.words_of_sequence(&parts),
+            Node::Lookahead { wanted: false, .. } => Vec::new(),
+            Node::Call { .. } | Node::Recover { .. } => self.inner(id).map(|it| self.words(it)).unwrap_or_default(),
+            other => merged(other.parts().into_iter().map(|part| self.words(part))),
+        };
+        self.words.insert(id, words.clone());
+        words
+    }
+
+    pub fn words_of_sequence(&mut self, parts: &[NodeId]) -> Words {
+        let reached = 1 + parts.iter().take_while(|&&it| self.facts(it).optional && self.facts(it).nullable).count();
+        merged(parts.iter().take(reached).map(|&part| self.words(part)))
+    }
+
+    /// What could have come in place of `rest`, after `before`. An option at the end of that has been taken.
+    pub fn expected(&mut self, before: &[NodeId], rest: &[NodeId]) -> Words {
+        merged([self.left_open(before, true, MOST_DEPTH), self.words_of_sequence(rest)])
+    }
+
+    /// What these parts would surely have taken more of, just where they ended.
+    fn left_open(&mut self, parts: &[NodeId], is_taken: bool, depth: usize) -> Words {
+        let is_silent = |rules: &mut Rules, part| rules.facts(part).nullable && rules.words(part).is_empty();
+        let Some(index) = parts.iter().rposition(|&part| !is_silent(self, part)).filter(|_| depth > 0) else {
+            return Vec::new();
+        };
+        let (before, last) = (&parts[..index], parts[index]);
+        let if_taken = self.left_open_by(last, depth - 1);
+        let is_loop = matches!(self[last], Node::Star { .. });
+        if !self.facts(last).nullable || (is_taken && !is_loop) {
+            return if_taken;
+        }
+        let if_not = merged([self.words(last), self.left_open(before, false, depth - 1)]);
+        common(if_taken, &if_not)
+    }
+
+    /// The same for one node that has consumed something.
+    fn left_open_by(&mut self, id: NodeId, depth: usize) -> Words {
+        if let Some(known) = self.pending.get(&id) {
+            return known.clone();
+        }
+        self.pending.insert(id, Vec::new());
+        let words = match self[id].clone() {
+            _ if depth == 0 => Vec::new(),
+            Node::Token { .. } => Vec::new(),
+            Node::Star { body, most: None } => merged([self.words(body), self.left_open_by(body, depth - 1)]),
+            Node::Sequence(parts) => self.left_open(&parts, false, depth - 1),
+            Node::Choice(alternatives) => {
+                let consuming: Vec<_> =
+                    alternatives.into_iter().filter(|&it| !self.facts(it).first.is_empty()).collect();
+                let each = consuming.into_iter().map(|it| self.left_open_by(it, depth - 1));
+                each.reduce(|all, more| common(all, &more)).unwrap_or_default()
+            }
+            Node::Final(body) => self.left_open_by(body, depth - 1),
+            _ => self.inner(id).map(|inner| self.left_open_by(inner, depth - 1)).unwrap_or_default(),
+        };
+        self.pending.insert(id, words.clone());
+        words
+    }
+
+    /// What generated code calls a node.
+    pub fn word_for(&self, id: NodeId, checked: &Checked) -> String {
+        match &self[id] {
+            Node::Text { bytes, .. } => naming::of_text(bytes),
+            Node::Class { class, .. } => self.classes[*class].name.clone(),
+            Node::Call { instance, .. } => {
+                checked.grammar.functions[self.instances[*instance].source].name.text.clone()
+            }
+            other => {
+                let consuming = other
+                    .parts()
+                    .into_iter()
+                    .find(|&part| !self.facts(part).first.is_empty() || self.callee(part).is_some());
+                consuming.map(|part| self.word_for(part, checked)).unwrap_or_default()
+            }
+        }
+    }
+}
