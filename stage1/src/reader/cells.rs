@@ -69,6 +69,7 @@ fn test(cell: &Part) -> Folded<Option<Test>> {
         (Kind::Default, _) => Test::Default,
         (Kind::Eof, _) => Test::Eof,
         (Kind::If, [condition]) => Test::Guard(condition.expr()?),
+        (Kind::MatchPattern, [pattern]) => Test::Pattern(pattern.pattern()?),
         (Kind::Use, [call]) => Test::Use(call.call()?),
         (Kind::Try | Kind::Peek, [call]) => attempt(None, call)?,
         (Kind::Try | Kind::Peek, [target, call @ Part { kind: Kind::Call, .. }]) if target.parts.len() == 1 => {
@@ -101,7 +102,10 @@ fn call(part: &Part) -> Folded<ActionKind> {
     Ok(match (name.text.as_str(), &args[..]) {
         ("error", []) => ActionKind::Error(None),
         ("error", [Expr { kind: ExprKind::Name(code), .. }]) => ActionKind::Error(Some(code.clone())),
-        ("error", _) => return part.mistake("`/error` takes one name, as in `/error(no_tabs)`"),
+        ("error", [Expr { kind: ExprKind::Name(code), .. }, Expr { kind: ExprKind::Bytes(text), .. }]) => {
+            ActionKind::Explain { code: code.clone(), message: String::from_utf8_lossy(text).into_owned() }
+        }
+        ("error", _) => return part.mistake("`/error` takes a name and perhaps a message: `/error(no_tabs, 'a tab')`"),
         _ => ActionKind::Call { target: None, call: Call { name, args } },
     })
 }

@@ -68,6 +68,26 @@ pub enum Event<'a> {
     IndexStart { span: Range<usize> },
     /// Closes one `Index`.
     IndexEnd { span: Range<usize> },
+    /// Opens one `Choice`.
+    ChoiceStart { span: Range<usize> },
+    /// Closes one `Choice`.
+    ChoiceEnd { span: Range<usize> },
+    /// Opens one `Sequence`.
+    SequenceStart { span: Range<usize> },
+    /// Closes one `Sequence`.
+    SequenceEnd { span: Range<usize> },
+    /// Opens one `Item`.
+    ItemStart { span: Range<usize> },
+    /// Closes one `Item`.
+    ItemEnd { span: Range<usize> },
+    /// Opens one `Group`.
+    GroupStart { span: Range<usize> },
+    /// Closes one `Group`.
+    GroupEnd { span: Range<usize> },
+    /// Opens one `Count`.
+    CountStart { span: Range<usize> },
+    /// Closes one `Count`.
+    CountEnd { span: Range<usize> },
     /// Holds one `Indent`.
     Indent { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `Allow`.
@@ -122,6 +142,54 @@ pub enum Event<'a> {
     Internal { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `Fallback`.
     Fallback { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Rule`.
+    Rule { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Token`.
+    Token { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Tight`.
+    Tight { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Spaced`.
+    Spaced { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Atomic`.
+    Atomic { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Operators`.
+    Operators { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Left`.
+    Left { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Right`.
+    Right { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Prefix`.
+    Prefix { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Postfix`.
+    Postfix { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Skip`.
+    Skip { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Word`.
+    Word { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `More`.
+    More { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Alternative`.
+    Alternative { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `PartLabel`.
+    PartLabel { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Ahead`.
+    Ahead { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `NotAhead`.
+    NotAhead { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Optional`.
+    Optional { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Many`.
+    Many { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Some`.
+    Some { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Cut`.
+    Cut { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Folded`.
+    Folded { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Do`.
+    Do { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `MatchPattern`.
+    MatchPattern { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `MatchClass`.
     MatchClass { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `MatchText`.
@@ -236,6 +304,8 @@ pub enum ParseErrorCode {
     ExpectedCell,
     ExpectedArrow,
     UnknownCell,
+    TooManyGroups,
+    ExpectedPattern,
     EmptyPayload,
     UnknownCapture,
     ExpectedValue,
@@ -263,6 +333,8 @@ impl ParseErrorCode {
             Self::ExpectedCell => "ExpectedCell",
             Self::ExpectedArrow => "ExpectedArrow",
             Self::UnknownCell => "UnknownCell",
+            Self::TooManyGroups => "TooManyGroups",
+            Self::ExpectedPattern => "ExpectedPattern",
             Self::EmptyPayload => "EmptyPayload",
             Self::UnknownCapture => "UnknownCapture",
             Self::ExpectedValue => "ExpectedValue",
@@ -308,6 +380,16 @@ impl<'a> Event<'a> {
             Self::NotEnd { .. } => "NotEnd",
             Self::IndexStart { .. } => "IndexStart",
             Self::IndexEnd { .. } => "IndexEnd",
+            Self::ChoiceStart { .. } => "ChoiceStart",
+            Self::ChoiceEnd { .. } => "ChoiceEnd",
+            Self::SequenceStart { .. } => "SequenceStart",
+            Self::SequenceEnd { .. } => "SequenceEnd",
+            Self::ItemStart { .. } => "ItemStart",
+            Self::ItemEnd { .. } => "ItemEnd",
+            Self::GroupStart { .. } => "GroupStart",
+            Self::GroupEnd { .. } => "GroupEnd",
+            Self::CountStart { .. } => "CountStart",
+            Self::CountEnd { .. } => "CountEnd",
             Self::Indent { .. } => "Indent",
             Self::Allow { .. } => "Allow",
             Self::Name { .. } => "Name",
@@ -335,6 +417,30 @@ impl<'a> Event<'a> {
             Self::Content { .. } => "Content",
             Self::Internal { .. } => "Internal",
             Self::Fallback { .. } => "Fallback",
+            Self::Rule { .. } => "Rule",
+            Self::Token { .. } => "Token",
+            Self::Tight { .. } => "Tight",
+            Self::Spaced { .. } => "Spaced",
+            Self::Atomic { .. } => "Atomic",
+            Self::Operators { .. } => "Operators",
+            Self::Left { .. } => "Left",
+            Self::Right { .. } => "Right",
+            Self::Prefix { .. } => "Prefix",
+            Self::Postfix { .. } => "Postfix",
+            Self::Skip { .. } => "Skip",
+            Self::Word { .. } => "Word",
+            Self::More { .. } => "More",
+            Self::Alternative { .. } => "Alternative",
+            Self::PartLabel { .. } => "PartLabel",
+            Self::Ahead { .. } => "Ahead",
+            Self::NotAhead { .. } => "NotAhead",
+            Self::Optional { .. } => "Optional",
+            Self::Many { .. } => "Many",
+            Self::Some { .. } => "Some",
+            Self::Cut { .. } => "Cut",
+            Self::Folded { .. } => "Folded",
+            Self::Do { .. } => "Do",
+            Self::MatchPattern { .. } => "MatchPattern",
             Self::MatchClass { .. } => "MatchClass",
             Self::MatchText { .. } => "MatchText",
             Self::MatchFolded { .. } => "MatchFolded",
@@ -415,6 +521,16 @@ impl<'a> Event<'a> {
             Self::NotEnd { span, .. } |
             Self::IndexStart { span, .. } |
             Self::IndexEnd { span, .. } |
+            Self::ChoiceStart { span, .. } |
+            Self::ChoiceEnd { span, .. } |
+            Self::SequenceStart { span, .. } |
+            Self::SequenceEnd { span, .. } |
+            Self::ItemStart { span, .. } |
+            Self::ItemEnd { span, .. } |
+            Self::GroupStart { span, .. } |
+            Self::GroupEnd { span, .. } |
+            Self::CountStart { span, .. } |
+            Self::CountEnd { span, .. } |
             Self::Indent { span, .. } |
             Self::Allow { span, .. } |
             Self::Name { span, .. } |
@@ -442,6 +558,30 @@ impl<'a> Event<'a> {
             Self::Content { span, .. } |
             Self::Internal { span, .. } |
             Self::Fallback { span, .. } |
+            Self::Rule { span, .. } |
+            Self::Token { span, .. } |
+            Self::Tight { span, .. } |
+            Self::Spaced { span, .. } |
+            Self::Atomic { span, .. } |
+            Self::Operators { span, .. } |
+            Self::Left { span, .. } |
+            Self::Right { span, .. } |
+            Self::Prefix { span, .. } |
+            Self::Postfix { span, .. } |
+            Self::Skip { span, .. } |
+            Self::Word { span, .. } |
+            Self::More { span, .. } |
+            Self::Alternative { span, .. } |
+            Self::PartLabel { span, .. } |
+            Self::Ahead { span, .. } |
+            Self::NotAhead { span, .. } |
+            Self::Optional { span, .. } |
+            Self::Many { span, .. } |
+            Self::Some { span, .. } |
+            Self::Cut { span, .. } |
+            Self::Folded { span, .. } |
+            Self::Do { span, .. } |
+            Self::MatchPattern { span, .. } |
             Self::MatchClass { span, .. } |
             Self::MatchText { span, .. } |
             Self::MatchFolded { span, .. } |
@@ -525,6 +665,30 @@ impl<'a> Event<'a> {
             Self::Content { content, .. } => Some(content),
             Self::Internal { content, .. } => Some(content),
             Self::Fallback { content, .. } => Some(content),
+            Self::Rule { content, .. } => Some(content),
+            Self::Token { content, .. } => Some(content),
+            Self::Tight { content, .. } => Some(content),
+            Self::Spaced { content, .. } => Some(content),
+            Self::Atomic { content, .. } => Some(content),
+            Self::Operators { content, .. } => Some(content),
+            Self::Left { content, .. } => Some(content),
+            Self::Right { content, .. } => Some(content),
+            Self::Prefix { content, .. } => Some(content),
+            Self::Postfix { content, .. } => Some(content),
+            Self::Skip { content, .. } => Some(content),
+            Self::Word { content, .. } => Some(content),
+            Self::More { content, .. } => Some(content),
+            Self::Alternative { content, .. } => Some(content),
+            Self::PartLabel { content, .. } => Some(content),
+            Self::Ahead { content, .. } => Some(content),
+            Self::NotAhead { content, .. } => Some(content),
+            Self::Optional { content, .. } => Some(content),
+            Self::Many { content, .. } => Some(content),
+            Self::Some { content, .. } => Some(content),
+            Self::Cut { content, .. } => Some(content),
+            Self::Folded { content, .. } => Some(content),
+            Self::Do { content, .. } => Some(content),
+            Self::MatchPattern { content, .. } => Some(content),
             Self::MatchClass { content, .. } => Some(content),
             Self::MatchText { content, .. } => Some(content),
             Self::MatchFolded { content, .. } => Some(content),
@@ -605,6 +769,16 @@ impl<'a> Event<'a> {
             Self::NotEnd { span } => Event::NotEnd { span },
             Self::IndexStart { span } => Event::IndexStart { span },
             Self::IndexEnd { span } => Event::IndexEnd { span },
+            Self::ChoiceStart { span } => Event::ChoiceStart { span },
+            Self::ChoiceEnd { span } => Event::ChoiceEnd { span },
+            Self::SequenceStart { span } => Event::SequenceStart { span },
+            Self::SequenceEnd { span } => Event::SequenceEnd { span },
+            Self::ItemStart { span } => Event::ItemStart { span },
+            Self::ItemEnd { span } => Event::ItemEnd { span },
+            Self::GroupStart { span } => Event::GroupStart { span },
+            Self::GroupEnd { span } => Event::GroupEnd { span },
+            Self::CountStart { span } => Event::CountStart { span },
+            Self::CountEnd { span } => Event::CountEnd { span },
             Self::Indent { content, span } => Event::Indent { content: own(content), span },
             Self::Allow { content, span } => Event::Allow { content: own(content), span },
             Self::Name { content, span } => Event::Name { content: own(content), span },
@@ -632,6 +806,30 @@ impl<'a> Event<'a> {
             Self::Content { content, span } => Event::Content { content: own(content), span },
             Self::Internal { content, span } => Event::Internal { content: own(content), span },
             Self::Fallback { content, span } => Event::Fallback { content: own(content), span },
+            Self::Rule { content, span } => Event::Rule { content: own(content), span },
+            Self::Token { content, span } => Event::Token { content: own(content), span },
+            Self::Tight { content, span } => Event::Tight { content: own(content), span },
+            Self::Spaced { content, span } => Event::Spaced { content: own(content), span },
+            Self::Atomic { content, span } => Event::Atomic { content: own(content), span },
+            Self::Operators { content, span } => Event::Operators { content: own(content), span },
+            Self::Left { content, span } => Event::Left { content: own(content), span },
+            Self::Right { content, span } => Event::Right { content: own(content), span },
+            Self::Prefix { content, span } => Event::Prefix { content: own(content), span },
+            Self::Postfix { content, span } => Event::Postfix { content: own(content), span },
+            Self::Skip { content, span } => Event::Skip { content: own(content), span },
+            Self::Word { content, span } => Event::Word { content: own(content), span },
+            Self::More { content, span } => Event::More { content: own(content), span },
+            Self::Alternative { content, span } => Event::Alternative { content: own(content), span },
+            Self::PartLabel { content, span } => Event::PartLabel { content: own(content), span },
+            Self::Ahead { content, span } => Event::Ahead { content: own(content), span },
+            Self::NotAhead { content, span } => Event::NotAhead { content: own(content), span },
+            Self::Optional { content, span } => Event::Optional { content: own(content), span },
+            Self::Many { content, span } => Event::Many { content: own(content), span },
+            Self::Some { content, span } => Event::Some { content: own(content), span },
+            Self::Cut { content, span } => Event::Cut { content: own(content), span },
+            Self::Folded { content, span } => Event::Folded { content: own(content), span },
+            Self::Do { content, span } => Event::Do { content: own(content), span },
+            Self::MatchPattern { content, span } => Event::MatchPattern { content: own(content), span },
             Self::MatchClass { content, span } => Event::MatchClass { content: own(content), span },
             Self::MatchText { content, span } => Event::MatchText { content: own(content), span },
             Self::MatchFolded { content, span } => Event::MatchFolded { content: own(content), span },
@@ -729,6 +927,16 @@ enum Kind {
     NotEnd,
     IndexStart,
     IndexEnd,
+    ChoiceStart,
+    ChoiceEnd,
+    SequenceStart,
+    SequenceEnd,
+    ItemStart,
+    ItemEnd,
+    GroupStart,
+    GroupEnd,
+    CountStart,
+    CountEnd,
     Indent,
     Allow,
     Name,
@@ -756,6 +964,30 @@ enum Kind {
     Content,
     Internal,
     Fallback,
+    Rule,
+    Token,
+    Tight,
+    Spaced,
+    Atomic,
+    Operators,
+    Left,
+    Right,
+    Prefix,
+    Postfix,
+    Skip,
+    Word,
+    More,
+    Alternative,
+    PartLabel,
+    Ahead,
+    NotAhead,
+    Optional,
+    Many,
+    Some,
+    Cut,
+    Folded,
+    Do,
+    MatchPattern,
     MatchClass,
     MatchText,
     MatchFolded,
@@ -807,6 +1039,11 @@ enum Kind {
     Error(ParseErrorCode),
 }
 
+#[cold]
+fn error_event<'a>(code: ParseErrorCode, message: &[u8], span: Range<usize>) -> Event<'a> {
+    Event::Error { code, span }
+}
+
 /// Builds one kind of event. Each kind is a type, so that the parser's own functions need no room to build it.
 trait Make {
     const KIND: Kind;
@@ -834,7 +1071,7 @@ macro_rules! kinds {
             fn event(self, content: Cow<'_, [u8]>, span: Range<usize>) -> Event<'_> {
                 match self {
                     $(Kind::$name => make::$name::event(content, span),)*
-                    Kind::Error(code) => Event::Error { code, span },
+                    Kind::Error(code) => error_event(code, &content, span),
                 }
             }
         }
@@ -866,6 +1103,16 @@ kinds! {
     NotEnd,
     IndexStart,
     IndexEnd,
+    ChoiceStart,
+    ChoiceEnd,
+    SequenceStart,
+    SequenceEnd,
+    ItemStart,
+    ItemEnd,
+    GroupStart,
+    GroupEnd,
+    CountStart,
+    CountEnd,
     Indent(content),
     Allow(content),
     Name(content),
@@ -893,6 +1140,30 @@ kinds! {
     Content(content),
     Internal(content),
     Fallback(content),
+    Rule(content),
+    Token(content),
+    Tight(content),
+    Spaced(content),
+    Atomic(content),
+    Operators(content),
+    Left(content),
+    Right(content),
+    Prefix(content),
+    Postfix(content),
+    Skip(content),
+    Word(content),
+    More(content),
+    Alternative(content),
+    PartLabel(content),
+    Ahead(content),
+    NotAhead(content),
+    Optional(content),
+    Many(content),
+    Some(content),
+    Cut(content),
+    Folded(content),
+    Do(content),
+    MatchPattern(content),
     MatchClass(content),
     MatchText(content),
     MatchFolded(content),
@@ -1145,6 +1416,11 @@ pub enum NodeKind {
     Negate,
     Not,
     Index,
+    Choice,
+    Sequence,
+    Item,
+    Group,
+    Count,
     Indent,
     Allow,
     Name,
@@ -1172,6 +1448,30 @@ pub enum NodeKind {
     Content,
     Internal,
     Fallback,
+    Rule,
+    Token,
+    Tight,
+    Spaced,
+    Atomic,
+    Operators,
+    Left,
+    Right,
+    Prefix,
+    Postfix,
+    Skip,
+    Word,
+    More,
+    Alternative,
+    PartLabel,
+    Ahead,
+    NotAhead,
+    Optional,
+    Many,
+    Some,
+    Cut,
+    Folded,
+    Do,
+    MatchPattern,
     MatchClass,
     MatchText,
     MatchFolded,
@@ -1345,6 +1645,16 @@ impl<'a> TreeBuilder<'a> {
             Event::NotEnd { .. } => self.close(10),
             Event::IndexStart { span } => self.open(NodeKind::Index, 11, span),
             Event::IndexEnd { .. } => self.close(11),
+            Event::ChoiceStart { span } => self.open(NodeKind::Choice, 12, span),
+            Event::ChoiceEnd { .. } => self.close(12),
+            Event::SequenceStart { span } => self.open(NodeKind::Sequence, 13, span),
+            Event::SequenceEnd { .. } => self.close(13),
+            Event::ItemStart { span } => self.open(NodeKind::Item, 14, span),
+            Event::ItemEnd { .. } => self.close(14),
+            Event::GroupStart { span } => self.open(NodeKind::Group, 15, span),
+            Event::GroupEnd { .. } => self.close(15),
+            Event::CountStart { span } => self.open(NodeKind::Count, 16, span),
+            Event::CountEnd { .. } => self.close(16),
             Event::Indent { content, span } => self.add(NodeKind::Indent, content, span),
             Event::Allow { content, span } => self.add(NodeKind::Allow, content, span),
             Event::Name { content, span } => self.add(NodeKind::Name, content, span),
@@ -1372,6 +1682,30 @@ impl<'a> TreeBuilder<'a> {
             Event::Content { content, span } => self.add(NodeKind::Content, content, span),
             Event::Internal { content, span } => self.add(NodeKind::Internal, content, span),
             Event::Fallback { content, span } => self.add(NodeKind::Fallback, content, span),
+            Event::Rule { content, span } => self.add(NodeKind::Rule, content, span),
+            Event::Token { content, span } => self.add(NodeKind::Token, content, span),
+            Event::Tight { content, span } => self.add(NodeKind::Tight, content, span),
+            Event::Spaced { content, span } => self.add(NodeKind::Spaced, content, span),
+            Event::Atomic { content, span } => self.add(NodeKind::Atomic, content, span),
+            Event::Operators { content, span } => self.add(NodeKind::Operators, content, span),
+            Event::Left { content, span } => self.add(NodeKind::Left, content, span),
+            Event::Right { content, span } => self.add(NodeKind::Right, content, span),
+            Event::Prefix { content, span } => self.add(NodeKind::Prefix, content, span),
+            Event::Postfix { content, span } => self.add(NodeKind::Postfix, content, span),
+            Event::Skip { content, span } => self.add(NodeKind::Skip, content, span),
+            Event::Word { content, span } => self.add(NodeKind::Word, content, span),
+            Event::More { content, span } => self.add(NodeKind::More, content, span),
+            Event::Alternative { content, span } => self.add(NodeKind::Alternative, content, span),
+            Event::PartLabel { content, span } => self.add(NodeKind::PartLabel, content, span),
+            Event::Ahead { content, span } => self.add(NodeKind::Ahead, content, span),
+            Event::NotAhead { content, span } => self.add(NodeKind::NotAhead, content, span),
+            Event::Optional { content, span } => self.add(NodeKind::Optional, content, span),
+            Event::Many { content, span } => self.add(NodeKind::Many, content, span),
+            Event::Some { content, span } => self.add(NodeKind::Some, content, span),
+            Event::Cut { content, span } => self.add(NodeKind::Cut, content, span),
+            Event::Folded { content, span } => self.add(NodeKind::Folded, content, span),
+            Event::Do { content, span } => self.add(NodeKind::Do, content, span),
+            Event::MatchPattern { content, span } => self.add(NodeKind::MatchPattern, content, span),
             Event::MatchClass { content, span } => self.add(NodeKind::MatchClass, content, span),
             Event::MatchText { content, span } => self.add(NodeKind::MatchText, content, span),
             Event::MatchFolded { content, span } => self.add(NodeKind::MatchFolded, content, span),
@@ -1437,7 +1771,7 @@ impl<'a> TreeBuilder<'a> {
     }
 
     fn open(&mut self, kind: NodeKind, type_id: usize, span: Range<usize>) {
-        self.open_counts.resize(87, 0);
+        self.open_counts.resize(116, 0);
         self.open_counts[type_id] += 1;
         self.open.push(self.nodes.len());
         // Until the node is closed, this field holds its type's number.
@@ -1483,20 +1817,30 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
 // /file :start :lines
 // /line_in :first :cells
 // /blanks :next
-// /cell
-// /comment :start :allowed
+// /more :start
 // /first_cell :start :word :done
 // /word :next
 // /table_entry :start :maybe_declaration :word :arrow
-fn parse_file(&mut self, mut pos: usize) -> usize {
+fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
     let input = &{ self.input };
-    let mut v_in_table: i64 = 0;
-    let mut v_in_table_2: i64 = 0;
+    let mut v_opened: i64 = 0;
+    let mut v_opened_2: i64 = 0;
     let mut v_width: usize = 0;
-    let mut v_width_2: usize = 0;
-    let mut v_in_table_3: i64 = 0;
+    let mut v_opened_3: i64 = 0;
     let mut v_opens_table: i64 = 0;
   'lines: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::file_table_entry_maybe_declaration_lbracket_back..=at::file_first_cell_word_back => { break 'lines; }
+        at::file_first_cell_word_back_2..=at::file_first_cell_start_back => {
+            v_opened_3 = self.restore();
+            break 'lines;
+        }
+        at::file_more_start_slash_back..=at::file_line_in_cells_pipe_back => {
+            v_opened_2 = self.restore();
+            break 'lines;
+        }
+        _ => {}
+    } }
     if pos >= input.end { cold(); return done(pos); }
     if matches!(input.byte(pos), b'\xef') { cold();
         if !input.has(pos, b"\xef\xbb\xbf") { break 'lines; }
@@ -1504,16 +1848,35 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
         break 'lines;
     }
   } // lines
+  'line_in_cells_pipe_2: {
     'lines: loop {
+      'line_in_cells: { 'more_start_slash_back: { 'line_in_first: { 'first_cell_done: { 'first_cell_start_back: {
+      'first_cell_start: { 'first_cell_word_back_2: { 'first_cell_word_2: { 'first_cell_word_back: { 'first_cell_word: {
+      'first_cell_word_equals: { 'word_next: { 'blanks_next_6: { 'table_entry_start_eof: { 'table_entry_arrow_default_3: {
+      'table_entry_arrow_default_2: { 'table_entry_arrow: { 'blanks_next_4: { 'table_entry_word_4: { 'table_entry_word_back: {
+      'table_entry_word: { 'table_entry_maybe_declaration_lbracket_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::file_table_entry_maybe_declaration_lbracket_back => {
+                at = 0;
+                break 'table_entry_maybe_declaration_lbracket_back;
+            }
+            at::file_table_entry_word_back => { at = 0; break 'table_entry_word_back; }
+            at::file_first_cell_word_back => { at = 0; break 'first_cell_word_back; }
+            at::file_first_cell_word_back_2 => { at = 0; break 'first_cell_word_back_2; }
+            at::file_first_cell_start_back => { at = 0; break 'first_cell_start_back; }
+            at::file_more_start_slash_back => { at = 0; break 'more_start_slash_back; }
+            at::file_line_in_cells_pipe_back => { break 'line_in_cells; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); return done(pos); }
-        v_in_table_2 = v_in_table;
+        v_opened_2 = v_opened;
         emit!(self.emit_bracket(make::LineStart, pos));
         self.state.mark = pos;
-      'line_in_cells: { 'blanks_next_2: {
+      'blanks_next_2: {
         'blanks_next: loop {
             if pos >= input.end { cold();
                 emit!(self.emit_input(make::Indent, input, self.state.mark, pos, pos));
-                break 'line_in_cells;
+                break 'line_in_first;
             }
             if matches!(input.byte(pos), b'\t' | b' ') {
                 pos += 1;
@@ -1521,9 +1884,15 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
                 continue 'blanks_next;
             }
             emit!(self.emit_input(make::Indent, input, self.state.mark, pos, pos));
-            if !matches!(input.byte(pos), b'|') { break 'line_in_cells; }
-            pos += 1;
-            break 'blanks_next_2;
+            match input.byte(pos) {
+                b'\n' | b';' => { break 'line_in_cells; }
+                b'\r' => { cold();
+                    if input.has(pos, b"\r\n") { break 'line_in_cells; }
+                    break 'line_in_first;
+                }
+                b'|' => { pos += 1; break 'blanks_next_2; }
+                _ => { break 'line_in_first; }
+            }
         }
       } // blanks_next_2
       'line_in_first_pipe: {
@@ -1534,13 +1903,10 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
             self.scans.in_blanks_next.skip_any(input, &mut pos);
         }
       } // line_in_first_pipe
-      'first_cell_done: { 'first_cell_start: { 'first_cell_word: { 'first_cell_word_equals: { 'word_next: {
-      'blanks_next_6: { 'table_entry_start_eof: { 'table_entry_arrow_default_3: { 'table_entry_arrow_default_2: { 'table_entry_arrow: {
-      'blanks_next_4: { 'table_entry_word_4: { 'table_entry_word: {
-        v_in_table_3 = v_in_table_2;
+        v_opened_3 = v_opened_2;
         emit!(self.emit_bracket(make::CellStart, pos));
         self.state.mark = pos;
-        if v_in_table_3 == 0 {
+        if v_opened_3 != 1 {
             if pos >= input.end { cold(); break 'first_cell_start; }
             match input.look_up(pos, &TABLE_first_cell_start) {
                 1 /* b'\x00'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff' */ => { break 'first_cell_start; }
@@ -1572,13 +1938,14 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
                 }
                 if !matches!(input.byte(pos), b'[') { break 'table_entry_word; }
                 self.state.term = pos;
-                pos = self.parse_declaration(input, pos);
-                if pos == HALT { halt!(); }
-                v_opens_table = self.result;
-                if v_opens_table >= 0 { break 'table_entry_word_4; }
-                break 'table_entry_word;
+                pos = self.parse_declaration(pos, 0);
+                break 'table_entry_maybe_declaration_lbracket_back;
             }
         }
+      } // table_entry_maybe_declaration_lbracket_back
+        if pos == HALT { halt!(self, file_table_entry_maybe_declaration_lbracket_back); }
+        v_opens_table = self.result;
+        if v_opens_table >= 0 { break 'table_entry_word_4; }
       } // table_entry_word
       'table_entry_word_2: {
         'table_entry_word: loop {
@@ -1611,8 +1978,9 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
             }
         }
       } // table_entry_word_3
-        pos = self.parse_declaration(input, pos);
-        if pos == HALT { halt!(); }
+        pos = self.parse_declaration(pos, 0);
+      } // table_entry_word_back
+        if pos == HALT { halt!(self, file_table_entry_word_back); }
         v_opens_table = self.result;
         if v_opens_table < 0 {
             if pos >= input.end { cold(); break 'table_entry_start_eof; }
@@ -1620,7 +1988,7 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
             break 'table_entry_arrow_default_2;
         }
       } // table_entry_word_4
-        v_in_table_3 = v_opens_table;
+        v_opened_3 = v_opens_table;
         break 'first_cell_done;
       } // blanks_next_4
         'blanks_next_4: loop {
@@ -1663,10 +2031,10 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
             break 'table_entry_arrow_default_3;
         }
       } // table_entry_arrow_default_3
-        v_in_table_3 = 1;
+        v_opened_3 = 1;
         break 'first_cell_done;
       } // table_entry_start_eof
-        v_in_table_3 = 0;
+        v_opened_3 = 0;
         break 'first_cell_done;
       } // blanks_next_6
         'blanks_next_6: loop {
@@ -1697,31 +2065,62 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
             }
         }
       } // first_cell_word_equals
-        pos = self.parse_after_word(pos);
-        if pos == HALT { halt!(); }
-        break 'first_cell_done;
+        if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
+        break 'first_cell_word_2;
       } // first_cell_word
-        pos = self.parse_declaration(input, pos);
-        if pos == HALT { halt!(); }
-        v_in_table_3 = self.result;
-        if v_in_table_3 >= 0 { break 'first_cell_done; }
-        v_in_table_3 = 0;
-        pos = self.parse_after_word(pos);
-        if pos == HALT { halt!(); }
+        pos = self.parse_declaration(pos, 0);
+      } // first_cell_word_back
+        if pos == HALT { halt!(self, file_first_cell_word_back); }
+        v_opened_3 = self.result;
+        if v_opened_3 >= 0 { break 'first_cell_done; }
+        v_opened_3 = 0;
+        if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
+      } // first_cell_word_2
+        pos = self.parse_after_word(pos, 0, sub(self.state.r_depth_left, 1));
+      } // first_cell_word_back_2
+        if pos == HALT { halt!(self, file_first_cell_word_back_2, [v_opened_3]); }
         break 'first_cell_done;
       } // first_cell_start
-        pos = self.parse_cell_body(pos);
-        if pos == HALT { halt!(); }
+        if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
+        pos = self.parse_cell_body(pos, 0, sub(self.state.r_depth_left, 1));
+      } // first_cell_start_back
+        if pos == HALT { halt!(self, file_first_cell_start_back, [v_opened_3]); }
       } // first_cell_done
         emit!(self.emit_bracket(make::CellEnd, pos));
-        v_in_table_2 = v_in_table_3;
+        v_opened_2 = v_opened_3;
+        break 'line_in_cells;
+      } // line_in_first
+      'more_start_slash: {
+        if v_opened_2 != 2 { break 'line_in_cells; }
+        if pos >= input.end { cold(); break 'line_in_cells; }
+        if !matches!(input.byte(pos), b'/') {
+            emit!(self.emit_bracket(make::CellStart, pos));
+            emit!(self.emit_literal(make::More, b"", pos));
+            if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
+            break 'more_start_slash;
+        }
+        emit!(self.emit_bracket(make::CellStart, pos));
+        emit!(self.emit_literal(make::More, b"", pos));
+        pos += 1;
+        emit!(self.emit_literal(make::Alternative, b"", pos));
+        if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
+      } // more_start_slash
+        pos = self.parse_choice(pos, 0, 0, sub(self.state.r_depth_left, 1));
+      } // more_start_slash_back
+        if pos == HALT { halt!(self, file_more_start_slash_back, [v_opened_2]); }
+        emit!(self.emit_bracket(make::CellEnd, pos));
       } // line_in_cells
       'line_in_cells_eol: {
         'line_in_cells: loop {
-          'blanks_next_9: { 'blanks_next_8: { 'line_in_cells_default_2: {
+          'line_in_cells_pipe_back: {
+            if S::SUSPENDS && at != 0 { cold(); match at {
+                at::file_line_in_cells_pipe_back => { at = 0; break 'line_in_cells_pipe_back; }
+                _ => {}
+            } }
+          'blanks_next_8: { 'line_in_cells_default_2: {
             if pos >= input.end { cold();
                 emit!(self.emit_bracket(make::LineEnd, pos));
-                v_in_table = v_in_table_2;
+                v_opened = v_opened_2;
                 continue 'lines;
             }
             match input.look_up(pos, &TABLE_line_in_cells) {
@@ -1736,8 +2135,12 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
                     v_width = 2;
                     break 'line_in_cells_eol;
                 }
-                4 /* b';' */ => { emit!(self.emit_bracket(make::CommentStart, pos)); pos += 1; break 'blanks_next_8; }
-                5 /* b'|' */ => { pos += 1; break 'blanks_next_9; }
+                4 /* b';' */ => {
+                    pos = self.parse_comment(input, pos);
+                    if S::INTERRUPTS && pos == HALT { halt!(); }
+                    continue 'line_in_cells;
+                }
+                5 /* b'|' */ => { pos += 1; break 'blanks_next_8; }
                 _ => { cold(); break 'line_in_cells_default_2; }
             }
           } // line_in_cells_default_2
@@ -1752,107 +2155,108 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
                 continue 'line_in_cells;
             }
           } // blanks_next_8
-          'comment_start_eof: { 'comment_start_default: { 'comment_allowed: {
+          'line_in_cells_pipe: {
             'blanks_next_8: loop {
-                if pos >= input.end { cold(); break 'comment_start_eof; }
-                match input.byte(pos) {
-                    b'\t' | b' ' => {
-                        pos += 1;
-                        self.scans.in_blanks_next.skip_any(input, &mut pos);
-                        continue 'blanks_next_8;
-                    }
-                    b'a' => {
-                        if !input.has(pos, b"allow(") { break 'comment_start_default; }
-                        pos += 6;
-                        break 'comment_allowed;
-                    }
-                    _ => { break 'comment_start_default; }
-                }
-            }
-          } // comment_allowed
-          'comment_allowed_default: {
-            'comment_allowed: loop {
-              'comment_allowed_letter_2: {
-                if pos >= input.end { cold(); break 'comment_start_eof; }
-                match input.look_up(pos, &TABLE_comment_allowed) {
-                    1 /* b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f' */ => {
-                        break 'comment_allowed_default;
-                    }
-                    2 /* b' ' | b',' */ => {
-                        pos += 1;
-                        self.scans.in_comment_allowed.skip_any(input, &mut pos);
-                        continue 'comment_allowed;
-                    }
-                    3 /* b'\x80'..=b'\xff' */ => { cold();
-                        if input.char_at(pos, &CHARS_letter, &mut v_width_2) { break 'comment_allowed_letter_2; }
-                        break 'comment_allowed_default;
-                    }
-                    _ => { break 'comment_allowed_letter_2; }
-                }
-              } // comment_allowed_letter_2
-                self.state.mark = pos;
-              'comment_allowed_letter_3: {
-                'comment_allowed_letter: loop {
-                    if !self.scans.in_comment_allowed_2.skip(input, &mut pos, []) { cold();
-                        break 'comment_allowed_letter_3;
-                    }
-                    if matches!(input.byte(pos), b'\r') { cold();
-                        if input.has(pos, b"\r\n") { break 'comment_allowed_letter_3; }
-                        pos += 1;
-                        continue 'comment_allowed_letter;
-                    }
-                    break 'comment_allowed_letter_3;
-                }
-              } // comment_allowed_letter_3
-                emit!(self.emit_input(make::Allow, input, self.state.mark, pos, pos));
-            }
-          } // comment_allowed_default
-            'comment_allowed_default: loop {
-                if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'comment_start_eof; }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") { break 'comment_start_eof; }
-                    pos += 1;
-                    continue 'comment_allowed_default;
-                }
-                break 'comment_start_eof;
-            }
-          } // comment_start_default
-            'comment_start_default: loop {
-                if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'comment_start_eof; }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") { break 'comment_start_eof; }
-                    pos += 1;
-                    continue 'comment_start_default;
-                }
-                break 'comment_start_eof;
-            }
-          } // comment_start_eof
-            emit!(self.emit_bracket(make::CommentEnd, pos));
-            continue 'line_in_cells;
-          } // blanks_next_9
-          'cell: {
-            'blanks_next_9: loop {
-                if pos >= input.end { cold(); break 'cell; }
-                if !matches!(input.byte(pos), b'\t' | b' ') { break 'cell; }
+                if pos >= input.end { cold(); break 'line_in_cells_pipe; }
+                if !matches!(input.byte(pos), b'\t' | b' ') { break 'line_in_cells_pipe; }
                 pos += 1;
                 self.scans.in_blanks_next.skip_any(input, &mut pos);
             }
-          } // cell
-            emit!(self.emit_bracket(make::CellStart, pos));
-            pos = self.parse_cell_body(pos);
-            if pos == HALT {
-                if self.is_interrupted() { halt!(); }
-                pos = self.halted_at();
-                emit!(self.emit_bracket(make::CellEnd, pos));
-                return self.halt(pos);
-            }
-            emit!(self.emit_bracket(make::CellEnd, pos));
+          } // line_in_cells_pipe
+            if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
+            pos = self.parse_cell(pos, 0, sub(self.state.r_depth_left, 1));
+          } // line_in_cells_pipe_back
+            if pos == HALT { halt!(self, file_line_in_cells_pipe_back, [v_opened_2]); }
         }
       } // line_in_cells_eol
         emit!(self.emit_bracket(make::LineEnd, pos));
         pos += v_width;
-        v_in_table = v_in_table_2;
+        v_opened = v_opened_2;
     }
+  } // line_in_cells_pipe_2
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /comment :start :allowed
+// /blanks :next
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_comment(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
+    let mut v_width: usize = 0;
+    emit!(self.emit_bracket(make::CommentStart, pos));
+    pos += 1;
+  'start_eof: { 'start_default: { 'allowed: {
+    'blanks_next: loop {
+        if pos >= input.end { cold(); break 'start_eof; }
+        match input.byte(pos) {
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next; }
+            b'a' => {
+                if !input.has(pos, b"allow(") { break 'start_default; }
+                pos += 6;
+                break 'allowed;
+            }
+            _ => { break 'start_default; }
+        }
+    }
+  } // allowed
+  'allowed_default: {
+    'allowed: loop {
+      'allowed_letter_2: {
+        if pos >= input.end { cold(); break 'start_eof; }
+        match input.look_up(pos, &TABLE_comment_allowed) {
+            1 /* b'\x00'..=b'\x1f' | b'!'..=b'+' | b'-'..=b'@' | b'['..=b'`' | b'{'..=b'\x7f' */ => {
+                break 'allowed_default;
+            }
+            2 /* b' ' | b',' */ => {
+                pos += 1;
+                self.scans.in_comment_allowed.skip_any(input, &mut pos);
+                continue 'allowed;
+            }
+            3 /* b'\x80'..=b'\xff' */ => { cold();
+                if input.char_at(pos, &CHARS_letter, &mut v_width) { break 'allowed_letter_2; }
+                break 'allowed_default;
+            }
+            _ => { break 'allowed_letter_2; }
+        }
+      } // allowed_letter_2
+        self.state.mark = pos;
+        self.state.term = UNSET;
+      'allowed_letter_3: {
+        'allowed_letter: loop {
+            if !self.scans.in_comment_allowed_2.skip(input, &mut pos, []) { cold(); break 'allowed_letter_3; }
+            if matches!(input.byte(pos), b'\r') { cold();
+                if input.has(pos, b"\r\n") { break 'allowed_letter_3; }
+                pos += 1;
+                continue 'allowed_letter;
+            }
+            break 'allowed_letter_3;
+        }
+      } // allowed_letter_3
+        emit!(self.emit_input(make::Allow, input, self.state.mark, pos, pos));
+    }
+  } // allowed_default
+    'allowed_default: loop {
+        if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_eof; }
+        if matches!(input.byte(pos), b'\r') { cold();
+            if input.has(pos, b"\r\n") { break 'start_eof; }
+            pos += 1;
+            continue 'allowed_default;
+        }
+        break 'start_eof;
+    }
+  } // start_default
+    'start_default: loop {
+        if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_eof; }
+        if matches!(input.byte(pos), b'\r') { cold();
+            if input.has(pos, b"\r\n") { break 'start_eof; }
+            pos += 1;
+            continue 'start_default;
+        }
+        break 'start_eof;
+    }
+  } // start_eof
+    emit!(self.emit_bracket(make::CommentEnd, pos));
+    return done(pos);
 }
 
 // /declaration :subject :type :details
@@ -1861,12 +2265,34 @@ fn parse_file(&mut self, mut pos: usize) -> usize {
 // /number :digits
 // /call :start
 // /blanks :next
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_declaration(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
+// /rule_declaration :start :skip :subject :pattern
+// /parameters :next
+fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
+    let input = &{ self.input };
     let mut v_opens_table: i64 = 0;
     let mut v_is_other: i64 = 0;
+    let mut v_left_open: i64 = 0;
     let mut v_hit: i64 = 0;
     let mut v_hit_2: i64 = 0;
+    let mut v_hit_3: i64 = 0;
+    let mut v_hit_4: i64 = 0;
+    let mut v_hit_5: i64 = 0;
+    let mut v_hit_6: i64 = 0;
+    let mut v_hit_7: i64 = 0;
+  'details_less: { 'details: { 'blanks_next_7: { 'rule_declaration_start_eof: { 'rule_declaration_pattern_eof: {
+  'rule_declaration_pattern_default_back: { 'rule_declaration_pattern_default: { 'rule_declaration_start_lbracket: { 'rule_declaration_skip: { 'rule_declaration_start_less_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::declaration_rule_declaration_start_less_back => { at = 0; break 'rule_declaration_start_less_back; }
+        at::declaration_rule_declaration_pattern_default_back => {
+            at = 0;
+            break 'rule_declaration_pattern_default_back;
+        }
+        at::declaration_call_start_lparen_back..=at::declaration_details_less_back => {
+            v_opens_table = self.restore();
+            break 'details;
+        }
+        _ => {}
+    } }
   'entry: {
     match input.slice(self.state.mark, self.state.term) {
         b"keywords" => {
@@ -1938,14 +2364,252 @@ fn parse_declaration(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
         _ => { v_hit_2 = 0; break 'entry_2; }
     }
   } // entry_2
-  'details: {
+  'rule_declaration_start_less: {
     v_is_other = v_hit_2;
-    if v_opens_table == 0 && v_is_other == 0 { self.result = -1; return done(pos); }
-    if pos >= input.end { cold(); self.result = v_opens_table; return done(pos); }
-    if !matches!(input.byte(pos), b'[') { break 'details; }
+    if v_opens_table != 0 || v_is_other != 0 {
+        if pos >= input.end { cold(); self.result = v_opens_table; return done(pos); }
+        if !matches!(input.byte(pos), b'[') { break 'details; }
+        pos += 1;
+        break 'blanks_next_7;
+    }
+    if pos >= input.end { cold(); break 'rule_declaration_start_eof; }
+    match input.look_up(pos, &TABLE_rule_declaration_start) {
+        1 /* b'\n' | b';' | b'|' */ => { break 'rule_declaration_start_eof; }
+        2 /* b'\r' */ => { cold();
+            if input.has(pos, b"\r\n") { break 'rule_declaration_start_eof; }
+            break 'rule_declaration_skip;
+        }
+        3 /* b'<' */ => {
+            match input.slice(self.state.mark, self.state.term) {
+                b"word" => {
+                    emit!(self.emit_input(make::Word, input, self.state.mark, self.state.term, pos));
+                    v_hit_6 = 1;
+                    break 'rule_declaration_start_less;
+                }
+                _ => { v_hit_6 = 0; break 'rule_declaration_start_less; }
+            }
+        }
+        4 /* b'[' */ => {
+            match input.slice(self.state.mark, self.state.term) {
+                b"rule" => {
+                    emit!(self.emit_input(make::Rule, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"token" => {
+                    emit!(self.emit_input(make::Token, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"tight" => {
+                    emit!(self.emit_input(make::Tight, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"spaced" => {
+                    emit!(self.emit_input(make::Spaced, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"atomic" => {
+                    emit!(self.emit_input(make::Atomic, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"operators" => {
+                    emit!(self.emit_input(make::Operators, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"left" => {
+                    emit!(self.emit_input(make::Left, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"right" => {
+                    emit!(self.emit_input(make::Right, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"prefix" => {
+                    emit!(self.emit_input(make::Prefix, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                b"postfix" => {
+                    emit!(self.emit_input(make::Postfix, input, self.state.mark, self.state.term, pos));
+                    v_hit_4 = 1;
+                    break 'rule_declaration_start_lbracket;
+                }
+                _ => { v_hit_4 = 0; break 'rule_declaration_start_lbracket; }
+            }
+        }
+        _ => { break 'rule_declaration_skip; }
+    }
+  } // rule_declaration_start_less
+    v_hit_3 = v_hit_6;
+    if v_hit_3 == 0 { break 'rule_declaration_skip; }
     pos += 1;
-  'subject_lbracket: {
+    if self.state.r_depth_left == 0 { cold(); break 'details_less; }
+    pos = self.parse_group(pos, 0, 1, sub(self.state.r_depth_left, 1));
+  } // rule_declaration_start_less_back
+    if pos == HALT { halt!(self, declaration_rule_declaration_start_less_back); }
+    v_left_open = 0;
+    self.result = v_left_open; return done(pos);
+  } // rule_declaration_skip
+  'rule_declaration_skip_2: {
+    match input.slice(self.state.mark, self.state.term) {
+        b"skip" => {
+            emit!(self.emit_input(make::Skip, input, self.state.mark, self.state.term, pos));
+            v_hit_7 = 1;
+            break 'rule_declaration_skip_2;
+        }
+        _ => { v_hit_7 = 0; break 'rule_declaration_skip_2; }
+    }
+  } // rule_declaration_skip_2
+    v_hit_3 = v_hit_7;
+    if v_hit_3 != 0 { break 'rule_declaration_pattern_default; }
+    break 'rule_declaration_start_eof;
+  } // rule_declaration_start_lbracket
+  'rule_declaration_subject_2: { 'rule_declaration_start_lbracket_2: {
+    v_hit_3 = v_hit_4;
+    if v_hit_3 != 0 { break 'rule_declaration_subject_2; }
+    match input.slice(self.state.mark, self.state.term) {
+        b"skip" => {
+            emit!(self.emit_input(make::Skip, input, self.state.mark, self.state.term, pos));
+            v_hit_5 = 1;
+            break 'rule_declaration_start_lbracket_2;
+        }
+        _ => { v_hit_5 = 0; break 'rule_declaration_start_lbracket_2; }
+    }
+  } // rule_declaration_start_lbracket_2
+    v_hit_3 = v_hit_5;
+    if v_hit_3 == 0 { break 'rule_declaration_start_eof; }
+  } // rule_declaration_subject_2
+    pos += 1;
+  'rule_declaration_subject_3: {
     'blanks_next: loop {
+        if pos >= input.end { cold(); break 'rule_declaration_subject_3; }
+        if !matches!(input.byte(pos), b'\t' | b' ') { break 'rule_declaration_subject_3; }
+        pos += 1;
+        self.scans.in_blanks_next.skip_any(input, &mut pos);
+    }
+  } // rule_declaration_subject_3
+    pos = self.parse_name(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+  'rule_declaration_subject: {
+    'blanks_next_2: loop {
+        if pos >= input.end { cold(); break 'rule_declaration_subject; }
+        if !matches!(input.byte(pos), b'\t' | b' ') { break 'rule_declaration_subject; }
+        pos += 1;
+        self.scans.in_blanks_next.skip_any(input, &mut pos);
+    }
+  } // rule_declaration_subject
+  'rule_declaration_subject_4: { 'blanks_next_6: {
+    'rule_declaration_subject: loop {
+      'blanks_next_3: {
+        if pos >= input.end { cold(); break 'rule_declaration_subject_4; }
+        match input.byte(pos) {
+            b'(' => { emit!(self.emit_bracket(make::ArgumentsStart, pos)); pos += 1; break 'blanks_next_3; }
+            b':' => { pos += 1; emit!(self.emit_literal(make::Returns, b"", pos)); break 'blanks_next_6; }
+            _ => { break 'rule_declaration_subject_4; }
+        }
+      } // blanks_next_3
+      'parameters: {
+        'blanks_next_3: loop {
+            if pos >= input.end { cold(); break 'parameters; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { break 'parameters; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+      } // parameters
+        pos = self.parse_name(input, pos);
+        if S::INTERRUPTS && pos == HALT { halt!(); }
+      'parameters_next_2: {
+        'parameters_next: loop {
+          'blanks_next_4: {
+            if pos >= input.end { cold(); break 'parameters_next_2; }
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
+                    self.scans.in_blanks_next.skip_any(input, &mut pos);
+                    continue 'parameters_next;
+                }
+                b',' => { pos += 1; break 'blanks_next_4; }
+                _ => { break 'parameters_next_2; }
+            }
+          } // blanks_next_4
+          'parameters_next_comma: {
+            'blanks_next_4: loop {
+                if pos >= input.end { cold(); break 'parameters_next_comma; }
+                if !matches!(input.byte(pos), b'\t' | b' ') { break 'parameters_next_comma; }
+                pos += 1;
+                self.scans.in_blanks_next.skip_any(input, &mut pos);
+            }
+          } // parameters_next_comma
+            pos = self.parse_name(input, pos);
+            if S::INTERRUPTS && pos == HALT { halt!(); }
+        }
+      } // parameters_next_2
+        pos = self.parse_close_rparen(input, pos);
+        if S::INTERRUPTS && pos == HALT { halt!(); }
+        emit!(self.emit_bracket(make::ArgumentsEnd, pos));
+        'blanks_next_5: loop {
+            if pos >= input.end { cold(); continue 'rule_declaration_subject; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { continue 'rule_declaration_subject; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+    }
+  } // blanks_next_6
+  'rule_declaration_subject_colon: {
+    'blanks_next_6: loop {
+        if pos >= input.end { cold(); break 'rule_declaration_subject_colon; }
+        if !matches!(input.byte(pos), b'\t' | b' ') { break 'rule_declaration_subject_colon; }
+        pos += 1;
+        self.scans.in_blanks_next.skip_any(input, &mut pos);
+    }
+  } // rule_declaration_subject_colon
+    pos = self.parse_name(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+  } // rule_declaration_subject_4
+    pos = self.parse_close_rbracket(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    'rule_declaration_pattern: loop {
+        if pos >= input.end { cold(); break 'rule_declaration_pattern_eof; }
+        match input.look_up(pos, &TABLE_rule_declaration_pattern) {
+            1 /* b'\t' | b' ' */ => {
+                pos += 1;
+                self.scans.in_blanks_next.skip_any(input, &mut pos);
+                continue 'rule_declaration_pattern;
+            }
+            2 /* b'\n' | b';' | b'|' */ => { break 'rule_declaration_pattern_eof; }
+            3 /* b'\r' */ => { cold();
+                if input.has(pos, b"\r\n") { break 'rule_declaration_pattern_eof; }
+                break 'rule_declaration_pattern_default;
+            }
+            4 /* b':' */ => {
+                pos = self.parse_name(input, pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                continue 'rule_declaration_pattern;
+            }
+            _ => { break 'rule_declaration_pattern_default; }
+        }
+    }
+  } // rule_declaration_pattern_default
+    if self.state.r_depth_left == 0 { cold(); break 'details_less; }
+    pos = self.parse_choice(pos, 0, 0, sub(self.state.r_depth_left, 1));
+  } // rule_declaration_pattern_default_back
+    if pos == HALT { halt!(self, declaration_rule_declaration_pattern_default_back); }
+  } // rule_declaration_pattern_eof
+    v_left_open = 2;
+    self.result = v_left_open; return done(pos);
+  } // rule_declaration_start_eof
+    v_left_open = -1;
+    self.result = v_left_open; return done(pos);
+  } // blanks_next_7
+  'subject_lbracket: {
+    'blanks_next_7: loop {
         if pos >= input.end { cold(); break 'subject_lbracket; }
         if !matches!(input.byte(pos), b'\t' | b' ') { break 'subject_lbracket; }
         pos += 1;
@@ -1954,18 +2618,18 @@ fn parse_declaration(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
   } // subject_lbracket
     pos = self.parse_name(input, pos);
     if S::INTERRUPTS && pos == HALT { halt!(); }
-  'type_2: { 'blanks_next_3: {
-    'blanks_next_2: loop {
+  'type_2: { 'blanks_next_9: {
+    'blanks_next_8: loop {
         if pos >= input.end { cold(); break 'type_2; }
         match input.byte(pos) {
-            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next_2; }
-            b':' => { pos += 1; emit!(self.emit_literal(make::Returns, b"", pos)); break 'blanks_next_3; }
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next_8; }
+            b':' => { pos += 1; emit!(self.emit_literal(make::Returns, b"", pos)); break 'blanks_next_9; }
             _ => { break 'type_2; }
         }
     }
-  } // blanks_next_3
+  } // blanks_next_9
   'type_colon: {
-    'blanks_next_3: loop {
+    'blanks_next_9: loop {
         if pos >= input.end { cold(); break 'type_colon; }
         if !matches!(input.byte(pos), b'\t' | b' ') { break 'type_colon; }
         pos += 1;
@@ -1979,7 +2643,12 @@ fn parse_declaration(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     if S::INTERRUPTS && pos == HALT { halt!(); }
   } // details
     'details: loop {
-      'call_start_eof: {
+      'details_less_back: { 'call_start_eof: { 'call_start_lparen_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::declaration_call_start_lparen_back => { at = 0; break 'call_start_lparen_back; }
+            at::declaration_details_less_back => { at = 0; break 'details_less_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); self.result = v_opens_table; return done(pos); }
         match input.look_up(pos, &TABLE_declaration_details) {
             1 /* b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff' */ => {
@@ -2010,24 +2679,14 @@ fn parse_declaration(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
                 if S::INTERRUPTS && pos == HALT { halt!(); }
                 if pos >= input.end { cold(); break 'call_start_eof; }
                 if !matches!(input.byte(pos), b'(') { break 'call_start_eof; }
-                pos = self.parse_arguments(input, pos);
-                if pos == HALT {
-                    if self.is_interrupted() { halt!(); }
-                    pos = self.halted_at();
-                    emit!(self.emit_bracket(make::CallEnd, pos));
-                    return self.halt(pos);
-                }
-                break 'call_start_eof;
+                pos = self.parse_arguments(input, pos, 0, self.state.r_depth_left);
+                break 'call_start_lparen_back;
             }
             6 /* b'<' */ => {
                 pos += 1;
-                if self.state.r_depth_left == 0 { cold();
-                    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
-                    return self.halt(pos);
-                }
-                pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 1));
-                if pos == HALT { halt!(); }
-                continue 'details;
+                if self.state.r_depth_left == 0 { cold(); break 'details_less; }
+                pos = self.parse_group(pos, 0, 1, sub(self.state.r_depth_left, 1));
+                break 'details_less_back;
             }
             _ => {
                 self.state.mark = pos;
@@ -2055,9 +2714,44 @@ fn parse_declaration(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
                 }
             }
         }
+      } // call_start_lparen_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, declaration_call_start_lparen_back, [v_opens_table]); }
+            pos = self.halted_at();
+            emit!(self.emit_bracket(make::CallEnd, pos));
+            return self.halt(pos);
+        }
       } // call_start_eof
         emit!(self.emit_bracket(make::CallEnd, pos));
+        continue 'details;
+      } // details_less_back
+        if pos == HALT { halt!(self, declaration_details_less_back, [v_opens_table]); }
     }
+  } // details_less
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /cell
+fn parse_cell(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, cell_entry, [v_depth_left]); }
+  'unwind: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::cell_entry => { v_depth_left = self.restore(); at = 0; }
+        at::cell_entry_back => { at = 0; break 'entry_back; }
+        _ => {}
+    } }
+    emit!(self.emit_bracket(make::CellStart, pos));
+    if v_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); break 'unwind; }
+    pos = self.parse_cell_body(pos, 0, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { if self.is_interrupted() { halt!(self, cell_entry_back); } pos = self.halted_at(); break 'unwind; }
+    emit!(self.emit_bracket(make::CellEnd, pos));
+    return done(pos);
+  } // unwind
+    emit!(self.emit_bracket(make::CellEnd, pos));
+    return self.halt(pos);
 }
 
 // /cell_body :start :advance :goto
@@ -2065,9 +2759,20 @@ fn parse_declaration(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /blanks :next
 // /call :start
 // /label :start :text
-fn parse_cell_body(&mut self, mut pos: usize) -> usize {
+fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-  'start_default_2: { 'blanks_next_2: { 'call_start_eof: { 'label_text: { 'blanks_next: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, cell_body_entry, [v_depth_left]); }
+  'start_default_2: { 'blanks_next_2: { 'call_start_eof: { 'call_start_lparen_back: { 'label_text: {
+  'advance_lbracket_back: { 'advance_lparen_back: { 'start_a_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::cell_body_entry => { v_depth_left = self.restore(); at = 0; }
+        at::cell_body_start_a_back => { at = 0; break 'start_a_back; }
+        at::cell_body_advance_lparen_back => { at = 0; break 'advance_lparen_back; }
+        at::cell_body_advance_lbracket_back => { at = 0; break 'advance_lbracket_back; }
+        at::cell_body_call_start_lparen_back => { at = 0; break 'call_start_lparen_back; }
+        _ => {}
+    } }
+  'blanks_next: {
     if pos >= input.end { cold(); return done(pos); }
     match input.look_up(pos, &TABLE_cell_body_start) {
         1 /* b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b',' | b'0'..=b'9' | b'<'..=b'=' | b'?'..=b'@' | b'['..=b'^' | b'`' | b'{' | b'}'..=b'\xff' */ => { cold();
@@ -2084,8 +2789,8 @@ fn parse_cell_body(&mut self, mut pos: usize) -> usize {
             emit!(self.emit_literal(make::Advance, b"", pos));
             if pos >= input.end { cold(); return done(pos); }
             match input.byte(pos) {
-                b'(' => { pos = self.parse_arguments(input, pos); if pos == HALT { halt!(); } return done(pos); }
-                b'[' => { pos = self.parse_class(input, pos); if pos == HALT { halt!(); } return done(pos); }
+                b'(' => { pos = self.parse_arguments(input, pos, 0, v_depth_left); break 'advance_lparen_back; }
+                b'[' => { pos = self.parse_class(input, pos, 0, v_depth_left); break 'advance_lbracket_back; }
                 _ => { return done(pos); }
             }
         }
@@ -2107,14 +2812,8 @@ fn parse_cell_body(&mut self, mut pos: usize) -> usize {
             if S::INTERRUPTS && pos == HALT { halt!(); }
             if pos >= input.end { cold(); break 'call_start_eof; }
             if !matches!(input.byte(pos), b'(') { break 'call_start_eof; }
-            pos = self.parse_arguments(input, pos);
-            if pos == HALT {
-                if self.is_interrupted() { halt!(); }
-                pos = self.halted_at();
-                emit!(self.emit_bracket(make::CallEnd, pos));
-                return self.halt(pos);
-            }
-            break 'call_start_eof;
+            pos = self.parse_arguments(input, pos, 0, v_depth_left);
+            break 'call_start_lparen_back;
         }
         7 /* b'>' */ => {
             if !input.has(pos, b">>") { break 'start_default_2; }
@@ -2139,13 +2838,21 @@ fn parse_cell_body(&mut self, mut pos: usize) -> usize {
         self.scans.in_blanks_next.skip_any(input, &mut pos);
     }
   } // start_a
-    pos = self.parse_after_word(pos);
-    if pos == HALT { halt!(); }
+    if v_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); return self.halt(pos); }
+    pos = self.parse_after_word(pos, 0, sub(v_depth_left, 1));
+  } // start_a_back
+    if pos == HALT { halt!(self, cell_body_start_a_back); }
+    return done(pos);
+  } // advance_lparen_back
+    if pos == HALT { halt!(self, cell_body_advance_lparen_back); }
+    return done(pos);
+  } // advance_lbracket_back
+    if pos == HALT { halt!(self, cell_body_advance_lbracket_back); }
     return done(pos);
   } // label_text
   'label_text_eof: {
     'label_text: loop {
-      'label_text_default: {
+      'label_text_2: {
         if pos >= input.end { cold(); break 'label_text_eof; }
         match input.look_up(pos, &TABLE_label_text) {
             1 /* b'\t' | b' ' */ => {
@@ -2156,17 +2863,32 @@ fn parse_cell_body(&mut self, mut pos: usize) -> usize {
             2 /* b'\n' | b';' | b'|' */ => { break 'label_text_eof; }
             3 /* b'\r' */ => { cold();
                 if input.has(pos, b"\r\n") { break 'label_text_eof; }
-                break 'label_text_default;
+                pos += 1;
+                self.state.term = pos;
+                continue 'label_text;
             }
-            _ => { break 'label_text_default; }
+            _ => { pos += 1; self.scans.in_label_text.skip_any(input, &mut pos); break 'label_text_2; }
         }
-      } // label_text_default
-        pos += 1;
-        self.state.term = pos;
+      } // label_text_2
+        'label_text_2: loop {
+            if input.previous(pos) == 9 || input.previous(pos) == 32 {
+                pos = offset(sub(int(pos), 1));
+                continue 'label_text_2;
+            }
+            self.state.term = pos;
+            continue 'label_text;
+        }
     }
   } // label_text_eof
     emit!(self.emit_input(make::Label, input, self.state.mark, self.state.term, pos));
     return done(pos);
+  } // call_start_lparen_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, cell_body_call_start_lparen_back); }
+        pos = self.halted_at();
+        emit!(self.emit_bracket(make::CallEnd, pos));
+        return self.halt(pos);
+    }
   } // call_start_eof
     emit!(self.emit_bracket(make::CallEnd, pos));
     return done(pos);
@@ -2211,8 +2933,9 @@ fn parse_cell_body(&mut self, mut pos: usize) -> usize {
 // /blanks :next
 // /attempt :start :assigned
 // /call :start
-fn parse_after_word(&mut self, mut pos: usize) -> usize {
+fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, after_word_entry, [v_depth_left]); }
     let mut v_hit: i64 = 0;
     let mut v_hit_2: i64 = 0;
     let mut v_hit_3: i64 = 0;
@@ -2221,7 +2944,32 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
     let mut v_hit_6: i64 = 0;
     let mut v_hit_7: i64 = 0;
     let mut v_hit_8: i64 = 0;
-  'keyword: {
+    let mut v_hit_9: i64 = 0;
+  'payload_lparen_back: { 'payload: { 'arguments_lparen_back: { 'other_keyword_4: { 'value_default_back: {
+  'other_keyword_3: { 'other_keyword_2: { 'call_start_eof_2: { 'call_unwind: { 'call_start_lparen_back_2: {
+  'attempt_assigned_equals_back: { 'call_start_eof: { 'call_start_lparen_back: { 'other_keyword: { 'keyword_back: {
+  'keyword_4: { 'class_lbracket_back: { 'keyword: { 'start_lbracket_back: { 'start_lbracket: {
+  'start_equals_back: { 'start_dash_equals_back: { 'start_plus_equals_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::after_word_entry => { v_depth_left = self.restore(); at = 0; }
+        at::after_word_start_plus_equals_back => { at = 0; break 'start_plus_equals_back; }
+        at::after_word_start_dash_equals_back => { at = 0; break 'start_dash_equals_back; }
+        at::after_word_start_equals_back => { at = 0; break 'start_equals_back; }
+        at::after_word_start_lbracket_back => { at = 0; break 'start_lbracket_back; }
+        at::after_word_class_lbracket_back => { at = 0; break 'class_lbracket_back; }
+        at::after_word_keyword_back => { at = 0; break 'keyword_back; }
+        at::after_word_call_start_lparen_back => {
+            v_depth_left = self.restore();
+            at = 0;
+            break 'call_start_lparen_back;
+        }
+        at::after_word_attempt_assigned_equals_back => { at = 0; break 'attempt_assigned_equals_back; }
+        at::after_word_call_start_lparen_back_2 => { at = 0; break 'call_start_lparen_back_2; }
+        at::after_word_value_default_back => { at = 0; break 'value_default_back; }
+        at::after_word_arguments_lparen_back => { at = 0; break 'arguments_lparen_back; }
+        at::after_word_payload_lparen_back => { at = 0; break 'payload_lparen_back; }
+        _ => {}
+    } }
     if pos >= input.end { cold(); break 'keyword; }
     match input.byte(pos) {
         b'+' => {
@@ -2229,111 +2977,137 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
             emit!(self.emit_input(make::Name, input, self.state.mark, min(self.state.term, pos), pos));
             pos += 2;
             emit!(self.emit_literal(make::Plus, b"", pos));
-            pos = self.parse_value(input, pos);
-            if pos == HALT { halt!(); }
-            return done(pos);
+            pos = self.parse_value(input, pos, 0, v_depth_left);
+            break 'start_plus_equals_back;
         }
         b'-' => {
             if !input.has(pos, b"-=") { break 'keyword; }
             emit!(self.emit_input(make::Name, input, self.state.mark, min(self.state.term, pos), pos));
             pos += 2;
             emit!(self.emit_literal(make::Minus, b"", pos));
-            pos = self.parse_value(input, pos);
-            if pos == HALT { halt!(); }
-            return done(pos);
+            pos = self.parse_value(input, pos, 0, v_depth_left);
+            break 'start_dash_equals_back;
         }
         b'=' => {
             emit!(self.emit_input(make::Name, input, self.state.mark, min(self.state.term, pos), pos));
             pos += 1;
             emit!(self.emit_literal(make::Assign, b"", pos));
-            pos = self.parse_assigned(input, pos);
-            if pos == HALT { halt!(); }
-            return done(pos);
+            pos = self.parse_assigned(input, pos, 0, v_depth_left);
+            break 'start_equals_back;
+        }
+        b'[' => {
+            match input.slice(self.state.mark, min(self.state.term, pos)) {
+                b"match" => {
+                    emit!(self.emit_input(make::MatchPattern, input, self.state.mark, min(self.state.term, pos), pos));
+                    v_hit_2 = 1;
+                    break 'start_lbracket;
+                }
+                _ => { v_hit_2 = 0; break 'start_lbracket; }
+            }
         }
         _ => { break 'keyword; }
     }
+  } // start_plus_equals_back
+    if pos == HALT { halt!(self, after_word_start_plus_equals_back); }
+    return done(pos);
+  } // start_dash_equals_back
+    if pos == HALT { halt!(self, after_word_start_dash_equals_back); }
+    return done(pos);
+  } // start_equals_back
+    if pos == HALT { halt!(self, after_word_start_equals_back); }
+    return done(pos);
+  } // start_lbracket
+    v_hit = v_hit_2;
+    if v_hit == 0 { break 'keyword; }
+    pos += 1;
+    if v_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); return self.halt(pos); }
+    pos = self.parse_choice(pos, 0, 0, sub(v_depth_left, 1));
+  } // start_lbracket_back
+    if pos == HALT { halt!(self, after_word_start_lbracket_back); }
+    break 'other_keyword_2;
   } // keyword
   'keyword_2: {
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"default" => {
             emit!(self.emit_input(make::Default, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_2 = 1;
+            v_hit_3 = 1;
             break 'keyword_2;
         }
         b"eof" => {
             emit!(self.emit_input(make::Eof, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_2 = 1;
+            v_hit_3 = 1;
             break 'keyword_2;
         }
         b"MARK" => {
             emit!(self.emit_input(make::Mark, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_2 = 1;
+            v_hit_3 = 1;
             break 'keyword_2;
         }
         b"KEEP" => {
             emit!(self.emit_input(make::Keep, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_2 = 1;
+            v_hit_3 = 1;
             break 'keyword_2;
         }
         b"fail" => {
             emit!(self.emit_input(make::Fail, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_2 = 1;
+            v_hit_3 = 1;
             break 'keyword_2;
         }
         b"stop" => {
             emit!(self.emit_input(make::Stop, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_2 = 1;
+            v_hit_3 = 1;
             break 'keyword_2;
         }
-        _ => { v_hit_2 = 0; break 'keyword_2; }
+        _ => { v_hit_3 = 0; break 'keyword_2; }
     }
   } // keyword_2
   'keyword_3: {
-    v_hit = v_hit_2;
+    v_hit = v_hit_3;
     if v_hit != 0 { return done(pos); }
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"c" => {
             emit!(self.emit_input(make::MatchClass, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_3 = 1;
+            v_hit_4 = 1;
             break 'keyword_3;
         }
         b"after" => {
             emit!(self.emit_input(make::After, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_3 = 1;
+            v_hit_4 = 1;
             break 'keyword_3;
         }
-        _ => { v_hit_3 = 0; break 'keyword_3; }
+        _ => { v_hit_4 = 0; break 'keyword_3; }
     }
   } // keyword_3
-  'keyword_4: {
-    v_hit = v_hit_3;
-    if v_hit == 0 {
-        match input.slice(self.state.mark, min(self.state.term, pos)) {
-            b"s" => {
-                emit!(self.emit_input(make::MatchText, input, self.state.mark, min(self.state.term, pos), pos));
-                v_hit_4 = 1;
-                break 'keyword_4;
-            }
-            b"si" => {
-                emit!(self.emit_input(make::MatchFolded, input, self.state.mark, min(self.state.term, pos), pos));
-                v_hit_4 = 1;
-                break 'keyword_4;
-            }
-            _ => { v_hit_4 = 0; break 'keyword_4; }
+    v_hit = v_hit_4;
+    if v_hit != 0 {
+        if pos >= input.end { cold(); return done(pos); }
+        if matches!(input.byte(pos), b'[') {
+            pos = self.parse_class(input, pos, 0, v_depth_left);
+            break 'class_lbracket_back;
         }
-    }
-    if pos >= input.end { cold(); return done(pos); }
-    if !matches!(input.byte(pos), b'[') {
         pos = self.parse_open(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
         return done(pos);
     }
-    pos = self.parse_class(input, pos);
-    if pos == HALT { halt!(); }
+    match input.slice(self.state.mark, min(self.state.term, pos)) {
+        b"s" => {
+            emit!(self.emit_input(make::MatchText, input, self.state.mark, min(self.state.term, pos), pos));
+            v_hit_5 = 1;
+            break 'keyword_4;
+        }
+        b"si" => {
+            emit!(self.emit_input(make::MatchFolded, input, self.state.mark, min(self.state.term, pos), pos));
+            v_hit_5 = 1;
+            break 'keyword_4;
+        }
+        _ => { v_hit_5 = 0; break 'keyword_4; }
+    }
+  } // class_lbracket_back
+    if pos == HALT { halt!(self, after_word_class_lbracket_back); }
     return done(pos);
   } // keyword_4
-  'other_keyword_3: { 'other_keyword_2: { 'keyword_5: { 'blanks_next: {
-    v_hit = v_hit_4;
+  'keyword_5: { 'blanks_next: {
+    v_hit = v_hit_5;
     if v_hit != 0 {
         pos = self.parse_open(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
@@ -2342,10 +3116,10 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"if" => {
             emit!(self.emit_input(make::If, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_5 = 1;
+            v_hit_6 = 1;
             break 'keyword_5;
         }
-        _ => { v_hit_5 = 0; break 'keyword_5; }
+        _ => { v_hit_6 = 0; break 'keyword_5; }
     }
   } // blanks_next
   'string_start: {
@@ -2366,36 +3140,37 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
     if S::INTERRUPTS && pos == HALT { halt!(); }
     break 'other_keyword_2;
   } // keyword_5
-  'other_keyword: {
-    v_hit = v_hit_5;
+    v_hit = v_hit_6;
     if v_hit != 0 {
         pos = self.parse_open(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
-        pos = self.parse_expression(input, pos);
-        if pos == HALT { halt!(); }
-        break 'other_keyword_2;
+        pos = self.parse_expression(input, pos, 0, v_depth_left);
+        break 'keyword_back;
     }
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"try" => {
             emit!(self.emit_input(make::Try, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_6 = 1;
+            v_hit_7 = 1;
             break 'other_keyword;
         }
         b"peek" => {
             emit!(self.emit_input(make::Peek, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_6 = 1;
+            v_hit_7 = 1;
             break 'other_keyword;
         }
         b"use" => {
             emit!(self.emit_input(make::Use, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_6 = 1;
+            v_hit_7 = 1;
             break 'other_keyword;
         }
-        _ => { v_hit_6 = 0; break 'other_keyword; }
+        _ => { v_hit_7 = 0; break 'other_keyword; }
     }
+  } // keyword_back
+    if pos == HALT { halt!(self, after_word_keyword_back); }
+    break 'other_keyword_2;
   } // other_keyword
   'blanks_next_2: {
-    v_hit = v_hit_6;
+    v_hit = v_hit_7;
     if v_hit != 0 {
         pos = self.parse_open(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
@@ -2404,13 +3179,12 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"return" => {
             emit!(self.emit_input(make::Return, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_7 = 1;
+            v_hit_8 = 1;
             break 'other_keyword_3;
         }
-        _ => { v_hit_7 = 0; break 'other_keyword_3; }
+        _ => { v_hit_8 = 0; break 'other_keyword_3; }
     }
   } // blanks_next_2
-  'call_start_eof_2: { 'call_unwind: { 'call_start_eof: {
     'blanks_next_2: loop {
         if pos >= input.end { cold(); break 'other_keyword_2; }
         match input.byte(pos) {
@@ -2422,9 +3196,8 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
                 if S::INTERRUPTS && pos == HALT { halt!(); }
                 if pos >= input.end { cold(); break 'call_start_eof_2; }
                 if !matches!(input.byte(pos), b'(') { break 'call_start_eof_2; }
-                pos = self.parse_arguments(input, pos);
-                if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'call_unwind; }
-                break 'call_start_eof_2;
+                pos = self.parse_arguments(input, pos, 0, v_depth_left);
+                break 'call_start_lparen_back_2;
             }
             _ => {
                 emit!(self.emit_bracket(make::CallStart, pos));
@@ -2432,11 +3205,16 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
                 if S::INTERRUPTS && pos == HALT { halt!(); }
                 if pos >= input.end { cold(); break 'call_start_eof; }
                 if !matches!(input.byte(pos), b'(') { break 'call_start_eof; }
-                pos = self.parse_arguments(input, pos);
-                if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'call_unwind; }
-                break 'call_start_eof;
+                pos = self.parse_arguments(input, pos, 0, v_depth_left);
+                break 'call_start_lparen_back;
             }
         }
+    }
+  } // call_start_lparen_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, after_word_call_start_lparen_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'call_unwind;
     }
   } // call_start_eof
     emit!(self.emit_bracket(make::CallEnd, pos));
@@ -2446,13 +3224,22 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
             b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next_3; }
             b'=' => {
                 pos += 1;
-                pos = self.parse_assigned(input, pos);
-                if pos == HALT { halt!(); }
-                break 'other_keyword_2;
+                pos = self.parse_assigned(input, pos, 0, v_depth_left);
+                break 'attempt_assigned_equals_back;
             }
             _ => { break 'other_keyword_2; }
         }
     }
+  } // attempt_assigned_equals_back
+    if pos == HALT { halt!(self, after_word_attempt_assigned_equals_back); }
+    break 'other_keyword_2;
+  } // call_start_lparen_back_2
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, after_word_call_start_lparen_back_2); }
+        pos = self.halted_at();
+        break 'call_unwind;
+    }
+    break 'call_start_eof_2;
   } // call_unwind
     emit!(self.emit_bracket(make::CallEnd, pos));
     return self.halt(pos);
@@ -2463,8 +3250,8 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
     if S::INTERRUPTS && pos == HALT { halt!(); }
     return done(pos);
   } // other_keyword_3
-  'other_keyword_4: { 'value_default: {
-    v_hit = v_hit_7;
+  'value_default: {
+    v_hit = v_hit_8;
     if v_hit != 0 {
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
@@ -2479,54 +3266,53 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"TERM" => {
             emit!(self.emit_input(make::Term, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_8 = 1;
+            v_hit_9 = 1;
             break 'other_keyword_4;
         }
         b"SAVE" => {
             emit!(self.emit_input(make::Save, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_8 = 1;
+            v_hit_9 = 1;
             break 'other_keyword_4;
         }
         b"emit" => {
             emit!(self.emit_input(make::Emit, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_8 = 1;
+            v_hit_9 = 1;
             break 'other_keyword_4;
         }
         b"KEYWORDS" => {
             emit!(self.emit_input(make::Lookup, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_8 = 1;
+            v_hit_9 = 1;
             break 'other_keyword_4;
         }
         b"PUSH" => {
             emit!(self.emit_input(make::Push, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_8 = 1;
+            v_hit_9 = 1;
             break 'other_keyword_4;
         }
         b"POP" => {
             emit!(self.emit_input(make::Pop, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_8 = 1;
+            v_hit_9 = 1;
             break 'other_keyword_4;
         }
         b"SET" => {
             emit!(self.emit_input(make::Set, input, self.state.mark, min(self.state.term, pos), pos));
-            v_hit_8 = 1;
+            v_hit_9 = 1;
             break 'other_keyword_4;
         }
-        _ => { v_hit_8 = 0; break 'other_keyword_4; }
+        _ => { v_hit_9 = 0; break 'other_keyword_4; }
     }
   } // value_default
-    pos = self.parse_value(input, pos);
-    if pos == HALT { halt!(); }
+    pos = self.parse_value(input, pos, 0, v_depth_left);
+  } // value_default_back
+    if pos == HALT { halt!(self, after_word_value_default_back); }
     return done(pos);
   } // other_keyword_4
-  'payload: {
-    v_hit = v_hit_8;
+    v_hit = v_hit_9;
     if v_hit != 0 {
         if pos >= input.end { cold(); return done(pos); }
         if !matches!(input.byte(pos), b'(') { return done(pos); }
-        pos = self.parse_arguments(input, pos);
-        if pos == HALT { halt!(); }
-        return done(pos);
+        pos = self.parse_arguments(input, pos, 0, v_depth_left);
+        break 'arguments_lparen_back;
     }
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"PREPEND" => {
@@ -2542,11 +3328,15 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
             break 'payload;
         }
     }
+  } // arguments_lparen_back
+    if pos == HALT { halt!(self, after_word_arguments_lparen_back); }
+    return done(pos);
   } // payload
     if pos >= input.end { cold(); return done(pos); }
     if !matches!(input.byte(pos), b'(') { return done(pos); }
-    pos = self.parse_payload(input, pos, self.state.r_depth_left);
-    if pos == HALT { halt!(); }
+    pos = self.parse_payload(input, pos, 0, v_depth_left);
+  } // payload_lparen_back
+    if pos == HALT { halt!(self, after_word_payload_lparen_back); }
     return done(pos);
 }
 
@@ -2554,8 +3344,13 @@ fn parse_after_word(&mut self, mut pos: usize) -> usize {
 // /blanks :next
 // /call :start
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_assigned(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
-  'call_start_eof: {
+fn parse_assigned(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'call_start_eof: { 'call_start_lparen_back: { 'start_default_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::assigned_start_default_back => { at = 0; break 'start_default_back; }
+        at::assigned_call_start_lparen_back => { at = 0; break 'call_start_lparen_back; }
+        _ => {}
+    } }
     'blanks_next: loop {
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
@@ -2567,17 +3362,21 @@ fn parse_assigned(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
                 if S::INTERRUPTS && pos == HALT { halt!(); }
                 if pos >= input.end { cold(); break 'call_start_eof; }
                 if !matches!(input.byte(pos), b'(') { break 'call_start_eof; }
-                pos = self.parse_arguments(input, pos);
-                if pos == HALT {
-                    if self.is_interrupted() { halt!(); }
-                    pos = self.halted_at();
-                    emit!(self.emit_bracket(make::CallEnd, pos));
-                    return self.halt(pos);
-                }
-                break 'call_start_eof;
+                pos = self.parse_arguments(input, pos, 0, v_depth_left);
+                break 'call_start_lparen_back;
             }
-            _ => { pos = self.parse_value(input, pos); if pos == HALT { halt!(); } return done(pos); }
+            _ => { pos = self.parse_value(input, pos, 0, v_depth_left); break 'start_default_back; }
         }
+    }
+  } // start_default_back
+    if pos == HALT { halt!(self, assigned_start_default_back); }
+    return done(pos);
+  } // call_start_lparen_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, assigned_call_start_lparen_back); }
+        pos = self.halted_at();
+        emit!(self.emit_bracket(make::CallEnd, pos));
+        return self.halt(pos);
     }
   } // call_start_eof
     emit!(self.emit_bracket(make::CallEnd, pos));
@@ -2587,33 +3386,51 @@ fn parse_assigned(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /arguments :first :next
 // /blanks :next
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_arguments(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
+fn parse_arguments(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'first_eof: { 'unwind: { 'next: { 'first_default_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::arguments_first_default_back => { v_depth_left = self.restore(); at = 0; break 'first_default_back; }
+        at::arguments_next_comma_back => { v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
     emit!(self.emit_bracket(make::ArgumentsStart, pos));
     pos += 1;
-  'first_eof: { 'unwind: { 'next: {
     'blanks_next: loop {
         if pos >= input.end { cold(); break 'first_eof; }
         match input.byte(pos) {
             b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next; }
             b')' => { pos += 1; emit!(self.emit_bracket(make::ArgumentsEnd, pos)); return done(pos); }
-            _ => {
-                pos = self.parse_expression(input, pos);
-                if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
-                break 'next;
-            }
+            _ => { pos = self.parse_expression(input, pos, 0, v_depth_left); break 'first_default_back; }
         }
+    }
+  } // first_default_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, arguments_first_default_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
     }
   } // next
     'next: loop {
+      'next_comma_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::arguments_next_comma_back => { at = 0; break 'next_comma_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); break 'first_eof; }
-        if !matches!(input.byte(pos), b',') {
-            pos = self.parse_close_rparen(input, pos);
-            if S::INTERRUPTS && pos == HALT { halt!(); }
-            break 'first_eof;
+        if matches!(input.byte(pos), b',') {
+            pos += 1;
+            pos = self.parse_expression(input, pos, 0, v_depth_left);
+            break 'next_comma_back;
         }
-        pos += 1;
-        pos = self.parse_expression(input, pos);
-        if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
+        pos = self.parse_close_rparen(input, pos);
+        if S::INTERRUPTS && pos == HALT { halt!(); }
+        break 'first_eof;
+      } // next_comma_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, arguments_next_comma_back, [v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
     }
   } // unwind
     emit!(self.emit_bracket(make::ArgumentsEnd, pos));
@@ -2623,11 +3440,748 @@ fn parse_arguments(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     return done(pos);
 }
 
+// /choice :next
+fn parse_choice(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, choice_entry, [v_depth, v_depth_left]); }
+  'unwind: { 'next_eof: { 'next_slash: { 'next: { 'next_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::choice_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::choice_next_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'next_back; }
+        at::choice_next_slash_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
+  'if_2: {
+    emit!(self.emit_bracket(make::ChoiceStart, pos));
+    if v_depth > 64 { emit!(self.emit_error(ParseErrorCode::TooManyGroups, pos)); break 'if_2; }
+    pos = self.parse_gap(input, pos, v_depth);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    if v_depth_left == 0 { cold(); break 'next_slash; }
+    pos = self.parse_sequence(pos, 0, v_depth, sub(v_depth_left, 1));
+    break 'next_back;
+  } // if_2
+    'if_2: loop {
+        if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'next_eof; }
+        if matches!(input.byte(pos), b'\r') { cold();
+            if input.has(pos, b"\r\n") { break 'next_eof; }
+            pos += 1;
+            continue 'if_2;
+        }
+        break 'next_eof;
+    }
+  } // next_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, choice_next_back, [v_depth, v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+  } // next
+    'next: loop {
+      'next_slash_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::choice_next_slash_back => { at = 0; break 'next_slash_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); break 'next_eof; }
+        if !matches!(input.byte(pos), b'/') { break 'next_eof; }
+        pos += 1;
+        pos = self.parse_gap(input, pos, 1);
+        if S::INTERRUPTS && pos == HALT { halt!(); }
+        if v_depth_left == 0 { cold(); break 'next_slash; }
+        pos = self.parse_sequence(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_slash_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, choice_next_slash_back, [v_depth, v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
+    }
+  } // next_slash
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    break 'unwind;
+  } // next_eof
+    emit!(self.emit_bracket(make::ChoiceEnd, pos));
+    return done(pos);
+  } // unwind
+    emit!(self.emit_bracket(make::ChoiceEnd, pos));
+    return self.halt(pos);
+}
+
+// /sequence :next
+fn parse_sequence(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, sequence_entry, [v_depth, v_depth_left]); }
+  'unwind: { 'next_eof: { 'next_default_2: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::sequence_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::sequence_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::sequence_next_default_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
+    emit!(self.emit_bracket(make::SequenceStart, pos));
+    if v_depth_left == 0 { cold(); break 'next_default_2; }
+    pos = self.parse_item(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, sequence_entry_back, [v_depth, v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+    pos = self.parse_gap(input, pos, v_depth);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+  } // next
+    'next: loop {
+      'next_default_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::sequence_next_default_back => { at = 0; break 'next_default_back; }
+            _ => {}
+        } }
+      'next_default: {
+        if pos >= input.end { cold(); break 'next_eof; }
+        match input.look_up(pos, &TABLE_sequence_next) {
+            1 /* b'\n' | b')' | b',' | b'/' | b';' | b']' | b'|' */ => { break 'next_eof; }
+            2 /* b'\r' */ => { cold();
+                if input.has(pos, b"\r\n") { break 'next_eof; }
+                break 'next_default;
+            }
+            _ => { break 'next_default; }
+        }
+      } // next_default
+        if v_depth_left == 0 { cold(); break 'next_default_2; }
+        pos = self.parse_item(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_default_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, sequence_next_default_back, [v_depth, v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
+        pos = self.parse_gap(input, pos, v_depth);
+        if S::INTERRUPTS && pos == HALT { halt!(); }
+    }
+  } // next_default_2
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    break 'unwind;
+  } // next_eof
+    emit!(self.emit_bracket(make::SequenceEnd, pos));
+    return done(pos);
+  } // unwind
+    emit!(self.emit_bracket(make::SequenceEnd, pos));
+    return self.halt(pos);
+}
+
+// /item :start :word :values :suffix
+// /word :next
+// /blanks :next
+// /count :least :comma :most
+// /captured_name
+// /quoted_members :start :last
+// /parenthesised
+// /patterns :next
+fn parse_item(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, item_entry, [v_depth, v_depth_left]); }
+    let mut v_depth_2: i64 = 0;
+    let mut v_depth_3: i64 = 0;
+  'start_4: { 'start_3: { 'unwind: { 'suffix: { 'suffix_2: {
+  'start_backslash_p_back: { 'start_backslash_p: { 'start_less_back: { 'parenthesised_unwind: { 'parenthesised_back: {
+  'parenthesised: { 'word: { 'word_lbracket_back: { 'values_lbracket_back: { 'patterns_next: {
+  'patterns_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::item_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::item_patterns_back => {
+            v_depth_left = self.restore();
+            v_depth_3 = self.restore();
+            at = 0;
+            break 'patterns_back;
+        }
+        at::item_patterns_next_comma_back => {
+            v_depth_left = self.restore();
+            v_depth_3 = self.restore();
+            break 'patterns_next;
+        }
+        at::item_values_lbracket_back => { v_depth_left = self.restore(); at = 0; break 'values_lbracket_back; }
+        at::item_word_lbracket_back => { v_depth_left = self.restore(); at = 0; break 'word_lbracket_back; }
+        at::item_parenthesised_back => { v_depth_left = self.restore(); at = 0; break 'parenthesised_back; }
+        at::item_start_less_back => { v_depth_left = self.restore(); at = 0; break 'start_less_back; }
+        at::item_start_backslash_p_back => { v_depth_left = self.restore(); at = 0; break 'start_backslash_p_back; }
+        at::item_count_least_back..=at::item_count_most_back => { v_depth_left = self.restore(); break 'suffix; }
+        _ => {}
+    } }
+    emit!(self.emit_bracket(make::ItemStart, pos));
+  'word_squote: {
+    'start: loop {
+      'blanks_next_3: { 'blanks_next_2: { 'blanks_next: {
+        if pos >= input.end { cold(); break 'start_3; }
+        match input.look_up(pos, &TABLE_item_start) {
+            1 /* b'\x00'..=b'\x1f' | b'"'..=b'%' | b')'..=b';' | b'='..=b'@' | b'[' | b']' | b'`' | b'{' | b'}'..=b'\xff' */ => { cold();
+                break 'start_3;
+            }
+            2 /* b'!' */ => { pos += 1; emit!(self.emit_literal(make::NotAhead, b"", pos)); break 'blanks_next_2; }
+            3 /* b'&' */ => { pos += 1; emit!(self.emit_literal(make::Ahead, b"", pos)); break 'blanks_next_3; }
+            4 /* b'\'' */ => {
+                pos = self.parse_quoted(pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                if pos >= input.end { cold(); break 'suffix_2; }
+                if !matches!(input.byte(pos), b'-') { break 'suffix_2; }
+                if !input.has(pos, b"-'") { break 'suffix_2; }
+                emit!(self.emit_literal(make::Through, b"", pos));
+                pos += 1;
+                pos = self.parse_quoted(pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                break 'suffix_2;
+            }
+            5 /* b'(' */ => {
+                if v_depth_left == 0 { cold(); break 'start_backslash_p; }
+                v_depth_2 = add(v_depth, 1);
+                emit!(self.emit_bracket(make::GroupStart, pos));
+                pos += 1;
+                if v_depth_left == 1 { cold(); break 'parenthesised; }
+                pos = self.parse_choice(pos, 0, v_depth_2, sub(v_depth_left, 2));
+                break 'parenthesised_back;
+            }
+            6 /* b'<' */ => {
+                pos += 1;
+                if v_depth_left == 0 { cold(); break 'start_backslash_p; }
+                pos = self.parse_group(pos, 0, 1, sub(v_depth_left, 1));
+                break 'start_less_back;
+            }
+            7 /* b'\\' */ => {
+                if !input.has(pos, b"\\p{") { break 'start_3; }
+                if v_depth_left == 0 { cold(); break 'start_backslash_p; }
+                pos = self.parse_member_none_none(pos, 0, 0, sub(v_depth_left, 1));
+                break 'start_backslash_p_back;
+            }
+            8 /* b'^' */ => {
+                self.state.mark = pos;
+                self.state.term = UNSET;
+                pos += 1;
+                emit!(self.emit_input(make::Cut, input, self.state.mark, pos, pos));
+                emit!(self.emit_bracket(make::ItemEnd, pos));
+                return done(pos);
+            }
+            9 /* b'|' */ => { cold();
+                emit!(self.emit_error(ParseErrorCode::ExpectedPattern, pos));
+                emit!(self.emit_bracket(make::ItemEnd, pos));
+                return done(pos);
+            }
+            _ => {
+                self.state.mark = pos;
+                if !self.scans.in_word_next.skip(input, &mut pos, []) { cold(); self.state.term = pos; break 'word; }
+                self.state.term = pos;
+                match input.byte(pos) {
+                    b'\'' => {
+                        match input.slice(self.state.mark, self.state.term) {
+                            b"i" => {
+                                emit!(self.emit_input(make::Folded, input, self.state.mark, self.state.term, pos));
+                                break 'word_squote;
+                            }
+                            _ => {
+                                emit!(self.emit_input(make::Name, input, self.state.mark, self.state.term, pos));
+                                break 'word_squote;
+                            }
+                        }
+                    }
+                    b'(' => {
+                        emit!(self.emit_input(make::Name, input, self.state.mark, self.state.term, pos));
+                        if v_depth_left == 0 { cold(); break 'start_backslash_p; }
+                        v_depth_3 = add(v_depth, 1);
+                        emit!(self.emit_bracket(make::GroupStart, pos));
+                        pos += 1;
+                        if v_depth_left == 1 { cold(); break 'parenthesised; }
+                        pos = self.parse_choice(pos, 0, v_depth_3, sub(v_depth_left, 2));
+                        break 'patterns_back;
+                    }
+                    b':' => {
+                        emit!(self.emit_input(make::PartLabel, input, self.state.mark, self.state.term, pos));
+                        pos += 1;
+                        break 'blanks_next;
+                    }
+                    b'[' => {
+                        if v_depth_left == 0 { cold(); break 'start_backslash_p; }
+                        pos = self.parse_bracketed(input, pos, 0, sub(v_depth_left, 1));
+                        break 'word_lbracket_back;
+                    }
+                    _ => { break 'word; }
+                }
+            }
+        }
+      } // blanks_next
+        'blanks_next: loop {
+            if pos >= input.end { cold(); continue 'start; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { continue 'start; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+      } // blanks_next_2
+        'blanks_next_2: loop {
+            if pos >= input.end { cold(); continue 'start; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { continue 'start; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+      } // blanks_next_3
+        'blanks_next_3: loop {
+            if pos >= input.end { cold(); continue 'start; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { continue 'start; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+    }
+  } // word_squote
+    pos = self.parse_quoted(pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    break 'suffix_2;
+  } // patterns_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, item_patterns_back, [v_depth_left, v_depth_3]); }
+        pos = self.halted_at();
+        break 'parenthesised_unwind;
+    }
+  } // patterns_next
+  'patterns_next_2: {
+    'patterns_next: loop {
+      'patterns_next_comma_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::item_patterns_next_comma_back => { at = 0; break 'patterns_next_comma_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); break 'patterns_next_2; }
+        if !matches!(input.byte(pos), b',') { break 'patterns_next_2; }
+        pos += 1;
+        if v_depth_left == 1 { cold(); break 'parenthesised; }
+        pos = self.parse_choice(pos, 0, v_depth_3, sub(v_depth_left, 2));
+      } // patterns_next_comma_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, item_patterns_next_comma_back, [v_depth_left, v_depth_3]); }
+            pos = self.halted_at();
+            break 'parenthesised_unwind;
+        }
+    }
+  } // patterns_next_2
+    pos = self.parse_close_rparen(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    emit!(self.emit_bracket(make::GroupEnd, pos));
+    if pos >= input.end { cold(); break 'suffix_2; }
+    if !matches!(input.byte(pos), b'[') { break 'suffix_2; }
+    pos = self.parse_values(input, pos, 0, v_depth_left);
+  } // values_lbracket_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, item_values_lbracket_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+    break 'suffix_2;
+  } // word_lbracket_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, item_word_lbracket_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+    break 'suffix_2;
+  } // word
+    emit!(self.emit_input(make::Name, input, self.state.mark, self.state.term, pos));
+    break 'suffix_2;
+  } // parenthesised
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    break 'parenthesised_unwind;
+  } // parenthesised_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, item_parenthesised_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'parenthesised_unwind;
+    }
+    pos = self.parse_close_rparen(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    emit!(self.emit_bracket(make::GroupEnd, pos));
+    break 'suffix_2;
+  } // parenthesised_unwind
+    emit!(self.emit_bracket(make::GroupEnd, pos));
+    break 'unwind;
+  } // start_less_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, item_start_less_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+    break 'suffix_2;
+  } // start_backslash_p
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    break 'unwind;
+  } // start_backslash_p_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, item_start_backslash_p_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+  } // suffix_2
+    self.state.mark = pos;
+    self.state.term = UNSET;
+  } // suffix
+  'count_unwind: {
+    'suffix: loop {
+      'suffix_lbrace: { 'count_comma: { 'count_most_back: { 'count_comma_comma: { 'count_least_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::item_count_least_back => { at = 0; break 'count_least_back; }
+            at::item_count_most_back => { at = 0; break 'count_most_back; }
+            _ => {}
+        } }
+      'blanks_next_4: {
+        if pos >= input.end { cold(); break 'start_4; }
+        match input.byte(pos) {
+            b'*' => {
+                pos += 1;
+                emit!(self.emit_input(make::Many, input, self.state.mark, pos, pos));
+                self.state.mark = pos;
+                self.state.term = UNSET;
+                continue 'suffix;
+            }
+            b'+' => {
+                pos += 1;
+                emit!(self.emit_input(make::Some, input, self.state.mark, pos, pos));
+                self.state.mark = pos;
+                self.state.term = UNSET;
+                continue 'suffix;
+            }
+            b'?' => {
+                pos += 1;
+                emit!(self.emit_input(make::Optional, input, self.state.mark, pos, pos));
+                self.state.mark = pos;
+                self.state.term = UNSET;
+                continue 'suffix;
+            }
+            b'{' => { emit!(self.emit_bracket(make::CountStart, pos)); pos += 1; break 'blanks_next_4; }
+            _ => { break 'start_4; }
+        }
+      } // blanks_next_4
+      'count_least: {
+        'blanks_next_4: loop {
+            if pos >= input.end { cold(); break 'count_least; }
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
+                    self.scans.in_blanks_next.skip_any(input, &mut pos);
+                    continue 'blanks_next_4;
+                }
+                b',' => { break 'count_comma_comma; }
+                _ => { break 'count_least; }
+            }
+        }
+      } // count_least
+        pos = self.parse_expression(input, pos, 0, v_depth_left);
+      } // count_least_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, item_count_least_back, [v_depth_left]); }
+            pos = self.halted_at();
+            break 'count_unwind;
+        }
+        if pos >= input.end { cold(); break 'count_comma; }
+        if !matches!(input.byte(pos), b',') { break 'count_comma; }
+      } // count_comma_comma
+        pos += 1;
+        emit!(self.emit_literal(make::Through, b"", pos));
+      'count_most: {
+        'blanks_next_5: loop {
+            if pos >= input.end { cold(); break 'count_most; }
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
+                    self.scans.in_blanks_next.skip_any(input, &mut pos);
+                    continue 'blanks_next_5;
+                }
+                b'}' => { pos += 1; emit!(self.emit_bracket(make::CountEnd, pos)); break 'suffix_lbrace; }
+                _ => { break 'count_most; }
+            }
+        }
+      } // count_most
+        pos = self.parse_expression(input, pos, 0, v_depth_left);
+      } // count_most_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, item_count_most_back, [v_depth_left]); }
+            pos = self.halted_at();
+            break 'count_unwind;
+        }
+      } // count_comma
+        pos = self.parse_close_rbrace(input, pos);
+        if S::INTERRUPTS && pos == HALT { halt!(); }
+        emit!(self.emit_bracket(make::CountEnd, pos));
+      } // suffix_lbrace
+        self.state.mark = pos;
+        self.state.term = UNSET;
+    }
+  } // count_unwind
+    emit!(self.emit_bracket(make::CountEnd, pos));
+  } // unwind
+    emit!(self.emit_bracket(make::ItemEnd, pos));
+    return self.halt(pos);
+  } // start_3
+    emit!(self.emit_error(ParseErrorCode::ExpectedPattern, pos));
+    'start_2: loop {
+        if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_4; }
+        if matches!(input.byte(pos), b'\r') { cold();
+            if input.has(pos, b"\r\n") { break 'start_4; }
+            pos += 1;
+            continue 'start_2;
+        }
+        break 'start_4;
+    }
+  } // start_4
+    emit!(self.emit_bracket(make::ItemEnd, pos));
+    return done(pos);
+}
+
+// /values :next
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_values(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'unwind: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::values_entry_back => { v_depth_left = self.restore(); at = 0; break 'entry_back; }
+        at::values_next_comma_back => { v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
+    emit!(self.emit_bracket(make::ArgumentsStart, pos));
+    pos += 1;
+    pos = self.parse_expression(input, pos, 0, v_depth_left);
+  } // entry_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, values_entry_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+  } // next
+  'next_2: {
+    'next: loop {
+      'next_comma_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::values_next_comma_back => { at = 0; break 'next_comma_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); break 'next_2; }
+        if !matches!(input.byte(pos), b',') { break 'next_2; }
+        pos += 1;
+        pos = self.parse_expression(input, pos, 0, v_depth_left);
+      } // next_comma_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, values_next_comma_back, [v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
+    }
+  } // next_2
+    pos = self.parse_close_rbracket(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    emit!(self.emit_bracket(make::ArgumentsEnd, pos));
+    return done(pos);
+  } // unwind
+    emit!(self.emit_bracket(make::ArgumentsEnd, pos));
+    return self.halt(pos);
+}
+
+// /bracketed :start :other :actions
+// /blanks :next
+// /string :start
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_bracketed(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, bracketed_entry, [v_depth_left]); }
+    let mut v_hit: i64 = 0;
+    let mut v_hit_2: i64 = 0;
+    let mut v_hit_3: i64 = 0;
+    let mut v_hit_4: i64 = 0;
+    let mut v_hit_5: i64 = 0;
+  'other_back_3: { 'actions_2: { 'actions_pipe_2: { 'actions: { 'other_back_2: {
+  'other_2: { 'other_back: { 'start_2: { 'start_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::bracketed_entry => { v_depth_left = self.restore(); at = 0; }
+        at::bracketed_start_back => { at = 0; break 'start_back; }
+        at::bracketed_other_back => { at = 0; break 'other_back; }
+        at::bracketed_other_back_2 => { v_depth_left = self.restore(); at = 0; break 'other_back_2; }
+        at::bracketed_actions_pipe_back => { v_depth_left = self.restore(); break 'actions; }
+        at::bracketed_other_back_3 => { at = 0; break 'other_back_3; }
+        _ => {}
+    } }
+  'start: {
+    match input.slice(self.state.mark, self.state.term) {
+        b"c" => {
+            emit!(self.emit_input(make::MatchClass, input, self.state.mark, self.state.term, pos));
+            v_hit_2 = 1;
+            break 'start;
+        }
+        b"after" => {
+            emit!(self.emit_input(make::After, input, self.state.mark, self.state.term, pos));
+            v_hit_2 = 1;
+            break 'start;
+        }
+        _ => { v_hit_2 = 0; break 'start; }
+    }
+  } // start
+    v_hit = v_hit_2;
+    if v_hit != 0 { pos = self.parse_class(input, pos, 0, v_depth_left); break 'start_back; }
+    match input.slice(self.state.mark, self.state.term) {
+        b"s" => {
+            emit!(self.emit_input(make::MatchText, input, self.state.mark, self.state.term, pos));
+            v_hit_3 = 1;
+            break 'start_2;
+        }
+        b"si" => {
+            emit!(self.emit_input(make::MatchFolded, input, self.state.mark, self.state.term, pos));
+            v_hit_3 = 1;
+            break 'start_2;
+        }
+        _ => { v_hit_3 = 0; break 'start_2; }
+    }
+  } // start_back
+    if pos == HALT { halt!(self, bracketed_start_back); }
+    return done(pos);
+  } // start_2
+  'other: { 'blanks_next: {
+    v_hit = v_hit_3;
+    if v_hit != 0 { pos += 1; break 'blanks_next; }
+    match input.slice(self.state.mark, self.state.term) {
+        b"if" => {
+            emit!(self.emit_input(make::If, input, self.state.mark, self.state.term, pos));
+            v_hit_4 = 1;
+            break 'other;
+        }
+        _ => { v_hit_4 = 0; break 'other; }
+    }
+  } // blanks_next
+  'string_start: {
+    'blanks_next: loop {
+        if pos >= input.end { cold(); break 'string_start; }
+        match input.byte(pos) {
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next; }
+            b':' => {
+                pos = self.parse_name(input, pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                break 'actions_2;
+            }
+            _ => { break 'string_start; }
+        }
+    }
+  } // string_start
+    pos = self.parse_quoted(pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    break 'actions_2;
+  } // other
+    v_hit = v_hit_4;
+    if v_hit != 0 { pos += 1; pos = self.parse_expression(input, pos, 0, v_depth_left); break 'other_back; }
+    match input.slice(self.state.mark, self.state.term) {
+        b"do" => {
+            emit!(self.emit_input(make::Do, input, self.state.mark, self.state.term, pos));
+            v_hit_5 = 1;
+            break 'other_2;
+        }
+        _ => { v_hit_5 = 0; break 'other_2; }
+    }
+  } // other_back
+    if pos == HALT { halt!(self, bracketed_other_back); }
+    break 'actions_2;
+  } // other_2
+  'blanks_next_2: {
+    v_hit = v_hit_5;
+    if v_hit != 0 { pos += 1; break 'blanks_next_2; }
+    emit!(self.emit_input(make::Name, input, self.state.mark, self.state.term, pos));
+    pos = self.parse_values(input, pos, 0, v_depth_left);
+    break 'other_back_3;
+  } // blanks_next_2
+  'other_3: {
+    'blanks_next_2: loop {
+        if pos >= input.end { cold(); break 'other_3; }
+        if !matches!(input.byte(pos), b'\t' | b' ') { break 'other_3; }
+        pos += 1;
+        self.scans.in_blanks_next.skip_any(input, &mut pos);
+    }
+  } // other_3
+    if v_depth_left == 0 { cold(); break 'actions_pipe_2; }
+    pos = self.parse_cell(pos, 0, sub(v_depth_left, 1));
+  } // other_back_2
+    if pos == HALT { halt!(self, bracketed_other_back_2, [v_depth_left]); }
+  } // actions
+    'actions: loop {
+      'actions_pipe_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::bracketed_actions_pipe_back => { at = 0; break 'actions_pipe_back; }
+            _ => {}
+        } }
+      'blanks_next_3: {
+        if pos >= input.end { cold(); break 'actions_2; }
+        match input.byte(pos) {
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'actions; }
+            b'|' => { pos += 1; break 'blanks_next_3; }
+            _ => { break 'actions_2; }
+        }
+      } // blanks_next_3
+      'actions_pipe: {
+        'blanks_next_3: loop {
+            if pos >= input.end { cold(); break 'actions_pipe; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { break 'actions_pipe; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+      } // actions_pipe
+        if v_depth_left == 0 { cold(); break 'actions_pipe_2; }
+        pos = self.parse_cell(pos, 0, sub(v_depth_left, 1));
+      } // actions_pipe_back
+        if pos == HALT { halt!(self, bracketed_actions_pipe_back, [v_depth_left]); }
+    }
+  } // actions_pipe_2
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+  } // actions_2
+    pos = self.parse_close_rbracket(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    return done(pos);
+  } // other_back_3
+    if pos == HALT { halt!(self, bracketed_other_back_3); }
+    return done(pos);
+}
+
+// /gap :next
+// /blanks :next
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_gap(&mut self, input: &Input<'a>, mut pos: usize, mut v_free: i64) -> usize {
+  'entry: {
+    'blanks_next: loop {
+        if pos >= input.end { cold(); break 'entry; }
+        if !matches!(input.byte(pos), b'\t' | b' ') { break 'entry; }
+        pos += 1;
+        self.scans.in_blanks_next.skip_any(input, &mut pos);
+    }
+  } // entry
+    if v_free == 0 { return done(pos); }
+    'next: loop {
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'\t'..=b'\n' | b' ' => { pos += 1; self.scans.in_gap_next.skip_any(input, &mut pos); continue 'next; }
+            b'\r' => { cold();
+                if !input.has(pos, b"\r\n") { return done(pos); }
+                pos += 2;
+                continue 'next;
+            }
+            b';' => {
+                pos = self.parse_comment(input, pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                continue 'next;
+            }
+            _ => { return done(pos); }
+        }
+    }
+}
+
 // /payload :start :colon :angle :one_byte :text :close
 // /word :next
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut v_depth_left: i64) -> usize {
+fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
   'start_eof: { 'close: { 'text: { 'start_USE_: { 'unwind: {
+  'angle_A_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::payload_angle_A_back => { at = 0; break 'angle_A_back; }
+        _ => {}
+    } }
   'start_rparen: { 'one_byte_default: {
     emit!(self.emit_bracket(make::PayloadStart, pos));
     pos += 1;
@@ -2662,9 +4216,8 @@ fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut v_depth_left:
             if pos >= input.end { cold(); break 'start_eof; }
             if !matches!(input.byte(pos), b'>' | b'A'..=b'Z') { break 'text; }
             if v_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); break 'unwind; }
-            pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
-            if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
-            break 'close;
+            pos = self.parse_group(pos, 0, 1, sub(v_depth_left, 1));
+            break 'angle_A_back;
         }
         5 /* b'U' */ => {
             if input.has(pos, b"USE_MARK") {
@@ -2700,6 +4253,13 @@ fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut v_depth_left:
         }
         break 'start_eof;
     }
+  } // angle_A_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, payload_angle_A_back); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
+    break 'close;
   } // unwind
     emit!(self.emit_bracket(make::PayloadEnd, pos));
     return self.halt(pos);
@@ -2741,8 +4301,16 @@ fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut v_depth_left:
 // /word :next
 // /captured_class_name
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
-  'first_eof: { 'next: { 'character: { 'leading_spaces: {
+fn parse_class(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'first_eof: { 'next: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::class_next_default_back..=at::class_member_start_less_back => {
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
+  'character: { 'leading_spaces: {
     emit!(self.emit_bracket(make::ClassStart, pos));
     pos += 1;
     if pos >= input.end { cold(); break 'first_eof; }
@@ -2771,19 +4339,28 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
         if pos >= input.end { cold(); break 'first_eof; }
         if !matches!(input.byte(pos), b' ') { break 'next; }
         self.state.mark = pos;
+        self.state.term = UNSET;
         pos += 1;
         if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold(); }
         emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
     }
   } // character
     self.state.mark = pos;
+    self.state.term = UNSET;
     pos += 1;
     if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold(); }
     emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
   } // next
   'unwind: { 'member_start_less: { 'next_rbracket: {
     'next: loop {
-      'spaces: { 'next_default: {
+      'member_letter_range_a: { 'member_letter_range_default: { 'member_start_backslash_p: { 'member_class_name: { 'member_capital_dash: {
+      'member_capital_default: { 'member_start_less_back: { 'spaces: { 'next_default_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::class_next_default_back => { at = 0; break 'next_default_back; }
+            at::class_member_start_less_back => { at = 0; break 'member_start_less_back; }
+            _ => {}
+        } }
+      'next_default: {
         if pos >= input.end { cold(); break 'first_eof; }
         match input.byte(pos) {
             b'\n' | b']' => { break 'next_rbracket; }
@@ -2795,9 +4372,14 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
             _ => { break 'next_default; }
         }
       } // next_default
-        if self.state.r_depth_left == 0 { cold(); break 'member_start_less; }
-        pos = self.parse_member_none_none(pos, 0, sub(self.state.r_depth_left, 1));
-        if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
+        if v_depth_left == 0 { cold(); break 'member_start_less; }
+        pos = self.parse_member_none_none(pos, 0, 0, sub(v_depth_left, 1));
+      } // next_default_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, class_next_default_back, [v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
         continue 'next;
       } // spaces
       'spaces_default: { 'spaces_rbracket: {
@@ -2830,14 +4412,15 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
         emit!(self.emit_literal(make::Text, b" ", pos));
         continue 'next;
       } // spaces_default
-      'member_letter_range_a: { 'member_letter_range_default: { 'member_start_backslash_p: { 'member_class_name: { 'member_capital_dash: {
-      'member_capital_default: { 'character_2: {
+      'character_2: {
         emit!(self.emit_literal(make::Space, b"", pos));
-        if self.state.r_depth_left == 0 { cold(); break 'member_start_less; }
+        if v_depth_left == 0 { cold(); break 'member_start_less; }
         self.state.mark = pos;
+        self.state.term = UNSET;
         match input.look_up(pos, &TABLE_member_start) {
             1 /* b'0'..=b'9' */ => {
                 self.state.mark = pos;
+                self.state.term = UNSET;
                 pos += 1;
                 if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold();
                     emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
@@ -2861,10 +4444,9 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
             3 /* b'<' */ => {
                 if input.has(pos, b"<]") { break 'character_2; }
                 pos += 1;
-                if self.state.r_depth_left == 1 { cold(); break 'member_start_less; }
-                pos = self.parse_group(pos, 1, sub(self.state.r_depth_left, 2));
-                if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
-                continue 'next;
+                if v_depth_left == 1 { cold(); break 'member_start_less; }
+                pos = self.parse_group(pos, 0, 1, sub(v_depth_left, 2));
+                break 'member_start_less_back;
             }
             4 /* b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z' */ => {
                 pos += 1;
@@ -2890,13 +4472,19 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
                 }
             }
             6 /* b'\\' */ => {
-                if input.has(pos, b"\\p{") { pos += 3; self.state.mark = pos; break 'member_start_backslash_p; }
-                pos = self.parse_escape(input, pos);
-                if S::INTERRUPTS && pos == HALT { halt!(); }
-                continue 'next;
+                if !input.has(pos, b"\\p{") {
+                    pos = self.parse_escape(input, pos);
+                    if S::INTERRUPTS && pos == HALT { halt!(); }
+                    continue 'next;
+                }
+                pos += 3;
+                self.state.mark = pos;
+                self.state.term = UNSET;
+                break 'member_start_backslash_p;
             }
             7 /* b'a'..=b'z' */ => {
                 self.state.mark = pos;
+                self.state.term = UNSET;
                 pos += 1;
                 if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold();
                     emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
@@ -2913,9 +4501,17 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
         }
       } // character_2
         self.state.mark = pos;
+        self.state.term = UNSET;
         pos += 1;
         if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold(); }
         emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
+        continue 'next;
+      } // member_start_less_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, class_member_start_less_back, [v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
         continue 'next;
       } // member_capital_default
         emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
@@ -2954,6 +4550,7 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
       } // member_letter_range_a
         emit!(self.emit_literal(make::Through, b"", pos));
         self.state.mark = pos;
+        self.state.term = UNSET;
         pos += 1;
         if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold(); }
         emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
@@ -2976,10 +4573,20 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /quoted_members :start :last
 // /member :start :colon :short_name :capital :class_name :capital_range :after_letter :letter_range :after_digit :digit_range
 // /close :start
-fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_group(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, group_entry, [v_depth, v_depth_left]); }
     let mut v_depth_2: i64 = 0;
   'after_space_eof: { 'after_space: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::group_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::group_member_start_less_back..=at::group_next_default_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'after_space;
+        }
+        _ => {}
+    } }
     emit!(self.emit_bracket(make::ClassStart, pos));
     if v_depth <= 256 { break 'after_space; }
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
@@ -2995,7 +4602,14 @@ fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
   } // after_space
   'unwind: { 'next_default_2: { 'close_start_if_2: {
     'after_space: loop {
-      'next: { 'after_space_default: {
+      'next: { 'member_letter_range_a: { 'member_letter_range_default: { 'member_start_backslash_p: { 'member_class_name: {
+      'member_short_name_space: { 'member_capital_dash: { 'member_capital_default: { 'member_start_less_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::group_member_start_less_back => { at = 0; break 'member_start_less_back; }
+            at::group_next_default_back => { break 'next; }
+            _ => {}
+        } }
+      'after_space_default: {
         if pos >= input.end { cold(); break 'after_space_eof; }
         match input.look_up(pos, &TABLE_group_after_space) {
             1 /* b'\t' | b' ' */ => {
@@ -3011,8 +4625,7 @@ fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
             _ => { break 'after_space_default; }
         }
       } // after_space_default
-      'member_letter_range_a: { 'member_letter_range_default: { 'member_start_backslash_p: { 'member_class_name: { 'member_short_name_space: {
-      'member_capital_dash: { 'member_capital_default: { 'member_start_less_rbracket: {
+      'member_start_less_rbracket: {
         if v_depth_left == 0 { cold(); break 'next_default_2; }
         v_depth_2 = v_depth;
         self.state.mark = pos;
@@ -3041,9 +4654,8 @@ fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
                 if input.has(pos, b"<]") { break 'member_start_less_rbracket; }
                 pos += 1;
                 if v_depth_left == 1 { cold(); break 'next_default_2; }
-                pos = self.parse_group(pos, add(v_depth_2, 1), sub(v_depth_left, 2));
-                if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
-                break 'next;
+                pos = self.parse_group(pos, 0, add(v_depth_2, 1), sub(v_depth_left, 2));
+                break 'member_start_less_back;
             }
             4 /* b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z' */ => {
                 pos += 1;
@@ -3095,6 +4707,13 @@ fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
         pos = self.parse_character(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
         break 'next;
+      } // member_start_less_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, group_member_start_less_back, [v_depth, v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
+        break 'next;
       } // member_capital_default
         emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
         break 'next;
@@ -3142,6 +4761,11 @@ fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
         if S::INTERRUPTS && pos == HALT { halt!(); }
       } // next
         'next: loop {
+          'next_default_back: {
+            if S::SUSPENDS && at != 0 { cold(); match at {
+                at::group_next_default_back => { at = 0; break 'next_default_back; }
+                _ => {}
+            } }
           'next_default: {
             if pos >= input.end { cold(); break 'after_space_eof; }
             match input.look_up(pos, &TABLE_group_next) {
@@ -3168,8 +4792,13 @@ fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
             }
           } // next_default
             if v_depth_left == 0 { cold(); break 'next_default_2; }
-            pos = self.parse_member_none_none(pos, v_depth, sub(v_depth_left, 1));
-            if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
+            pos = self.parse_member_none_none(pos, 0, v_depth, sub(v_depth_left, 1));
+          } // next_default_back
+            if pos == HALT {
+                if self.is_interrupted() { halt!(self, group_next_default_back, [v_depth, v_depth_left]); }
+                pos = self.halted_at();
+                break 'unwind;
+            }
         }
     }
   } // close_start_if_2
@@ -3195,12 +4824,21 @@ fn parse_group(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
 
 // /expression
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_expression(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
-  'unwind: {
+fn parse_expression(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'unwind: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::expression_entry_back => { at = 0; break 'entry_back; }
+        _ => {}
+    } }
     emit!(self.emit_bracket(make::ExpressionStart, pos));
-    if self.state.r_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); break 'unwind; }
-    pos = self.parse_or(pos, 0, sub(self.state.r_depth_left, 1));
-    if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
+    if v_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); break 'unwind; }
+    pos = self.parse_or(pos, 0, 0, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, expression_entry_back); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
     emit!(self.emit_bracket(make::ExpressionEnd, pos));
     return done(pos);
   } // unwind
@@ -3210,12 +4848,21 @@ fn parse_expression(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 
 // /value
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_value(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
-  'unwind: {
+fn parse_value(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'unwind: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::value_entry_back => { at = 0; break 'entry_back; }
+        _ => {}
+    } }
     emit!(self.emit_bracket(make::ExpressionStart, pos));
-    if self.state.r_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); break 'unwind; }
-    pos = self.parse_and(pos, 0, sub(self.state.r_depth_left, 1));
-    if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'unwind; }
+    if v_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); break 'unwind; }
+    pos = self.parse_and(pos, 0, 0, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, value_entry_back); }
+        pos = self.halted_at();
+        break 'unwind;
+    }
     emit!(self.emit_bracket(make::ExpressionEnd, pos));
     return done(pos);
   } // unwind
@@ -3224,20 +4871,35 @@ fn parse_value(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 }
 
 // /or :next
-fn parse_or(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_or(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-  'next_pipe_pipe: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, or_entry, [v_depth, v_depth_left]); }
+  'next_pipe_pipe: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::or_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::or_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
+        at::or_next_pipe_pipe_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
     if v_depth_left == 0 { cold(); break 'next_pipe_pipe; }
-    pos = self.parse_and(pos, v_depth, sub(v_depth_left, 1));
-    if pos == HALT { halt!(); }
+    pos = self.parse_and(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, or_entry_back, [v_depth, v_depth_left]); }
+  } // next
     'next: loop {
+      'next_pipe_pipe_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::or_next_pipe_pipe_back => { at = 0; break 'next_pipe_pipe_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); return done(pos); }
         if !matches!(input.byte(pos), b'|') { return done(pos); }
         if !input.has(pos, b"||") { return done(pos); }
         pos += 2;
         if v_depth_left == 0 { cold(); break 'next_pipe_pipe; }
-        pos = self.parse_and(pos, v_depth, sub(v_depth_left, 1));
-        if pos == HALT { halt!(); }
+        pos = self.parse_and(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_pipe_pipe_back
+        if pos == HALT { halt!(self, or_next_pipe_pipe_back, [v_depth, v_depth_left]); }
         emit!(self.emit_literal(make::Or, b"", pos));
     }
   } // next_pipe_pipe
@@ -3246,20 +4908,35 @@ fn parse_or(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) 
 }
 
 // /and :next
-fn parse_and(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_and(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-  'next_amp_amp: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, and_entry, [v_depth, v_depth_left]); }
+  'next_amp_amp: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::and_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::and_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
+        at::and_next_amp_amp_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
     if v_depth_left == 0 { cold(); break 'next_amp_amp; }
-    pos = self.parse_equality(pos, v_depth, sub(v_depth_left, 1));
-    if pos == HALT { halt!(); }
+    pos = self.parse_equality(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, and_entry_back, [v_depth, v_depth_left]); }
+  } // next
     'next: loop {
+      'next_amp_amp_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::and_next_amp_amp_back => { at = 0; break 'next_amp_amp_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); return done(pos); }
         if !matches!(input.byte(pos), b'&') { return done(pos); }
         if !input.has(pos, b"&&") { return done(pos); }
         pos += 2;
         if v_depth_left == 0 { cold(); break 'next_amp_amp; }
-        pos = self.parse_equality(pos, v_depth, sub(v_depth_left, 1));
-        if pos == HALT { halt!(); }
+        pos = self.parse_equality(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_amp_amp_back
+        if pos == HALT { halt!(self, and_next_amp_amp_back, [v_depth, v_depth_left]); }
         emit!(self.emit_literal(make::And, b"", pos));
     }
   } // next_amp_amp
@@ -3268,35 +4945,62 @@ fn parse_and(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64)
 }
 
 // /equality :next
-fn parse_equality(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_equality(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-  'next_equals_equals: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, equality_entry, [v_depth, v_depth_left]); }
+  'next_equals_equals: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::equality_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::equality_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::equality_next_bang_equals_back..=at::equality_next_equals_equals_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
     if v_depth_left == 0 { cold(); break 'next_equals_equals; }
-    pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
-    if pos == HALT { halt!(); }
+    pos = self.parse_order(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, equality_entry_back, [v_depth, v_depth_left]); }
+  } // next
     'next: loop {
+      'next_equals_equals_back: { 'next_bang_equals_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::equality_next_bang_equals_back => { at = 0; break 'next_bang_equals_back; }
+            at::equality_next_equals_equals_back => { at = 0; break 'next_equals_equals_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
             b'!' => {
                 if !input.has(pos, b"!=") { return done(pos); }
                 pos += 2;
                 if v_depth_left == 0 { cold(); break 'next_equals_equals; }
-                pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Unequal, b"", pos));
-                continue 'next;
+                pos = self.parse_order(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_bang_equals_back;
             }
             b'=' => {
                 if !input.has(pos, b"==") { return done(pos); }
                 pos += 2;
                 if v_depth_left == 0 { cold(); break 'next_equals_equals; }
-                pos = self.parse_order(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Equal, b"", pos));
-                continue 'next;
+                pos = self.parse_order(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_equals_equals_back;
             }
             _ => { return done(pos); }
         }
+      } // next_bang_equals_back
+        if pos == HALT { halt!(self, equality_next_bang_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Unequal, b"", pos));
+        continue 'next;
+      } // next_equals_equals_back
+        if pos == HALT { halt!(self, equality_next_equals_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Equal, b"", pos));
     }
   } // next_equals_equals
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
@@ -3304,49 +5008,77 @@ fn parse_equality(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left:
 }
 
 // /order :next
-fn parse_order(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_order(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-  'next_greater: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, order_entry, [v_depth, v_depth_left]); }
+  'next_greater: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::order_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::order_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
+        at::order_next_less_equals_back..=at::order_next_greater_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
     if v_depth_left == 0 { cold(); break 'next_greater; }
-    pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-    if pos == HALT { halt!(); }
+    pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, order_entry_back, [v_depth, v_depth_left]); }
+  } // next
     'next: loop {
+      'next_greater_back: { 'next_greater_equals_back: { 'next_less_back: { 'next_less_equals_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::order_next_less_equals_back => { at = 0; break 'next_less_equals_back; }
+            at::order_next_less_back => { at = 0; break 'next_less_back; }
+            at::order_next_greater_equals_back => { at = 0; break 'next_greater_equals_back; }
+            at::order_next_greater_back => { at = 0; break 'next_greater_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
             b'<' => {
                 if input.has(pos, b"<=") {
                     pos += 2;
                     if v_depth_left == 0 { cold(); break 'next_greater; }
-                    pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-                    if pos == HALT { halt!(); }
-                    emit!(self.emit_literal(make::AtMost, b"", pos));
-                    continue 'next;
+                    pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
+                    break 'next_less_equals_back;
                 }
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'next_greater; }
-                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Less, b"", pos));
-                continue 'next;
+                pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_less_back;
             }
             b'>' => {
                 if input.has(pos, b">=") {
                     pos += 2;
                     if v_depth_left == 0 { cold(); break 'next_greater; }
-                    pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-                    if pos == HALT { halt!(); }
-                    emit!(self.emit_literal(make::AtLeast, b"", pos));
-                    continue 'next;
+                    pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
+                    break 'next_greater_equals_back;
                 }
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'next_greater; }
-                pos = self.parse_sum(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Greater, b"", pos));
-                continue 'next;
+                pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_greater_back;
             }
             _ => { return done(pos); }
         }
+      } // next_less_equals_back
+        if pos == HALT { halt!(self, order_next_less_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::AtMost, b"", pos));
+        continue 'next;
+      } // next_less_back
+        if pos == HALT { halt!(self, order_next_less_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Less, b"", pos));
+        continue 'next;
+      } // next_greater_equals_back
+        if pos == HALT { halt!(self, order_next_greater_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::AtLeast, b"", pos));
+        continue 'next;
+      } // next_greater_back
+        if pos == HALT { halt!(self, order_next_greater_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Greater, b"", pos));
     }
   } // next_greater
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
@@ -3354,33 +5086,55 @@ fn parse_order(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i6
 }
 
 // /sum :next
-fn parse_sum(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_sum(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-  'next_dash: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, sum_entry, [v_depth, v_depth_left]); }
+  'next_dash: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::sum_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::sum_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
+        at::sum_next_plus_back..=at::sum_next_dash_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
     if v_depth_left == 0 { cold(); break 'next_dash; }
-    pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
-    if pos == HALT { halt!(); }
+    pos = self.parse_product(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, sum_entry_back, [v_depth, v_depth_left]); }
+  } // next
     'next: loop {
+      'next_dash_back: { 'next_plus_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::sum_next_plus_back => { at = 0; break 'next_plus_back; }
+            at::sum_next_dash_back => { at = 0; break 'next_dash_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
             b'+' => {
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'next_dash; }
-                pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Plus, b"", pos));
-                continue 'next;
+                pos = self.parse_product(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_plus_back;
             }
             b'-' => {
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'next_dash; }
-                pos = self.parse_product(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Minus, b"", pos));
-                continue 'next;
+                pos = self.parse_product(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_dash_back;
             }
             _ => { return done(pos); }
         }
+      } // next_plus_back
+        if pos == HALT { halt!(self, sum_next_plus_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Plus, b"", pos));
+        continue 'next;
+      } // next_dash_back
+        if pos == HALT { halt!(self, sum_next_dash_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Minus, b"", pos));
     }
   } // next_dash
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
@@ -3388,42 +5142,72 @@ fn parse_sum(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64)
 }
 
 // /product :next
-fn parse_product(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_product(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-  'next_slash: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, product_entry, [v_depth, v_depth_left]); }
+  'next_slash: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::product_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::product_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::product_next_percent_back..=at::product_next_slash_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
     if v_depth_left == 0 { cold(); break 'next_slash; }
-    pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
-    if pos == HALT { halt!(); }
+    pos = self.parse_operand(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, product_entry_back, [v_depth, v_depth_left]); }
+  } // next
     'next: loop {
+      'next_slash_back: { 'next_star_back: { 'next_percent_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::product_next_percent_back => { at = 0; break 'next_percent_back; }
+            at::product_next_star_back => { at = 0; break 'next_star_back; }
+            at::product_next_slash_back => { at = 0; break 'next_slash_back; }
+            _ => {}
+        } }
         if pos >= input.end { cold(); return done(pos); }
         match input.look_up(pos, &TABLE_product_next) {
             1 /* b'\t' | b' ' */ => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'next; }
             2 /* b'%' */ => {
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'next_slash; }
-                pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Modulo, b"", pos));
-                continue 'next;
+                pos = self.parse_operand(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_percent_back;
             }
             3 /* b'*' */ => {
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'next_slash; }
-                pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Times, b"", pos));
-                continue 'next;
+                pos = self.parse_operand(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_star_back;
             }
             4 /* b'/' */ => {
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'next_slash; }
-                pos = self.parse_operand(pos, v_depth, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                emit!(self.emit_literal(make::Over, b"", pos));
-                continue 'next;
+                pos = self.parse_operand(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_slash_back;
             }
             _ => { return done(pos); }
         }
+      } // next_percent_back
+        if pos == HALT { halt!(self, product_next_percent_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Modulo, b"", pos));
+        continue 'next;
+      } // next_star_back
+        if pos == HALT { halt!(self, product_next_star_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Times, b"", pos));
+        continue 'next;
+      } // next_slash_back
+        if pos == HALT { halt!(self, product_next_slash_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Over, b"", pos));
     }
   } // next_slash
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
@@ -3437,13 +5221,27 @@ fn parse_product(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
 // /inversion
 // /negation
 // /index
-fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, operand_entry, [v_depth, v_depth_left]); }
     let mut v_hit: i64 = 0;
     let mut v_hit_2: i64 = 0;
     let mut v_depth_2: i64 = 0;
     let mut v_depth_3: i64 = 0;
     let mut v_depth_4: i64 = 0;
+  'start_less_back: { 'start_less: { 'name: { 'index_unwind: { 'index_back: {
+  'name_lparen_back: { 'name_lparen_3: { 'name_lparen: { 'negation_unwind: { 'negation_back: {
+  'start_lparen_back: { 'inversion_unwind: { 'inversion_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::operand_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::operand_inversion_back => { at = 0; break 'inversion_back; }
+        at::operand_start_lparen_back => { at = 0; break 'start_lparen_back; }
+        at::operand_negation_back => { at = 0; break 'negation_back; }
+        at::operand_name_lparen_back => { at = 0; break 'name_lparen_back; }
+        at::operand_index_back => { at = 0; break 'index_back; }
+        at::operand_start_less_back => { at = 0; break 'start_less_back; }
+        _ => {}
+    } }
   'start: {
     if v_depth <= 256 { break 'start; }
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
@@ -3457,8 +5255,7 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
         return done(pos);
     }
   } // start
-  'start_less: { 'name: { 'index_unwind: { 'name_lparen_3: { 'name_lparen: {
-  'negation_unwind: { 'inversion_unwind: { 'start_default: {
+  'start_default: {
     'start: loop {
         if pos >= input.end { cold(); return done(pos); }
         match input.look_up(pos, &TABLE_operand_start) {
@@ -3476,14 +5273,8 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
                     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
                     break 'inversion_unwind;
                 }
-                pos = self.parse_operand(pos, v_depth_2, sub(v_depth_left, 2));
-                if pos == HALT {
-                    if self.is_interrupted() { halt!(); }
-                    pos = self.halted_at();
-                    break 'inversion_unwind;
-                }
-                emit!(self.emit_bracket(make::NotEnd, pos));
-                return done(pos);
+                pos = self.parse_operand(pos, 0, v_depth_2, sub(v_depth_left, 2));
+                break 'inversion_back;
             }
             4 /* b'\'' */ => {
                 pos = self.parse_quoted(pos);
@@ -3493,9 +5284,8 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
             5 /* b'(' */ => {
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'start_less; }
-                pos = self.parse_or(pos, add(v_depth, 1), sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                break 'name_lparen_3;
+                pos = self.parse_or(pos, 0, add(v_depth, 1), sub(v_depth_left, 1));
+                break 'start_lparen_back;
             }
             6 /* b'-' */ => {
                 if v_depth_left == 0 { cold(); break 'start_less; }
@@ -3506,10 +5296,8 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
                     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
                     break 'negation_unwind;
                 }
-                pos = self.parse_operand(pos, v_depth_3, sub(v_depth_left, 2));
-                if pos == HALT { if self.is_interrupted() { halt!(); } pos = self.halted_at(); break 'negation_unwind; }
-                emit!(self.emit_bracket(make::NegateEnd, pos));
-                return done(pos);
+                pos = self.parse_operand(pos, 0, v_depth_3, sub(v_depth_left, 2));
+                break 'negation_back;
             }
             7 /* b'0'..=b'9' */ => {
                 self.state.mark = pos;
@@ -3522,9 +5310,8 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
             8 /* b'<' */ => {
                 pos += 1;
                 if v_depth_left == 0 { cold(); break 'start_less; }
-                pos = self.parse_group(pos, 1, sub(v_depth_left, 1));
-                if pos == HALT { halt!(); }
-                return done(pos);
+                pos = self.parse_group(pos, 0, 1, sub(v_depth_left, 1));
+                break 'start_less_back;
             }
             _ => {
                 self.state.mark = pos;
@@ -3562,16 +5349,8 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
                             emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
                             break 'index_unwind;
                         }
-                        pos = self.parse_or(pos, v_depth_4, sub(v_depth_left, 2));
-                        if pos == HALT {
-                            if self.is_interrupted() { halt!(); }
-                            pos = self.halted_at();
-                            break 'index_unwind;
-                        }
-                        pos = self.parse_close_rbracket(input, pos);
-                        if S::INTERRUPTS && pos == HALT { halt!(); }
-                        emit!(self.emit_bracket(make::IndexEnd, pos));
-                        return done(pos);
+                        pos = self.parse_or(pos, 0, v_depth_4, sub(v_depth_left, 2));
+                        break 'index_back;
                     }
                     _ => { break 'name; }
                 }
@@ -3588,9 +5367,28 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
         }
         return done(pos);
     }
+  } // inversion_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, operand_inversion_back); }
+        pos = self.halted_at();
+        break 'inversion_unwind;
+    }
+    emit!(self.emit_bracket(make::NotEnd, pos));
+    return done(pos);
   } // inversion_unwind
     emit!(self.emit_bracket(make::NotEnd, pos));
     return self.halt(pos);
+  } // start_lparen_back
+    if pos == HALT { halt!(self, operand_start_lparen_back); }
+    break 'name_lparen_3;
+  } // negation_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, operand_negation_back); }
+        pos = self.halted_at();
+        break 'negation_unwind;
+    }
+    emit!(self.emit_bracket(make::NegateEnd, pos));
+    return done(pos);
   } // negation_unwind
     emit!(self.emit_bracket(make::NegateEnd, pos));
     return self.halt(pos);
@@ -3599,9 +5397,8 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
     v_hit = v_hit_2;
     if v_hit != 0 { pos += 1; break 'blanks_next; }
     emit!(self.emit_input(make::Name, input, self.state.mark, pos, pos));
-    pos = self.parse_payload(input, pos, v_depth_left);
-    if pos == HALT { halt!(); }
-    return done(pos);
+    pos = self.parse_payload(input, pos, 0, v_depth_left);
+    break 'name_lparen_back;
   } // blanks_next
   'name_lparen_2: {
     'blanks_next: loop {
@@ -3617,6 +5414,19 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
     pos = self.parse_close_rparen(input, pos);
     if S::INTERRUPTS && pos == HALT { halt!(); }
     return done(pos);
+  } // name_lparen_back
+    if pos == HALT { halt!(self, operand_name_lparen_back); }
+    return done(pos);
+  } // index_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, operand_index_back); }
+        pos = self.halted_at();
+        break 'index_unwind;
+    }
+    pos = self.parse_close_rbracket(input, pos);
+    if S::INTERRUPTS && pos == HALT { halt!(); }
+    emit!(self.emit_bracket(make::IndexEnd, pos));
+    return done(pos);
   } // index_unwind
     emit!(self.emit_bracket(make::IndexEnd, pos));
     return self.halt(pos);
@@ -3626,6 +5436,9 @@ fn parse_operand(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: 
   } // start_less
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
     return self.halt(pos);
+  } // start_less_back
+    if pos == HALT { halt!(self, operand_start_less_back); }
+    return done(pos);
 }
 
 // /quoted :open :inside
@@ -3893,10 +5706,17 @@ fn parse_close_rparen(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /word :next
 // /captured_class_name
 // /character :rest
-fn parse_member_none_none(&mut self, mut pos: usize, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+fn parse_member_none_none(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, member_none_none_entry, [v_depth, v_depth_left]); }
   'character_rest_eof: { 'letter_range_a: { 'letter_range_default: { 'start_backslash_p: { 'class_name: {
-  'capital_dash: { 'capital_default: { 'character: {
+  'capital_dash: { 'capital_default: { 'start_less_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::member_none_none_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::member_none_none_start_less_back => { at = 0; break 'start_less_back; }
+        _ => {}
+    } }
+  'character: {
     self.state.mark = pos;
     self.state.term = UNSET;
     match input.look_up(pos, &TABLE_member_start) {
@@ -3927,9 +5747,8 @@ fn parse_member_none_none(&mut self, mut pos: usize, mut v_depth: i64, mut v_dep
                 emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
                 return self.halt(pos);
             }
-            pos = self.parse_group(pos, add(v_depth, 1), sub(v_depth_left, 1));
-            if pos == HALT { halt!(); }
-            return done(pos);
+            pos = self.parse_group(pos, 0, add(v_depth, 1), sub(v_depth_left, 1));
+            break 'start_less_back;
         }
         4 /* b'A'..=b'K' | b'M'..=b'O' | b'Q' | b'S'..=b'Z' */ => {
             pos += 1;
@@ -3984,6 +5803,9 @@ fn parse_member_none_none(&mut self, mut pos: usize, mut v_depth: i64, mut v_dep
     pos += 1;
     if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold(); }
     break 'character_rest_eof;
+  } // start_less_back
+    if pos == HALT { halt!(self, member_none_none_start_less_back); }
+    return done(pos);
   } // capital_default
     emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
     return done(pos);
@@ -4091,6 +5913,20 @@ const TABLE_comment_allowed: Table<3> = Table(table! { 0;
     b'\x80'..=b'\xff' => 3,
 });
 
+const TABLE_rule_declaration_start: Table<4> = Table(table! { 0;
+    b'\n' | b';' | b'|' => 1,
+    b'\r' => 2,
+    b'<' => 3,
+    b'[' => 4,
+});
+
+const TABLE_rule_declaration_pattern: Table<4> = Table(table! { 0;
+    b'\t' | b' ' => 1,
+    b'\n' | b';' | b'|' => 2,
+    b'\r' => 3,
+    b':' => 4,
+});
+
 const TABLE_declaration_details: Table<6> = Table(table! { 0;
     b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'!'..=b'&' | b'('..=b',' | b'.' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff' => 1,
     b'\t' | b' ' => 2,
@@ -4114,6 +5950,23 @@ const TABLE_label_text: Table<3> = Table(table! { 0;
     b'\t' | b' ' => 1,
     b'\n' | b';' | b'|' => 2,
     b'\r' => 3,
+});
+
+const TABLE_sequence_next: Table<2> = Table(table! { 0;
+    b'\n' | b')' | b',' | b'/' | b';' | b']' | b'|' => 1,
+    b'\r' => 2,
+});
+
+const TABLE_item_start: Table<9> = Table(table! { 0;
+    b'\x00'..=b'\x1f' | b'"'..=b'%' | b')'..=b';' | b'='..=b'@' | b'[' | b']' | b'`' | b'{' | b'}'..=b'\xff' => 1,
+    b'!' => 2,
+    b'&' => 3,
+    b'\'' => 4,
+    b'(' => 5,
+    b'<' => 6,
+    b'\\' => 7,
+    b'^' => 8,
+    b'|' => 9,
 });
 
 const TABLE_payload_start: Table<5> = Table(table! { 0;
@@ -4251,7 +6104,7 @@ impl Halted for bool { const HALT: bool = true; }
 trait Sink<'a> {
     const STOPS: bool = false;
     const STREAMS: bool = false;
-    const SUSPENDS: bool = Self::STREAMS;
+    const SUSPENDS: bool = Self::STREAMS || SPILLS;
     const INTERRUPTS: bool = Self::STOPS || Self::SUSPENDS;
 
     /// Says whether the parse is to stop.
@@ -4287,6 +6140,7 @@ struct State {
     mark: usize,
     term: usize,
     r_depth_left: i64,
+    stack: Stack,
 }
 
 impl State {
@@ -4297,6 +6151,7 @@ impl State {
             mark: 0,
             term: UNSET,
             r_depth_left: int(max_depth.min(usize::MAX / 2)),
+            stack: Stack::default(),
         }
     }
 
@@ -4322,6 +6177,7 @@ struct Engine<'a, S> {
     /// What the last call of an INTERNAL function returned.
     result: i64,
     interruption: Interruption,
+    session: Session,
     scans: Scans,
 }
 
@@ -4334,6 +6190,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
             sink,
             result: 0,
             interruption: Interruption::None,
+            session: Session::default(),
             scans: Scans::default(),
         }
     }
@@ -4343,10 +6200,47 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
     fn start(&mut self, entry: Entry) {
         let (pos, engine) = (self.state.pos, &mut *self);
         let end = match entry {
-            Entry::File => engine.parse_file(pos),
+            Entry::File => engine.parse_file(pos, 0),
         };
         if end != HALT {
             self.state.pos = end;
+        }
+        if SPILLS && self.interruption == Interruption::Spilling {
+            self.end_suspension();
+            self.resume_calls();
+        }
+    }
+
+    /// Takes up the function that a point is in.
+    #[inline]
+    fn resume_at(&mut self, point: u32, pos: usize) -> usize {
+        match point {
+            at::file_table_entry_maybe_declaration_lbracket_back..=at::file_line_in_cells_pipe_back => self.parse_file(pos, point),
+            at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point),
+            at::cell_entry..=at::cell_entry_back => self.parse_cell(pos, point, 0),
+            at::cell_body_entry..=at::cell_body_call_start_lparen_back => self.parse_cell_body(pos, point, 0),
+            at::after_word_entry..=at::after_word_payload_lparen_back => self.parse_after_word(pos, point, 0),
+            at::assigned_start_default_back..=at::assigned_call_start_lparen_back => self.apart(|engine| engine.parse_assigned(&{ engine.input }, pos, point, 0)),
+            at::arguments_first_default_back..=at::arguments_next_comma_back => self.apart(|engine| engine.parse_arguments(&{ engine.input }, pos, point, 0)),
+            at::choice_entry..=at::choice_next_slash_back => self.parse_choice(pos, point, 0, 0),
+            at::sequence_entry..=at::sequence_next_default_back => self.parse_sequence(pos, point, 0, 0),
+            at::item_entry..=at::item_count_most_back => self.parse_item(pos, point, 0, 0),
+            at::values_entry_back..=at::values_next_comma_back => self.apart(|engine| engine.parse_values(&{ engine.input }, pos, point, 0)),
+            at::bracketed_entry..=at::bracketed_other_back_3 => self.apart(|engine| engine.parse_bracketed(&{ engine.input }, pos, point, 0)),
+            at::payload_angle_A_back..=at::payload_angle_A_back => self.apart(|engine| engine.parse_payload(&{ engine.input }, pos, point, 0)),
+            at::class_next_default_back..=at::class_member_start_less_back => self.apart(|engine| engine.parse_class(&{ engine.input }, pos, point, 0)),
+            at::group_entry..=at::group_next_default_back => self.parse_group(pos, point, 0, 0),
+            at::expression_entry_back..=at::expression_entry_back => self.apart(|engine| engine.parse_expression(&{ engine.input }, pos, point, 0)),
+            at::value_entry_back..=at::value_entry_back => self.apart(|engine| engine.parse_value(&{ engine.input }, pos, point, 0)),
+            at::or_entry..=at::or_next_pipe_pipe_back => self.parse_or(pos, point, 0, 0),
+            at::and_entry..=at::and_next_amp_amp_back => self.parse_and(pos, point, 0, 0),
+            at::equality_entry..=at::equality_next_equals_equals_back => self.parse_equality(pos, point, 0, 0),
+            at::order_entry..=at::order_next_greater_back => self.parse_order(pos, point, 0, 0),
+            at::sum_entry..=at::sum_next_dash_back => self.parse_sum(pos, point, 0, 0),
+            at::product_entry..=at::product_next_slash_back => self.parse_product(pos, point, 0, 0),
+            at::operand_entry..=at::operand_start_less_back => self.parse_operand(pos, point, 0, 0),
+            at::member_none_none_entry..=at::member_none_none_start_less_back => self.parse_member_none_none(pos, point, 0, 0),
+            _ => pos,
         }
     }
 
@@ -4401,7 +6295,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
     #[cold]
     #[inline(never)]
     fn emit_error(&mut self, code: ParseErrorCode, pos: usize) -> bool {
-        self.deliver(Event::Error { code, span: pos..pos }, pos)
+        self.deliver(error_event(code, &[], pos..pos), pos)
     }
 }
 
@@ -4422,6 +6316,263 @@ fn done(pos: usize) -> usize {
 #[cold]
 #[inline(never)]
 fn cold() {}
+
+/// The calls of a suspended parse, from the outermost. They are taken up again one at a time, from the innermost.
+#[derive(Debug, Clone, Default)]
+struct Stack {
+    frames: Vec<Frame>,
+    locals: Vec<i64>,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Frame {
+    point: u32,
+    /// Whether this call or one of its callers may read the capture as it is now.
+    needs_mark: bool,
+    /// The oldest offset that this call or one of its callers may go back to.
+    oldest: usize,
+}
+
+/// What only matters while the parser runs.
+#[derive(Default)]
+struct Session {
+    is_last_input: bool,
+    /// How many frames and locals were saved when the suspension in progress began.
+    saved_before: (usize, usize),
+    /// The address of the outermost recursive call on the machine's stack.
+    stack_base: Option<usize>,
+}
+
+/// What is known at a place where a call can be suspended.
+struct Point {
+    mark: MarkUse,
+    in_attempt: bool,
+    /// The Ends of the brackets that the call has open, outermost first.
+    ends: &'static [Kind],
+}
+
+#[derive(PartialEq)]
+enum MarkUse { Drops, Keeps, Reads }
+
+/// Numbers the points from 1, so that no number has to be written.
+macro_rules! points {
+    ($($name:ident: $mark:ident $in_attempt:literal [$($end:ident)*])*) => {
+        mod at {
+            enum Number { None, $($name),* }
+            $(pub const $name: u32 = Number::$name as u32;)*
+        }
+        static POINTS: &[Point] = &[
+            $(Point { mark: MarkUse::$mark, in_attempt: $in_attempt, ends: &[$(Kind::$end),*] }),*
+        ];
+    };
+}
+
+points! {
+    file_table_entry_maybe_declaration_lbracket_back: Reads false []
+    file_table_entry_word_back: Keeps false []
+    file_first_cell_word_back: Reads false []
+    file_first_cell_word_back_2: Keeps false []
+    file_first_cell_start_back: Keeps false []
+    file_more_start_slash_back: Keeps false []
+    file_line_in_cells_pipe_back: Keeps false []
+    declaration_rule_declaration_start_less_back: Keeps false []
+    declaration_rule_declaration_pattern_default_back: Keeps false []
+    declaration_call_start_lparen_back: Keeps false [CallEnd]
+    declaration_details_less_back: Keeps false []
+    cell_entry: Reads false []
+    cell_entry_back: Keeps false [CellEnd]
+    cell_body_entry: Reads false []
+    cell_body_start_a_back: Keeps false []
+    cell_body_advance_lparen_back: Keeps false []
+    cell_body_advance_lbracket_back: Keeps false []
+    cell_body_call_start_lparen_back: Keeps false [CallEnd]
+    after_word_entry: Reads false []
+    after_word_start_plus_equals_back: Keeps false []
+    after_word_start_dash_equals_back: Keeps false []
+    after_word_start_equals_back: Keeps false []
+    after_word_start_lbracket_back: Keeps false []
+    after_word_class_lbracket_back: Keeps false []
+    after_word_keyword_back: Keeps false []
+    after_word_call_start_lparen_back: Keeps false [CallEnd]
+    after_word_attempt_assigned_equals_back: Keeps false []
+    after_word_call_start_lparen_back_2: Keeps false [CallEnd]
+    after_word_value_default_back: Keeps false []
+    after_word_arguments_lparen_back: Keeps false []
+    after_word_payload_lparen_back: Keeps false []
+    assigned_start_default_back: Keeps false []
+    assigned_call_start_lparen_back: Keeps false [CallEnd]
+    arguments_first_default_back: Keeps false [ArgumentsEnd]
+    arguments_next_comma_back: Keeps false [ArgumentsEnd]
+    choice_entry: Reads false []
+    choice_next_back: Keeps false [ChoiceEnd]
+    choice_next_slash_back: Keeps false [ChoiceEnd]
+    sequence_entry: Reads false []
+    sequence_entry_back: Keeps false [SequenceEnd]
+    sequence_next_default_back: Keeps false [SequenceEnd]
+    item_entry: Reads false []
+    item_patterns_back: Keeps false [ItemEnd GroupEnd]
+    item_patterns_next_comma_back: Keeps false [ItemEnd GroupEnd]
+    item_values_lbracket_back: Keeps false [ItemEnd]
+    item_word_lbracket_back: Keeps false [ItemEnd]
+    item_parenthesised_back: Keeps false [ItemEnd GroupEnd]
+    item_start_less_back: Keeps false [ItemEnd]
+    item_start_backslash_p_back: Keeps false [ItemEnd]
+    item_count_least_back: Keeps false [ItemEnd CountEnd]
+    item_count_most_back: Keeps false [ItemEnd CountEnd]
+    values_entry_back: Keeps false [ArgumentsEnd]
+    values_next_comma_back: Keeps false [ArgumentsEnd]
+    bracketed_entry: Reads false []
+    bracketed_start_back: Keeps false []
+    bracketed_other_back: Keeps false []
+    bracketed_other_back_2: Keeps false []
+    bracketed_actions_pipe_back: Keeps false []
+    bracketed_other_back_3: Keeps false []
+    payload_angle_A_back: Keeps false [PayloadEnd]
+    class_next_default_back: Keeps false [ClassEnd]
+    class_member_start_less_back: Keeps false [ClassEnd]
+    group_entry: Reads false []
+    group_member_start_less_back: Keeps false [ClassEnd]
+    group_next_default_back: Keeps false [ClassEnd]
+    expression_entry_back: Keeps false [ExpressionEnd]
+    value_entry_back: Keeps false [ExpressionEnd]
+    or_entry: Reads false []
+    or_entry_back: Keeps false []
+    or_next_pipe_pipe_back: Keeps false []
+    and_entry: Reads false []
+    and_entry_back: Keeps false []
+    and_next_amp_amp_back: Keeps false []
+    equality_entry: Reads false []
+    equality_entry_back: Keeps false []
+    equality_next_bang_equals_back: Keeps false []
+    equality_next_equals_equals_back: Keeps false []
+    order_entry: Reads false []
+    order_entry_back: Keeps false []
+    order_next_less_equals_back: Keeps false []
+    order_next_less_back: Keeps false []
+    order_next_greater_equals_back: Keeps false []
+    order_next_greater_back: Keeps false []
+    sum_entry: Reads false []
+    sum_entry_back: Keeps false []
+    sum_next_plus_back: Keeps false []
+    sum_next_dash_back: Keeps false []
+    product_entry: Reads false []
+    product_entry_back: Keeps false []
+    product_next_percent_back: Keeps false []
+    product_next_star_back: Keeps false []
+    product_next_slash_back: Keeps false []
+    operand_entry: Reads false []
+    operand_inversion_back: Keeps false [NotEnd]
+    operand_start_lparen_back: Keeps false []
+    operand_negation_back: Keeps false [NegateEnd]
+    operand_name_lparen_back: Keeps false []
+    operand_index_back: Keeps false [IndexEnd]
+    operand_start_less_back: Keeps false []
+    member_none_none_entry: Reads false []
+    member_none_none_start_less_back: Keeps false []
+}
+
+impl Frame {
+    fn point(&self) -> &'static Point {
+        &POINTS[self.point as usize - 1]
+    }
+}
+
+/// Some recursive function has so large a frame that the default depth would not fit a small stack. Deep calls are
+/// then suspended as a stream's are, which moves them to the heap, and the parse goes on from an empty stack.
+const SPILLS: bool = cfg!(debug_assertions);
+const STACK_BEFORE_SPILL: usize = 256 << 10;
+
+impl<'a, S: Sink<'a>> Engine<'a, S> {
+    /// Says whether the stack is so deep that the calls have to leave it.
+    #[inline]
+    fn begin_spilling(&mut self, pos: usize) -> bool {
+        let marker = 0u8;
+        let here = core::ptr::from_ref(&marker).addr();
+        let is_deep = here.abs_diff(*self.session.stack_base.get_or_insert(here)) > STACK_BEFORE_SPILL;
+        if is_deep {
+            self.begin_suspension(Interruption::Spilling, pos);
+        }
+        is_deep
+    }
+
+    /// Says whether more input may come.
+    #[cold]
+    #[inline(never)]
+    fn begin_waiting(&mut self, pos: usize) -> bool {
+        if !self.session.is_last_input {
+            self.begin_suspension(Interruption::Waiting, pos);
+        }
+        !self.session.is_last_input
+    }
+
+    fn begin_suspension(&mut self, reason: Interruption, pos: usize) {
+        (self.interruption, self.state.pos) = (reason, pos);
+        self.session.saved_before = (self.state.stack.frames.len(), self.state.stack.locals.len());
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn is_suspending(&self) -> bool {
+        matches!(self.interruption, Interruption::Waiting | Interruption::Spilling)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn push_frame(&mut self, point: u32) {
+        self.state.stack.frames.push(Frame { point, needs_mark: false, oldest: usize::MAX });
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn push_local(&mut self, value: i64) {
+        self.state.stack.locals.push(value);
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn pin(&mut self, offset: usize) {
+        if let Some(frame) = self.state.stack.frames.last_mut() {
+            frame.oldest = frame.oldest.min(offset);
+        }
+    }
+
+    #[inline(never)]
+    fn restore(&mut self) -> i64 {
+        self.state.stack.locals.pop().unwrap_or(0)
+    }
+
+    /// The calls have been saved from the innermost. This turns them round, and tells each what its callers need.
+    fn end_suspension(&mut self) {
+        let (Stack { frames, locals }, (first_frame, first_local)) = (&mut self.state.stack, self.session.saved_before);
+        frames[first_frame..].reverse();
+        locals[first_local..].reverse();
+        let mut caller = frames[..first_frame].last().map_or((false, usize::MAX), |at| (at.needs_mark, at.oldest));
+        for frame in &mut frames[first_frame..] {
+            let mark = &frame.point().mark;
+            caller = (*mark == MarkUse::Reads || (*mark == MarkUse::Keeps && caller.0), frame.oldest.min(caller.1));
+            (frame.needs_mark, frame.oldest) = caller;
+        }
+    }
+
+    /// Parses on until the input runs out or the parse ends. A callee's `HALT` tells its caller to unwind.
+    fn resume_calls(&mut self) {
+        let mut pos = self.state.pos;
+        while let Some(Frame { point, .. }) = self.state.stack.frames.pop() {
+            self.interruption = Interruption::None;
+            self.session.stack_base = None;
+            pos = self.resume_at(point, pos);
+            if pos != HALT {
+                self.state.pos = pos;
+            } else if self.interruption == Interruption::Spilling {
+                self.end_suspension();
+                pos = self.state.pos;
+            } else if self.interruption == Interruption::Waiting {
+                return self.end_suspension();
+            } else if self.interruption == Interruption::Stopped {
+                return;
+            }
+        }
+    }
+}
 
 /// The part of the input from `start` to `end`, addressed by offsets into the whole.
 #[derive(Clone, Copy)]
@@ -4457,6 +6608,11 @@ impl<'a> Input<'a> {
         case
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn previous(&self, pos: usize) -> i64 {
+        if pos > self.start { i64::from(self.byte(pos - 1)) } else { 0 }
+    }
+
     /// The sum is faster, and cannot wrap with 64 bits.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn has_room(&self, pos: usize, text: &[u8]) -> bool {
@@ -4482,8 +6638,8 @@ impl<'a> Input<'a> {
 
 /// Characters outside ASCII.
 struct Chars<Edges: ?Sized> {
-    /// A bit for each code below 0x10000.
-    bits: [u64; 1024],
+    /// A bit for each code below 0x10000. The last byte of a character picks the bit, and those before it the row.
+    rows: [u64; 1024],
     /// The codes at which membership changes.
     edges: Edges,
 }
@@ -4491,17 +6647,19 @@ struct Chars<Edges: ?Sized> {
 impl<const N: usize> Chars<[u32; N]> {
     /// Takes how many codes are left out, how many after those are members, and so on.
     const fn new(mut edges: [u32; N]) -> Self {
-        let (mut bits, mut code, mut index) = ([0; 1024], 0, 0);
+        let (mut rows, mut code, mut index) = ([0; 1024], 0, 0);
         while index < N {
             let end = code + edges[index];
             while index % 2 == 1 && code < end && code < 0x10000 {
                 let count = if end - code < 64 - code % 64 { end - code } else { 64 - code % 64 };
-                bits[code as usize / 64] |= u64::MAX >> (64 - count) << (code % 64);
+                if !matches!(code, 0xd800..0xe000) {
+                    rows[code as usize / 64] |= u64::MAX >> (64 - count) << (code % 64);
+                }
                 code += count;
             }
             (edges[index], code, index) = (end, end, index + 1);
         }
-        Chars { bits, edges }
+        Chars { rows, edges }
     }
 }
 
@@ -4509,18 +6667,26 @@ impl Chars<[u32]> {
     /// The length of the character that the bytes start with, if it is valid and a member. Otherwise 0.
     #[inline(never)]
     fn width_of_first(&self, bytes: &[u8]) -> usize {
-        let append = |code: u32, byte: u8| code << 6 | u32::from(byte & 0x3f);
-        let (width, code) = match *bytes {
-            [a @ 0xc2..=0xdf, b @ 0x80..=0xbf, ..] => (2, append(u32::from(a & 0x1f), b)),
-            [0xe0, 0..0xa0, ..] | [0xed, 0xa0..=0xff, ..] | [0xf0, 0..0x90, ..] => return 0,
-            [a @ 0xe0..=0xef, b @ 0x80..=0xbf, c @ 0x80..=0xbf, ..] => (3, append(append(u32::from(a & 15), b), c)),
-            [a @ 0xf0..=0xf4, b @ 0x80..=0xbf, c @ 0x80..=0xbf, d @ 0x80..=0xbf, ..] => {
-                let code = append(append(append(u32::from(a & 7), b), c), d);
-                return 4 * (self.edges.partition_point(|&edge| edge <= code) % 2);
+        self.after_first(bytes).map_or(0, |rest| bytes.len() - rest.len())
+    }
+
+    /// There is no bit for ASCII or for a surrogate, which refuses those as it would any other character.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn after_first<'b>(&self, bytes: &'b [u8]) -> Option<&'b [u8]> {
+        let append = |code: usize, byte: u8| code << 6 | usize::from(byte & 0x3f);
+        let has = |row: usize, last: u8| self.rows[row] >> (last & 0x3f) & 1 != 0;
+        match *bytes {
+            [a @ 0xc0..0xe0, b @ 0x80..0xc0, ref rest @ ..] if has(usize::from(a) - 0xc0, b) => Some(rest),
+            [a @ 0xe0..0xf0, b @ 0x80..0xc0, c @ 0x80..0xc0, ref rest @ ..] => {
+                let row = append(usize::from(a & 15), b);
+                if row >= 0x800 / 64 && has(row, c) { Some(rest) } else { None }
             }
-            _ => return 0,
-        };
-        width * (self.bits[code as usize / 64] >> (code % 64) & 1) as usize
+            [a @ 0xf0..0xf5, b @ 0x80..0xc0, c @ 0x80..0xc0, d @ 0x80..0xc0, ref rest @ ..] => {
+                let code = append(append(append(usize::from(a & 7), b), c), d) as u32;
+                (code > 0xffff && self.edges.partition_point(|&edge| edge <= code) % 2 == 1).then_some(rest)
+            }
+            _ => None,
+        }
     }
 }
 
@@ -4570,6 +6736,8 @@ scans! {
     in_comment_allowed: b' ' | b',', Plain, None, true, ();
     in_comment_allowed_2: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b'(' | b'*'..=b'+' | b'-'..=b'\xff', Plain, None, false, ();
     in_number_digits: b'0'..=b'9', Plain, None, true, ();
+    in_label_text: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b':' | b'<'..=b'{' | b'}'..=b'\xff', Plain, None, false, ();
+    in_gap_next: b'\t'..=b'\n' | b' ', Plain, None, true, ();
     in_payload_text: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'(' | b'*'..=b'\xff', Plain, None, false, ();
     in_character_rest: b'\x80'..=b'\xbf', Plain, None, true, ();
     in_class_spaces: b' ', Plain, None, true, ();

@@ -5,6 +5,7 @@ use descent_compiler::diagnostic::{Code, Report};
 
 use super::cells;
 use super::generated::{NodeKind as Kind, TreeBuilder};
+use super::rules::{self, OpenPattern};
 use super::syntax::{Folded, Mistake, Part};
 
 const DEFAULT_STACK_CAPACITY: i64 = 1024;
@@ -16,6 +17,7 @@ enum Owner {
     Nothing,
     Function,
     Template,
+    Rule,
     /// A line that could not be read.
     Lost,
 }
@@ -23,21 +25,28 @@ enum Owner {
 struct Fold<'g> {
     grammar: &'g mut Grammar,
     owner: Owner,
+    /// The pattern of the last declaration, unless a line of it could not be read.
+    pattern: Option<OpenPattern>,
+    mistakes: Vec<Mistake>,
 }
 
 pub fn fold(file: u32, grammar: &mut Grammar, report: &mut Report) {
-    let (text, mut mistakes) = (report.sources.text(file), Vec::new());
-    let mut fold = Fold { grammar, owner: Owner::Nothing };
+    let text = report.sources.text(file);
+    let mut fold = Fold { grammar, owner: Owner::Nothing, pattern: None, mistakes: Vec::new() };
     let mut builder = TreeBuilder::new();
     super::parser(text).parse(|event| {
         let ends_line = matches!(event, super::generated::Event::LineEnd { .. });
         builder.push(event);
         if ends_line {
             let tree = std::mem::take(&mut builder).finish();
-            mistakes.extend(tree.roots().filter_map(|line| fold.line(&Part::new(line, file, text)).err()));
+            for line in tree.roots() {
+                let folded = fold.line(&Part::new(line, file, text));
+                fold.mistakes.extend(folded.err());
+            }
         }
     });
-    for Mistake { code, span, message, help } in mistakes {
+    fold.close_pattern();
+    for Mistake { code, span, message, help } in fold.mistakes {
         let found = report.sources.text(file).get(span.start as usize..).and_then(|rest| rest.chars().next());
         let invisible =
             found.filter(|found| (found.is_control() || found.is_whitespace()) && !" \t\r\n".contains(*found));
@@ -72,7 +81,8 @@ pub fn is_declaration(kind: Kind) -> bool {
             | Rows
             | Function
             | State
-    )
+            | Word
+    ) || rules::holds_pattern(kind)
 }
 
 fn misplaced<T>(part: &Part, message: &str) -> Folded<T> {
@@ -84,6 +94,13 @@ impl Fold<'_> {
         let of_kind = |kind| line.parts.iter().filter(move |part| part.kind == kind);
         self.grammar.allowed.extend(of_kind(Kind::Comment).flat_map(|comment| &comment.parts).map(Part::name));
         let cells: Vec<_> = of_kind(Kind::Cell).filter(|cell| !cell.parts.is_empty()).collect();
+        let first_kind = cells.first().map(|first| first.parts[0].kind);
+        if first_kind.is_some_and(|kind| kind != Kind::More) {
+            self.close_pattern();
+        }
+        if first_kind.is_some_and(|kind| kind == Kind::More || rules::holds_pattern(kind)) {
+            return self.pattern_line(&cells, line.error());
+        }
         let result = match (cells.first(), line.error()) {
             (Some(first), error) if is_declaration(first.parts[0].kind) => {
                 // What a broken line declares is still taken, or every use of it would be an error too.
@@ -102,6 +119,37 @@ impl Fold<'_> {
         result
     }
 
+    fn pattern_line(&mut self, cells: &[&Part], error: Option<Mistake>) -> Folded<()> {
+        let kind = cells[0].parts[0].kind;
+        if kind != Kind::More {
+            // What a broken line declares is still taken, or every use of it would be an error too.
+            self.owner = Owner::Rule;
+            match rules::declare(cells[0], self.grammar) {
+                Ok(pattern) => self.pattern = Some(pattern),
+                Err(mistake) => return Err(error.unwrap_or(mistake)),
+            }
+        }
+        let result = match (error, &mut self.pattern) {
+            (Some(error), _) => Err(error),
+            (None, Some(pattern)) => pattern.extend(cells, self.grammar),
+            (None, None) => Ok(()),
+        };
+        if result.is_err() {
+            self.pattern = None;
+            if let Some(function) = self.grammar.functions.last_mut() {
+                function.damaged = true;
+            }
+        }
+        result
+    }
+
+    fn close_pattern(&mut self) {
+        if let Some(Err(span)) = self.pattern.take().map(|pattern| pattern.close(self.grammar)) {
+            let message = "expected a pattern after this".to_owned();
+            self.mistakes.push(Mistake { code: Code::Syntax, span, message, help: None });
+        }
+    }
+
     fn row(&mut self, cells: &[&Part], indent: &str) -> Folded<()> {
         let row = Row { indent: indentation(indent), ..cells::row(cells)? };
         match (self.owner, self.grammar.functions.last_mut(), self.grammar.templates.last_mut()) {
@@ -110,6 +158,9 @@ impl Fold<'_> {
             }
             (Owner::Template, _, Some(template)) => template.rows.push(row),
             (Owner::Lost, ..) => {}
+            (Owner::Rule, ..) => {
+                return misplaced(cells[0], "a rule has no rows; continue its pattern on a line with no `|`");
+            }
             _ => return misplaced(cells[0], "this is no declaration, and as a row it has no function above it"),
         }
         Ok(())
@@ -173,6 +224,7 @@ impl Fold<'_> {
             (Kind::NamedClass, [Kind::Name, Kind::Class]) => {
                 grammar.classes.push(NamedClass { name: parts[0].name(), class: parts[1].class()? })
             }
+            (Kind::Word, [Kind::Class]) => grammar.words.push(parts[0].class()?),
             (Kind::Keywords, [Kind::Name] | [Kind::Name, Kind::Fallback, Kind::Call]) if plain(0) => {
                 let fallback = parts.get(2).map(|call| call.call()).transpose()?;
                 grammar.keywords.push(Keywords { name: parts[0].name(), fallback, words: Vec::new() });
@@ -234,6 +286,7 @@ fn form(declaration: Kind) -> &'static str {
         Kind::Rows => "rows[name] :parameter …",
         Kind::Function => "function[name:Type] :parameter …",
         Kind::State => "state[:name]",
+        Kind::Word => "word <…>",
         _ => "word => Type",
     }
 }

@@ -6,6 +6,8 @@ mod files;
 #[rustfmt::skip]
 pub mod generated;
 mod lines;
+mod patterns;
+mod rules;
 mod syntax;
 mod values;
 

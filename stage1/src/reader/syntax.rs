@@ -50,8 +50,9 @@ impl<'t> Part<'t> {
     pub fn error(&self) -> Option<Mistake> {
         let NodeKind::Error(code) = self.kind else { return self.parts.iter().find_map(Part::error) };
         let (message, help) = explain(code);
-        let is_limit = code == ParseErrorCode::TooDeep;
-        let message = if is_limit { format!("this nests more than {MAX_NESTING} deep") } else { message.to_owned() };
+        let is_limit = matches!(code, ParseErrorCode::TooDeep | ParseErrorCode::TooManyGroups);
+        let is_too_deep = code == ParseErrorCode::TooDeep;
+        let message = if is_too_deep { format!("this nests more than {MAX_NESTING} deep") } else { message.to_owned() };
         Some(Mistake { code: if is_limit { Code::Limit } else { Code::Syntax }, span: self.span, message, help })
     }
 }
@@ -65,6 +66,10 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
         UnknownCell => ("expected a match, a label, an action or a transition", None),
         ExpectedArrow => ("expected `=>` in a line of a keyword table", Some("write `| word => Type`")),
         ExpectedName => ("expected a name", None),
+        ExpectedPattern => {
+            ("expected a pattern", Some("write a string in single quotes, a class, a rule's name or `(…)`"))
+        }
+        TooManyGroups => ("parentheses nest more than 64 deep here", Some("make a rule of the inner part")),
         ExpectedValue => ("expected a value", None),
         ExpectedString => ("expected a string in single quotes", None),
         ExpectedHexDigit => ("expected a hexadecimal digit", Some(r"write `\xHH` or `\uHHHH`")),
