@@ -2,7 +2,8 @@
 //!
 //! The source map names the block that runs when a row is taken, so an observer that notes those blocks knows the rows.
 //! It watches the cases first. Then it watches a search, shortest inputs first, for just the rows that are left. A row
-//! of a template counts once, and is covered if any of its copies is taken.
+//! of a template counts once, and is covered if any of its copies is taken. A rule or an alternative counts as a row that
+//! is taken when it has matched.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -39,11 +40,12 @@ impl Probe for Taken<'_> {}
 
 /// `inputs` are the cases' entry points and inputs.
 pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
-    let program = &runtime::expand(grammar.compiled().program.clone());
+    let (program, map) = descent_compiler::lower::lower_with_probes(&grammar.compiled().checked);
+    let program = &runtime::expand(program);
     let sources = &grammar.report().sources;
     let mut rows_at = RowsAt::new();
     let mut missing = BTreeMap::<RowId, Span>::new();
-    for (function, map) in grammar.compiled().map.functions.iter_enumerated() {
+    for (function, map) in map.functions.iter_enumerated() {
         for row in &map.rows {
             rows_at.insert((function, row.taken), sources.written_at(row.span));
             missing.insert(sources.written_at(row.span), row.span);
@@ -63,12 +65,15 @@ pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
     for (row, &span) in &missing {
         let (file, line) = (sources.name(span.file), sources.line_number(span));
         let advice = advice.get(row).map_or("no input for it was found", String::as_str);
-        report += &format!("{file}:{line}: no case takes `{}`; {advice}\n", sources.slice(span));
+        let written = sources.slice(span).lines().map(str::trim).collect::<Vec<_>>().join(" ");
+        report += &format!("{file}:{line}: no case takes `{written}`; {advice}\n");
     }
     let covered = total - missing.len();
     // Rounded down, so that only all rows are 100%.
     let per_mille = (covered * 1000).checked_div(total).unwrap_or(1000);
-    report + &format!("the cases take {covered} of {total} rows ({}%)\n", per_mille as f64 / 10.0)
+    let has_rules = !grammar.compiled().checked.rules.instances.is_empty();
+    let what = if has_rules { "rules, alternatives and rows" } else { "rows" };
+    report + &format!("the cases take {covered} of {total} {what} ({}%)\n", per_mille as f64 / 10.0)
 }
 
 /// Advice for each of the `wanted` rows that the search reaches.
