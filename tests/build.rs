@@ -25,6 +25,7 @@ const PROGRAMS: &[&str] = &[
     "i686-linux-gnu-gcc",
     "mypy",
     "nvim",
+    "node",
     "python3",
     "qemu-aarch64",
     "qemu-i386",
@@ -43,7 +44,7 @@ fn main() {
         declare(program, find_program(program, &path_folders));
     }
 
-    declare("every_target", ["gcc", "python3"].iter().all(|program| find_program(program, &path_folders)));
+    declare("every_target", ["gcc", "node", "python3"].iter().all(|program| find_program(program, &path_folders)));
 
     let tests = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo names the crate's folder"));
     declare("shared", find(&tests.join("../../shared/conformance")));

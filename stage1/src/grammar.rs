@@ -106,7 +106,8 @@ impl Grammar {
         let (mut program, target) = (self.program(options.trace), options.load_target()?);
         passes::optimise(&mut program, &options.passes, &target.manifest);
         let stem = options.output.as_deref().and_then(stem_for_companions);
-        let rendered = render::render(&target, program, &render::Options { stem, ..options.flags.clone() });
+        let extension = options.output.as_deref().and_then(Path::extension).map(|text| text.to_string_lossy().into());
+        let rendered = render::render(&target, program, &render::Options { stem, extension, ..options.flags.clone() });
         let render::Rendered { code, companions } = rendered.map_err(|error| Error::Template(error.to_string()))?;
         let mut files = Vec::new();
         if let Some(path) = &options.output {

@@ -29,6 +29,8 @@ pub struct Options {
     pub flags: Vec<&'static str>,
     /// The output's file name without its extension, if companions can be written beside it.
     pub stem: Option<String>,
+    /// The output's extension, on which the name of a companion can depend.
+    pub extension: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -77,6 +79,7 @@ fn try_render(target: &Target, program: Program, options: &Options) -> Result<Re
     let flags = target.manifest.flags.iter().map(|flag| (&flag[..], options.flags.contains(&&flag[..]).into()));
     let mut flags: BTreeMap<&str, Value> = flags.collect();
     flags.extend([("no_stream", options.no_stream.into()), ("stem", options.stem.clone().into())]);
+    flags.insert("extension", options.extension.clone().into());
     environment.add_global("options", Value::from_serialize(flags));
     let data = match target.manifest.data_version {
         1 => version_1::data(&mut environment, program, &target.manifest),

@@ -59,7 +59,7 @@ pub struct Generate {
     /// Write to this file, whole or not at all, in place of standard output
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub output: Option<PathBuf>,
-    /// rust, c, python, or a folder of templates
+    /// rust, c, python, js, or a folder of templates
     #[arg(short, long, default_value = "rust", value_hint = ValueHint::DirPath)]
     pub target: PathBuf,
     /// Make the parser log each row that it takes to standard error
