@@ -104,6 +104,13 @@ test("a parse that has ended closes its source, and says how far it came", async
   assert.deepEqual([types, parser.offset, source.destroyed], [["ArrayStart", "Number", "Error", "ArrayEnd"], 3, true]);
 });
 
+test("calls that do not wait for each other are answered in order", async () => {
+  const events = json.stream(["[1,", "2", ",3,4]"]);
+  const calls = [events.next(), events.next(), events.next(), events.next(), events.return(), events.next()];
+  const answers = (await Promise.all(calls)).map(({ done, value }) => (done ? "done" : value.start));
+  assert.deepEqual(answers, [0, 1, 3, 5, "done", "done"]);
+});
+
 test("an error of the source is passed on", async () => {
   const readable = new ReadableStream({ pull: (queue) => queue.error(new Error("lost")) });
   await assert.rejects(collected(json.stream(readable)), /lost/);

@@ -70,6 +70,12 @@ test("the outcome says how much was read, and what was expected", () => {
   assert.deepEqual(next.value, { read: 3, stopped: false, furthestFailure: { offset: 3, expected } });
 });
 
+test("an iterator that has been left gives no more", () => {
+  const events = json.events("[1,2]");
+  const [first] = events;
+  assert.deepEqual([first.type, [...events]], ["ArrayStart", []]);
+});
+
 test("a callback can throw, or start another parse", () => {
   assert.throws(() => json.parse("[1]", () => assert.fail("mine")), /mine/);
   /** @type {string[]} */
