@@ -53,7 +53,7 @@ fn python_agrees() {
 }
 
 #[test]
-#[cfg_attr(not(has = "node_modules"), ignore = "needs node")]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
 fn javascript_agrees() {
     lab::compare(Toolchain::JavaScript, &optimised_and_not(&SAMPLES[30..]));
 }

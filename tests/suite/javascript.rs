@@ -34,7 +34,7 @@ fn programs() -> Folder {
     // A program can be imported too.
     generate(bundled("json"), Options::new().main(true), &folder, "json.mjs");
     generate(bundled("udon"), Options::new(), &folder, "udon.mjs");
-    generate(bundled("csv"), Options::new().no_stream(true), &folder, "csv.mjs");
+    generate(bundled("csv"), Options::new().no_stream(true), &folder, "csv.js");
     generate(&driver_grammar("misuse.desc"), Options::new(), &folder, "sums.mjs");
     generate(&driver_grammar("js/names.desc"), Options::new(), &folder, "names.mjs");
     folder
@@ -48,7 +48,7 @@ fn tool(folder: &Folder, name: &str) -> Command {
 }
 
 #[test]
-#[cfg_attr(not(has = "node_modules"), ignore = "needs node")]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
 fn each_way_to_consume_events_works() {
     let folder = programs();
     for file in ["whole.test.mjs", "streams.test.mjs"] {
@@ -60,7 +60,7 @@ fn each_way_to_consume_events_works() {
 
 /// Each `js` block prints the block that follows it.
 #[test]
-#[cfg_attr(not(has = "node_modules"), ignore = "needs node")]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
 fn the_manuals_examples_print_what_it_says() {
     let (folder, page) = (Folder::with(&[]), read(root().join("docs/javascript.md")));
     generate(bundled("json"), Options::new(), &folder, "json.mjs");
@@ -85,8 +85,9 @@ fn the_declarations_and_their_users_pass_tsc() {
     assert_eq!(printed, "[[{\"é\":[1,true,null]}],[],22,[\"a\",\"b\"],3]\n");
 
     // They need the types of neither Node nor a browser.
-    let declarations = ["json.d.mts", "udon.d.mts", "sums.d.mts", "names.d.mts", "csv.d.mts"];
+    let declarations = ["json.d.mts", "udon.d.mts", "sums.d.mts", "names.d.mts", "csv.d.ts"];
     succeed(tool(&folder, "tsc").args(strict).args(["--noEmit", "--lib", "es2022"]).args(declarations));
+    assert!(!folder.path("json.d.ts").exists() && !folder.path("csv.d.mts").exists());
 }
 
 #[test]
@@ -109,7 +110,7 @@ fn generated_and_hand_written_code_is_clean_under_eslint() {
 }
 
 #[test]
-#[cfg_attr(not(has = "node_modules"), ignore = "needs node")]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
 fn integers_are_exact_where_numbers_end_and_wrap_at_64_bits() {
     let sizes = [0, 1, 3, 94_906_267, 1 << 32, (1 << 53) - 1, 1 << 53, (1 << 53) + 1, i64::MAX];
     let values: Vec<i64> = sizes.into_iter().flat_map(|size| [size, -size]).chain([i64::MIN]).collect();

@@ -98,7 +98,7 @@ fn python_gives_the_interpreters_events() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "shared", has = "node_modules")), ignore = "needs ../shared and node")]
+#[cfg_attr(not(all(has = "shared", has = "node")), ignore = "needs ../shared and node")]
 fn javascript_gives_the_interpreters_events() {
     compare_bundled(Toolchain::JavaScript, false, true);
 }

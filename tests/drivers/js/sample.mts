@@ -2,7 +2,7 @@
 
 import { createReadStream } from "node:fs";
 import * as json from "./json.mjs";
-import * as csv from "./csv.mjs";
+import * as csv from "./csv.js";
 
 function value(node: json.TreeNode): unknown {
   switch (node.type) {
