@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+pub use crate::builtins::Builtin;
 pub use crate::pattern::{Count, Fixity, Level, Pattern, PatternKind, Rule, RuleKind, Skip};
 use crate::source::Span;
 
@@ -25,6 +26,15 @@ pub struct Grammar {
     /// The classes of `word` lines.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub words: Vec<Class>,
+    /// The parser's line says `PROTOCOL`.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_protocol: bool,
+    /// The variables that are declared `PUBLIC`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub public: Vec<Name>,
+    /// The keyword sets that are declared `ANY_CASE`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub in_any_case: Vec<Name>,
 }
 
 /// A name as written. States and parameters keep their leading colon.
@@ -51,6 +61,17 @@ pub enum TypeKind {
     Bracket,
     Content,
     Internal,
+    Fragment,
+    Number(NumberKind),
+}
+
+/// How the 64 bits of a number event are meant.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum NumberKind {
+    Signed,
+    Unsigned,
+    Float,
 }
 
 /// A constant with its value, a parser-wide variable with its first value, or a stack with its capacity.
@@ -216,6 +237,42 @@ pub enum ActionKind {
         index: Expr,
         value: Expr,
     },
+    /// `emit(Type, value)`
+    EmitNumber {
+        event: Name,
+        value: Expr,
+    },
+    /// Read as a `Call`. The checker makes it this if the grammar has no function of that name.
+    Builtin {
+        target: Option<Name>,
+        builtin: Builtin,
+        call: Call,
+    },
+    /// A call with `TIMES`, `WITHIN` or `LIMIT` after it.
+    Bounded {
+        target: Option<Name>,
+        call: Call,
+        bound: Bound,
+        count: Expr,
+    },
+    /// A value of `return a, b` after the first, which has the index 0.
+    GiveResult {
+        index: usize,
+        value: Expr,
+    },
+    /// A target of `a, b = /f` after the first. It follows the call.
+    TakeResult {
+        target: Name,
+        index: usize,
+        callee: Name,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+pub enum Bound {
+    Times,
+    Within,
+    Limit,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -277,6 +334,12 @@ pub enum BinaryOp {
     NotEqual,
     And,
     Or,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    /// Shifts zeros in.
+    ShiftRight,
     /// Has no spelling; lowering uses it.
     Min,
     /// Has no spelling; lowering uses it.
@@ -353,6 +416,17 @@ impl Expr {
     }
 }
 
+impl Grammar {
+    pub fn ignores_case(&self, set: &Keywords) -> bool {
+        self.in_any_case.iter().any(|name| name.text == set.name.text)
+    }
+
+    /// A word as it is compared: in lower case, if its set ignores case.
+    pub fn spelling(&self, set: &Keywords, word: &Keyword) -> Vec<u8> {
+        if self.ignores_case(set) { word.word.to_ascii_lowercase() } else { word.word.clone() }
+    }
+}
+
 impl Test {
     /// Whether the row can continue another, and is tried at the end of input.
     pub fn is_guard(&self) -> bool {
@@ -376,7 +450,8 @@ impl Row {
 impl Action {
     pub fn target(&self) -> Option<&Name> {
         match &self.kind {
-            ActionKind::Assign { target, .. } => Some(target),
+            ActionKind::Assign { target, .. } | ActionKind::TakeResult { target, .. } => Some(target),
+            ActionKind::Builtin { target, .. } | ActionKind::Bounded { target, .. } => target.as_ref(),
             ActionKind::Call { target, .. } | ActionKind::Keywords { target, .. } | ActionKind::Pop { target, .. } => {
                 target.as_ref()
             }
@@ -386,6 +461,7 @@ impl Action {
 
     pub fn advances(&self) -> bool {
         matches!(self.kind, ActionKind::Advance | ActionKind::AdvanceTo(_) | ActionKind::AdvanceBy(_))
+            || matches!(self.kind, ActionKind::Builtin { builtin, .. } if builtin.consumes())
     }
 }
 
@@ -397,6 +473,12 @@ impl Function {
 
     pub fn all_rows(&self) -> impl Iterator<Item = &Row> {
         self.top_rows().flat_map(Row::family)
+    }
+
+    /// How many values it returns, if it is INTERNAL.
+    pub fn result_count(&self) -> usize {
+        let index = |action: &Action| if let ActionKind::GiveResult { index, .. } = action.kind { index } else { 0 };
+        1 + self.all_actions().map(index).max().unwrap_or(0)
     }
 
     /// The actions that are in no row: on the function's own line, on its states' lines, or in a rule's `do[…]`.

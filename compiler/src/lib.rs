@@ -3,6 +3,7 @@
 //! Most users want the `descent-gen` crate, which has the reader and a small, stable API.
 
 pub mod ast;
+pub mod builtins;
 pub mod byte_set;
 pub mod check;
 pub mod diagnostic;

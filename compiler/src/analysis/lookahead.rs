@@ -196,8 +196,12 @@ impl<'p> Lookahead<'p> {
         if next.any().is_empty() || !ops.iter().any(Op::moves) {
             return next;
         }
-        let rewinds = ops.iter().any(|op| op.does().rewinds);
-        Next { still: if rewinds { self.anything } else { ByteSet::EMPTY }, moved: self.anything }
+        // Narrowing the input changes what is next, but not what has been consumed.
+        let only_narrows = |op: &&Op| matches!(op, Op::Narrow { .. });
+        let mut moves = ops.iter().filter(|op| op.moves() && !only_narrows(op)).peekable();
+        let may_be_still =
+            if moves.peek().is_none() { !next.still.is_empty() } else { moves.any(|op| op.does().rewinds) };
+        Next { still: if may_be_still { self.anything } else { ByteSet::EMPTY }, moved: self.anything }
     }
 
     pub fn reaches(&self, function: FunctionId, block: BlockId) -> bool {
@@ -263,6 +267,11 @@ impl<'p> Lookahead<'p> {
                 if let Some(to) = unwind {
                     visit(Edge { to: *to, keeps: unwinds.still, leaves: unwinds.moved });
                 }
+            }
+            // A stream that is taken up again need not have the byte that was next, though nothing has been consumed.
+            Exit::Pause { next } => {
+                let leaves = if self.rewinds.is_some() { ByteSet::EMPTY } else { self.anything };
+                visit(Edge { to: *next, keeps: self.anything, leaves });
             }
             exit @ (Exit::Jump { .. }
             | Exit::Branch { .. }

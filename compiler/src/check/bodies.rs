@@ -47,10 +47,10 @@ impl<'a> Body<'a> {
     }
 
     pub fn keywords(&mut self, set: &Keywords) {
-        let words: Vec<_> =
-            set.words.iter().map(|word| Name { text: word.word.escape_ascii().to_string(), span: word.span }).collect();
+        let spelling = |word: &Keyword| self.grammar.spelling(set, word).escape_ascii().to_string();
+        let words: Vec<_> = set.words.iter().map(|word| Name { text: spelling(word), span: word.span }).collect();
         table("keyword", &words, self.report);
-        for word in &set.words {
+        for word in set.words.iter().filter(|word| !self.symbols.constants.contains_key(&word.event.text)) {
             self.event(&word.event, true);
         }
         if let Some(call) = &set.fallback {
@@ -69,8 +69,9 @@ impl<'a> Body<'a> {
             }
         }
         if let Some(name) = &function.returns {
-            self.type_kind(name);
+            self.function_type(name, function.rule.is_some());
         }
+        self.result_counts(function);
         let states = table("state", function.states.iter().map(|state| &state.name), self.report);
         for row in function.rows.iter().filter(|row| !row.test.is_guard() && row.test != Test::Eof) {
             self.report
@@ -187,6 +188,17 @@ impl<'a> Body<'a> {
                 self.expr(index);
                 self.expr(value);
             }
+            ActionKind::EmitNumber { event, value } => {
+                self.number_event(event);
+                self.expr(value);
+            }
+            ActionKind::Builtin { target, builtin, call } => self.builtin(*builtin, call, target.is_some()),
+            ActionKind::Bounded { target, call, count, .. } => {
+                self.call(call, target.is_some());
+                self.expr(count);
+            }
+            ActionKind::GiveResult { value, .. } => self.expr(value),
+            ActionKind::TakeResult { target, index, callee } => self.taken_result(target, *index, callee),
         }
     }
 
@@ -221,6 +233,7 @@ impl<'a> Body<'a> {
         let cause = match self.type_kind(name) {
             Some(TypeKind::Internal) => "is INTERNAL, so it has no event",
             Some(TypeKind::Bracket) if with_content => "is a BRACKET, so it has no content",
+            Some(TypeKind::Number(_)) => &format!("is a number, so it is emitted with `emit({}, value)`", name.text),
             _ => return,
         };
         self.report.add(Code::TypeKind, name.span, format!("`{}` {cause}", name.text));

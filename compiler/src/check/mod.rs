@@ -6,6 +6,7 @@ mod implied;
 mod kinds;
 mod members;
 mod patterns;
+mod protocols;
 mod rows;
 mod stuck;
 mod substitute;
@@ -87,7 +88,7 @@ impl Checked {
     /// The call that an action makes or may make.
     pub fn call_in<'a>(&'a self, action: &'a Action) -> Option<&'a Call> {
         match &action.kind {
-            ActionKind::Call { call, .. } => Some(call),
+            ActionKind::Call { call, .. } | ActionKind::Bounded { call, .. } => Some(call),
             ActionKind::Keywords { set, .. } => {
                 self.grammar.keywords[self.symbols.keywords[&set.text]].fallback.as_ref()
             }
@@ -111,6 +112,7 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
     for function in &mut grammar.functions {
         let shared = expander.expand_function(function, report);
         rows::shape(function, shared, &symbols, &mut indented, report);
+        protocols::find_builtins(function, &symbols);
     }
 
     let mut findings = Findings::default();

@@ -96,7 +96,9 @@ impl Way<'_> {
             || row.targets().any(|target| self.inputs.variables.contains(target.bare()))
             || callees(self.checked, row).any(|callee| self.acting[callee])
             || row.actions.iter().any(|action| match action.kind {
-                ActionKind::Push { .. } => true,
+                ActionKind::Push { .. } | ActionKind::Bounded { .. } => true,
+                // At the end of input it stops the parse.
+                ActionKind::Builtin { builtin, .. } => builtin.consumes(),
                 ActionKind::Pop { .. } | ActionKind::Set { .. } => self.inputs.shared_state,
                 _ => action.advances() && !at_end,
             })

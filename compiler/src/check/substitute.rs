@@ -109,7 +109,21 @@ impl<'a> Substitution<'a> {
                 self.name(name);
                 self.expr(value);
             }
-            ActionKind::Call { target, call } => {
+            ActionKind::EmitNumber { event, value } => {
+                self.name(event);
+                self.expr(value);
+            }
+            ActionKind::GiveResult { value, .. } => self.expr(value),
+            ActionKind::TakeResult { target, callee, .. } => {
+                self.name(target);
+                self.name(callee);
+            }
+            ActionKind::Bounded { target, call, count, .. } => {
+                self.optional_name(target);
+                self.call(call);
+                self.expr(count);
+            }
+            ActionKind::Call { target, call } | ActionKind::Builtin { target, call, .. } => {
                 self.optional_name(target);
                 self.call(call);
             }

@@ -109,7 +109,10 @@ impl Body<'_> {
 
     pub(super) fn call(&mut self, call: &Call, wants_value: bool) {
         let Some(&id) = self.symbols.functions.get(&call.name.text) else {
-            self.report.undefined("function", &call.name, names(&self.symbols.functions));
+            let diagnostic = self.report.undefined("function", &call.name, names(&self.symbols.functions));
+            if Builtin::named(&call.name.text).is_some() {
+                diagnostic.help("a built-in function can only be a plain action; call it from a function of your own");
+            }
             return;
         };
         let callee = &self.grammar.functions[id];

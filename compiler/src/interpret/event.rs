@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use crate::ir::{BlockId, ErrorId, EventId, FunctionId, Program, Role};
+use crate::ir::{BlockId, ErrorId, EventId, FunctionId, NumberKind, Program, Role};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum EventKind {
@@ -15,6 +15,7 @@ pub enum EventKind {
 pub struct Event {
     pub kind: EventKind,
     /// For an error, its message if it has one.
+    /// For a number, its 8 bytes, the most significant first.
     pub content: Vec<u8>,
     pub span: Range<usize>,
     /// The block that gave it.
@@ -30,6 +31,17 @@ pub fn quote_content(bytes: &[u8]) -> String {
         text += &chunk.invalid().escape_ascii().to_string();
     }
     text + "\""
+}
+
+/// A number event's value as text. A float has the fewest digits that tell it from all others.
+pub fn format_number(kind: NumberKind, bits: u64) -> String {
+    let float = f64::from_bits(bits);
+    match kind {
+        NumberKind::Signed => (bits as i64).to_string(),
+        NumberKind::Unsigned => bits.to_string(),
+        NumberKind::Float if float.is_infinite() => if float < 0.0 { "-Infinity" } else { "Infinity" }.to_owned(),
+        NumberKind::Float => format!("{float:?}"),
+    }
 }
 
 fn json_string(text: &str) -> String {
@@ -49,6 +61,18 @@ impl Event {
         matches!(self.kind, EventKind::Error(_))
     }
 
+    /// What a number event holds.
+    pub fn number(&self, program: &Program) -> Option<(NumberKind, u64)> {
+        let EventKind::Declared(id) = self.kind else { return None };
+        Some((program.events[id].number?, u64::from_be_bytes(self.content[..].try_into().ok()?)))
+    }
+
+    fn json_value(&self, program: &Program) -> Option<String> {
+        let (kind, bits) = self.number(program)?;
+        let quote = if kind == NumberKind::Float && !f64::from_bits(bits).is_finite() { "\"" } else { "" };
+        Some(format!(r#""value":{quote}{}{quote},"#, format_number(kind, bits)))
+    }
+
     /// Such as `Name "div"`, `ElementStart` or `Error NoTabs`.
     pub fn describe(&self, program: &Program) -> String {
         match self.kind {
@@ -57,7 +81,10 @@ impl Event {
             EventKind::Declared(id) if program.events[id].role == Role::Content => {
                 format!("{} {}", program.events[id].name, quote_content(&self.content))
             }
-            EventKind::Declared(id) => program.events[id].name.clone(),
+            EventKind::Declared(id) => match self.number(program) {
+                Some((kind, bits)) => format!("{} {}", program.events[id].name, format_number(kind, bits)),
+                None => program.events[id].name.clone(),
+            },
         }
     }
 
@@ -81,6 +108,7 @@ impl Event {
                         let hex: String = self.content.iter().map(|byte| format!("{byte:02x}")).collect();
                         format!(r#""hex":"{hex}","#)
                     }
+                    (Role::Number, _) => self.json_value(program).unwrap_or_default(),
                     (Role::Start | Role::End, _) => String::new(),
                 };
                 (program.events[id].name.as_str(), detail)

@@ -19,8 +19,10 @@ impl Machine<'_> {
             Exit::Char { set, behind, width, yes, no } => {
                 self.has_char(*set, *behind, *width).map(|has| choose(has, yes, no))
             }
-            Exit::Keyword { subject, arms, miss } => {
+            Exit::Pause { next } => Some(*next),
+            Exit::Keyword { subject, ignore_case, arms, miss } => {
                 let (bytes, _) = self.content(subject);
+                let bytes = if *ignore_case { bytes.to_ascii_lowercase() } else { bytes };
                 Some(arms.iter().find(|(word, _)| *word == bytes).map_or(*miss, |&(_, to)| to))
             }
             Exit::Call { function, args, .. } => Some(self.call(*function, args)),
@@ -74,7 +76,7 @@ impl Machine<'_> {
         match self.input.from(self.pos).first() {
             Some(&byte) => Some(arms.iter().find(|(set, _)| set.contains(byte)).expect("the arms cover every byte").1),
             None => Some(end.expect("a switch with no end is only used where a byte is left"))
-                .filter(|_| self.input.is_complete),
+                .filter(|_| self.input.has_ended()),
         }
     }
 
@@ -83,19 +85,19 @@ impl Machine<'_> {
         let stops: Vec<_> = stops.iter().map(|stop| self.eval(stop)).collect();
         let is_skipped = |byte: &&u8| set.contains(**byte) && !stops.contains(&(**byte).into());
         self.pos += self.input.from(self.pos).iter().take_while(is_skipped).count();
-        let is_found = self.pos < self.input.end();
-        (is_found || self.input.is_complete).then_some(is_found)
+        let is_found = !self.input.from(self.pos).is_empty();
+        (is_found || self.input.has_ended()).then_some(is_found)
     }
 
     fn has_text(&self, bytes: &[u8], ignore_case: bool) -> Option<bool> {
         let rest = self.input.from(self.pos);
         let is_same = |(have, want): (&u8, &u8)| have == want || (ignore_case && have.to_ascii_lowercase() == *want);
         let (agrees, is_whole) = (rest.iter().zip(bytes).all(is_same), rest.len() >= bytes.len());
-        (!agrees || is_whole || self.input.is_complete).then_some(agrees && is_whole)
+        (!agrees || is_whole || self.input.has_ended()).then_some(agrees && is_whole)
     }
 
     fn has_char(&mut self, set: CharSetId, behind: bool, width: LocalId) -> Option<bool> {
-        if !behind && !self.input.is_complete && self.input.cuts_char(self.pos) {
+        if !behind && !self.input.has_ended() && self.input.cuts_char(self.pos) {
             return None;
         }
         let character = if behind { self.input.char_before(self.pos) } else { self.input.char_at(self.pos) };

@@ -6,6 +6,8 @@ pub struct Input {
     /// The offset of the first of them.
     start: usize,
     pub is_complete: bool,
+    /// Where the parser has made it seem to end.
+    pub(super) bound: Option<usize>,
 }
 
 impl Input {
@@ -22,7 +24,17 @@ impl Input {
     }
 
     pub fn from(&self, offset: usize) -> &[u8] {
-        &self.bytes[offset - self.start..]
+        &self.bytes[offset - self.start..self.end().min(self.bound.unwrap_or(usize::MAX)) - self.start]
+    }
+
+    /// Whether the parser can get no more bytes than it has.
+    pub(super) fn has_ended(&self) -> bool {
+        self.is_complete || self.bound.is_some_and(|bound| bound <= self.end())
+    }
+
+    /// Gives back the bytes from this offset on.
+    pub(super) fn truncate(&mut self, end: usize) {
+        self.bytes.truncate(end - self.start);
     }
 
     pub fn before(&self, offset: usize) -> &[u8] {

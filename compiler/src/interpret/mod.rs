@@ -12,18 +12,23 @@ mod stream;
 
 use std::collections::BTreeSet;
 
-pub use event::{Event, EventKind, Failure, quote_content};
+pub use event::{Event, EventKind, Failure, format_number, quote_content};
 pub use input::Input;
 pub use stream::{DEFAULT_MAX_BUFFER, Stream};
 
 use crate::analysis::graph;
-use crate::ir::{ArrayId, BlockId, BufferId, ExpectationId, FunctionId, IndexVec, RegisterId, UNSET};
+use crate::ir::{ArrayId, BlockId, BufferId, Exit, ExpectationId, FunctionId, IndexVec, RegisterId, UNSET};
 use crate::runtime::Executable;
 
 /// Is told what a parse does.
 pub trait Observer {
     /// `pos` is where the parser stands as it delivers the event.
     fn event(&mut self, event: Event, pos: usize);
+
+    /// Is asked at each `/pause` of a stream.
+    fn pauses(&mut self) -> bool {
+        false
+    }
 
     fn trace(&mut self, _line: &str) {}
 
@@ -54,6 +59,8 @@ pub struct Machine<'p> {
     pub(crate) frames: Vec<Frame>,
     /// The innermost frame has run its block's operations, and waits at the exit.
     waiting: bool,
+    /// The last call has ended at a `/pause`.
+    pub is_paused: bool,
     pub(crate) locals: Vec<i64>,
     /// Where the locals of the running function or routine start.
     first_local: usize,
@@ -88,6 +95,7 @@ impl<'p> Machine<'p> {
             pos: 0,
             frames: vec![Frame { function, block: BlockId::FIRST, first_local: 0 }],
             waiting: false,
+            is_paused: false,
             locals: vec![0; program.functions[function].locals.len()],
             first_local: 0,
             registers: program.registers.iter().map(|register| register.initial).collect(),
@@ -137,7 +145,8 @@ impl<'p> Machine<'p> {
                     self.execute(op, observer);
                 }
             }
-            self.waiting = !self.take_exit(&current.exit);
+            self.is_paused = matches!(current.exit, Exit::Pause { .. }) && !self.waiting && observer.pauses();
+            self.waiting = self.is_paused || !self.take_exit(&current.exit);
             if self.waiting {
                 return;
             }

@@ -48,6 +48,7 @@ impl Machine<'_> {
             Measure::LineFeeds => bytes.filter(|&&byte| byte == b'\n').count() as i64,
             Measure::Characters => bytes.filter(|&&byte| byte & 0xc0 != 0x80).count() as i64,
             Measure::LastLineStart => (to - bytes.rev().take_while(|&&byte| byte != b'\n').count()) as i64,
+            Measure::LittleEndian => bytes.rfold(0, |value, &byte| value << 8 | i64::from(byte)),
             Measure::BigEndian => bytes.fold(0, |value, &byte| value << 8 | i64::from(byte)),
         }
     }
@@ -67,6 +68,7 @@ impl Machine<'_> {
             Content::None => (Vec::new(), self.pos..self.pos),
             Content::At(offset) => (Vec::new(), self.offset(offset)..self.offset(offset)),
             Content::Literal(literal) => (self.program.literals[self.offset(literal)].clone(), self.pos..self.pos),
+            Content::Number(value) => (self.eval(value).to_be_bytes().to_vec(), self.pos..self.pos),
             Content::Input { from, to } => (self.slice(from, to).to_vec(), self.offset(from)..self.offset(to)),
             Content::Joined { buffer, from, to, start } => {
                 ([&self.buffers[*buffer], self.slice(from, to)].concat(), self.offset(start)..self.offset(to))
@@ -93,6 +95,7 @@ impl Machine<'_> {
                 self.pos += super::skips::length(self.input.from(self.pos), *set, chars);
             }
             Op::Rewind { to } => self.pos = self.offset(to),
+            Op::Narrow { to } => self.input.bound = usize::try_from(self.eval(to)).ok(),
             Op::Assign { place, value } => self.set(*place, self.eval(value)),
             Op::Emit { event, content, held, scoped: _ } => {
                 let (content, span) = self.content(content);
@@ -140,7 +143,12 @@ impl Machine<'_> {
                 }
             }
             Op::Routine { routine, args } => self.run_routine(*routine, args, observer),
-            Op::Store { .. } | Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } => {
+            Op::Flush { .. }
+            | Op::Store { .. }
+            | Op::Prepend { .. }
+            | Op::Keep { .. }
+            | Op::Save { .. }
+            | Op::Checkpoint { .. } => {
                 unreachable!("{EXPANDED}")
             }
         }

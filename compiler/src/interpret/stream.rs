@@ -19,14 +19,19 @@ impl<'p> Stream<'p> {
         Stream { machine: Machine::new(program, entry), max_buffer }
     }
 
+    /// After a pause, the input ends where the used part of the chunk does.
     pub fn feed(&mut self, chunk: &[u8], observer: &mut impl Observer) {
+        let chunk_start = self.machine.input.end();
         self.machine.feed(chunk, observer);
         if self.machine.is_done() {
             return;
         }
+        if self.machine.is_paused {
+            self.machine.input.truncate(self.machine.pos.max(chunk_start));
+        }
         let (oldest, program) = (self.oldest_in_use(), self.machine.program);
         self.machine.run_routine(program.settle, &[Expr::Const(oldest)], observer);
-        if self.machine.registers[program.kept] as usize > self.max_buffer {
+        if self.machine.registers[program.kept] as usize > self.max_buffer && !self.machine.is_paused {
             self.give_up(observer);
         }
         let keep_from = self.machine.registers[program.keep_from] as usize;

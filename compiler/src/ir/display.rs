@@ -100,6 +100,7 @@ impl Names<'_> {
             Content::None => String::new(),
             Content::At(offset) => format!("at {}", self.expr(offset)),
             Content::Literal(literal) => self.literal(literal),
+            Content::Number(value) => self.expr(value),
             Content::Capture(used) => capture(used),
             Content::Saved(slot) => format!("slot {}", self.program.slots[*slot]),
             Content::Input { from, to } => self.range(from, to),
@@ -154,6 +155,8 @@ impl Names<'_> {
             Op::DropHeld { from, keeps_errors } => {
                 format!("drop held {}{}", self.expr(from), if *keeps_errors { " but errors" } else { "" })
             }
+            Op::Narrow { to } => format!("narrow {}", self.expr(to)),
+            Op::Flush { always } => format!("flush{}", if *always { " always" } else { "" }),
             Op::Release => "release".to_owned(),
             Op::Routine { routine, args } => format!("do {}({})", program.routines[*routine].name, self.list(args)),
         }
@@ -180,9 +183,11 @@ impl Names<'_> {
                 let (width, side) = (self.place(Place::Local(*width)), if *behind { "before" } else { "next" });
                 format!("{width} = char {side} in {} b{yes} else b{no}", self.program.char_sets[*set].name)
             }
-            Exit::Keyword { subject, arms, miss } => {
+            Exit::Pause { next } => format!("pause b{next}"),
+            Exit::Keyword { subject, ignore_case, arms, miss } => {
                 let arms: String = arms.iter().map(|(word, to)| format!("{} b{to}, ", quote(word))).collect();
-                format!("keyword {} {arms}else b{miss}", self.content(subject))
+                let case = if *ignore_case { " in any case" } else { "" };
+                format!("keyword {}{case} {arms}else b{miss}", self.content(subject))
             }
             Exit::Call { function, args, result, next, unwind } => {
                 let result = result.map(|place| self.place(place) + " = ").unwrap_or_default();

@@ -48,8 +48,14 @@ pub enum Exit {
     /// Goes by the bytes of `subject`.
     Keyword {
         subject: Content,
+        /// Then the words are in lower case.
+        ignore_case: bool,
         arms: Vec<(Vec<u8>, BlockId)>,
         miss: BlockId,
+    },
+    /// Suspends a stream whose program has asked for that. The bytes after the position may then be taken away.
+    Pause {
+        next: BlockId,
     },
     /// Goes to `unwind` if the callee unwinds, and has no such block if it cannot.
     Call {

@@ -66,6 +66,15 @@ pub enum Measure {
     LastLineStart,
     /// Its bytes as a number, the first the most significant.
     BigEndian,
+    /// The same, the first the least significant.
+    LittleEndian,
+}
+
+impl Measure {
+    /// Whether it reads up to 8 bytes as a number.
+    pub fn is_number(self) -> bool {
+        matches!(self, Measure::BigEndian | Measure::LittleEndian)
+    }
 }
 
 impl Place {
@@ -100,6 +109,12 @@ impl BinaryOp {
             BinaryOp::NotEqual => i64::from(a != b),
             BinaryOp::And => i64::from(a != 0 && b != 0),
             BinaryOp::Or => i64::from(a != 0 || b != 0),
+            BinaryOp::ShiftLeft | BinaryOp::ShiftRight if !(0..64).contains(&b) => 0,
+            BinaryOp::BitAnd => a & b,
+            BinaryOp::BitOr => a | b,
+            BinaryOp::BitXor => a ^ b,
+            BinaryOp::ShiftLeft => a << b,
+            BinaryOp::ShiftRight => (a as u64 >> b) as i64,
             BinaryOp::Min => a.min(b),
             BinaryOp::Max => a.max(b),
         }
@@ -140,6 +155,7 @@ impl Expr {
         match (left.into(), operator, right.into()) {
             (Const(a), _, Const(b)) => Const(operator.apply(a, b)),
             (same, Add | Subtract, Const(0)) | (Const(0), Add, same) => same,
+            (same, BitOr | BitXor | ShiftLeft | ShiftRight, Const(0)) => same,
             (same, Multiply, Const(1)) | (Const(1), Multiply, same) => same,
             (_, And | Multiply, Const(0)) | (Const(0), And | Multiply, _) => Const(0),
             (_, Or, Const(value)) | (Const(value), Or, _) if value != 0 => Const(1),
@@ -224,7 +240,7 @@ impl Expr {
 
 /// Short ways to build expressions.
 pub mod calc {
-    use super::{BinaryOp, Expr, UnaryOp};
+    use super::{BinaryOp, Expr, Measure, UnaryOp};
 
     macro_rules! operators {
         ($($name:ident: $operator:ident),*) => {$(
@@ -236,6 +252,11 @@ pub mod calc {
 
     operators!(add: Add, sub: Subtract, mul: Multiply, min: Min, max: Max, and: And, or: Or);
     operators!(eq: Equal, ne: NotEqual, lt: Less, le: LessOrEqual, gt: Greater, ge: GreaterOrEqual);
+    operators!(bit_and: BitAnd, bit_or: BitOr, bit_xor: BitXor, shift_left: ShiftLeft, shift_right: ShiftRight);
+
+    pub fn measure(what: Measure, from: impl Into<Expr>, to: impl Into<Expr>) -> Expr {
+        Expr::Measure(what, Box::new(from.into()), Box::new(to.into()))
+    }
 
     pub fn not(operand: impl Into<Expr>) -> Expr {
         Expr::unary(UnaryOp::Not, operand.into())

@@ -29,6 +29,7 @@ pub use op::{Capture, CaptureEnd, Content, Covers, Op, Source, Step};
 pub use parts::{Does, Few};
 use serde::Serialize;
 
+pub use crate::ast::NumberKind;
 use crate::profile::Usage;
 
 /// The register that holds how many more calls of recursive functions may nest.
@@ -55,6 +56,16 @@ pub struct Program {
     pub expectations: IndexVec<ExpectationId, Vec<String>>,
     /// What [`Op::Trace`] prints after the position and the byte.
     pub traces: IndexVec<TraceId, String>,
+    /// It gets the API for servers, and its streams count no lines.
+    pub is_protocol: bool,
+    /// The grammar says `/pause`. It has the API for that even if no input leads there.
+    pub can_pause: bool,
+    /// The registers that a program can read, and change before the parse or while it is suspended.
+    pub variables: Vec<RegisterId>,
+    /// Holds the offset at which the input seems to end, if some call is made `WITHIN` a length or has a `LIMIT`.
+    pub bound: Option<RegisterId>,
+    /// Present if some function is of a FRAGMENT type.
+    pub fragment: Option<Fragment>,
 
     /// An error can come with a message, so the generated API has room for one.
     #[serde(skip)]
@@ -68,7 +79,16 @@ pub struct Program {
     pub arrays: IndexVec<ArrayId, String>,
 }
 
-/// A BRACKET or CONTENT type: a kind of node in a tree.
+/// The registers for the innermost call of a FRAGMENT function.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+pub struct Fragment {
+    /// 1 + its event, or 0 if there is no such call.
+    pub open: Place,
+    /// Where its next piece starts.
+    pub from: Place,
+}
+
+/// A type that has events: a kind of node in a tree.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Type {
     pub name: String,
@@ -80,6 +100,10 @@ pub struct Event {
     pub name: String,
     pub role: Role,
     pub type_id: TypeId,
+    /// Present if the role is `Number`.
+    pub number: Option<NumberKind>,
+    /// Its content comes in pieces.
+    pub is_fragment: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -89,6 +113,7 @@ pub enum Role {
     Start,
     End,
     Content,
+    Number,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

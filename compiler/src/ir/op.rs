@@ -63,6 +63,11 @@ pub enum Op {
     Trace {
         row: TraceId,
     },
+    /// Follows each change of the register [`Program::bound`](super::Program::bound), which is `to`. From now on the
+    /// input seems to end at that offset, if it goes so far.
+    Narrow {
+        to: Expr,
+    },
 
     // The rules of the run time, which `runtime::expand` replaces.
     /// Writes a cell. An open checkpoint can undo that.
@@ -81,6 +86,10 @@ pub enum Op {
     Save {
         slot: SlotId,
         capture: Capture,
+    },
+    /// Emits what the open fragment has consumed since its last piece. Unless `always`, not while events are held.
+    Flush {
+        always: bool,
     },
     /// Acts on what integers cannot restore. Events are always among that.
     Checkpoint {
@@ -144,6 +153,8 @@ pub enum Content {
     /// The same, at an earlier offset than the position. The input there need not be at hand.
     At(Expr),
     Literal(Expr),
+    /// The 64 bits of a number event.
+    Number(Expr),
     /// Emitting it empties the prefix.
     Capture(Capture),
     Saved(SlotId),

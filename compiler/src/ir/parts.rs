@@ -55,7 +55,7 @@ macro_rules! accessors {
 
 impl Content {
     accessors!(exprs, exprs_mut: Expr, |content, inner| match content {
-        Content::Literal(expr) | Content::At(expr) => smallvec![expr],
+        Content::Literal(expr) | Content::At(expr) | Content::Number(expr) => smallvec![expr],
         Content::Input { from, to } => smallvec![from, to],
         Content::Joined { from, to, start, buffer: _ } => smallvec![from, to, start],
         Content::None | Content::Capture(_) | Content::Saved(_) => Few::new(),
@@ -63,7 +63,7 @@ impl Content {
 
     accessors!(captures, captures_mut: Capture, |content, inner| match content {
         Content::Capture(capture) => smallvec![capture],
-        Content::None | Content::Literal(_) | Content::Saved(_) => Few::new(),
+        Content::None | Content::Literal(_) | Content::Number(_) | Content::Saved(_) => Few::new(),
         Content::At(_) | Content::Input { .. } | Content::Joined { .. } => Few::new(),
     });
 
@@ -71,7 +71,9 @@ impl Content {
     pub fn does(&self) -> Does {
         let nothing = Does::default();
         match self {
-            Content::None | Content::At(_) | Content::Literal(_) | Content::Input { .. } => nothing,
+            Content::None | Content::At(_) | Content::Literal(_) | Content::Number(_) | Content::Input { .. } => {
+                nothing
+            }
             Content::Capture(_) => Does { empties_prefix: true, is_rule: true, ..nothing },
             Content::Saved(_) => Does { is_rule: true, ..nothing },
             Content::Joined { .. } => Does { is_primitive: true, ..nothing },
@@ -83,7 +85,7 @@ impl Op {
     accessors!(exprs, exprs_mut: Expr, |op, inner| match op {
         Op::Advance { by: expr } | Op::Rewind { to: expr } | Op::Assign { value: expr, place: _ } => smallvec![expr],
         Op::Prepend { literal: expr } | Op::Truncate { length: expr, buffer: _ } => smallvec![expr],
-        Op::DropHeld { from, keeps_errors: _ } => smallvec![from],
+        Op::DropHeld { from: expr, keeps_errors: _ } | Op::Narrow { to: expr } => smallvec![expr],
         Op::Store { address, value } | Op::Write { address, value, array: _ } => smallvec![address, value],
         Op::Emit { content, .. } => inner!(content),
         Op::Append { source: Source::Literal(expr) | Source::Buffer { from: expr, .. }, .. } => smallvec![expr],
@@ -92,7 +94,7 @@ impl Op {
         Op::Wrap { first, start, event: _ } => smallvec![first, start],
         Op::Explain { .. } | Op::Append { source: Source::Expected, .. } => Few::new(),
         Op::Repeat | Op::Skip { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => Few::new(),
-        Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } | Op::Release => Few::new(),
+        Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } | Op::Release | Op::Flush { .. } => Few::new(),
     });
 
     accessors!(captures, captures_mut: Capture, |op, inner| match op {
@@ -100,6 +102,7 @@ impl Op {
         Op::Keep { capture } | Op::Save { capture, slot: _ } => smallvec![capture],
         Op::Advance { .. } | Op::Repeat | Op::Skip { .. } | Op::Rewind { .. } | Op::Assign { .. } => Few::new(),
         Op::Error { .. } | Op::Explain { .. } | Op::Wrap { .. } | Op::Expect { .. } | Op::Trace { .. } => Few::new(),
+        Op::Narrow { .. } | Op::Flush { .. } => Few::new(),
         Op::Store { .. } | Op::Prepend { .. } | Op::Checkpoint { .. } => Few::new(),
         Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => Few::new(),
         Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => Few::new(),
@@ -110,7 +113,9 @@ impl Op {
         let (rule, primitive) = (Does { is_rule: true, ..nothing }, Does { is_primitive: true, ..nothing });
         match self {
             Op::Advance { .. } | Op::Repeat | Op::Skip { .. } => Does { advances: true, ..nothing },
-            Op::Rewind { .. } => Does { rewinds: true, ..nothing },
+            // Nothing is known of the next byte after either.
+            Op::Rewind { .. } | Op::Narrow { .. } => Does { rewinds: true, ..nothing },
+            Op::Flush { .. } => Does { emits: true, ..rule },
             Op::Emit { content, .. } => Does { emits: true, ..content.does() },
             Op::Error { .. } | Op::Explain { .. } | Op::Wrap { .. } => Does { emits: true, ..nothing },
             Op::Assign { .. } | Op::Expect { .. } | Op::Trace { .. } => nothing,
@@ -143,17 +148,17 @@ impl Exit {
         Exit::Run { stops: exprs, .. } | Exit::Call { args: exprs, .. } => Few::from_iter(exprs),
         Exit::Keyword { subject, .. } => inner!(subject),
         Exit::Jump { .. } | Exit::Switch { .. } | Exit::Text { .. } | Exit::Char { .. } => Few::new(),
-        Exit::Return { value: None } | Exit::Unwind => Few::new(),
+        Exit::Pause { .. } | Exit::Return { value: None } | Exit::Unwind => Few::new(),
     });
 
     accessors!(captures, captures_mut: Capture, |exit, inner| match exit {
         Exit::Keyword { subject, .. } => inner!(subject),
-        Exit::Jump { .. } | Exit::Branch { .. } | Exit::Switch { .. } | Exit::Run { .. } => Few::new(),
+        Exit::Jump { .. } | Exit::Branch { .. } | Exit::Switch { .. } | Exit::Run { .. } | Exit::Pause { .. } => Few::new(),
         Exit::Text { .. } | Exit::Char { .. } | Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => Few::new(),
     });
 
     accessors!(ways, ways_mut: BlockId, |exit, inner| match exit {
-        Exit::Jump { to } => smallvec![to],
+        Exit::Jump { to } | Exit::Pause { next: to } => smallvec![to],
         Exit::Branch { yes, no, .. } | Exit::Text { yes, no, .. } | Exit::Char { yes, no, .. } => smallvec![yes, no],
         Exit::Run { found, end, .. } => smallvec![found, end],
         Exit::Switch { arms, end } => IntoIterator::into_iter(arms).map(|(_, to)| to).chain(end).collect(),
@@ -181,7 +186,7 @@ impl Exit {
             Exit::Char { width, .. } => Some(Place::Local(*width)),
             Exit::Call { result, .. } => *result,
             Exit::Jump { .. } | Exit::Branch { .. } | Exit::Switch { .. } | Exit::Run { .. } => None,
-            Exit::Text { .. } | Exit::Keyword { .. } | Exit::Return { .. } | Exit::Unwind => None,
+            Exit::Text { .. } | Exit::Keyword { .. } | Exit::Pause { .. } | Exit::Return { .. } | Exit::Unwind => None,
         }
     }
 
@@ -198,7 +203,7 @@ impl Exit {
         match self {
             Exit::Switch { end, .. } => end.is_some(),
             Exit::Char { behind, .. } => !behind,
-            Exit::Run { .. } | Exit::Text { .. } => true,
+            Exit::Run { .. } | Exit::Text { .. } | Exit::Pause { .. } => true,
             Exit::Jump { .. } | Exit::Branch { .. } | Exit::Keyword { .. } => false,
             Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => false,
         }

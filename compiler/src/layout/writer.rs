@@ -79,13 +79,17 @@ pub trait Flow<'f>: Sized {
                 self.choose(id, Test::Char { set, behind, width }, [yes, no], false, next);
             }
             Exit::Keyword { arms, miss, .. } if arms.is_empty() => self.transfer(nodes.of(*miss), next),
-            Exit::Keyword { subject, arms, miss } => {
+            Exit::Keyword { subject, arms, miss, ignore_case: _ } => {
                 self.write(Statement::Keywords(subject));
                 for (bytes, to) in arms {
                     self.aside(Statement::Word(bytes), *to);
                 }
                 self.aside(Statement::Default { cold: false }, *miss);
                 self.write(Statement::End);
+            }
+            Exit::Pause { next: onward } => {
+                self.write(Statement::Wait(id, Test::AtEnd));
+                self.transfer(nodes.of(*onward), next);
             }
             Exit::Call { .. } => {
                 self.write(Statement::Call(id));

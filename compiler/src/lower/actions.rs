@@ -8,7 +8,7 @@ use crate::ast::{self, Action, ActionKind, Name, Payload};
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, eq, gt, max, min, mul, or};
-use crate::ir::{BinaryOp, Capture, Content, EventId, Exit, Expr, Holds, Op, Place, Role, UNSET};
+use crate::ir::{BinaryOp, BlockId, Capture, Content, EventId, Exit, Expr, Holds, Op, Place, Role, UNSET};
 
 /// What the actions of a row have done so far.
 #[derive(Clone)]
@@ -94,6 +94,21 @@ impl Lowerer<'_, '_> {
                 let ((address, in_range), value) = (self.element(stack, index), self.expr(value));
                 self.when(in_range, |this| this.push(Op::Store { address, value }));
             }
+            ActionKind::EmitNumber { event, value } => {
+                let (event, value) = (self.first_event(event), self.expr(value));
+                self.push(Op::emit(event, Content::Number(value)));
+                row.emitted = Expr::Const(1);
+            }
+            ActionKind::Builtin { builtin, call, .. } => self.builtin(*builtin, &call.args, target),
+            ActionKind::Bounded { call, bound, count, .. } => self.bounded_call(call, target, *bound, count),
+            ActionKind::GiveResult { index, value } => {
+                let (result, value) = (self.cx.result(*index), self.expr(value));
+                self.assign(result, value);
+            }
+            ActionKind::TakeResult { target, index, .. } => {
+                let (place, result) = (self.place(target.bare()), self.cx.result(*index));
+                self.assign(place, result);
+            }
         }
     }
 
@@ -111,10 +126,13 @@ impl Lowerer<'_, '_> {
     fn advance(&mut self, matched: Option<Matched>) {
         match matched {
             Some(Matched { width, at: None }) => self.push(Op::advance(width)),
-            // The bytes of the match are still at hand, but after a call only this says so.
+            // The bytes of the match are still at hand, but after a call only this says so. A pause gives them back.
             Some(Matched { width, at: Some(at) }) if width != Expr::Const(1) => self.either(
                 eq(Expr::Pos, at),
-                |this| this.push(Op::advance(min(width, Expr::Available))),
+                |this| match this.cx.program.can_pause {
+                    true => this.pass(width, None),
+                    false => this.push(Op::advance(min(width, Expr::Available))),
+                },
                 |this| this.advance(None),
             ),
             _ => self.by_presence_of_input(Op::advance(1), None),
@@ -135,9 +153,14 @@ impl Lowerer<'_, '_> {
         });
     }
 
-    /// Goes in steps of what is at hand, so that a stream need not hold the bytes that it skips.
     fn advance_by(&mut self, count: &ast::Expr) {
         let count = self.expr(count);
+        self.pass(count, None);
+    }
+
+    /// Goes in steps of what is at hand, so that a stream need not hold the bytes that it skips. If the input ends
+    /// first, it goes to `cut_short` or else just on.
+    pub fn pass(&mut self, count: Expr, cut_short: Option<BlockId>) {
         let left = self.stored("left", Holds::Integer, count.clone());
         self.continue_after(|this, done| {
             let wait = this.empty_block();
@@ -147,7 +170,7 @@ impl Lowerer<'_, '_> {
                 this.push(Op::update(left, BinaryOp::Subtract, step));
                 this.finish(Exit::branch(gt(left, 0), wait, done));
             });
-            this.draft.function.blocks[wait].exit = Exit::switch([(ByteSet::BYTES, go)], Some(done));
+            this.draft.function.blocks[wait].exit = Exit::switch([(ByteSet::BYTES, go)], cut_short.or(Some(done)));
             Exit::branch(if count.constant().is_some() { gt(count, 0) } else { gt(left, 0) }, wait, done)
         });
     }
@@ -180,7 +203,7 @@ impl Lowerer<'_, '_> {
         self.push(Op::emit(event, Content::None));
     }
 
-    fn call(&mut self, call: &ast::Call, result: Option<Place>) {
+    pub fn call(&mut self, call: &ast::Call, result: Option<Place>) {
         self.start_block();
         self.continue_after(|this, next| this.call_exit(call, result, next, this.map.unwind));
     }
@@ -188,12 +211,21 @@ impl Lowerer<'_, '_> {
     fn keywords(&mut self, set: &Name, target: Option<Place>, row: &mut RowProgress) {
         let set = &self.cx.checked.grammar.keywords[self.cx.checked.symbols.keywords[&set.text]];
         let (hit, capture) = (self.temporary("hit", Holds::Integer), Content::Capture(Capture::ANY));
+        let (grammar, constants) = (&self.cx.checked.grammar, &self.cx.checked.symbols.constants);
+        let constant = |word: &ast::Keyword| constants.get(&word.event.text).map(|&id| grammar.constants[id].value);
+        // A word that stands for a constant emits nothing, and gives that in place of 1.
+        let has_constants = set.words.iter().any(|word| constant(word).is_some());
+        let value = if has_constants { self.stored("word", Holds::Integer, 0) } else { hit };
         self.start_block();
         self.continue_after(|this, to| {
             let mut arms = Vec::new();
             for word in &set.words {
-                let emit = Op::emit(this.first_event(&word.event), capture.clone());
-                arms.push((word.word.clone(), this.then(vec![emit, Op::assign(hit, 1)], to)));
+                let mut ops = match constant(word) {
+                    Some(_) => vec![Op::assign(hit, 0)],
+                    None => vec![Op::emit(this.first_event(&word.event), capture.clone()), Op::assign(hit, 1)],
+                };
+                ops.extend(has_constants.then(|| Op::assign(value, constant(word).unwrap_or(1))));
+                arms.push((grammar.spelling(set, word), this.then(ops, to)));
             }
             let miss = this.aside(|this| {
                 if let Some(fallback) = &set.fallback {
@@ -202,15 +234,15 @@ impl Lowerer<'_, '_> {
                     this.call(fallback, None);
                     this.locals = locals;
                 }
-                this.assign(hit, 0);
+                this.assign(hit, i64::from(has_constants && set.fallback.is_some()));
                 this.jump(to);
             });
-            Exit::Keyword { subject: capture, arms, miss }
+            Exit::Keyword { subject: capture, ignore_case: grammar.ignores_case(set), arms, miss }
         });
         if let Some(target) = target {
-            self.assign(target, hit);
+            self.assign(target, value);
         }
-        let emitted = if set.fallback.is_some() { Expr::Const(1) } else { hit.into() };
+        let emitted = if set.fallback.is_some() && !has_constants { Expr::Const(1) } else { hit.into() };
         row.emitted = self.shallow(or(row.emitted.clone(), emitted));
     }
 
@@ -239,10 +271,10 @@ impl Lowerer<'_, '_> {
 
 fn may_move(action: &Action) -> bool {
     use ActionKind::*;
-    matches!(action.kind, AdvanceTo(_) | AdvanceBy(_) | Call { .. } | Keywords { .. })
+    matches!(action.kind, AdvanceTo(_) | AdvanceBy(_) | Call { .. } | Keywords { .. } | Builtin { .. } | Bounded { .. })
 }
 
-fn error_name(code: &str) -> String {
+pub fn error_name(code: &str) -> String {
     let is_pascal_case =
         code.starts_with(char::is_uppercase) && code.contains(char::is_lowercase) && !code.contains('_');
     let name = if is_pascal_case { code.to_owned() } else { code.to_upper_camel_case() };

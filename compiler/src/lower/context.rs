@@ -2,8 +2,9 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::bounds::Bounds;
 use super::patterns;
-use crate::ast::{ActionKind, Transition, TypeKind};
+use crate::ast::{ActionKind, Builtin, Transition, TypeKind};
 use crate::check::{Checked, Members};
 use crate::ir::{
     ArrayId, BlockId, BufferId, CharSet, CharSetId, Covers, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId,
@@ -36,6 +37,9 @@ pub struct Context<'g> {
     /// Each rule and each alternative says when it has matched.
     pub probes: bool,
     texts: Option<(ArrayId, Place)>,
+    /// The registers for the values that functions return after their first.
+    results: Vec<Place>,
+    pub bounds: Bounds,
     literals: IndexSet<Vec<u8>>,
     /// Each with its name.
     char_sets: IndexMap<Vec<(u32, u32)>, String>,
@@ -59,6 +63,10 @@ pub struct Sites {
     pub held_calls: Vec<FunctionId>,
     /// If the grammar has rules: the registers that they share with attempts, and the first of those.
     pub registers: Option<(patterns::Registers, RegisterId)>,
+    /// The functions that are called with a `LIMIT`, and the register that holds the first position beyond it.
+    pub limited: Vec<(FunctionId, Place)>,
+    /// The functions of a FRAGMENT type.
+    pub fragments: Vec<FunctionId>,
 }
 
 /// The blocks of one `try` or `peek`.
@@ -86,6 +94,7 @@ impl<'g> Context<'g> {
         let mut program = Program {
             name: grammar.parsers[0].text.clone(),
             slots: checked.slots.iter().cloned().collect(),
+            is_protocol: grammar.is_protocol,
             ..Program::default()
         };
         for name in &grammar.entry_points {
@@ -97,10 +106,16 @@ impl<'g> Context<'g> {
         program.add_register("depth_left", DEFAULT_MAX_DEPTH, Holds::Integer);
         let mut variables = Vec::new();
         for variable in &grammar.variables {
+            if grammar.public.iter().any(|name| name.text == variable.name.text) {
+                program.variables.push(program.registers.next_idx());
+            }
             variables.push(program.add_register(&variable.name.text, variable.value, Holds::Integer));
         }
 
         let mut rows = grammar.functions.iter().flat_map(|function| function.all_rows());
+        let mut actions = grammar.functions.iter().flat_map(|function| function.all_actions());
+        program.can_pause =
+            actions.any(|action| matches!(action.kind, ActionKind::Builtin { builtin: Builtin::Pause, .. }));
         let has_rules = grammar.functions.iter().any(|function| function.rule.is_some());
         let mut actions = grammar.functions.iter().flat_map(|function| function.all_actions());
         program.has_messages = has_rules || actions.any(|action| matches!(action.kind, ActionKind::Explain { .. }));
@@ -113,6 +128,8 @@ impl<'g> Context<'g> {
             can_fail: has_rules || rows.any(|row| row.transition == Some(Transition::Fail)),
             stacks: declare_stacks(checked, &mut program),
             first_events: declare_types(checked, &mut program),
+            bounds: Bounds::declare(grammar, &mut program),
+            results: Vec::new(),
             program,
             variables,
             sites: Sites::default(),
@@ -172,6 +189,14 @@ impl<'g> Context<'g> {
         (program, self.sites)
     }
 
+    /// The register for a function's value with this index, from 1.
+    pub fn result(&mut self, index: usize) -> Place {
+        while self.results.len() < index {
+            self.results.push(self.program.add_register("result", 0, Holds::Integer));
+        }
+        self.results[index - 1]
+    }
+
     /// The value that stands for these bytes.
     pub fn literal(&mut self, bytes: Vec<u8>) -> Expr {
         Expr::Const(self.literals.insert_full(bytes).0 as i64)
@@ -207,14 +232,23 @@ fn declare_types(checked: &Checked, program: &mut Program) -> Vec<Option<EventId
         let name = &declared.name.text;
         let events = match declared.kind {
             TypeKind::Internal => Vec::new(),
-            TypeKind::Content => vec![(name.clone(), Role::Content)],
+            TypeKind::Content | TypeKind::Fragment => vec![(name.clone(), Role::Content)],
+            TypeKind::Number(_) => vec![(name.clone(), Role::Number)],
             TypeKind::Bracket => vec![(format!("{name}Start"), Role::Start), (format!("{name}End"), Role::End)],
         };
         first_events.push((!events.is_empty()).then(|| program.events.next_idx()));
         if !events.is_empty() {
             let type_id =
                 program.types.push(Type { name: name.clone(), is_bracket: declared.kind == TypeKind::Bracket });
-            program.events.extend(events.into_iter().map(|(name, role)| Event { name, role, type_id }));
+            let number = if let TypeKind::Number(kind) = declared.kind { Some(kind) } else { None };
+            let is_fragment = declared.kind == TypeKind::Fragment;
+            program.events.extend(events.into_iter().map(|(name, role)| Event {
+                name,
+                role,
+                type_id,
+                number,
+                is_fragment,
+            }));
         }
     }
     first_events

@@ -50,6 +50,7 @@ impl Lowerer<'_, '_> {
         match (self.kind, self.event) {
             (Some(TypeKind::Bracket), Some(start)) => self.push(Op::bracket(start)),
             (Some(TypeKind::Content), _) => self.mark(),
+            (Some(TypeKind::Fragment), Some(event)) => self.open_fragment(event),
             _ => {}
         }
         let mut progress = RowProgress::default();
@@ -107,6 +108,7 @@ impl Lowerer<'_, '_> {
         match (self.kind, self.event) {
             (Some(TypeKind::Bracket), _) => program.errors[code].closes = type_id,
             (Some(TypeKind::Content), Some(event)) => self.push(Op::emit(event, Content::Capture(Capture::ANY))),
+            (Some(TypeKind::Fragment), _) => self.close_fragment(),
             _ => {}
         }
         self.push(Op::Error { code, held: false, scoped: self.kind == Some(TypeKind::Bracket) });

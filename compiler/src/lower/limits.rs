@@ -52,18 +52,24 @@ fn call_recursive_entries(program: &mut Program, map: &mut SourceMap, recursive:
 pub fn require_progress(program: &mut Program, map: &mut SourceMap) {
     let lookahead = Lookahead::new(program, Some(&map.rewinds));
     let effects = effects::of_functions(program);
-    let mut stalls = Vec::new();
+    let (mut stalls, mut repeats) = (Vec::new(), Vec::new());
     for (id, function) in program.functions.iter_enumerated() {
         for cycle in idle_cycles(&lookahead, id) {
+            let idle = map.functions[id].repeats.iter().filter(|(_, exit)| cycle.contains(exit));
+            repeats.extend(idle.map(|&repeat| (id, repeat)));
             let may_end = may_end(function, &cycle, &effects);
             stalls.extend(closing_links(&map.functions[id], &cycle).into_iter().map(|link| (id, link, may_end)));
         }
     }
 
     let error = Op::error(program.error_code("NoProgress"));
+    // A count from the input can be too large to wait for.
+    for (id, repeat) in repeats {
+        guard_link(&mut program.functions[id], repeat, error.clone(), map.functions[id].unwind);
+    }
     for (id, link, may_end) in stalls {
         let map = &mut map.functions[id];
-        let error = guard_link(&mut program.functions[id], &link, error.clone(), map.unwind);
+        let error = guard_link(&mut program.functions[id], (link.start, link.exit), error.clone(), map.unwind);
         map.stalls.push(Stall { span: map.spans[link.exit], error, may_end });
     }
 }
@@ -111,20 +117,20 @@ fn closing_links(map: &FunctionMap, cycle: &[BlockId]) -> Vec<Link> {
 }
 
 /// A row that has consumed pays one comparison; only one that has not is counted. Returns the block that stops.
-fn guard_link(function: &mut Function, link: &Link, error: Op, unwind: BlockId) -> BlockId {
+fn guard_link(function: &mut Function, (first, exit): (BlockId, BlockId), error: Op, unwind: BlockId) -> BlockId {
     let start = Place::Local(function.add_temporary("row_start", Holds::Offset));
     let stalled_at = Place::Local(function.add_variable("stalled_at", Holds::Offset));
     let rounds = Place::Local(function.add_variable("rounds", Holds::Integer));
-    function.blocks[link.start].ops.insert(0, Op::assign(start, Expr::Pos));
+    function.blocks[first].ops.insert(0, Op::assign(start, Expr::Pos));
 
-    let onward = function.blocks[link.exit].exit.jump_target().expect("a link jumps to its state");
-    let stop = function.add_block_like(link.exit, vec![error], Exit::Jump { to: unwind });
+    let onward = function.blocks[exit].exit.jump_target().expect("a link jumps to its state");
+    let stop = function.add_block_like(exit, vec![error], Exit::Jump { to: unwind });
     let rounds_here = mul(rounds, eq(stalled_at, Expr::Pos));
     let count = function.add_block_like(
-        link.exit,
+        exit,
         vec![Op::assign(rounds, add(rounds_here, 1)), Op::assign(stalled_at, Expr::Pos)],
         Exit::Branch { condition: eq(rounds, MAX_ROUNDS_IN_PLACE), yes: stop, no: onward, guard: true },
     );
-    function.blocks[link.exit].exit = Exit::branch(eq(start, Expr::Pos), count, onward);
+    function.blocks[exit].exit = Exit::branch(eq(start, Expr::Pos), count, onward);
     stop
 }

@@ -7,7 +7,7 @@ use super::source_map::FunctionMap;
 use crate::ast::{self, ActionKind, Row, Transition, TypeKind};
 use crate::check::{Members, Table};
 use crate::ir::build::{Build, Draft};
-use crate::ir::{BlockId, EventId, Function, FunctionId, Holds, Op, Origin};
+use crate::ir::{BlockId, EventId, Function, FunctionId, Holds, Op, Origin, Place};
 
 pub struct Lowerer<'a, 'g> {
     pub cx: &'a mut Context<'g>,
@@ -20,6 +20,9 @@ pub struct Lowerer<'a, 'g> {
     /// The function's type, and that type's event or its Start.
     pub kind: Option<TypeKind>,
     pub event: Option<EventId>,
+    pub result_count: usize,
+    /// For a FRAGMENT function, the local that says which type was open around it.
+    pub outer_fragment: Option<Place>,
     /// The state whose rows are being lowered.
     pub state: Option<usize>,
     /// For each state, the block that runs its actions.
@@ -70,6 +73,8 @@ impl<'a, 'g> Lowerer<'a, 'g> {
             kind: returns.and(checked.symbols.kind_of(&checked.grammar, source)),
             patterns: Default::default(),
             event: returns.and_then(|name| cx.first_events[checked.symbols.types[&name.text]]),
+            result_count: source.result_count(),
+            outer_fragment: None,
             state: None,
             state_entries: Vec::new(),
             cx,

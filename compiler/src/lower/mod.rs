@@ -8,6 +8,7 @@
 //! | `exprs` | expressions, arguments and payloads |
 //! | `matches` | a test for a class or a string |
 //! | `actions`, `expectations`, `attempts` | an action; what a state would have matched; the blocks of a `try` |
+//! | `builtins`, `numbers`, `bounds`, `fragments` | built-in functions; `TIMES`, `WITHIN` and `LIMIT`; a FRAGMENT function |
 //! | `guards` | a guard's test |
 //! | `rows` | what a row does once it is taken |
 //! | `dispatch` | the choice between a state's rows |
@@ -15,21 +16,26 @@
 //! | `patterns` | rules |
 //!
 //! The rest needs the whole program: `backtracking` completes the attempts, `limits` adds the guards that make every
-//! parser end, and `waits` decides what a stream keeps.
+//! parser end, `pauses` keeps those out of attempts, and `waits` decides what a stream keeps.
 
 mod actions;
 mod attempts;
 mod backtracking;
+mod bounds;
+mod builtins;
 mod context;
 mod dispatch;
 mod expectations;
 mod exprs;
+mod fragments;
 mod functions;
 mod guards;
 mod limits;
 mod lowerer;
 mod matches;
+mod numbers;
 mod patterns;
+mod pauses;
 mod rows;
 mod source_map;
 mod waits;
@@ -79,10 +85,13 @@ fn lower_in(mut cx: Context) -> (Program, SourceMap) {
     }
 
     let (mut program, sites) = cx.into_parts();
+    bounds::enforce_limits(&mut program, &sites, &map);
     let under_checkpoint = backtracking::complete(&mut program, &sites, &mut map.rewinds);
+    pauses::forbid_in_attempts(&mut program, &sites);
     limits::require_progress(&mut program, &mut map);
     limits::limit_depth(&mut program, &mut map);
     backtracking::hold_events(&mut program, &under_checkpoint);
+    fragments::keep_order(&mut program, &sites);
     waits::decide_what_is_kept(&mut program);
     map.cover(&program);
     (program, map)

@@ -191,12 +191,17 @@ impl<'g> Lowerer<'_, 'g> {
             (Some(TypeKind::Content), Some(event)) => {
                 self.when(not(emitted), |this| this.push(Op::emit(event, Content::Capture(Capture::ANY))));
             }
+            (Some(TypeKind::Fragment), _) => self.close_fragment(),
             _ => {}
         }
         self.return_silently(value);
     }
 
     pub fn return_silently(&mut self, value: Option<Expr>) {
+        for index in (1..self.result_count).filter(|_| value.is_none()) {
+            let result = self.cx.result(index);
+            self.assign(result, 0);
+        }
         let value = (self.kind == Some(TypeKind::Internal)).then(|| value.unwrap_or(Expr::Const(0)));
         self.finish(Exit::Return { value });
     }

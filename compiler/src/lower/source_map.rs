@@ -19,10 +19,14 @@ pub struct FunctionMap {
     pub spans: IndexVec<BlockId, Span>,
     /// The block that closes the function's bracket and unwinds.
     pub unwind: BlockId,
+    /// A rule opens brackets and checkpoints as it goes, so its blocks have their own ways to stop the parse.
+    pub aborts: std::collections::HashMap<BlockId, BlockId>,
     pub states: Vec<StateMap>,
     /// A row that serves several states is listed for each.
     pub rows: Vec<RowMap>,
     pub links: Vec<Link>,
+    /// The loops of calls with `TIMES`: where each round starts, and an empty block that jumps to the next.
+    pub repeats: Vec<(BlockId, BlockId)>,
     /// The blocks that emit one half of a bracket by name.
     pub halves: Vec<(BlockId, EventId)>,
     pub stalls: Vec<Stall>,

@@ -69,7 +69,7 @@ fn narrowed(exit: &Exit, next: ByteSet) -> Exit {
         Exit::Text { bytes, ignore_case: false, no, .. } if !next.contains(bytes[0]) => Exit::Jump { to: *no },
         Exit::Switch { .. } | Exit::Run { .. } | Exit::Text { .. } | Exit::Char { .. } => exit.clone(),
         Exit::Jump { .. } | Exit::Branch { .. } | Exit::Keyword { .. } => exit.clone(),
-        Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => exit.clone(),
+        Exit::Pause { .. } | Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => exit.clone(),
     }
 }
 
@@ -108,7 +108,7 @@ impl Threader<'_> {
             Exit::Jump { .. } | Exit::Branch { .. } | Exit::Text { .. } | Exit::Char { .. } | Exit::Keyword { .. } => {
                 exit.retarget(|to| self.follow(next, to));
             }
-            Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => {}
+            Exit::Pause { .. } | Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => {}
         }
         exit
     }

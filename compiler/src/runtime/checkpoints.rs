@@ -79,7 +79,7 @@ impl Runtime {
         Stack { array: self.array(name), length: self.register(&format!("{name}_length"), 0, Holds::Integer) }
     }
 
-    fn holding(&mut self) -> Place {
+    pub(super) fn holding(&mut self) -> Place {
         self.register(HOLDING, 0, Holds::Integer)
     }
 

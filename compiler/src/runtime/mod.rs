@@ -9,6 +9,7 @@
 //! |---|---|
 //! | `captures` | the prefix, `KEEP` and slots |
 //! | `checkpoints` | what a `try` saves and restores, and when held events are delivered |
+//! | `fragments` | when content that comes in pieces is delivered |
 //! | `places` | `LINE` and `COL` |
 //! | `streams` | which bytes a stream keeps, and how many count towards its limit |
 //!
@@ -16,6 +17,7 @@
 
 mod captures;
 mod checkpoints;
+mod fragments;
 mod places;
 mod streams;
 
@@ -51,6 +53,13 @@ impl Deref for Executable {
 }
 
 impl Executable {
+    /// What the PUBLIC variable of this name starts as.
+    pub fn first_value_mut(&mut self, name: &str) -> Option<&mut i64> {
+        let Program { variables, registers, .. } = &mut self.program;
+        let &register = variables.iter().find(|&&register| registers[register].name == name)?;
+        Some(&mut registers[register].initial)
+    }
+
     pub fn into_program(self) -> Program {
         self.program
     }
@@ -81,6 +90,7 @@ struct Runtime {
 /// What the program did before any of it was expanded.
 struct Uses {
     prefix: bool,
+    checkpoints: bool,
     /// A checkpoint can undo what is stored in the cells.
     trail: bool,
     line: bool,
@@ -93,6 +103,7 @@ impl Runtime {
     fn new(program: Program) -> Runtime {
         let uses = Uses {
             prefix: program.ops().any(|op| matches!(op, Op::Prepend { .. } | Op::Keep { .. })),
+            checkpoints: program.ops().any(|op| matches!(op, Op::Checkpoint { .. })),
             trail: program.ops().any(|op| matches!(op, Op::Checkpoint { covers, .. } if covers.cells)),
             line: program.has_expr(|part| *part == Expr::Line),
             column: program.has_expr(|part| *part == Expr::Col),
@@ -123,6 +134,7 @@ impl Runtime {
             Op::Emit { event, content: Content::Saved(slot), held, scoped } => {
                 ops.push(Op::Emit { event, content: self.saved(slot), held, scoped });
             }
+            Op::Flush { always } => ops.push(self.flush(always)),
             Op::Prepend { literal } => ops.extend(self.prepend(literal)),
             Op::Keep { capture } => ops.push(self.keep(capture)),
             Op::Save { slot, capture } => ops.push(self.save(slot, capture)),
@@ -134,7 +146,7 @@ impl Runtime {
             Op::Emit { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => ops.push(op),
             Op::Explain { .. } | Op::Wrap { .. } => ops.push(op),
             Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => ops.push(op),
-            Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => ops.push(op),
+            Op::DropHeld { .. } | Op::Release | Op::Routine { .. } | Op::Narrow { .. } => ops.push(op),
         }
     }
 

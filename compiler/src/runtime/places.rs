@@ -7,7 +7,7 @@
 
 use super::{Runtime, describe};
 use crate::ir::build::{Build, Draft};
-use crate::ir::calc::{add, and, eq, ge, gt, lt, sub};
+use crate::ir::calc::{add, and, eq, ge, gt, lt, measure, sub};
 use crate::ir::{Expr, Holds, Measure, Op, Place};
 
 /// The length of a byte-order mark, and its bytes as a number.
@@ -18,10 +18,6 @@ const BYTE_ORDER_MARK: i64 = 0xef_bb_bf;
 struct Cursor {
     at: Place,
     value: Place,
-}
-
-fn measure(what: Measure, from: impl Into<Expr>, to: impl Into<Expr>) -> Expr {
-    Expr::Measure(what, Box::new(from.into()), Box::new(to.into()))
 }
 
 impl Cursor {

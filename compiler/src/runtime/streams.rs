@@ -2,7 +2,8 @@
 //!
 //! Its frames say which offset is the oldest in use: the position, where an open attempt started, or the mark of a
 //! capture that may yet be read. The bytes from there on count towards the limit, and so does the prefix. A few more
-//! are kept, for tests that look back, and the first three stay together, as they may be a byte-order mark.
+//! are kept, for tests that look back, and the first three stay together, as they may be a byte-order mark. That
+//! only matters to columns, which a protocol's stream does not count.
 
 use super::places::MARK_LENGTH;
 use super::{Runtime, describe};
@@ -17,10 +18,14 @@ impl Runtime {
         let routine = self.routine("settle", |runtime, draft| {
             describe(draft, "Decides which bytes a stream keeps, given the oldest offset that is in use.");
             let (oldest, first) = (draft.param("oldest", Holds::Offset), Place::Register(keep_from));
+            if let Some(give) = runtime.give_piece(oldest.into(), false) {
+                draft.push(give);
+            }
             let prefix = if runtime.uses.prefix { Expr::Length(runtime.prefix().bytes) } else { 0.into() };
             draft.assign(Place::Register(kept), add(sub(add(Expr::Pos, Expr::Available), oldest), prefix));
             let lookbehind = runtime.uses.lookbehind;
-            draft.when(ge(oldest, MARK_LENGTH + lookbehind), |draft| {
+            let together = if runtime.program.is_protocol && !runtime.uses.column { 0 } else { MARK_LENGTH };
+            draft.when(ge(oldest, together + lookbehind), |draft| {
                 draft.assign(first, max(first, sub(oldest, lookbehind)));
                 runtime.move_cursors(draft, first);
             });

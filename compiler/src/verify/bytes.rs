@@ -114,7 +114,12 @@ fn after(exit: &Exit, to: BlockId, before: &AtHand) -> AtHand {
         Exit::Switch { end, .. } => known.count = known.count.max((*end != Some(to)).into()),
         Exit::Text { bytes, no, .. } if to != *no => known.count = known.count.max(bytes.len() as i64),
         Exit::Char { width, behind, .. } => known.set(*width, !behind),
-        Exit::Run { .. } | Exit::Call { .. } => known.move_to(0),
+        Exit::Run { .. } | Exit::Call { .. } | Exit::Pause { .. } => known.move_to(0),
+        Exit::Branch { condition: Expr::Binary(BinaryOp::Less, left, count), yes, .. }
+            if **left == Expr::Available && to != *yes =>
+        {
+            known.count = known.count.max(count.constant().unwrap_or(0));
+        }
         Exit::Jump { .. } | Exit::Branch { .. } | Exit::Text { .. } | Exit::Keyword { .. } => {}
         Exit::Return { .. } | Exit::Unwind => {}
     }

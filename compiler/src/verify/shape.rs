@@ -62,10 +62,15 @@ fn is_sound_op(program: &Program, op: &Op) -> bool {
     match op {
         Op::Advance { by } => by.constant().is_none_or(|count| count > 0),
         Op::Emit { event, content, .. } => {
-            let has_content = !matches!(content, Content::None | Content::At(_));
-            let fits = program.events.get(*event).is_some_and(|event| (event.role == Role::Content) == has_content);
+            let fits = program.events.get(*event).is_some_and(|event| match event.role {
+                Role::Start | Role::End => matches!(content, Content::None | Content::At(_)),
+                Role::Number => matches!(content, Content::Number(_)),
+                Role::Content => !matches!(content, Content::None | Content::At(_) | Content::Number(_)),
+            });
             fits && if let Content::Literal(literal) = content { is_literal(literal) } else { true }
         }
+        Op::Narrow { to } => program.bound.is_some_and(|bound| to.place() == Some(Place::Register(bound))),
+        Op::Flush { .. } => program.fragment.is_some(),
         Op::Error { code, .. } => program.errors.get(*code).is_some(),
         Op::Explain { code, buffer, .. } => {
             program.errors.get(*code).is_some() && program.buffers.get(*buffer).is_some()
@@ -104,5 +109,6 @@ fn is_sound_exit(program: &Program, exit: &Exit) -> bool {
         }
         Exit::Run { set, .. } => set.is_within(ByteSet::BYTES),
         Exit::Jump { .. } | Exit::Branch { .. } | Exit::Keyword { .. } | Exit::Return { .. } | Exit::Unwind => true,
+        Exit::Pause { .. } => true,
     }
 }

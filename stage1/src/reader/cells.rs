@@ -1,6 +1,6 @@
 //! Folds the cells of a line into a row.
 
-use descent_compiler::ast::{Action, ActionKind, Call, Expr, ExprKind, Name, Row, Test, Transition};
+use descent_compiler::ast::{Action, ActionKind, Bound, Call, Expr, ExprKind, Name, Row, Test, Transition};
 use descent_compiler::diagnostic::Code;
 
 use super::generated::NodeKind as Kind;
@@ -48,6 +48,14 @@ pub fn row(cells: &[&Part]) -> Folded<Row> {
                 }
                 _ => row.transition = Some(Transition::Return(Some(value.expr()?))),
             },
+            (Kind::Return, [first, more @ ..]) => {
+                for (value, index) in more.iter().zip(1..) {
+                    let kind = ActionKind::GiveResult { index, value: value.expr()? };
+                    row.actions.push(Action { span: value.span, kind });
+                }
+                row.transition = Some(Transition::Return(Some(first.expr()?)));
+            }
+            (Kind::Name, [Part { kind: Kind::Name, .. }, ..]) => row.actions.extend(several_results(cell)?),
             _ => row.actions.push(Action { span: cell.span, kind: action(cell)? }),
         }
     }
@@ -91,7 +99,9 @@ fn action(cell: &Part) -> Folded<ActionKind> {
         (Kind::Name, []) => ActionKind::Emit { event: head.name(), payload: None },
         (Kind::Name, [payload]) => ActionKind::Emit { event: head.name(), payload: Some(payload.payload()?) },
         (Kind::Name, [sign, value]) => assignment(head.name(), sign, value)?,
-        (Kind::Call, _) => call(head)?,
+        (Kind::Name, [_, call @ ..]) => assigned_call(Some(head.name()), call, cell)?,
+        (Kind::Call, []) => call(head)?,
+        (Kind::Call, _) => assigned_call(None, &cell.parts, cell)?,
         (_, []) => with_arguments(head, Vec::new(), cell)?,
         (_, [arguments, ..]) => with_arguments(head, arguments.arguments()?, cell)?,
     })
@@ -108,6 +118,34 @@ fn call(part: &Part) -> Folded<ActionKind> {
         ("error", _) => return part.mistake("`/error` takes a name and perhaps a message: `/error(no_tabs, 'a tab')`"),
         _ => ActionKind::Call { target: None, call: Call { name, args } },
     })
+}
+
+/// A call, with or without a bound after it.
+fn assigned_call(target: Option<Name>, parts: &[Part], cell: &Part) -> Folded<ActionKind> {
+    match parts {
+        [call @ Part { kind: Kind::Call, .. }] => Ok(ActionKind::Call { target, call: call.call()? }),
+        [call, word, count] => {
+            let bound = match word.kind {
+                Kind::Repeated => Bound::Times,
+                Kind::Within => Bound::Within,
+                _ => Bound::Limit,
+            };
+            Ok(ActionKind::Bounded { target, call: call.call()?, bound, count: count.expr()? })
+        }
+        _ => cell.mistake("only a call gives several values"),
+    }
+}
+
+/// `a, b = /f`
+fn several_results(cell: &Part) -> Folded<Vec<Action>> {
+    let (targets, rest) = cell.parts.split_at(cell.parts.iter().take_while(|part| part.kind == Kind::Name).count());
+    let call = rest.get(1..).unwrap_or_default();
+    let mut actions = vec![Action { span: cell.span, kind: assigned_call(Some(targets[0].name()), call, cell)? }];
+    for (index, target) in targets.iter().enumerate().skip(1) {
+        let kind = ActionKind::TakeResult { target: target.name(), index, callee: call[0].call()?.name };
+        actions.push(Action { span: target.span, kind });
+    }
+    Ok(actions)
 }
 
 fn assignment(target: Name, sign: &Part, value: &Part) -> Folded<ActionKind> {
@@ -134,6 +172,7 @@ fn with_arguments(head: &Part, args: Vec<Expr>, cell: &Part) -> Folded<ActionKin
         (Kind::Term, _, [] | [_]) => ActionKind::Term(args.first().cloned()),
         (Kind::Save, Some(slot), [_]) => ActionKind::Save(slot),
         (Kind::Emit, Some(event), [_]) => ActionKind::EmitNamed(event),
+        (Kind::Emit, Some(event), [_, value]) => ActionKind::EmitNumber { event, value: value.clone() },
         (Kind::Lookup, Some(set), [_]) => ActionKind::Keywords { target: None, set },
         (Kind::Pop, Some(stack), [_]) => ActionKind::Pop { target: None, stack },
         (Kind::Push, Some(stack), [_, value]) => ActionKind::Push { stack, value: value.clone() },
@@ -145,7 +184,7 @@ fn with_arguments(head: &Part, args: Vec<Expr>, cell: &Part) -> Folded<ActionKin
                 Kind::Advance => "->(count)",
                 Kind::Term => "TERM(-count)",
                 Kind::Save => "SAVE(slot)",
-                Kind::Emit => "emit(Type)",
+                Kind::Emit => "emit(Type)` or `emit(Type, number)",
                 Kind::Lookup => "KEYWORDS(set)",
                 Kind::Pop => "POP(stack)",
                 Kind::Push => "PUSH(stack, value)",

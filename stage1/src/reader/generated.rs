@@ -64,6 +64,10 @@ pub enum Event<'a> {
     NotStart { span: Range<usize> },
     /// Closes one `Not`.
     NotEnd { span: Range<usize> },
+    /// Opens one `Complement`.
+    ComplementStart { span: Range<usize> },
+    /// Closes one `Complement`.
+    ComplementEnd { span: Range<usize> },
     /// Opens one `Index`.
     IndexStart { span: Range<usize> },
     /// Closes one `Index`.
@@ -248,6 +252,12 @@ pub enum Event<'a> {
     Fail { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `Stop`.
     Stop { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Repeated`.
+    Repeated { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Within`.
+    Within { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `Limited`.
+    Limited { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `ClassName`.
     ClassName { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `Category`.
@@ -286,6 +296,16 @@ pub enum Event<'a> {
     And { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Holds one `Or`.
     Or { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `BitAnd`.
+    BitAnd { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `BitOr`.
+    BitOr { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `BitXor`.
+    BitXor { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `ShiftLeft`.
+    ShiftLeft { content: Cow<'a, [u8]>, span: Range<usize> },
+    /// Holds one `ShiftRight`.
+    ShiftRight { content: Cow<'a, [u8]>, span: Range<usize> },
     /// Something is wrong with the input.
     Error { code: ParseErrorCode, span: Range<usize> },
 }
@@ -304,6 +324,7 @@ pub enum ParseErrorCode {
     ExpectedCell,
     ExpectedArrow,
     UnknownCell,
+    ExpectedAssignment,
     TooManyGroups,
     ExpectedPattern,
     EmptyPayload,
@@ -333,6 +354,7 @@ impl ParseErrorCode {
             Self::ExpectedCell => "ExpectedCell",
             Self::ExpectedArrow => "ExpectedArrow",
             Self::UnknownCell => "UnknownCell",
+            Self::ExpectedAssignment => "ExpectedAssignment",
             Self::TooManyGroups => "TooManyGroups",
             Self::ExpectedPattern => "ExpectedPattern",
             Self::EmptyPayload => "EmptyPayload",
@@ -378,6 +400,8 @@ impl<'a> Event<'a> {
             Self::NegateEnd { .. } => "NegateEnd",
             Self::NotStart { .. } => "NotStart",
             Self::NotEnd { .. } => "NotEnd",
+            Self::ComplementStart { .. } => "ComplementStart",
+            Self::ComplementEnd { .. } => "ComplementEnd",
             Self::IndexStart { .. } => "IndexStart",
             Self::IndexEnd { .. } => "IndexEnd",
             Self::ChoiceStart { .. } => "ChoiceStart",
@@ -470,6 +494,9 @@ impl<'a> Event<'a> {
             Self::Return { .. } => "Return",
             Self::Fail { .. } => "Fail",
             Self::Stop { .. } => "Stop",
+            Self::Repeated { .. } => "Repeated",
+            Self::Within { .. } => "Within",
+            Self::Limited { .. } => "Limited",
             Self::ClassName { .. } => "ClassName",
             Self::Category { .. } => "Category",
             Self::Through { .. } => "Through",
@@ -489,6 +516,11 @@ impl<'a> Event<'a> {
             Self::Unequal { .. } => "Unequal",
             Self::And { .. } => "And",
             Self::Or { .. } => "Or",
+            Self::BitAnd { .. } => "BitAnd",
+            Self::BitOr { .. } => "BitOr",
+            Self::BitXor { .. } => "BitXor",
+            Self::ShiftLeft { .. } => "ShiftLeft",
+            Self::ShiftRight { .. } => "ShiftRight",
             Self::Error { .. } => "Error",
         }
     }
@@ -519,6 +551,8 @@ impl<'a> Event<'a> {
             Self::NegateEnd { span, .. } |
             Self::NotStart { span, .. } |
             Self::NotEnd { span, .. } |
+            Self::ComplementStart { span, .. } |
+            Self::ComplementEnd { span, .. } |
             Self::IndexStart { span, .. } |
             Self::IndexEnd { span, .. } |
             Self::ChoiceStart { span, .. } |
@@ -611,6 +645,9 @@ impl<'a> Event<'a> {
             Self::Return { span, .. } |
             Self::Fail { span, .. } |
             Self::Stop { span, .. } |
+            Self::Repeated { span, .. } |
+            Self::Within { span, .. } |
+            Self::Limited { span, .. } |
             Self::ClassName { span, .. } |
             Self::Category { span, .. } |
             Self::Through { span, .. } |
@@ -630,6 +667,11 @@ impl<'a> Event<'a> {
             Self::Unequal { span, .. } |
             Self::And { span, .. } |
             Self::Or { span, .. } |
+            Self::BitAnd { span, .. } |
+            Self::BitOr { span, .. } |
+            Self::BitXor { span, .. } |
+            Self::ShiftLeft { span, .. } |
+            Self::ShiftRight { span, .. } |
             Self::Error { span, .. } => span.clone(),
         }
     }
@@ -718,6 +760,9 @@ impl<'a> Event<'a> {
             Self::Return { content, .. } => Some(content),
             Self::Fail { content, .. } => Some(content),
             Self::Stop { content, .. } => Some(content),
+            Self::Repeated { content, .. } => Some(content),
+            Self::Within { content, .. } => Some(content),
+            Self::Limited { content, .. } => Some(content),
             Self::ClassName { content, .. } => Some(content),
             Self::Category { content, .. } => Some(content),
             Self::Through { content, .. } => Some(content),
@@ -737,6 +782,11 @@ impl<'a> Event<'a> {
             Self::Unequal { content, .. } => Some(content),
             Self::And { content, .. } => Some(content),
             Self::Or { content, .. } => Some(content),
+            Self::BitAnd { content, .. } => Some(content),
+            Self::BitOr { content, .. } => Some(content),
+            Self::BitXor { content, .. } => Some(content),
+            Self::ShiftLeft { content, .. } => Some(content),
+            Self::ShiftRight { content, .. } => Some(content),
             _ => None,
         }
     }
@@ -767,6 +817,8 @@ impl<'a> Event<'a> {
             Self::NegateEnd { span } => Event::NegateEnd { span },
             Self::NotStart { span } => Event::NotStart { span },
             Self::NotEnd { span } => Event::NotEnd { span },
+            Self::ComplementStart { span } => Event::ComplementStart { span },
+            Self::ComplementEnd { span } => Event::ComplementEnd { span },
             Self::IndexStart { span } => Event::IndexStart { span },
             Self::IndexEnd { span } => Event::IndexEnd { span },
             Self::ChoiceStart { span } => Event::ChoiceStart { span },
@@ -859,6 +911,9 @@ impl<'a> Event<'a> {
             Self::Return { content, span } => Event::Return { content: own(content), span },
             Self::Fail { content, span } => Event::Fail { content: own(content), span },
             Self::Stop { content, span } => Event::Stop { content: own(content), span },
+            Self::Repeated { content, span } => Event::Repeated { content: own(content), span },
+            Self::Within { content, span } => Event::Within { content: own(content), span },
+            Self::Limited { content, span } => Event::Limited { content: own(content), span },
             Self::ClassName { content, span } => Event::ClassName { content: own(content), span },
             Self::Category { content, span } => Event::Category { content: own(content), span },
             Self::Through { content, span } => Event::Through { content: own(content), span },
@@ -878,6 +933,11 @@ impl<'a> Event<'a> {
             Self::Unequal { content, span } => Event::Unequal { content: own(content), span },
             Self::And { content, span } => Event::And { content: own(content), span },
             Self::Or { content, span } => Event::Or { content: own(content), span },
+            Self::BitAnd { content, span } => Event::BitAnd { content: own(content), span },
+            Self::BitOr { content, span } => Event::BitOr { content: own(content), span },
+            Self::BitXor { content, span } => Event::BitXor { content: own(content), span },
+            Self::ShiftLeft { content, span } => Event::ShiftLeft { content: own(content), span },
+            Self::ShiftRight { content, span } => Event::ShiftRight { content: own(content), span },
             Self::Error { code, span } => Event::Error { code, span },
         }
     }
@@ -925,6 +985,8 @@ enum Kind {
     NegateEnd,
     NotStart,
     NotEnd,
+    ComplementStart,
+    ComplementEnd,
     IndexStart,
     IndexEnd,
     ChoiceStart,
@@ -1017,6 +1079,9 @@ enum Kind {
     Return,
     Fail,
     Stop,
+    Repeated,
+    Within,
+    Limited,
     ClassName,
     Category,
     Through,
@@ -1036,6 +1101,11 @@ enum Kind {
     Unequal,
     And,
     Or,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
     Error(ParseErrorCode),
 }
 
@@ -1101,6 +1171,8 @@ kinds! {
     NegateEnd,
     NotStart,
     NotEnd,
+    ComplementStart,
+    ComplementEnd,
     IndexStart,
     IndexEnd,
     ChoiceStart,
@@ -1193,6 +1265,9 @@ kinds! {
     Return(content),
     Fail(content),
     Stop(content),
+    Repeated(content),
+    Within(content),
+    Limited(content),
     ClassName(content),
     Category(content),
     Through(content),
@@ -1212,6 +1287,11 @@ kinds! {
     Unequal(content),
     And(content),
     Or(content),
+    BitAnd(content),
+    BitOr(content),
+    BitXor(content),
+    ShiftLeft(content),
+    ShiftRight(content),
 }
 
 /// Where a parse starts.
@@ -1297,8 +1377,7 @@ impl<'a> Parser<'a> {
     pub fn parse_until(self, on_event: impl FnMut(Event<'a>) -> ControlFlow<()>) -> Outcome {
         let mut engine = self.engine(Stoppable(on_event));
         engine.start(self.entry);
-        let stopped = engine.interruption == Interruption::Stopped;
-        Outcome { read: engine.state.pos, stopped, furthest_failure: engine.state.failure() }
+        engine.outcome()
     }
 
     /// Parses into a tree.
@@ -1311,7 +1390,20 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn engine<S: Sink<'a>>(self, sink: S) -> Engine<'a, S> {
-        Engine::new(Input::new(self.input, 0), State::new(self.start, self.max_depth), sink)
+        Engine::new(Input::new(self.input, 0), self.state(), sink)
+    }
+
+    #[inline]
+    fn state(self) -> State {
+        State::new(self.start, self.max_depth)
+    }
+}
+
+impl<S> Engine<'_, S> {
+    #[inline]
+    fn outcome(&self) -> Outcome {
+        let (stopped, state) = (self.interruption == Interruption::Stopped, &self.state);
+        Outcome { read: state.pos, stopped, furthest_failure: state.failure() }
     }
 }
 
@@ -1415,6 +1507,7 @@ pub enum NodeKind {
     Expression,
     Negate,
     Not,
+    Complement,
     Index,
     Choice,
     Sequence,
@@ -1501,6 +1594,9 @@ pub enum NodeKind {
     Return,
     Fail,
     Stop,
+    Repeated,
+    Within,
+    Limited,
     ClassName,
     Category,
     Through,
@@ -1520,6 +1616,11 @@ pub enum NodeKind {
     Unequal,
     And,
     Or,
+    BitAnd,
+    BitOr,
+    BitXor,
+    ShiftLeft,
+    ShiftRight,
     Error(ParseErrorCode),
 }
 
@@ -1643,18 +1744,20 @@ impl<'a> TreeBuilder<'a> {
             Event::NegateEnd { .. } => self.close(9),
             Event::NotStart { span } => self.open(NodeKind::Not, 10, span),
             Event::NotEnd { .. } => self.close(10),
-            Event::IndexStart { span } => self.open(NodeKind::Index, 11, span),
-            Event::IndexEnd { .. } => self.close(11),
-            Event::ChoiceStart { span } => self.open(NodeKind::Choice, 12, span),
-            Event::ChoiceEnd { .. } => self.close(12),
-            Event::SequenceStart { span } => self.open(NodeKind::Sequence, 13, span),
-            Event::SequenceEnd { .. } => self.close(13),
-            Event::ItemStart { span } => self.open(NodeKind::Item, 14, span),
-            Event::ItemEnd { .. } => self.close(14),
-            Event::GroupStart { span } => self.open(NodeKind::Group, 15, span),
-            Event::GroupEnd { .. } => self.close(15),
-            Event::CountStart { span } => self.open(NodeKind::Count, 16, span),
-            Event::CountEnd { .. } => self.close(16),
+            Event::ComplementStart { span } => self.open(NodeKind::Complement, 11, span),
+            Event::ComplementEnd { .. } => self.close(11),
+            Event::IndexStart { span } => self.open(NodeKind::Index, 12, span),
+            Event::IndexEnd { .. } => self.close(12),
+            Event::ChoiceStart { span } => self.open(NodeKind::Choice, 13, span),
+            Event::ChoiceEnd { .. } => self.close(13),
+            Event::SequenceStart { span } => self.open(NodeKind::Sequence, 14, span),
+            Event::SequenceEnd { .. } => self.close(14),
+            Event::ItemStart { span } => self.open(NodeKind::Item, 15, span),
+            Event::ItemEnd { .. } => self.close(15),
+            Event::GroupStart { span } => self.open(NodeKind::Group, 16, span),
+            Event::GroupEnd { .. } => self.close(16),
+            Event::CountStart { span } => self.open(NodeKind::Count, 17, span),
+            Event::CountEnd { .. } => self.close(17),
             Event::Indent { content, span } => self.add(NodeKind::Indent, content, span),
             Event::Allow { content, span } => self.add(NodeKind::Allow, content, span),
             Event::Name { content, span } => self.add(NodeKind::Name, content, span),
@@ -1735,6 +1838,9 @@ impl<'a> TreeBuilder<'a> {
             Event::Return { content, span } => self.add(NodeKind::Return, content, span),
             Event::Fail { content, span } => self.add(NodeKind::Fail, content, span),
             Event::Stop { content, span } => self.add(NodeKind::Stop, content, span),
+            Event::Repeated { content, span } => self.add(NodeKind::Repeated, content, span),
+            Event::Within { content, span } => self.add(NodeKind::Within, content, span),
+            Event::Limited { content, span } => self.add(NodeKind::Limited, content, span),
             Event::ClassName { content, span } => self.add(NodeKind::ClassName, content, span),
             Event::Category { content, span } => self.add(NodeKind::Category, content, span),
             Event::Through { content, span } => self.add(NodeKind::Through, content, span),
@@ -1754,6 +1860,11 @@ impl<'a> TreeBuilder<'a> {
             Event::Unequal { content, span } => self.add(NodeKind::Unequal, content, span),
             Event::And { content, span } => self.add(NodeKind::And, content, span),
             Event::Or { content, span } => self.add(NodeKind::Or, content, span),
+            Event::BitAnd { content, span } => self.add(NodeKind::BitAnd, content, span),
+            Event::BitOr { content, span } => self.add(NodeKind::BitOr, content, span),
+            Event::BitXor { content, span } => self.add(NodeKind::BitXor, content, span),
+            Event::ShiftLeft { content, span } => self.add(NodeKind::ShiftLeft, content, span),
+            Event::ShiftRight { content, span } => self.add(NodeKind::ShiftRight, content, span),
             Event::Error { code, span } => {
                 self.add(NodeKind::Error(code), Cow::Borrowed(&[]), span);
             }
@@ -1771,7 +1882,7 @@ impl<'a> TreeBuilder<'a> {
     }
 
     fn open(&mut self, kind: NodeKind, type_id: usize, span: Range<usize>) {
-        self.open_counts.resize(116, 0);
+        self.open_counts.resize(125, 0);
         self.open_counts[type_id] += 1;
         self.open.push(self.nodes.len());
         // Until the node is closed, this field holds its type's number.
@@ -2039,13 +2150,13 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // blanks_next_6
         'blanks_next_6: loop {
             if pos >= input.end { cold(); break 'first_cell_word; }
-            match input.look_up(pos, &TABLE_blanks_next) {
-                1 /* b'\t' | b' ' */ => {
+            match input.byte(pos) {
+                b'\t' | b' ' => {
                     pos += 1;
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
                     continue 'blanks_next_6;
                 }
-                2 /* b'+' | b'-' | b'=' */ => { break 'first_cell_word_equals; }
+                b'+'..=b'-' | b'=' => { break 'first_cell_word_equals; }
                 _ => { break 'first_cell_word; }
             }
         }
@@ -2054,13 +2165,13 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
         self.state.term = pos;
         'blanks_next_7: loop {
             if pos >= input.end { cold(); break 'first_cell_word; }
-            match input.look_up(pos, &TABLE_blanks_next) {
-                1 /* b'\t' | b' ' */ => {
+            match input.byte(pos) {
+                b'\t' | b' ' => {
                     pos += 1;
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
                     continue 'blanks_next_7;
                 }
-                2 /* b'+' | b'-' | b'=' */ => { break 'first_cell_word_equals; }
+                b'+'..=b'-' | b'=' => { break 'first_cell_word_equals; }
                 _ => { break 'first_cell_word; }
             }
         }
@@ -2262,7 +2373,6 @@ fn parse_comment(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /declaration :subject :type :details
 // /word :next
 // /captured_name
-// /number :digits
 // /call :start
 // /blanks :next
 // /rule_declaration :start :skip :subject :pattern
@@ -2665,11 +2775,8 @@ fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
                 continue 'details;
             }
             4 /* b'-' | b'0'..=b'9' */ => {
-                self.state.mark = pos;
-                self.state.term = UNSET;
-                pos += 1;
-                if !self.scans.in_number_digits.skip(input, &mut pos, []) { cold(); }
-                emit!(self.emit_input(make::Number, input, self.state.mark, pos, pos));
+                pos = self.parse_number(input, pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
                 continue 'details;
             }
             5 /* b'/' */ => {
@@ -2762,14 +2869,19 @@ fn parse_cell(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> 
 fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
     if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, cell_body_entry, [v_depth_left]); }
-  'start_default_2: { 'blanks_next_2: { 'call_start_eof: { 'call_start_lparen_back: { 'label_text: {
-  'advance_lbracket_back: { 'advance_lparen_back: { 'start_a_back: {
+  'start_default_2: { 'blanks_next_2: { 'start_slash_back: { 'call_start_eof: { 'call_start_lparen_back: {
+  'label_text: { 'advance_lbracket_back: { 'advance_lparen_back: { 'start_a_back: {
     if S::SUSPENDS && at != 0 { cold(); match at {
         at::cell_body_entry => { v_depth_left = self.restore(); at = 0; }
         at::cell_body_start_a_back => { at = 0; break 'start_a_back; }
         at::cell_body_advance_lparen_back => { at = 0; break 'advance_lparen_back; }
         at::cell_body_advance_lbracket_back => { at = 0; break 'advance_lbracket_back; }
-        at::cell_body_call_start_lparen_back => { at = 0; break 'call_start_lparen_back; }
+        at::cell_body_call_start_lparen_back => {
+            v_depth_left = self.restore();
+            at = 0;
+            break 'call_start_lparen_back;
+        }
+        at::cell_body_start_slash_back => { at = 0; break 'start_slash_back; }
         _ => {}
     } }
   'blanks_next: {
@@ -2884,13 +2996,16 @@ fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64
     return done(pos);
   } // call_start_lparen_back
     if pos == HALT {
-        if self.is_interrupted() { halt!(self, cell_body_call_start_lparen_back); }
+        if self.is_interrupted() { halt!(self, cell_body_call_start_lparen_back, [v_depth_left]); }
         pos = self.halted_at();
         emit!(self.emit_bracket(make::CallEnd, pos));
         return self.halt(pos);
     }
   } // call_start_eof
     emit!(self.emit_bracket(make::CallEnd, pos));
+    pos = self.parse_bound(input, pos, 0, v_depth_left);
+  } // start_slash_back
+    if pos == HALT { halt!(self, cell_body_start_slash_back); }
     return done(pos);
   } // blanks_next_2
   'goto_default: {
@@ -2927,12 +3042,10 @@ fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64
     }
 }
 
-// /after_word :start :keyword :other_keyword :class :value :arguments :payload
+// /after_word :start :targets :keyword :other_keyword :class :value :more_values :arguments :payload
+// /blanks :next
 // /captured_name
 // /string :start
-// /blanks :next
-// /attempt :start :assigned
-// /call :start
 fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
     if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, after_word_entry, [v_depth_left]); }
@@ -2945,57 +3058,57 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
     let mut v_hit_7: i64 = 0;
     let mut v_hit_8: i64 = 0;
     let mut v_hit_9: i64 = 0;
-  'payload_lparen_back: { 'payload: { 'arguments_lparen_back: { 'other_keyword_4: { 'value_default_back: {
-  'other_keyword_3: { 'other_keyword_2: { 'call_start_eof_2: { 'call_unwind: { 'call_start_lparen_back_2: {
-  'attempt_assigned_equals_back: { 'call_start_eof: { 'call_start_lparen_back: { 'other_keyword: { 'keyword_back: {
-  'keyword_4: { 'class_lbracket_back: { 'keyword: { 'start_lbracket_back: { 'start_lbracket: {
-  'start_equals_back: { 'start_dash_equals_back: { 'start_plus_equals_back: {
+  'payload_lparen_back: { 'payload: { 'arguments_lparen_back: { 'other_keyword_4: { 'more_values: {
+  'value_default_back: { 'other_keyword_3: { 'other_keyword_2: { 'other_keyword_back: { 'other_keyword: {
+  'keyword_back: { 'keyword_4: { 'class_lbracket_back: { 'keyword: { 'start_lbracket_back: {
+  'start_lbracket: { 'start_equals_back: { 'start_dash_equals_back: { 'targets_equals_back: { 'targets: {
+  'start_plus_equals_back: {
     if S::SUSPENDS && at != 0 { cold(); match at {
         at::after_word_entry => { v_depth_left = self.restore(); at = 0; }
         at::after_word_start_plus_equals_back => { at = 0; break 'start_plus_equals_back; }
+        at::after_word_targets_equals_back => { at = 0; break 'targets_equals_back; }
         at::after_word_start_dash_equals_back => { at = 0; break 'start_dash_equals_back; }
         at::after_word_start_equals_back => { at = 0; break 'start_equals_back; }
         at::after_word_start_lbracket_back => { at = 0; break 'start_lbracket_back; }
         at::after_word_class_lbracket_back => { at = 0; break 'class_lbracket_back; }
         at::after_word_keyword_back => { at = 0; break 'keyword_back; }
-        at::after_word_call_start_lparen_back => {
-            v_depth_left = self.restore();
-            at = 0;
-            break 'call_start_lparen_back;
-        }
-        at::after_word_attempt_assigned_equals_back => { at = 0; break 'attempt_assigned_equals_back; }
-        at::after_word_call_start_lparen_back_2 => { at = 0; break 'call_start_lparen_back_2; }
-        at::after_word_value_default_back => { at = 0; break 'value_default_back; }
+        at::after_word_other_keyword_back => { at = 0; break 'other_keyword_back; }
+        at::after_word_value_default_back => { v_depth_left = self.restore(); at = 0; break 'value_default_back; }
+        at::after_word_more_values_comma_back => { v_depth_left = self.restore(); break 'more_values; }
         at::after_word_arguments_lparen_back => { at = 0; break 'arguments_lparen_back; }
         at::after_word_payload_lparen_back => { at = 0; break 'payload_lparen_back; }
         _ => {}
     } }
     if pos >= input.end { cold(); break 'keyword; }
-    match input.byte(pos) {
-        b'+' => {
+    match input.look_up(pos, &TABLE_after_word_start) {
+        1 /* b'+' */ => {
             if !input.has(pos, b"+=") { break 'keyword; }
             emit!(self.emit_input(make::Name, input, self.state.mark, min(self.state.term, pos), pos));
             pos += 2;
             emit!(self.emit_literal(make::Plus, b"", pos));
-            pos = self.parse_value(input, pos, 0, v_depth_left);
+            pos = self.parse_value(pos, 0, v_depth_left);
             break 'start_plus_equals_back;
         }
-        b'-' => {
+        2 /* b',' */ => {
+            emit!(self.emit_input(make::Name, input, self.state.mark, min(self.state.term, pos), pos));
+            break 'targets;
+        }
+        3 /* b'-' */ => {
             if !input.has(pos, b"-=") { break 'keyword; }
             emit!(self.emit_input(make::Name, input, self.state.mark, min(self.state.term, pos), pos));
             pos += 2;
             emit!(self.emit_literal(make::Minus, b"", pos));
-            pos = self.parse_value(input, pos, 0, v_depth_left);
+            pos = self.parse_value(pos, 0, v_depth_left);
             break 'start_dash_equals_back;
         }
-        b'=' => {
+        4 /* b'=' */ => {
             emit!(self.emit_input(make::Name, input, self.state.mark, min(self.state.term, pos), pos));
             pos += 1;
             emit!(self.emit_literal(make::Assign, b"", pos));
             pos = self.parse_assigned(input, pos, 0, v_depth_left);
             break 'start_equals_back;
         }
-        b'[' => {
+        5 /* b'[' */ => {
             match input.slice(self.state.mark, min(self.state.term, pos)) {
                 b"match" => {
                     emit!(self.emit_input(make::MatchPattern, input, self.state.mark, min(self.state.term, pos), pos));
@@ -3009,6 +3122,47 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
     }
   } // start_plus_equals_back
     if pos == HALT { halt!(self, after_word_start_plus_equals_back); }
+    return done(pos);
+  } // targets
+  'targets_default: {
+    'targets: loop {
+      'blanks_next: {
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'targets; }
+            b',' => { pos += 1; break 'blanks_next; }
+            b'=' => {
+                pos += 1;
+                emit!(self.emit_literal(make::Assign, b"", pos));
+                pos = self.parse_assigned(input, pos, 0, v_depth_left);
+                break 'targets_equals_back;
+            }
+            _ => { cold(); emit!(self.emit_error(ParseErrorCode::ExpectedAssignment, pos)); break 'targets_default; }
+        }
+      } // blanks_next
+      'targets_comma: {
+        'blanks_next: loop {
+            if pos >= input.end { cold(); break 'targets_comma; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { break 'targets_comma; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+      } // targets_comma
+        pos = self.parse_name(input, pos);
+        if S::INTERRUPTS && pos == HALT { halt!(); }
+    }
+  } // targets_default
+    'targets_default: loop {
+        if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
+        if matches!(input.byte(pos), b'\r') { cold();
+            if input.has(pos, b"\r\n") { return done(pos); }
+            pos += 1;
+            continue 'targets_default;
+        }
+        return done(pos);
+    }
+  } // targets_equals_back
+    if pos == HALT { halt!(self, after_word_targets_equals_back); }
     return done(pos);
   } // start_dash_equals_back
     if pos == HALT { halt!(self, after_word_start_dash_equals_back); }
@@ -3106,12 +3260,12 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
     if pos == HALT { halt!(self, after_word_class_lbracket_back); }
     return done(pos);
   } // keyword_4
-  'keyword_5: { 'blanks_next: {
+  'keyword_5: { 'blanks_next_2: {
     v_hit = v_hit_5;
     if v_hit != 0 {
         pos = self.parse_open(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
-        break 'blanks_next;
+        break 'blanks_next_2;
     }
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"if" => {
@@ -3121,12 +3275,12 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
         }
         _ => { v_hit_6 = 0; break 'keyword_5; }
     }
-  } // blanks_next
+  } // blanks_next_2
   'string_start: {
-    'blanks_next: loop {
+    'blanks_next_2: loop {
         if pos >= input.end { cold(); break 'string_start; }
         match input.byte(pos) {
-            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next; }
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next_2; }
             b':' => {
                 pos = self.parse_name(input, pos);
                 if S::INTERRUPTS && pos == HALT { halt!(); }
@@ -3169,12 +3323,12 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
     if pos == HALT { halt!(self, after_word_keyword_back); }
     break 'other_keyword_2;
   } // other_keyword
-  'blanks_next_2: {
     v_hit = v_hit_7;
     if v_hit != 0 {
         pos = self.parse_open(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
-        break 'blanks_next_2;
+        pos = self.parse_attempt(input, pos, 0, v_depth_left);
+        break 'other_keyword_back;
     }
     match input.slice(self.state.mark, min(self.state.term, pos)) {
         b"return" => {
@@ -3184,67 +3338,8 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
         }
         _ => { v_hit_8 = 0; break 'other_keyword_3; }
     }
-  } // blanks_next_2
-    'blanks_next_2: loop {
-        if pos >= input.end { cold(); break 'other_keyword_2; }
-        match input.byte(pos) {
-            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next_2; }
-            b'/' => {
-                pos += 1;
-                emit!(self.emit_bracket(make::CallStart, pos));
-                pos = self.parse_name(input, pos);
-                if S::INTERRUPTS && pos == HALT { halt!(); }
-                if pos >= input.end { cold(); break 'call_start_eof_2; }
-                if !matches!(input.byte(pos), b'(') { break 'call_start_eof_2; }
-                pos = self.parse_arguments(input, pos, 0, v_depth_left);
-                break 'call_start_lparen_back_2;
-            }
-            _ => {
-                emit!(self.emit_bracket(make::CallStart, pos));
-                pos = self.parse_name(input, pos);
-                if S::INTERRUPTS && pos == HALT { halt!(); }
-                if pos >= input.end { cold(); break 'call_start_eof; }
-                if !matches!(input.byte(pos), b'(') { break 'call_start_eof; }
-                pos = self.parse_arguments(input, pos, 0, v_depth_left);
-                break 'call_start_lparen_back;
-            }
-        }
-    }
-  } // call_start_lparen_back
-    if pos == HALT {
-        if self.is_interrupted() { halt!(self, after_word_call_start_lparen_back, [v_depth_left]); }
-        pos = self.halted_at();
-        break 'call_unwind;
-    }
-  } // call_start_eof
-    emit!(self.emit_bracket(make::CallEnd, pos));
-    'blanks_next_3: loop {
-        if pos >= input.end { cold(); break 'other_keyword_2; }
-        match input.byte(pos) {
-            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next_3; }
-            b'=' => {
-                pos += 1;
-                pos = self.parse_assigned(input, pos, 0, v_depth_left);
-                break 'attempt_assigned_equals_back;
-            }
-            _ => { break 'other_keyword_2; }
-        }
-    }
-  } // attempt_assigned_equals_back
-    if pos == HALT { halt!(self, after_word_attempt_assigned_equals_back); }
-    break 'other_keyword_2;
-  } // call_start_lparen_back_2
-    if pos == HALT {
-        if self.is_interrupted() { halt!(self, after_word_call_start_lparen_back_2); }
-        pos = self.halted_at();
-        break 'call_unwind;
-    }
-    break 'call_start_eof_2;
-  } // call_unwind
-    emit!(self.emit_bracket(make::CallEnd, pos));
-    return self.halt(pos);
-  } // call_start_eof_2
-    emit!(self.emit_bracket(make::CallEnd, pos));
+  } // other_keyword_back
+    if pos == HALT { halt!(self, after_word_other_keyword_back); }
   } // other_keyword_2
     pos = self.parse_close_rbracket(input, pos);
     if S::INTERRUPTS && pos == HALT { halt!(); }
@@ -3302,10 +3397,23 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
         _ => { v_hit_9 = 0; break 'other_keyword_4; }
     }
   } // value_default
-    pos = self.parse_value(input, pos, 0, v_depth_left);
+    pos = self.parse_value(pos, 0, v_depth_left);
   } // value_default_back
-    if pos == HALT { halt!(self, after_word_value_default_back); }
-    return done(pos);
+    if pos == HALT { halt!(self, after_word_value_default_back, [v_depth_left]); }
+  } // more_values
+    'more_values: loop {
+      'more_values_comma_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::after_word_more_values_comma_back => { at = 0; break 'more_values_comma_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        if !matches!(input.byte(pos), b',') { return done(pos); }
+        pos += 1;
+        pos = self.parse_value(pos, 0, v_depth_left);
+      } // more_values_comma_back
+        if pos == HALT { halt!(self, after_word_more_values_comma_back, [v_depth_left]); }
+    }
   } // other_keyword_4
     v_hit = v_hit_9;
     if v_hit != 0 {
@@ -3345,10 +3453,11 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
 // /call :start
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn parse_assigned(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
-  'call_start_eof: { 'call_start_lparen_back: { 'start_default_back: {
+  'start_slash_back: { 'call_start_eof: { 'call_start_lparen_back: { 'start_default_back: {
     if S::SUSPENDS && at != 0 { cold(); match at {
         at::assigned_start_default_back => { at = 0; break 'start_default_back; }
-        at::assigned_call_start_lparen_back => { at = 0; break 'call_start_lparen_back; }
+        at::assigned_call_start_lparen_back => { v_depth_left = self.restore(); at = 0; break 'call_start_lparen_back; }
+        at::assigned_start_slash_back => { at = 0; break 'start_slash_back; }
         _ => {}
     } }
     'blanks_next: loop {
@@ -3365,7 +3474,7 @@ fn parse_assigned(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut
                 pos = self.parse_arguments(input, pos, 0, v_depth_left);
                 break 'call_start_lparen_back;
             }
-            _ => { pos = self.parse_value(input, pos, 0, v_depth_left); break 'start_default_back; }
+            _ => { pos = self.parse_value(pos, 0, v_depth_left); break 'start_default_back; }
         }
     }
   } // start_default_back
@@ -3373,12 +3482,141 @@ fn parse_assigned(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut
     return done(pos);
   } // call_start_lparen_back
     if pos == HALT {
-        if self.is_interrupted() { halt!(self, assigned_call_start_lparen_back); }
+        if self.is_interrupted() { halt!(self, assigned_call_start_lparen_back, [v_depth_left]); }
         pos = self.halted_at();
         emit!(self.emit_bracket(make::CallEnd, pos));
         return self.halt(pos);
     }
   } // call_start_eof
+    emit!(self.emit_bracket(make::CallEnd, pos));
+    pos = self.parse_bound(input, pos, 0, v_depth_left);
+  } // start_slash_back
+    if pos == HALT { halt!(self, assigned_start_slash_back); }
+    return done(pos);
+}
+
+// /bound :start
+// /blanks :next
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_bound(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'start_WITHIN_back: { 'start_TIMES_back: { 'start_LIMIT_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::bound_start_LIMIT_back => { at = 0; break 'start_LIMIT_back; }
+        at::bound_start_TIMES_back => { at = 0; break 'start_TIMES_back; }
+        at::bound_start_WITHIN_back => { at = 0; break 'start_WITHIN_back; }
+        _ => {}
+    } }
+    'blanks_next: loop {
+        if pos >= input.end { cold(); return done(pos); }
+        match input.look_up(pos, &TABLE_blanks_next) {
+            1 /* b'\t' | b' ' */ => {
+                pos += 1;
+                self.scans.in_blanks_next.skip_any(input, &mut pos);
+                continue 'blanks_next;
+            }
+            2 /* b'L' */ => {
+                if !input.has(pos, b"LIMIT") { return done(pos); }
+                pos += 5;
+                emit!(self.emit_literal(make::Limited, b"", pos));
+                pos = self.parse_value(pos, 0, v_depth_left);
+                break 'start_LIMIT_back;
+            }
+            3 /* b'T' */ => {
+                if !input.has(pos, b"TIMES") { return done(pos); }
+                pos += 5;
+                emit!(self.emit_literal(make::Repeated, b"", pos));
+                pos = self.parse_value(pos, 0, v_depth_left);
+                break 'start_TIMES_back;
+            }
+            4 /* b'W' */ => {
+                if !input.has(pos, b"WITHIN") { return done(pos); }
+                pos += 6;
+                emit!(self.emit_literal(make::Within, b"", pos));
+                pos = self.parse_value(pos, 0, v_depth_left);
+                break 'start_WITHIN_back;
+            }
+            _ => { return done(pos); }
+        }
+    }
+  } // start_LIMIT_back
+    if pos == HALT { halt!(self, bound_start_LIMIT_back); }
+    return done(pos);
+  } // start_TIMES_back
+    if pos == HALT { halt!(self, bound_start_TIMES_back); }
+    return done(pos);
+  } // start_WITHIN_back
+    if pos == HALT { halt!(self, bound_start_WITHIN_back); }
+    return done(pos);
+}
+
+// /attempt :start :assigned
+// /blanks :next
+// /call :start
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_attempt(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+  'call_start_eof_2: { 'call_unwind: { 'call_start_lparen_back_2: { 'assigned_equals_back: { 'call_start_eof: {
+  'call_start_lparen_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::attempt_call_start_lparen_back => { v_depth_left = self.restore(); at = 0; break 'call_start_lparen_back; }
+        at::attempt_assigned_equals_back => { at = 0; break 'assigned_equals_back; }
+        at::attempt_call_start_lparen_back_2 => { at = 0; break 'call_start_lparen_back_2; }
+        _ => {}
+    } }
+    'blanks_next: loop {
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next; }
+            b'/' => {
+                pos += 1;
+                emit!(self.emit_bracket(make::CallStart, pos));
+                pos = self.parse_name(input, pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                if pos >= input.end { cold(); break 'call_start_eof_2; }
+                if !matches!(input.byte(pos), b'(') { break 'call_start_eof_2; }
+                pos = self.parse_arguments(input, pos, 0, v_depth_left);
+                break 'call_start_lparen_back_2;
+            }
+            _ => {
+                emit!(self.emit_bracket(make::CallStart, pos));
+                pos = self.parse_name(input, pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                if pos >= input.end { cold(); break 'call_start_eof; }
+                if !matches!(input.byte(pos), b'(') { break 'call_start_eof; }
+                pos = self.parse_arguments(input, pos, 0, v_depth_left);
+                break 'call_start_lparen_back;
+            }
+        }
+    }
+  } // call_start_lparen_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, attempt_call_start_lparen_back, [v_depth_left]); }
+        pos = self.halted_at();
+        break 'call_unwind;
+    }
+  } // call_start_eof
+    emit!(self.emit_bracket(make::CallEnd, pos));
+    'blanks_next_2: loop {
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'\t' | b' ' => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'blanks_next_2; }
+            b'=' => { pos += 1; pos = self.parse_assigned(input, pos, 0, v_depth_left); break 'assigned_equals_back; }
+            _ => { return done(pos); }
+        }
+    }
+  } // assigned_equals_back
+    if pos == HALT { halt!(self, attempt_assigned_equals_back); }
+    return done(pos);
+  } // call_start_lparen_back_2
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, attempt_call_start_lparen_back_2); }
+        pos = self.halted_at();
+        break 'call_unwind;
+    }
+    break 'call_start_eof_2;
+  } // call_unwind
+    emit!(self.emit_bracket(make::CallEnd, pos));
+    return self.halt(pos);
+  } // call_start_eof_2
     emit!(self.emit_bracket(make::CallEnd, pos));
     return done(pos);
 }
@@ -4847,22 +5085,50 @@ fn parse_expression(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, m
 }
 
 // /value
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_value(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
-  'unwind: { 'entry_back: {
+// /and :next
+fn parse_value(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+  'unwind: { 'entry: { 'and_next_amp_amp: { 'and_next: { 'and_back: {
     if S::SUSPENDS && at != 0 { cold(); match at {
-        at::value_entry_back => { at = 0; break 'entry_back; }
+        at::value_and_back => { v_depth_left = self.restore(); at = 0; break 'and_back; }
+        at::value_and_next_amp_amp_back => { v_depth_left = self.restore(); break 'and_next; }
         _ => {}
     } }
     emit!(self.emit_bracket(make::ExpressionStart, pos));
-    if v_depth_left == 0 { cold(); emit!(self.emit_error(ParseErrorCode::TooDeep, pos)); break 'unwind; }
-    pos = self.parse_and(pos, 0, 0, sub(v_depth_left, 1));
-  } // entry_back
+    if v_depth_left == 0 { cold(); break 'and_next_amp_amp; }
+    if v_depth_left == 1 { cold(); break 'and_next_amp_amp; }
+    pos = self.parse_equality_0(input, pos, 0, 0, sub(v_depth_left, 2));
+  } // and_back
     if pos == HALT {
-        if self.is_interrupted() { halt!(self, value_entry_back); }
+        if self.is_interrupted() { halt!(self, value_and_back, [v_depth_left]); }
         pos = self.halted_at();
         break 'unwind;
     }
+  } // and_next
+    'and_next: loop {
+      'and_next_amp_amp_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::value_and_next_amp_amp_back => { at = 0; break 'and_next_amp_amp_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); break 'entry; }
+        if !matches!(input.byte(pos), b'&') { break 'entry; }
+        if !input.has(pos, b"&&") { break 'entry; }
+        pos += 2;
+        if v_depth_left == 1 { cold(); break 'and_next_amp_amp; }
+        pos = self.parse_equality_0(input, pos, 0, 0, sub(v_depth_left, 2));
+      } // and_next_amp_amp_back
+        if pos == HALT {
+            if self.is_interrupted() { halt!(self, value_and_next_amp_amp_back, [v_depth_left]); }
+            pos = self.halted_at();
+            break 'unwind;
+        }
+        emit!(self.emit_literal(make::And, b"", pos));
+    }
+  } // and_next_amp_amp
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    break 'unwind;
+  } // entry
     emit!(self.emit_bracket(make::ExpressionEnd, pos));
     return done(pos);
   } // unwind
@@ -4882,7 +5148,7 @@ fn parse_or(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_dept
         _ => {}
     } }
     if v_depth_left == 0 { cold(); break 'next_pipe_pipe; }
-    pos = self.parse_and(pos, 0, v_depth, sub(v_depth_left, 1));
+    pos = self.parse_and_1(pos, 0, v_depth, sub(v_depth_left, 1));
   } // entry_back
     if pos == HALT { halt!(self, or_entry_back, [v_depth, v_depth_left]); }
   } // next
@@ -4897,7 +5163,7 @@ fn parse_or(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_dept
         if !input.has(pos, b"||") { return done(pos); }
         pos += 2;
         if v_depth_left == 0 { cold(); break 'next_pipe_pipe; }
-        pos = self.parse_and(pos, 0, v_depth, sub(v_depth_left, 1));
+        pos = self.parse_and_1(pos, 0, v_depth, sub(v_depth_left, 1));
       } // next_pipe_pipe_back
         if pos == HALT { halt!(self, or_next_pipe_pipe_back, [v_depth, v_depth_left]); }
         emit!(self.emit_literal(make::Or, b"", pos));
@@ -4907,180 +5173,143 @@ fn parse_or(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_dept
     return self.halt(pos);
 }
 
-// /and :next
-fn parse_and(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+// /bit_xor :next
+fn parse_bit_xor(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, and_entry, [v_depth, v_depth_left]); }
-  'next_amp_amp: { 'next: { 'entry_back: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, bit_xor_entry, [v_depth, v_depth_left]); }
+  'next_caret: { 'next: { 'entry_back: {
     if S::SUSPENDS && at != 0 { cold(); match at {
-        at::and_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
-        at::and_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
-        at::and_next_amp_amp_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
-        _ => {}
-    } }
-    if v_depth_left == 0 { cold(); break 'next_amp_amp; }
-    pos = self.parse_equality(pos, 0, v_depth, sub(v_depth_left, 1));
-  } // entry_back
-    if pos == HALT { halt!(self, and_entry_back, [v_depth, v_depth_left]); }
-  } // next
-    'next: loop {
-      'next_amp_amp_back: {
-        if S::SUSPENDS && at != 0 { cold(); match at {
-            at::and_next_amp_amp_back => { at = 0; break 'next_amp_amp_back; }
-            _ => {}
-        } }
-        if pos >= input.end { cold(); return done(pos); }
-        if !matches!(input.byte(pos), b'&') { return done(pos); }
-        if !input.has(pos, b"&&") { return done(pos); }
-        pos += 2;
-        if v_depth_left == 0 { cold(); break 'next_amp_amp; }
-        pos = self.parse_equality(pos, 0, v_depth, sub(v_depth_left, 1));
-      } // next_amp_amp_back
-        if pos == HALT { halt!(self, and_next_amp_amp_back, [v_depth, v_depth_left]); }
-        emit!(self.emit_literal(make::And, b"", pos));
-    }
-  } // next_amp_amp
-    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
-    return self.halt(pos);
-}
-
-// /equality :next
-fn parse_equality(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
-    let input = &{ self.input };
-    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, equality_entry, [v_depth, v_depth_left]); }
-  'next_equals_equals: { 'next: { 'entry_back: {
-    if S::SUSPENDS && at != 0 { cold(); match at {
-        at::equality_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
-        at::equality_entry_back => {
+        at::bit_xor_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::bit_xor_entry_back => {
             v_depth = self.restore();
             v_depth_left = self.restore();
             at = 0;
             break 'entry_back;
         }
-        at::equality_next_bang_equals_back..=at::equality_next_equals_equals_back => {
-            v_depth = self.restore();
-            v_depth_left = self.restore();
-            break 'next;
-        }
+        at::bit_xor_next_caret_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
         _ => {}
     } }
-    if v_depth_left == 0 { cold(); break 'next_equals_equals; }
-    pos = self.parse_order(pos, 0, v_depth, sub(v_depth_left, 1));
+    if v_depth_left == 0 { cold(); break 'next_caret; }
+    pos = self.parse_bit_and(pos, 0, v_depth, sub(v_depth_left, 1));
   } // entry_back
-    if pos == HALT { halt!(self, equality_entry_back, [v_depth, v_depth_left]); }
+    if pos == HALT { halt!(self, bit_xor_entry_back, [v_depth, v_depth_left]); }
   } // next
     'next: loop {
-      'next_equals_equals_back: { 'next_bang_equals_back: {
+      'next_caret_back: {
         if S::SUSPENDS && at != 0 { cold(); match at {
-            at::equality_next_bang_equals_back => { at = 0; break 'next_bang_equals_back; }
-            at::equality_next_equals_equals_back => { at = 0; break 'next_equals_equals_back; }
+            at::bit_xor_next_caret_back => { at = 0; break 'next_caret_back; }
             _ => {}
         } }
         if pos >= input.end { cold(); return done(pos); }
-        match input.byte(pos) {
-            b'!' => {
-                if !input.has(pos, b"!=") { return done(pos); }
-                pos += 2;
-                if v_depth_left == 0 { cold(); break 'next_equals_equals; }
-                pos = self.parse_order(pos, 0, v_depth, sub(v_depth_left, 1));
-                break 'next_bang_equals_back;
-            }
-            b'=' => {
-                if !input.has(pos, b"==") { return done(pos); }
-                pos += 2;
-                if v_depth_left == 0 { cold(); break 'next_equals_equals; }
-                pos = self.parse_order(pos, 0, v_depth, sub(v_depth_left, 1));
-                break 'next_equals_equals_back;
-            }
-            _ => { return done(pos); }
-        }
-      } // next_bang_equals_back
-        if pos == HALT { halt!(self, equality_next_bang_equals_back, [v_depth, v_depth_left]); }
-        emit!(self.emit_literal(make::Unequal, b"", pos));
-        continue 'next;
-      } // next_equals_equals_back
-        if pos == HALT { halt!(self, equality_next_equals_equals_back, [v_depth, v_depth_left]); }
-        emit!(self.emit_literal(make::Equal, b"", pos));
+        if !matches!(input.byte(pos), b'^') { return done(pos); }
+        pos += 1;
+        if v_depth_left == 0 { cold(); break 'next_caret; }
+        pos = self.parse_bit_and(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_caret_back
+        if pos == HALT { halt!(self, bit_xor_next_caret_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::BitXor, b"", pos));
     }
-  } // next_equals_equals
+  } // next_caret
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
     return self.halt(pos);
 }
 
-// /order :next
-fn parse_order(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+// /bit_and :next
+fn parse_bit_and(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
-    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, order_entry, [v_depth, v_depth_left]); }
-  'next_greater: { 'next: { 'entry_back: {
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, bit_and_entry, [v_depth, v_depth_left]); }
+  'next_amp: { 'next: { 'entry_back: {
     if S::SUSPENDS && at != 0 { cold(); match at {
-        at::order_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
-        at::order_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
-        at::order_next_less_equals_back..=at::order_next_greater_back => {
+        at::bit_and_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::bit_and_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::bit_and_next_amp_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
+    if v_depth_left == 0 { cold(); break 'next_amp; }
+    pos = self.parse_shift(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, bit_and_entry_back, [v_depth, v_depth_left]); }
+  } // next
+    'next: loop {
+      'next_amp_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::bit_and_next_amp_back => { at = 0; break 'next_amp_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        if !matches!(input.byte(pos), b'&') { return done(pos); }
+        if input.has(pos, b"&&") { return done(pos); }
+        pos += 1;
+        if v_depth_left == 0 { cold(); break 'next_amp; }
+        pos = self.parse_shift(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_amp_back
+        if pos == HALT { halt!(self, bit_and_next_amp_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::BitAnd, b"", pos));
+    }
+  } // next_amp
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /shift :next
+fn parse_shift(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, shift_entry, [v_depth, v_depth_left]); }
+  'next_greater_greater: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::shift_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::shift_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
+        at::shift_next_less_less_back..=at::shift_next_greater_greater_back => {
             v_depth = self.restore();
             v_depth_left = self.restore();
             break 'next;
         }
         _ => {}
     } }
-    if v_depth_left == 0 { cold(); break 'next_greater; }
+    if v_depth_left == 0 { cold(); break 'next_greater_greater; }
     pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
   } // entry_back
-    if pos == HALT { halt!(self, order_entry_back, [v_depth, v_depth_left]); }
+    if pos == HALT { halt!(self, shift_entry_back, [v_depth, v_depth_left]); }
   } // next
     'next: loop {
-      'next_greater_back: { 'next_greater_equals_back: { 'next_less_back: { 'next_less_equals_back: {
+      'next_greater_greater_back: { 'next_less_less_back: {
         if S::SUSPENDS && at != 0 { cold(); match at {
-            at::order_next_less_equals_back => { at = 0; break 'next_less_equals_back; }
-            at::order_next_less_back => { at = 0; break 'next_less_back; }
-            at::order_next_greater_equals_back => { at = 0; break 'next_greater_equals_back; }
-            at::order_next_greater_back => { at = 0; break 'next_greater_back; }
+            at::shift_next_less_less_back => { at = 0; break 'next_less_less_back; }
+            at::shift_next_greater_greater_back => { at = 0; break 'next_greater_greater_back; }
             _ => {}
         } }
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
             b'<' => {
-                if input.has(pos, b"<=") {
-                    pos += 2;
-                    if v_depth_left == 0 { cold(); break 'next_greater; }
-                    pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
-                    break 'next_less_equals_back;
-                }
-                pos += 1;
-                if v_depth_left == 0 { cold(); break 'next_greater; }
+                if !input.has(pos, b"<< ") { return done(pos); }
+                pos += 3;
+                if v_depth_left == 0 { cold(); break 'next_greater_greater; }
                 pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
-                break 'next_less_back;
+                break 'next_less_less_back;
             }
             b'>' => {
-                if input.has(pos, b">=") {
-                    pos += 2;
-                    if v_depth_left == 0 { cold(); break 'next_greater; }
-                    pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
-                    break 'next_greater_equals_back;
-                }
-                pos += 1;
-                if v_depth_left == 0 { cold(); break 'next_greater; }
+                if !input.has(pos, b">>") { return done(pos); }
+                pos += 2;
+                if v_depth_left == 0 { cold(); break 'next_greater_greater; }
                 pos = self.parse_sum(pos, 0, v_depth, sub(v_depth_left, 1));
-                break 'next_greater_back;
+                break 'next_greater_greater_back;
             }
             _ => { return done(pos); }
         }
-      } // next_less_equals_back
-        if pos == HALT { halt!(self, order_next_less_equals_back, [v_depth, v_depth_left]); }
-        emit!(self.emit_literal(make::AtMost, b"", pos));
+      } // next_less_less_back
+        if pos == HALT { halt!(self, shift_next_less_less_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::ShiftLeft, b"", pos));
         continue 'next;
-      } // next_less_back
-        if pos == HALT { halt!(self, order_next_less_back, [v_depth, v_depth_left]); }
-        emit!(self.emit_literal(make::Less, b"", pos));
-        continue 'next;
-      } // next_greater_equals_back
-        if pos == HALT { halt!(self, order_next_greater_equals_back, [v_depth, v_depth_left]); }
-        emit!(self.emit_literal(make::AtLeast, b"", pos));
-        continue 'next;
-      } // next_greater_back
-        if pos == HALT { halt!(self, order_next_greater_back, [v_depth, v_depth_left]); }
-        emit!(self.emit_literal(make::Greater, b"", pos));
+      } // next_greater_greater_back
+        if pos == HALT { halt!(self, shift_next_greater_greater_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::ShiftRight, b"", pos));
     }
-  } // next_greater
+  } // next_greater_greater
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
     return self.halt(pos);
 }
@@ -5216,10 +5445,10 @@ fn parse_product(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
 
 // /operand :start :name
 // /word :next
-// /number :digits
 // /blanks :next
 // /inversion
 // /negation
+// /complement
 // /index
 fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
     let input = &{ self.input };
@@ -5229,9 +5458,10 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
     let mut v_depth_2: i64 = 0;
     let mut v_depth_3: i64 = 0;
     let mut v_depth_4: i64 = 0;
-  'start_less_back: { 'start_less: { 'name: { 'index_unwind: { 'index_back: {
-  'name_lparen_back: { 'name_lparen_3: { 'name_lparen: { 'negation_unwind: { 'negation_back: {
-  'start_lparen_back: { 'inversion_unwind: { 'inversion_back: {
+    let mut v_depth_5: i64 = 0;
+  'complement_unwind: { 'complement_back: { 'start_tilde: { 'start_less_back: { 'name: {
+  'index_unwind: { 'index_back: { 'name_lparen_back: { 'name_lparen_3: { 'name_lparen: {
+  'negation_unwind: { 'negation_back: { 'start_lparen_back: { 'inversion_unwind: { 'inversion_back: {
     if S::SUSPENDS && at != 0 { cold(); match at {
         at::operand_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
         at::operand_inversion_back => { at = 0; break 'inversion_back; }
@@ -5240,6 +5470,7 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
         at::operand_name_lparen_back => { at = 0; break 'name_lparen_back; }
         at::operand_index_back => { at = 0; break 'index_back; }
         at::operand_start_less_back => { at = 0; break 'start_less_back; }
+        at::operand_complement_back => { at = 0; break 'complement_back; }
         _ => {}
     } }
   'start: {
@@ -5259,13 +5490,13 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
     'start: loop {
         if pos >= input.end { cold(); return done(pos); }
         match input.look_up(pos, &TABLE_operand_start) {
-            1 /* b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff' */ => { cold();
+            1 /* b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'}' | b'\x7f'..=b'\xff' */ => { cold();
                 emit!(self.emit_error(ParseErrorCode::ExpectedValue, pos));
                 break 'start_default;
             }
             2 /* b'\t' | b' ' */ => { pos += 1; self.scans.in_blanks_next.skip_any(input, &mut pos); continue 'start; }
             3 /* b'!' */ => {
-                if v_depth_left == 0 { cold(); break 'start_less; }
+                if v_depth_left == 0 { cold(); break 'start_tilde; }
                 v_depth_2 = add(v_depth, 1);
                 emit!(self.emit_bracket(make::NotStart, pos));
                 pos += 1;
@@ -5283,12 +5514,12 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
             }
             5 /* b'(' */ => {
                 pos += 1;
-                if v_depth_left == 0 { cold(); break 'start_less; }
+                if v_depth_left == 0 { cold(); break 'start_tilde; }
                 pos = self.parse_or(pos, 0, add(v_depth, 1), sub(v_depth_left, 1));
                 break 'start_lparen_back;
             }
             6 /* b'-' */ => {
-                if v_depth_left == 0 { cold(); break 'start_less; }
+                if v_depth_left == 0 { cold(); break 'start_tilde; }
                 v_depth_3 = add(v_depth, 1);
                 emit!(self.emit_bracket(make::NegateStart, pos));
                 pos += 1;
@@ -5300,18 +5531,27 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
                 break 'negation_back;
             }
             7 /* b'0'..=b'9' */ => {
-                self.state.mark = pos;
-                self.state.term = UNSET;
-                pos += 1;
-                if !self.scans.in_number_digits.skip(input, &mut pos, []) { cold(); }
-                emit!(self.emit_input(make::Number, input, self.state.mark, pos, pos));
+                pos = self.parse_number(input, pos);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
                 return done(pos);
             }
             8 /* b'<' */ => {
                 pos += 1;
-                if v_depth_left == 0 { cold(); break 'start_less; }
+                if v_depth_left == 0 { cold(); break 'start_tilde; }
                 pos = self.parse_group(pos, 0, 1, sub(v_depth_left, 1));
                 break 'start_less_back;
+            }
+            9 /* b'~' */ => {
+                if v_depth_left == 0 { cold(); break 'start_tilde; }
+                v_depth_4 = add(v_depth, 1);
+                emit!(self.emit_bracket(make::ComplementStart, pos));
+                pos += 1;
+                if v_depth_left == 1 { cold();
+                    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+                    break 'complement_unwind;
+                }
+                pos = self.parse_operand(pos, 0, v_depth_4, sub(v_depth_left, 2));
+                break 'complement_back;
             }
             _ => {
                 self.state.mark = pos;
@@ -5341,15 +5581,15 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
                     }
                     b'[' => {
                         emit!(self.emit_input(make::Name, input, self.state.mark, pos, pos));
-                        if v_depth_left == 0 { cold(); break 'start_less; }
-                        v_depth_4 = add(v_depth, 1);
+                        if v_depth_left == 0 { cold(); break 'start_tilde; }
+                        v_depth_5 = add(v_depth, 1);
                         emit!(self.emit_bracket(make::IndexStart, pos));
                         pos += 1;
                         if v_depth_left == 1 { cold();
                             emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
                             break 'index_unwind;
                         }
-                        pos = self.parse_or(pos, 0, v_depth_4, sub(v_depth_left, 2));
+                        pos = self.parse_or(pos, 0, v_depth_5, sub(v_depth_left, 2));
                         break 'index_back;
                     }
                     _ => { break 'name; }
@@ -5433,12 +5673,23 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
   } // name
     emit!(self.emit_input(make::Name, input, self.state.mark, pos, pos));
     return done(pos);
-  } // start_less
-    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
-    return self.halt(pos);
   } // start_less_back
     if pos == HALT { halt!(self, operand_start_less_back); }
     return done(pos);
+  } // start_tilde
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+  } // complement_back
+    if pos == HALT {
+        if self.is_interrupted() { halt!(self, operand_complement_back); }
+        pos = self.halted_at();
+        break 'complement_unwind;
+    }
+    emit!(self.emit_bracket(make::ComplementEnd, pos));
+    return done(pos);
+  } // complement_unwind
+    emit!(self.emit_bracket(make::ComplementEnd, pos));
+    return self.halt(pos);
 }
 
 // /quoted :open :inside
@@ -5580,6 +5831,36 @@ fn parse_character(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     pos += 1;
     if !self.scans.in_character_rest.skip(input, &mut pos, []) { cold(); }
     emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
+    return done(pos);
+}
+
+// /number :start :digits
+// /word :next
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_number(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
+  'start_eof: { 'start_default: {
+    self.state.mark = pos;
+    self.state.term = UNSET;
+    match input.byte(pos) {
+        b'-' => {
+            if !input.has(pos, b"-0x") { break 'start_default; }
+            pos += 3;
+            if !self.scans.in_word_next.skip(input, &mut pos, []) { cold(); }
+            break 'start_eof;
+        }
+        b'0' => {
+            if !input.has(pos, b"0x") { break 'start_default; }
+            pos += 2;
+            if !self.scans.in_word_next.skip(input, &mut pos, []) { cold(); }
+            break 'start_eof;
+        }
+        _ => { break 'start_default; }
+    }
+  } // start_default
+    pos += 1;
+    if !self.scans.in_number_digits.skip(input, &mut pos, []) { cold(); }
+  } // start_eof
+    emit!(self.emit_input(make::Number, input, self.state.mark, pos, pos));
     return done(pos);
 }
 
@@ -5869,6 +6150,389 @@ fn parse_close_rbrace(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
         return done(pos);
     }
 }
+
+// /and :next
+fn parse_and_1(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, and_1_entry, [v_depth, v_depth_left]); }
+  'next_amp_amp: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::and_1_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::and_1_entry_back => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; break 'entry_back; }
+        at::and_1_next_amp_amp_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
+    if v_depth_left == 0 { cold(); break 'next_amp_amp; }
+    pos = self.parse_equality_1(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, and_1_entry_back, [v_depth, v_depth_left]); }
+  } // next
+    'next: loop {
+      'next_amp_amp_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::and_1_next_amp_amp_back => { at = 0; break 'next_amp_amp_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        if !matches!(input.byte(pos), b'&') { return done(pos); }
+        if !input.has(pos, b"&&") { return done(pos); }
+        pos += 2;
+        if v_depth_left == 0 { cold(); break 'next_amp_amp; }
+        pos = self.parse_equality_1(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_amp_amp_back
+        if pos == HALT { halt!(self, and_1_next_amp_amp_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::And, b"", pos));
+    }
+  } // next_amp_amp
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /equality :next
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_equality_0(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+  'next_equals_equals: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::equality_0_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::equality_0_next_bang_equals_back..=at::equality_0_next_equals_equals_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
+    if v_depth_left == 0 { cold(); break 'next_equals_equals; }
+    pos = self.parse_order_0(input, pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, equality_0_entry_back, [v_depth, v_depth_left]); }
+  } // next
+    'next: loop {
+      'next_equals_equals_back: { 'next_bang_equals_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::equality_0_next_bang_equals_back => { at = 0; break 'next_bang_equals_back; }
+            at::equality_0_next_equals_equals_back => { at = 0; break 'next_equals_equals_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'!' => {
+                if !input.has(pos, b"!=") { return done(pos); }
+                pos += 2;
+                if v_depth_left == 0 { cold(); break 'next_equals_equals; }
+                pos = self.parse_order_0(input, pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_bang_equals_back;
+            }
+            b'=' => {
+                if !input.has(pos, b"==") { return done(pos); }
+                pos += 2;
+                if v_depth_left == 0 { cold(); break 'next_equals_equals; }
+                pos = self.parse_order_0(input, pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_equals_equals_back;
+            }
+            _ => { return done(pos); }
+        }
+      } // next_bang_equals_back
+        if pos == HALT { halt!(self, equality_0_next_bang_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Unequal, b"", pos));
+        continue 'next;
+      } // next_equals_equals_back
+        if pos == HALT { halt!(self, equality_0_next_equals_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Equal, b"", pos));
+    }
+  } // next_equals_equals
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /equality :next
+fn parse_equality_1(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, equality_1_entry, [v_depth, v_depth_left]); }
+  'next_equals_equals: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::equality_1_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::equality_1_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::equality_1_next_bang_equals_back..=at::equality_1_next_equals_equals_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
+    if v_depth_left == 0 { cold(); break 'next_equals_equals; }
+    pos = self.parse_order_1(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, equality_1_entry_back, [v_depth, v_depth_left]); }
+  } // next
+    'next: loop {
+      'next_equals_equals_back: { 'next_bang_equals_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::equality_1_next_bang_equals_back => { at = 0; break 'next_bang_equals_back; }
+            at::equality_1_next_equals_equals_back => { at = 0; break 'next_equals_equals_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'!' => {
+                if !input.has(pos, b"!=") { return done(pos); }
+                pos += 2;
+                if v_depth_left == 0 { cold(); break 'next_equals_equals; }
+                pos = self.parse_order_1(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_bang_equals_back;
+            }
+            b'=' => {
+                if !input.has(pos, b"==") { return done(pos); }
+                pos += 2;
+                if v_depth_left == 0 { cold(); break 'next_equals_equals; }
+                pos = self.parse_order_1(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_equals_equals_back;
+            }
+            _ => { return done(pos); }
+        }
+      } // next_bang_equals_back
+        if pos == HALT { halt!(self, equality_1_next_bang_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Unequal, b"", pos));
+        continue 'next;
+      } // next_equals_equals_back
+        if pos == HALT { halt!(self, equality_1_next_equals_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Equal, b"", pos));
+    }
+  } // next_equals_equals
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /order :next
+// /bit_or :next
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn parse_order_0(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let mut v_depth_2: i64 = 0;
+    let mut v_depth_3: i64 = 0;
+    let mut v_depth_4: i64 = 0;
+    let mut v_depth_5: i64 = 0;
+    let mut v_depth_6: i64 = 0;
+  'bit_or: { 'next: { 'bit_or_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::order_0_bit_or_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'bit_or_back;
+        }
+        at::order_0_bit_or_back_2..=at::order_0_bit_or_back_5 => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
+    if v_depth_left == 0 { cold(); break 'bit_or; }
+    v_depth_6 = v_depth;
+    if v_depth_left == 1 { cold(); break 'bit_or; }
+    pos = self.parse_bit_xor(pos, 0, v_depth_6, sub(v_depth_left, 2));
+  } // bit_or_back
+    if pos == HALT { halt!(self, order_0_bit_or_back, [v_depth, v_depth_left]); }
+  } // next
+    'next: loop {
+      'bit_or_back_5: { 'bit_or_back_4: { 'bit_or_back_3: { 'bit_or_back_2: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::order_0_bit_or_back_2 => { at = 0; break 'bit_or_back_2; }
+            at::order_0_bit_or_back_3 => { at = 0; break 'bit_or_back_3; }
+            at::order_0_bit_or_back_4 => { at = 0; break 'bit_or_back_4; }
+            at::order_0_bit_or_back_5 => { at = 0; break 'bit_or_back_5; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'<' => {
+                if input.has(pos, b"<=") {
+                    pos += 2;
+                    if v_depth_left == 0 { cold(); break 'bit_or; }
+                    v_depth_2 = v_depth;
+                    if v_depth_left == 1 { cold(); break 'bit_or; }
+                    pos = self.parse_bit_xor(pos, 0, v_depth_2, sub(v_depth_left, 2));
+                    break 'bit_or_back_2;
+                }
+                pos += 1;
+                if v_depth_left == 0 { cold(); break 'bit_or; }
+                v_depth_3 = v_depth;
+                if v_depth_left == 1 { cold(); break 'bit_or; }
+                pos = self.parse_bit_xor(pos, 0, v_depth_3, sub(v_depth_left, 2));
+                break 'bit_or_back_3;
+            }
+            b'>' => {
+                if input.has(pos, b">=") {
+                    pos += 2;
+                    if v_depth_left == 0 { cold(); break 'bit_or; }
+                    v_depth_4 = v_depth;
+                    if v_depth_left == 1 { cold(); break 'bit_or; }
+                    pos = self.parse_bit_xor(pos, 0, v_depth_4, sub(v_depth_left, 2));
+                    break 'bit_or_back_4;
+                }
+                pos += 1;
+                if v_depth_left == 0 { cold(); break 'bit_or; }
+                v_depth_5 = v_depth;
+                if v_depth_left == 1 { cold(); break 'bit_or; }
+                pos = self.parse_bit_xor(pos, 0, v_depth_5, sub(v_depth_left, 2));
+                break 'bit_or_back_5;
+            }
+            _ => { return done(pos); }
+        }
+      } // bit_or_back_2
+        if pos == HALT { halt!(self, order_0_bit_or_back_2, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::AtMost, b"", pos));
+        continue 'next;
+      } // bit_or_back_3
+        if pos == HALT { halt!(self, order_0_bit_or_back_3, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Less, b"", pos));
+        continue 'next;
+      } // bit_or_back_4
+        if pos == HALT { halt!(self, order_0_bit_or_back_4, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::AtLeast, b"", pos));
+        continue 'next;
+      } // bit_or_back_5
+        if pos == HALT { halt!(self, order_0_bit_or_back_5, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Greater, b"", pos));
+    }
+  } // bit_or
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /order :next
+fn parse_order_1(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, order_1_entry, [v_depth, v_depth_left]); }
+  'next_greater: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::order_1_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::order_1_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::order_1_next_less_equals_back..=at::order_1_next_greater_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            break 'next;
+        }
+        _ => {}
+    } }
+    if v_depth_left == 0 { cold(); break 'next_greater; }
+    pos = self.parse_bit_or_1(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, order_1_entry_back, [v_depth, v_depth_left]); }
+  } // next
+    'next: loop {
+      'next_greater_back: { 'next_greater_equals_back: { 'next_less_back: { 'next_less_equals_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::order_1_next_less_equals_back => { at = 0; break 'next_less_equals_back; }
+            at::order_1_next_less_back => { at = 0; break 'next_less_back; }
+            at::order_1_next_greater_equals_back => { at = 0; break 'next_greater_equals_back; }
+            at::order_1_next_greater_back => { at = 0; break 'next_greater_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        match input.byte(pos) {
+            b'<' => {
+                if input.has(pos, b"<=") {
+                    pos += 2;
+                    if v_depth_left == 0 { cold(); break 'next_greater; }
+                    pos = self.parse_bit_or_1(pos, 0, v_depth, sub(v_depth_left, 1));
+                    break 'next_less_equals_back;
+                }
+                pos += 1;
+                if v_depth_left == 0 { cold(); break 'next_greater; }
+                pos = self.parse_bit_or_1(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_less_back;
+            }
+            b'>' => {
+                if input.has(pos, b">=") {
+                    pos += 2;
+                    if v_depth_left == 0 { cold(); break 'next_greater; }
+                    pos = self.parse_bit_or_1(pos, 0, v_depth, sub(v_depth_left, 1));
+                    break 'next_greater_equals_back;
+                }
+                pos += 1;
+                if v_depth_left == 0 { cold(); break 'next_greater; }
+                pos = self.parse_bit_or_1(pos, 0, v_depth, sub(v_depth_left, 1));
+                break 'next_greater_back;
+            }
+            _ => { return done(pos); }
+        }
+      } // next_less_equals_back
+        if pos == HALT { halt!(self, order_1_next_less_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::AtMost, b"", pos));
+        continue 'next;
+      } // next_less_back
+        if pos == HALT { halt!(self, order_1_next_less_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Less, b"", pos));
+        continue 'next;
+      } // next_greater_equals_back
+        if pos == HALT { halt!(self, order_1_next_greater_equals_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::AtLeast, b"", pos));
+        continue 'next;
+      } // next_greater_back
+        if pos == HALT { halt!(self, order_1_next_greater_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::Greater, b"", pos));
+    }
+  } // next_greater
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
+
+// /bit_or :next
+fn parse_bit_or_1(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
+    if SPILLS && at == 0 && self.begin_spilling(pos) { halt!(self, bit_or_1_entry, [v_depth, v_depth_left]); }
+  'next_pipe: { 'next: { 'entry_back: {
+    if S::SUSPENDS && at != 0 { cold(); match at {
+        at::bit_or_1_entry => { v_depth = self.restore(); v_depth_left = self.restore(); at = 0; }
+        at::bit_or_1_entry_back => {
+            v_depth = self.restore();
+            v_depth_left = self.restore();
+            at = 0;
+            break 'entry_back;
+        }
+        at::bit_or_1_next_pipe_back => { v_depth = self.restore(); v_depth_left = self.restore(); break 'next; }
+        _ => {}
+    } }
+    if v_depth_left == 0 { cold(); break 'next_pipe; }
+    pos = self.parse_bit_xor(pos, 0, v_depth, sub(v_depth_left, 1));
+  } // entry_back
+    if pos == HALT { halt!(self, bit_or_1_entry_back, [v_depth, v_depth_left]); }
+  } // next
+    'next: loop {
+      'next_pipe_back: {
+        if S::SUSPENDS && at != 0 { cold(); match at {
+            at::bit_or_1_next_pipe_back => { at = 0; break 'next_pipe_back; }
+            _ => {}
+        } }
+        if pos >= input.end { cold(); return done(pos); }
+        if !matches!(input.byte(pos), b'|') { return done(pos); }
+        if input.has(pos, b"||") { return done(pos); }
+        pos += 1;
+        if v_depth_left == 0 { cold(); break 'next_pipe; }
+        pos = self.parse_bit_xor(pos, 0, v_depth, sub(v_depth_left, 1));
+      } // next_pipe_back
+        if pos == HALT { halt!(self, bit_or_1_next_pipe_back, [v_depth, v_depth_left]); }
+        emit!(self.emit_literal(make::BitOr, b"", pos));
+    }
+  } // next_pipe
+    emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
+    return self.halt(pos);
+}
 }
 
 /// For each byte, what a `match` gives.
@@ -5892,11 +6556,6 @@ const TABLE_table_entry_start: Table<3> = Table(table! { 0;
     b'\n' | b';' | b'|' => 1,
     b'\r' => 2,
     b'\'' => 3,
-});
-
-const TABLE_blanks_next: Table<2> = Table(table! { 0;
-    b'\t' | b' ' => 1,
-    b'+' | b'-' | b'=' => 2,
 });
 
 const TABLE_line_in_cells: Table<5> = Table(table! { 0;
@@ -5950,6 +6609,21 @@ const TABLE_label_text: Table<3> = Table(table! { 0;
     b'\t' | b' ' => 1,
     b'\n' | b';' | b'|' => 2,
     b'\r' => 3,
+});
+
+const TABLE_after_word_start: Table<5> = Table(table! { 0;
+    b'+' => 1,
+    b',' => 2,
+    b'-' => 3,
+    b'=' => 4,
+    b'[' => 5,
+});
+
+const TABLE_blanks_next: Table<4> = Table(table! { 0;
+    b'\t' | b' ' => 1,
+    b'L' => 2,
+    b'T' => 3,
+    b'W' => 4,
 });
 
 const TABLE_sequence_next: Table<2> = Table(table! { 0;
@@ -6019,8 +6693,8 @@ const TABLE_product_next: Table<4> = Table(table! { 0;
     b'/' => 4,
 });
 
-const TABLE_operand_start: Table<8> = Table(table! { 0;
-    b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff' => 1,
+const TABLE_operand_start: Table<9> = Table(table! { 0;
+    b'\x00'..=b'\x08' | b'\n'..=b'\x1f' | b'"'..=b'&' | b')'..=b',' | b'.'..=b'/' | b';' | b'='..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'}' | b'\x7f'..=b'\xff' => 1,
     b'\t' | b' ' => 2,
     b'!' => 3,
     b'\'' => 4,
@@ -6028,6 +6702,7 @@ const TABLE_operand_start: Table<8> = Table(table! { 0;
     b'-' => 6,
     b'0'..=b'9' => 7,
     b'<' => 8,
+    b'~' => 9,
 });
 
 const TABLE_escape_start: Table<3> = Table(table! { 0;
@@ -6218,9 +6893,11 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
             at::file_table_entry_maybe_declaration_lbracket_back..=at::file_line_in_cells_pipe_back => self.parse_file(pos, point),
             at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point),
             at::cell_entry..=at::cell_entry_back => self.parse_cell(pos, point, 0),
-            at::cell_body_entry..=at::cell_body_call_start_lparen_back => self.parse_cell_body(pos, point, 0),
+            at::cell_body_entry..=at::cell_body_start_slash_back => self.parse_cell_body(pos, point, 0),
             at::after_word_entry..=at::after_word_payload_lparen_back => self.parse_after_word(pos, point, 0),
-            at::assigned_start_default_back..=at::assigned_call_start_lparen_back => self.apart(|engine| engine.parse_assigned(&{ engine.input }, pos, point, 0)),
+            at::assigned_start_default_back..=at::assigned_start_slash_back => self.apart(|engine| engine.parse_assigned(&{ engine.input }, pos, point, 0)),
+            at::bound_start_LIMIT_back..=at::bound_start_WITHIN_back => self.apart(|engine| engine.parse_bound(&{ engine.input }, pos, point, 0)),
+            at::attempt_call_start_lparen_back..=at::attempt_call_start_lparen_back_2 => self.apart(|engine| engine.parse_attempt(&{ engine.input }, pos, point, 0)),
             at::arguments_first_default_back..=at::arguments_next_comma_back => self.apart(|engine| engine.parse_arguments(&{ engine.input }, pos, point, 0)),
             at::choice_entry..=at::choice_next_slash_back => self.parse_choice(pos, point, 0, 0),
             at::sequence_entry..=at::sequence_next_default_back => self.parse_sequence(pos, point, 0, 0),
@@ -6231,15 +6908,21 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
             at::class_next_default_back..=at::class_member_start_less_back => self.apart(|engine| engine.parse_class(&{ engine.input }, pos, point, 0)),
             at::group_entry..=at::group_next_default_back => self.parse_group(pos, point, 0, 0),
             at::expression_entry_back..=at::expression_entry_back => self.apart(|engine| engine.parse_expression(&{ engine.input }, pos, point, 0)),
-            at::value_entry_back..=at::value_entry_back => self.apart(|engine| engine.parse_value(&{ engine.input }, pos, point, 0)),
+            at::value_and_back..=at::value_and_next_amp_amp_back => self.parse_value(pos, point, 0),
             at::or_entry..=at::or_next_pipe_pipe_back => self.parse_or(pos, point, 0, 0),
-            at::and_entry..=at::and_next_amp_amp_back => self.parse_and(pos, point, 0, 0),
-            at::equality_entry..=at::equality_next_equals_equals_back => self.parse_equality(pos, point, 0, 0),
-            at::order_entry..=at::order_next_greater_back => self.parse_order(pos, point, 0, 0),
+            at::bit_xor_entry..=at::bit_xor_next_caret_back => self.parse_bit_xor(pos, point, 0, 0),
+            at::bit_and_entry..=at::bit_and_next_amp_back => self.parse_bit_and(pos, point, 0, 0),
+            at::shift_entry..=at::shift_next_greater_greater_back => self.parse_shift(pos, point, 0, 0),
             at::sum_entry..=at::sum_next_dash_back => self.parse_sum(pos, point, 0, 0),
             at::product_entry..=at::product_next_slash_back => self.parse_product(pos, point, 0, 0),
-            at::operand_entry..=at::operand_start_less_back => self.parse_operand(pos, point, 0, 0),
+            at::operand_entry..=at::operand_complement_back => self.parse_operand(pos, point, 0, 0),
             at::member_none_none_entry..=at::member_none_none_start_less_back => self.parse_member_none_none(pos, point, 0, 0),
+            at::and_1_entry..=at::and_1_next_amp_amp_back => self.parse_and_1(pos, point, 0, 0),
+            at::equality_0_entry_back..=at::equality_0_next_equals_equals_back => self.apart(|engine| engine.parse_equality_0(&{ engine.input }, pos, point, 0, 0)),
+            at::equality_1_entry..=at::equality_1_next_equals_equals_back => self.parse_equality_1(pos, point, 0, 0),
+            at::order_0_bit_or_back..=at::order_0_bit_or_back_5 => self.apart(|engine| engine.parse_order_0(&{ engine.input }, pos, point, 0, 0)),
+            at::order_1_entry..=at::order_1_next_greater_back => self.parse_order_1(pos, point, 0, 0),
+            at::bit_or_1_entry..=at::bit_or_1_next_pipe_back => self.parse_bit_or_1(pos, point, 0, 0),
             _ => pos,
         }
     }
@@ -6386,21 +7069,29 @@ points! {
     cell_body_advance_lparen_back: Keeps false []
     cell_body_advance_lbracket_back: Keeps false []
     cell_body_call_start_lparen_back: Keeps false [CallEnd]
+    cell_body_start_slash_back: Keeps false []
     after_word_entry: Reads false []
     after_word_start_plus_equals_back: Keeps false []
+    after_word_targets_equals_back: Keeps false []
     after_word_start_dash_equals_back: Keeps false []
     after_word_start_equals_back: Keeps false []
     after_word_start_lbracket_back: Keeps false []
     after_word_class_lbracket_back: Keeps false []
     after_word_keyword_back: Keeps false []
-    after_word_call_start_lparen_back: Keeps false [CallEnd]
-    after_word_attempt_assigned_equals_back: Keeps false []
-    after_word_call_start_lparen_back_2: Keeps false [CallEnd]
+    after_word_other_keyword_back: Keeps false []
     after_word_value_default_back: Keeps false []
+    after_word_more_values_comma_back: Keeps false []
     after_word_arguments_lparen_back: Keeps false []
     after_word_payload_lparen_back: Keeps false []
     assigned_start_default_back: Keeps false []
     assigned_call_start_lparen_back: Keeps false [CallEnd]
+    assigned_start_slash_back: Keeps false []
+    bound_start_LIMIT_back: Keeps false []
+    bound_start_TIMES_back: Keeps false []
+    bound_start_WITHIN_back: Keeps false []
+    attempt_call_start_lparen_back: Keeps false [CallEnd]
+    attempt_assigned_equals_back: Keeps false []
+    attempt_call_start_lparen_back_2: Keeps false [CallEnd]
     arguments_first_default_back: Keeps false [ArgumentsEnd]
     arguments_next_comma_back: Keeps false [ArgumentsEnd]
     choice_entry: Reads false []
@@ -6434,23 +7125,21 @@ points! {
     group_member_start_less_back: Keeps false [ClassEnd]
     group_next_default_back: Keeps false [ClassEnd]
     expression_entry_back: Keeps false [ExpressionEnd]
-    value_entry_back: Keeps false [ExpressionEnd]
+    value_and_back: Keeps false [ExpressionEnd]
+    value_and_next_amp_amp_back: Keeps false [ExpressionEnd]
     or_entry: Reads false []
     or_entry_back: Keeps false []
     or_next_pipe_pipe_back: Keeps false []
-    and_entry: Reads false []
-    and_entry_back: Keeps false []
-    and_next_amp_amp_back: Keeps false []
-    equality_entry: Reads false []
-    equality_entry_back: Keeps false []
-    equality_next_bang_equals_back: Keeps false []
-    equality_next_equals_equals_back: Keeps false []
-    order_entry: Reads false []
-    order_entry_back: Keeps false []
-    order_next_less_equals_back: Keeps false []
-    order_next_less_back: Keeps false []
-    order_next_greater_equals_back: Keeps false []
-    order_next_greater_back: Keeps false []
+    bit_xor_entry: Reads false []
+    bit_xor_entry_back: Keeps false []
+    bit_xor_next_caret_back: Keeps false []
+    bit_and_entry: Reads false []
+    bit_and_entry_back: Keeps false []
+    bit_and_next_amp_back: Keeps false []
+    shift_entry: Reads false []
+    shift_entry_back: Keeps false []
+    shift_next_less_less_back: Keeps false []
+    shift_next_greater_greater_back: Keeps false []
     sum_entry: Reads false []
     sum_entry_back: Keeps false []
     sum_next_plus_back: Keeps false []
@@ -6467,8 +7156,33 @@ points! {
     operand_name_lparen_back: Keeps false []
     operand_index_back: Keeps false [IndexEnd]
     operand_start_less_back: Keeps false []
+    operand_complement_back: Keeps false [ComplementEnd]
     member_none_none_entry: Reads false []
     member_none_none_start_less_back: Keeps false []
+    and_1_entry: Reads false []
+    and_1_entry_back: Keeps false []
+    and_1_next_amp_amp_back: Keeps false []
+    equality_0_entry_back: Keeps false []
+    equality_0_next_bang_equals_back: Keeps false []
+    equality_0_next_equals_equals_back: Keeps false []
+    equality_1_entry: Reads false []
+    equality_1_entry_back: Keeps false []
+    equality_1_next_bang_equals_back: Keeps false []
+    equality_1_next_equals_equals_back: Keeps false []
+    order_0_bit_or_back: Keeps false []
+    order_0_bit_or_back_2: Keeps false []
+    order_0_bit_or_back_3: Keeps false []
+    order_0_bit_or_back_4: Keeps false []
+    order_0_bit_or_back_5: Keeps false []
+    order_1_entry: Reads false []
+    order_1_entry_back: Keeps false []
+    order_1_next_less_equals_back: Keeps false []
+    order_1_next_less_back: Keeps false []
+    order_1_next_greater_equals_back: Keeps false []
+    order_1_next_greater_back: Keeps false []
+    bit_or_1_entry: Reads false []
+    bit_or_1_entry_back: Keeps false []
+    bit_or_1_next_pipe_back: Keeps false []
 }
 
 impl Frame {
@@ -6735,7 +7449,6 @@ scans! {
     in_word_next: b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z', Plain, None, true, ();
     in_comment_allowed: b' ' | b',', Plain, None, true, ();
     in_comment_allowed_2: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b'(' | b'*'..=b'+' | b'-'..=b'\xff', Plain, None, false, ();
-    in_number_digits: b'0'..=b'9', Plain, None, true, ();
     in_label_text: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b':' | b'<'..=b'{' | b'}'..=b'\xff', Plain, None, false, ();
     in_gap_next: b'\t'..=b'\n' | b' ', Plain, None, true, ();
     in_payload_text: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'(' | b'*'..=b'\xff', Plain, None, false, ();
@@ -6744,6 +7457,7 @@ scans! {
     in_member_class_name: b'A'..=b'Z' | b'_', Plain, None, true, ();
     in_member_start: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\\' | b'^'..=b'|' | b'~'..=b'\xff', Plain, None, false, ();
     in_quoted_inside: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'&' | b'('..=b'[' | b']'..=b'\xff', Plain, None, false, ();
+    in_number_digits: b'0'..=b'9', Plain, None, true, ();
 }
 
 /// A run of the grammar, and what it remembers from last time.

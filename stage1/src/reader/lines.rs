@@ -184,7 +184,9 @@ impl Fold<'_> {
 
     fn declaration(&mut self, cell: &Part) -> Folded<()> {
         let (head, grammar) = (&cell.parts[0], &mut *self.grammar);
-        let parts: Vec<_> = cell.parts[1..].iter().take_while(|part| !matches!(part.kind, Kind::Error(_))).collect();
+        let mut parts: Vec<_> =
+            cell.parts[1..].iter().take_while(|part| !matches!(part.kind, Kind::Error(_))).collect();
+        take_modifier(head.kind, &mut parts, grammar);
         // `:fallback` is a word of keyword tables, and elsewhere a name like any other.
         let kinds: Vec<_> = parts
             .iter()
@@ -213,6 +215,16 @@ impl Fold<'_> {
                     Kind::Bracket => TypeKind::Bracket,
                     Kind::Content => TypeKind::Content,
                     _ => TypeKind::Internal,
+                };
+                grammar.types.push(Type { name: parts[0].name(), kind });
+            }
+            (Kind::Type, [Kind::Name, Kind::Name]) => {
+                let kind = match parts[1].text {
+                    "FRAGMENT" => TypeKind::Fragment,
+                    "INTEGER" => TypeKind::Number(NumberKind::Signed),
+                    "UNSIGNED" => TypeKind::Number(NumberKind::Unsigned),
+                    "FLOAT" => TypeKind::Number(NumberKind::Float),
+                    _ => return cell.mistake(format!("expected `{}`", form(head.kind))),
                 };
                 grammar.types.push(Type { name: parts[0].name(), kind });
             }
@@ -272,17 +284,36 @@ impl Fold<'_> {
     }
 }
 
+/// Notes the word that a declaration can have after its name, and takes it out. Elsewhere it is a name like any other.
+fn take_modifier(declaration: Kind, parts: &mut Vec<&Part>, grammar: &mut Grammar) {
+    let word = match declaration {
+        Kind::Parser => "PROTOCOL",
+        Kind::Var => "PUBLIC",
+        Kind::Keywords => "ANY_CASE",
+        _ => return,
+    };
+    let Some(at) = (1..parts.len()).find(|&at| parts[at].kind == Kind::Name && parts[at].text == word) else { return };
+    parts.remove(at);
+    match declaration {
+        Kind::Parser => grammar.is_protocol = true,
+        Kind::Var => grammar.public.push(parts[0].name()),
+        _ => grammar.in_any_case.push(parts[0].name()),
+    }
+}
+
 fn form(declaration: Kind) -> &'static str {
     match declaration {
-        Kind::Parser => "parser NAME",
+        Kind::Parser => "parser NAME` or `parser NAME PROTOCOL",
         Kind::Include => "include 'file.desc'",
         Kind::EntryPoint => "entry-point /function",
-        Kind::Type => "type[Name]` and then `BRACKET`, `CONTENT` or `INTERNAL",
+        Kind::Type => {
+            "type[Name]` and then `BRACKET`, `CONTENT`, `INTERNAL`, `FRAGMENT`, `INTEGER`, `UNSIGNED` or `FLOAT"
+        }
         Kind::Const => "const[NAME] 12",
-        Kind::Var => "var[name]` or `var[name] 12",
+        Kind::Var => "var[name]`, `var[name] 12` or `var[name] 12 PUBLIC",
         Kind::Stack => "stack[name]` or `stack[name] 64",
         Kind::NamedClass => "class[NAME] <…>",
-        Kind::Keywords => "keywords[set]` or `keywords[set] :fallback /function",
+        Kind::Keywords => "keywords[set]`, `keywords[set] ANY_CASE` or `keywords[set] :fallback /function",
         Kind::Rows => "rows[name] :parameter …",
         Kind::Function => "function[name:Type] :parameter …",
         Kind::State => "state[:name]",

@@ -65,6 +65,7 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
         }
         UnknownCell => ("expected a match, a label, an action or a transition", None),
         ExpectedArrow => ("expected `=>` in a line of a keyword table", Some("write `| word => Type`")),
+        ExpectedAssignment => ("expected `,` or `=`", Some("several values are assigned as in `a, b = /f`")),
         ExpectedName => ("expected a name", None),
         ExpectedPattern => {
             ("expected a pattern", Some("write a string in single quotes, a class, a rule's name or `(…)`"))
@@ -76,7 +77,9 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
         ExpectedOpenBracket => ("expected `[`", None),
         ExpectedBracket => ("expected `]`", None),
         ExpectedParen => ("expected `)`", None),
-        ExpectedAngle => ("expected `>`", Some("`<` opens a group; write `'<'` for the character")),
+        ExpectedAngle => {
+            ("expected `>`", Some("`<` opens a group; write `'<'` for the character, and a space after `<<`"))
+        }
         ExpectedBrace => ("expected `}`", None),
         UnclosedString => ("the string is not closed on its line", Some(r"write `\'` for an apostrophe")),
         UnknownEscape => ("unknown escape", Some(r#"the escapes are `\n \t \r \0 \\ \' \" \xHH \uHHHH`"#)),

@@ -33,6 +33,13 @@ impl Part<'_> {
     }
 
     pub fn number(&self) -> Folded<i64> {
+        if let Some((sign, digits)) = self.text.split_once("0x") {
+            return match u64::from_str_radix(digits, 16) {
+                Ok(bits) if sign.is_empty() => Ok(bits as i64),
+                Ok(bits) => Ok((bits as i64).wrapping_neg()),
+                Err(_) => self.mistake("expected hexadecimal digits that fit in 64 bits"),
+            };
+        }
         // 2^63 wraps, so that the least integer can be written with a minus before it.
         match self.text.parse::<i128>() {
             Ok(value) if value.unsigned_abs() <= 1 << 63 => Ok(value as i64),
@@ -85,6 +92,10 @@ impl Part<'_> {
                 (Kind::Class, _) => ExprKind::Class(part.class()?),
                 (Kind::Negate, _) => ExprKind::Unary(UnaryOp::Negate, Box::new(part.expr()?)),
                 (Kind::Not, _) => ExprKind::Unary(UnaryOp::Not, Box::new(part.expr()?)),
+                (Kind::Complement, _) => {
+                    let all_bits = Expr { span: part.span, kind: ExprKind::Number(-1) };
+                    ExprKind::Chain(Box::new(part.expr()?), vec![(BinaryOp::BitXor, all_bits)])
+                }
                 _ => return part.mistake("this cannot be part of an expression; assign it to a variable first"),
             };
             operands.push(Expr { span: part.span.to(second.unwrap_or(part).span), kind });
@@ -132,6 +143,11 @@ pub fn operator(kind: Kind) -> Option<BinaryOp> {
         Kind::Unequal => BinaryOp::NotEqual,
         Kind::And => BinaryOp::And,
         Kind::Or => BinaryOp::Or,
+        Kind::BitAnd => BinaryOp::BitAnd,
+        Kind::BitOr => BinaryOp::BitOr,
+        Kind::BitXor => BinaryOp::BitXor,
+        Kind::ShiftLeft => BinaryOp::ShiftLeft,
+        Kind::ShiftRight => BinaryOp::ShiftRight,
         _ => return None,
     })
 }

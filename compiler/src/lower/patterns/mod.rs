@@ -152,6 +152,16 @@ impl Lowerer<'_, '_> {
     }
 
     fn pattern(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
+        let first = self.draft.function.blocks.len();
+        let start = self.lower_node(id, next, around);
+        // Only a `LIMIT` needs to know, and the nodes inside this one have had their say.
+        for block in (first..self.draft.function.blocks.len()).filter(|_| self.cx.program.bound.is_some()) {
+            self.map.aborts.entry(BlockId::new(block)).or_insert(around.ways.abort);
+        }
+        start
+    }
+
+    fn lower_node(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
         let miss = |this: &mut Self| this.way(around.ways.miss, around.ways.abort);
         match self.rules()[id].clone() {
             Node::Empty => next,

@@ -34,7 +34,26 @@ pub fn lacking_feature(program: &Program) -> Option<&'static str> {
     if program.has_messages {
         return Some("rules or messages");
     }
+    let is_binary = |part: &Expr| {
+        use crate::ir::BinaryOp::{BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight};
+        matches!(part, Expr::Measure(..) | Expr::Binary(BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, ..))
+    };
+    let ignores_case = |exit: &Exit| matches!(exit, Exit::Keyword { ignore_case: true, .. });
+    let features = [
+        (program.events.iter().any(|event| event.number.is_some()), "numbers as events"),
+        (program.can_pause, "pauses"),
+        (!program.variables.is_empty(), "public variables"),
+        (program.blocks().any(|block| ignores_case(&block.exit)), "keywords in any case"),
+        (program.has_expr(is_binary), "bit operators or built-in functions"),
+    ];
+    let lacking = features.into_iter().find_map(|(is_used, feature)| is_used.then_some(feature));
+    lacking.or_else(|| lacking_operation(program))
+}
+
+fn lacking_operation(program: &Program) -> Option<&'static str> {
     program.ops().find_map(|op| match op {
+        Op::Narrow { .. } => Some("`WITHIN` or `LIMIT`"),
+        Op::Flush { .. } => Some("fragments"),
         Op::Advance { .. } | Op::Repeat | Op::Rewind { .. } | Op::Assign { .. } | Op::Store { .. } => None,
         Op::Emit { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => None,
         Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } => None,

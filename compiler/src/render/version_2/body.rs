@@ -103,12 +103,17 @@ impl Body<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {
         // For each open switch that has cases to come: how many it has in all, and whether it goes through a table.
         let mut has_table = Vec::new();
+        // For each open choice between keywords, whether it ignores case.
+        let mut ignores_case = Vec::new();
+        let mut entered = BlockId::FIRST;
         let mut rest = statements;
         while let Some((statement, after)) = rest.split_first() {
             rest = after;
             let (printer, function) = (self.values.printer, self.values.function);
             match statement {
-                Statement::Enter(block) => self.origin = Arc::clone(&function.blocks[*block].origin),
+                Statement::Enter(block) => {
+                    (entered, self.origin) = (*block, Arc::clone(&function.blocks[*block].origin))
+                }
                 Statement::Op(op) => {
                     let code = self.op(op);
                     self.line(&code);
@@ -133,9 +138,16 @@ impl Body<'_> {
                     let entry = is_tabled.then_some(*number);
                     self.open("case", &piece!(printer, "case", ranges = ranges(*set), entry, cold = *cold));
                 }
-                Statement::Keywords(subject) => self.open("keywords", &self.keywords(subject)),
-                Statement::Word(bytes) => self.open("word", &piece!(printer, "word", bytes = numbers(bytes))),
+                Statement::Keywords(subject) => {
+                    ignores_case.push(matches!(function.blocks[entered].exit, Exit::Keyword { ignore_case: true, .. }));
+                    self.open("keywords", &self.keywords(subject));
+                }
+                Statement::Word(bytes) => {
+                    let kind = if ignores_case.last() == Some(&true) { "word_in_any_case" } else { "word" };
+                    self.open("word", &piece!(printer, kind, bytes = numbers(bytes)));
+                }
                 Statement::Default { cold } => {
+                    ignores_case.pop_if(|_| self.text.innermost() == "keywords");
                     self.open("default", &piece!(printer, "default_case", of = self.text.innermost(), cold = *cold));
                 }
                 Statement::Return(_) if self.is_routine => self.line(&piece!(printer, "end_routine")),
@@ -177,7 +189,9 @@ impl Body<'_> {
 
     fn wait(&mut self, block: BlockId, test: &Test) {
         let (printer, Some(suspension)) = (self.values.printer, self.suspension_at(block)) else { return };
+        let is_pause = matches!(self.values.function.blocks[block].exit, Exit::Pause { .. });
         self.line(&match *test {
+            Test::AtEnd if is_pause => piece!(printer, "pause", suspension),
             Test::Text { bytes, ignore_case } => {
                 piece!(printer, "wait_for_text", bytes = numbers(bytes), ignore_case, suspension)
             }

@@ -76,6 +76,10 @@ pub fn data(environment: &Environment, program: Program, manifest: &Manifest, st
         spills => shared.checks_stack.contains(&true),
         holds,
         messages => program.has_messages,
+        is_protocol => program.is_protocol,
+        pauses => program.can_pause,
+        narrows => program.ops().any(|op| matches!(op, Op::Narrow { .. })),
+        variables => program.variables.iter().map(|&id| &program.registers[id]).collect::<Vec<_>>(),
     };
     let macros = environment.get_template(printer::FILE)?.render_captured(&declared)?;
     let printer = Printer::new(macros.state());
@@ -285,13 +289,15 @@ fn signature(function: &Function, values: &Values) -> Value {
     context! { params, locals, contents => function.contents }
 }
 
-/// The depth and the run time's own come first, so that templates can use their names whatever the grammar's are.
+/// The depth, the bound and the run time's own come first, so that templates can use their names whatever the grammar's are.
 fn name_registers(program: &Program, own: usize) -> IndexVec<RegisterId, (Value, bool)> {
     let mut namer = Namer::default();
     let mut names = graph::filled(&program.registers, (Value::UNDEFINED, false));
     let (depth, of_the_grammar, of_the_run_time) = (0..1, 1..own, own..program.registers.len());
-    for index in depth.chain(of_the_run_time).chain(of_the_grammar) {
-        names[index].0 = namer.name(&program.registers[index].name).into();
+    for index in depth.chain(program.bound.map(RegisterId::index)).chain(of_the_run_time).chain(of_the_grammar) {
+        if names[index].0.is_undefined() {
+            names[index].0 = namer.name(&program.registers[index].name).into();
+        }
     }
     names
 }

@@ -16,6 +16,7 @@ impl Body<'_> {
             Op::Repeat => piece!(printer, "repeat"),
             Op::Skip { set, chars } => self.skip(*set, *chars),
             Op::Rewind { to } => piece!(printer, "rewind", to = values.offset(to)),
+            Op::Narrow { to } => piece!(printer, "narrow", bound = values.value(to)),
             Op::Assign { place, value } => {
                 piece!(
                     printer,
@@ -65,7 +66,12 @@ impl Body<'_> {
                 let (name, emits) = self.shared.routines[*routine].clone();
                 piece!(printer, "routine", name, args = self.args(&program.routines[*routine], args), emits)
             }
-            Op::Store { .. } | Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } => {
+            Op::Flush { .. }
+            | Op::Store { .. }
+            | Op::Prepend { .. }
+            | Op::Keep { .. }
+            | Op::Save { .. }
+            | Op::Checkpoint { .. } => {
                 unreachable!("{EXPANDED}")
             }
         }
@@ -77,6 +83,7 @@ impl Body<'_> {
             Content::None => piece!(printer, "emit_bracket", event, held),
             Content::At(at) => piece!(printer, "emit_bracket_at", event, at = values.offset(at), held),
             Content::Literal(literal) => piece!(printer, "emit_literal", event, bytes = values.literal(literal), held),
+            Content::Number(value) => piece!(printer, "emit_number", event, value = values.value(value), held),
             Content::Input { from, to } => {
                 piece!(printer, "emit_input", event, start = values.offset(from), end = values.offset(to), held)
             }
@@ -114,7 +121,7 @@ impl Body<'_> {
         let (buffer, from, to) = match subject {
             Content::Input { from, to } => (None, from, to),
             Content::Joined { buffer, from, to, .. } => (Some(&values.program.buffers[*buffer]), from, to),
-            Content::None | Content::At(_) => unreachable!("half of a bracket has no bytes"),
+            Content::None | Content::At(_) | Content::Number(_) => unreachable!("it has no bytes"),
             Content::Literal(_) | Content::Capture(_) | Content::Saved(_) => unreachable!("{EXPANDED}"),
         };
         let kind = if buffer.is_some() { "joined_keywords" } else { "keywords" };

@@ -80,12 +80,13 @@ impl Points {
 /// For each block that is a wait, or that only tests lead to from one: the first such wait.
 fn where_waits_are_taken_up(function: &Function) -> IndexVec<BlockId, Option<BlockId>> {
     let predecessors = graph::reversed(&graph::of_blocks(function));
+    let is_pause = |id: BlockId| matches!(function.blocks[id].exit, Exit::Pause { .. });
     let mut first_wait = graph::filled(&function.blocks, None);
     for (id, block) in function.blocks.iter_enumerated().filter(|(_, block)| block.ops.is_empty()) {
-        // A run moves the position, so what came before it cannot be decided again.
-        let is_test = !matches!(block.exit, Exit::Run { .. } | Exit::Call { .. });
+        // A run moves the position and a pause can change variables, so what came before cannot be decided again.
+        let is_test = !matches!(block.exit, Exit::Run { .. } | Exit::Call { .. } | Exit::Pause { .. });
         first_wait[id] = match predecessors[id][..] {
-            [from] if is_test && first_wait[from].is_some() => first_wait[from],
+            [from] if is_test && first_wait[from].is_some() && !is_pause(from) => first_wait[from],
             _ => block.exit.awaits_input().then_some(id),
         };
     }

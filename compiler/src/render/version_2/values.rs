@@ -26,6 +26,9 @@ impl Values<'_> {
         match place {
             Place::Local(local) => piece!(self.printer, "local", name = self.locals[local].clone()),
             Place::Register(register) => {
+                if let Some(index) = self.program.variables.iter().position(|&public| public == register) {
+                    return piece!(self.printer, "variable", index);
+                }
                 let (name, is_used) = &mut self.registers.borrow_mut()[register];
                 *is_used = true;
                 piece!(self.printer, "register", name = name.clone())
@@ -55,7 +58,7 @@ impl Values<'_> {
         match expr {
             Expr::Pos | Expr::Available | Expr::Length(_) | Expr::HeldCount | Expr::Furthest => true,
             Expr::Get(place) => self.holds(*place) == Holds::Offset,
-            Expr::Measure(measure, ..) => *measure != Measure::BigEndian,
+            Expr::Measure(measure, ..) => !measure.is_number(),
             Expr::Binary(operator, a, b) => matches!(operator, BinaryOp::Min | BinaryOp::Max) && self.are_offsets(a, b),
             Expr::Const(_) | Expr::Peek | Expr::Prev | Expr::Unary(..) | Expr::Element(..) => false,
             Expr::Col | Expr::Line | Expr::Cell(_) => unreachable!("{EXPANDED}"),
@@ -116,6 +119,7 @@ impl Values<'_> {
                     Measure::Characters => "characters",
                     Measure::LastLineStart => "last_line_start",
                     Measure::BigEndian => "big_endian",
+                    Measure::LittleEndian => "little_endian",
                 };
                 piece!(printer, kind, start = self.offset(start), end = self.offset(end))
             }
@@ -131,6 +135,11 @@ impl Values<'_> {
             Multiply => piece!(self.printer, "multiply", a = self.value(a), b = self.value(b)),
             Divide => piece!(self.printer, "divide", a = self.value(a), b = self.value(b)),
             Remainder => piece!(self.printer, "remainder", a = self.value(a), b = self.value(b)),
+            BitAnd => piece!(self.printer, "bit_and", a = self.value(a), b = self.value(b)),
+            BitOr => piece!(self.printer, "bit_or", a = self.value(a), b = self.value(b)),
+            BitXor => piece!(self.printer, "bit_xor", a = self.value(a), b = self.value(b)),
+            ShiftLeft => piece!(self.printer, "shift_left", a = self.value(a), b = self.value(b)),
+            ShiftRight => piece!(self.printer, "shift_right", a = self.value(a), b = self.value(b)),
             Min | Max => {
                 let (offsets, [a, b]) = (self.are_offsets(a, b), self.operands(a, b));
                 piece!(self.printer, if operator == Min { "minimum" } else { "maximum" }, a, b, offsets)

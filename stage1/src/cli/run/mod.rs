@@ -4,13 +4,14 @@ mod explain;
 mod lines;
 pub mod tree;
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, StdoutLock, Write};
 use std::path::Path;
 
 use descent_compiler::interpret::{DEFAULT_MAX_BUFFER, Event, Observer, Stream};
 use descent_compiler::ir::Program;
-use descent_compiler::runtime;
+use descent_compiler::runtime::{self, Executable};
 use descent_gen::Error;
 
 use crate::args::{EventFormat, Run};
@@ -55,6 +56,23 @@ impl Observer for Printer<'_> {
     fn trace(&mut self, line: &str) {
         console::note(&format!("{line}\n"));
     }
+}
+
+/// Reads `name=12`.
+pub fn setting(text: &str) -> Result<(String, i64), String> {
+    let parts =
+        text.split_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
+    parts.ok_or_else(|| "expected a variable and a number, as in `max_head=100`".to_owned())
+}
+
+/// The program with other first values for some of its PUBLIC variables.
+pub fn with_settings<'p>(program: &'p Executable, settings: &[(String, i64)]) -> Result<Cow<'p, Executable>, String> {
+    let mut program = Cow::Borrowed(program);
+    for (name, value) in settings {
+        let variable = program.to_mut().first_value_mut(name);
+        *variable.ok_or_else(|| format!("the grammar has no PUBLIC variable `{name}`"))? = *value;
+    }
+    Ok(program)
 }
 
 pub fn run(args: &Run) -> Outcome {

@@ -7,6 +7,8 @@ pub struct Case {
     /// The line of its heading, counted from 1.
     pub line: usize,
     pub entry: Option<String>,
+    /// What PUBLIC variables start as.
+    pub settings: Vec<(String, i64)>,
     pub input: Vec<u8>,
     pub expected: Vec<String>,
     /// The lines, counted from 0, from just after its input to its last event.
@@ -25,17 +27,26 @@ pub fn parse(text: &str) -> Result<Vec<Case>, Mistake> {
         }
         if let Some(name) = line.strip_prefix("===") {
             let (name, event_lines) = (name.trim().to_owned(), number..number);
-            cases.push(Case { name, line: number, entry: None, input: Vec::new(), expected: Vec::new(), event_lines });
+            cases.push(Case {
+                name,
+                line: number,
+                entry: None,
+                settings: Vec::new(),
+                input: Vec::new(),
+                expected: Vec::new(),
+                event_lines,
+            });
             continue;
         }
         let case = cases.last_mut().ok_or((number, "expected a heading such as `=== an empty list`".to_owned()))?;
         let (word, rest) = line.split_once([' ', '\t']).unwrap_or((line, ""));
         match word {
-            "input" | "entry" if !case.expected.is_empty() => {
+            "input" | "entry" | "set" if !case.expected.is_empty() => {
                 return Err((number, "this must come before the case's events".to_owned()));
             }
             "input" => case.input.extend(unquote(rest.trim()).map_err(|cause| (number, cause.to_owned()))?),
             "entry" => case.entry = Some(rest.trim().to_owned()),
+            "set" => case.settings.push(crate::run::setting(rest).map_err(|cause| (number, cause))?),
             _ if word == "unread" || word.starts_with(char::is_uppercase) => case.expected.push(line.to_owned()),
             _ => return Err((number, "expected `input \"…\"`, `entry /function` or an event".to_owned())),
         }

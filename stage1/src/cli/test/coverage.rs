@@ -14,7 +14,9 @@ use descent_compiler::runtime::{self, Executable};
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
 
+use super::cases::Case;
 use crate::console;
+use crate::run::with_settings;
 
 /// A row as it is written, however many copies of it templates make.
 type RowId = (u32, u32);
@@ -38,8 +40,8 @@ impl Observer for Taken<'_> {
 
 impl Probe for Taken<'_> {}
 
-/// `inputs` are the cases' entry points and inputs.
-pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
+/// `inputs` are the cases' entry points, and the cases.
+pub fn describe(grammar: &Grammar, inputs: &[(usize, &Case)]) -> String {
     let (program, map) = descent_compiler::lower::lower_with_probes(&grammar.compiled().checked);
     let program = &runtime::expand(program);
     let sources = &grammar.report().sources;
@@ -54,8 +56,9 @@ pub fn describe(grammar: &Grammar, inputs: &[(usize, &[u8])]) -> String {
     let total = missing.len();
 
     let mut taken = Taken { rows_at: &rows_at, rows: BTreeSet::new() };
-    for &(entry, input) in inputs {
-        Machine::new(program, entry).finish(input, &mut taken);
+    for &(entry, case) in inputs {
+        let program = with_settings(program, &case.settings).expect("the case has been run");
+        Machine::new(&program, entry).finish(&case.input, &mut taken);
     }
     missing.retain(|row, _| !taken.rows.contains(row));
     rows_at.retain(|_, row| missing.contains_key(row));

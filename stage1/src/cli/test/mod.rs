@@ -37,8 +37,10 @@ fn test(grammar_path: &Path, args: &Test) -> Outcome {
     let mut failed = Vec::new();
     for case in &cases {
         let entry = console::find_entry(program, case.entry.as_deref()).map_err(|cause| refuse((case.line, cause)))?;
-        inputs.push((entry, &case.input[..]));
-        let actual = case.as_written(&console::event_lines(program, entry, &case.input));
+        inputs.push((entry, case));
+        let with_settings =
+            crate::run::with_settings(program, &case.settings).map_err(|cause| refuse((case.line, cause)))?;
+        let actual = case.as_written(&console::event_lines(&with_settings, entry, &case.input));
         if actual != case.expected {
             let verdict = if args.bless { "blessed" } else { "FAILED" };
             report += &format!("{}:{}: {verdict} {}\n", path.display(), case.line, case.name);
