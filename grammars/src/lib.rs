@@ -10,12 +10,22 @@ pub mod csv {
     include!(concat!(env!("OUT_DIR"), "/csv.rs"));
 }
 
+/// HTTP/1.1, with entry points for a connection's requests and for its responses.
+pub mod http {
+    include!(concat!(env!("OUT_DIR"), "/http.rs"));
+}
+
 /// Strict JSON. Any `Error` event means that the input is invalid.
 pub mod json {
     include!(concat!(env!("OUT_DIR"), "/json.rs"));
 }
 
 pub mod markdown;
+
+/// MessagePack.
+pub mod msgpack {
+    include!(concat!(env!("OUT_DIR"), "/msgpack.rs"));
+}
 
 /// UDON.
 pub mod udon {
