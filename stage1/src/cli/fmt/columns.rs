@@ -13,6 +13,8 @@
 use descent_gen::internals::{Node, NodeKind as Kind, indentation, is_declaration, parser};
 use unicode_width::UnicodeWidthStr;
 
+use super::patterns::{self, PatternLine};
+
 /// A cell wider than this would push the rest of its group too far right, so it sticks out alone.
 const MAX_WIDTHS: [usize; 2] = [44, 64];
 const INDENT: usize = 2;
@@ -32,6 +34,8 @@ struct Line<'t> {
     /// For a row its match, its actions and its transition.
     columns: [String; 3],
     comment: &'t str,
+    /// Until it is laid out, in the first column.
+    pattern: Option<PatternLine>,
 }
 
 impl Line<'_> {
@@ -52,6 +56,7 @@ pub fn align(text: &str, row_indentation: Indentation) -> String {
     }
     lines.pop_if(|line| line.is_blank());
     indent_cells(&mut lines, row_indentation);
+    lay_out_patterns(&mut lines);
     indent_comments(&mut lines);
     lines.chunk_by(|above, below| above.kind == below.kind).map(render).collect()
 }
@@ -83,6 +88,27 @@ fn indent_cells(lines: &mut [Line], row_indentation: Indentation) {
     }
 }
 
+fn lay_out_patterns(lines: &mut [Line]) {
+    // Any other line parts a group, but for a comment or an empty line in the middle of a rule.
+    let mut groups: Vec<Vec<usize>> = Vec::new();
+    for (index, line) in lines.iter().enumerate() {
+        let Some(pattern) = &line.pattern else { continue };
+        match groups.last_mut() {
+            Some(group) if pattern.is_continued() || group.last().is_some_and(|last| last + 1 == index) => {
+                group.push(index)
+            }
+            _ => groups.push(vec![index]),
+        }
+    }
+    for group in groups {
+        let members: Vec<_> = group.iter().filter_map(|&index| lines[index].pattern.as_ref()).collect();
+        for (&index, text) in group.iter().zip(patterns::lay_out(&members)) {
+            lines[index].indent = text.len() - text.trim_start().len();
+            lines[index].columns[0] = text.trim_start().to_owned();
+        }
+    }
+}
+
 /// A comment on a line of its own is about the line below it.
 fn indent_comments(lines: &mut [Line]) {
     let mut below = 0;
@@ -98,14 +124,15 @@ fn indent_comments(lines: &mut [Line]) {
 
 fn split<'t>(node: Node, text: &'t str) -> Line<'t> {
     let source = |node: Node| text[node.span()].trim_end_matches([' ', '\t']);
-    let mut line = Line::default();
+    let mut line = Line { pattern: PatternLine::read(node, text), ..Line::default() };
     for child in node.children() {
         match child.kind() {
             Kind::Indent => line.indent = indentation(&text[child.span()]) as usize,
             Kind::Comment => line.comment = source(child),
+            Kind::Cell if line.pattern.is_some() => line.kind = Some(Kind::Rule),
             Kind::Cell => {
                 let parts: Vec<_> = child.children().map(|part| (part.kind(), source(part))).collect();
-                add_cell(&mut line, source(child), &parts);
+                add_cell(&mut line, &source(child).replace("\r\n", "\n"), &parts);
             }
             _ => {}
         }
@@ -148,7 +175,7 @@ fn add_cell(line: &mut Line, written: &str, parts: &[(Kind, &str)]) {
 fn is_match(kind: Kind, written: &str) -> bool {
     use Kind::*;
     match kind {
-        MatchClass | MatchText | MatchFolded | Default | Eof | If | After | Try | Peek | Use => true,
+        MatchPattern | MatchClass | MatchText | MatchFolded | Default | Eof | If | After | Try | Peek | Use => true,
         // A class is written `LETTER` or `letter`, and a type `Letter`.
         Name => {
             let is_all = |is_letter: fn(&u8) -> bool| written.bytes().all(|byte| is_letter(&byte) || byte == b'_');
@@ -163,7 +190,7 @@ fn render(group: &[Line]) -> String {
     let mut comment_column = 0;
     for (text, line) in texts.iter().zip(group) {
         if !line.comment.is_empty() {
-            comment_column = comment_column.max(text.width());
+            comment_column = comment_column.max(width(text));
         }
     }
     let mut rendered = String::new();
@@ -222,5 +249,10 @@ fn column_width(table: &[[String; 3]], column: usize) -> usize {
 
 /// `format!` pads by characters, of which `日` takes two columns and a combining accent none.
 fn pad(text: &str, to_width: usize) -> String {
-    text.to_owned() + &" ".repeat(to_width.saturating_sub(text.width()))
+    text.to_owned() + &" ".repeat(to_width.saturating_sub(width(text)))
+}
+
+/// Of its last line, as a pattern can have several.
+fn width(text: &str) -> usize {
+    text.rsplit('\n').next().unwrap_or_default().width()
 }

@@ -1,6 +1,7 @@
 //! `descent fmt`
 
 mod columns;
+mod patterns;
 
 use std::path::Path;
 
