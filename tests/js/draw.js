@@ -31,7 +31,9 @@ function drawSvg(source) {
     throw new Error(error.textContent);
   }
   document.body.replaceChildren(parsed.documentElement);
-  const table = document.querySelector("rect[rx]").getBBox();
+  const frames = Array.from(document.querySelectorAll("rect[rx]"), (frame) => frame.getBoundingClientRect());
+  const holds = (outer, inner) =>
+    outer.left <= inner.left && inner.right <= outer.right && outer.top <= inner.top && inner.bottom <= outer.bottom;
   const texts = [];
   const faults = [];
   let previous = null;
@@ -40,20 +42,20 @@ function drawSvg(source) {
     if (text === "") {
       continue;
     }
-    const box = element.getBBox();
-    const baseline = element.getAttribute("y");
+    const box = element.getBoundingClientRect();
+    const baseline = Math.round(box.bottom);
     if (element.getNumberOfChars() !== text.length) {
       faults.push(`${text} has lost spaces`);
     }
-    if (box.x < table.x || box.x + box.width > table.x + table.width) {
-      faults.push(`${text} sticks out of its table`);
+    if (!frames.some((frame) => holds(frame, box))) {
+      faults.push(`${text} sticks out of its frame`);
     }
-    if (previous?.baseline === baseline && previous.end > box.x) {
+    if (previous?.baseline === baseline && previous.end > box.left && previous.start < box.right) {
       faults.push(`${text} covers the label beside it`);
     }
-    previous = { baseline, end: box.x + box.width };
+    previous = { baseline, start: box.left, end: box.right };
     // The text at a row's right end repeats the title of its target.
-    if (!element.hasAttribute("text-anchor")) {
+    if (element.getAttribute("text-anchor") !== "end") {
       texts.push(text);
     }
   }

@@ -190,3 +190,51 @@ fn a_diagram_that_mermaid_refuses_gets_a_warning() {
     assert!(refusals[0].to_string().contains("Edge limit exceeded"), "{}", refusals[0]);
     assert!(refusals[1].to_string().contains("Maximum text size"), "{}", refusals[1]);
 }
+
+const RULES: &str = "\
+|parser p
+|entry-point /f
+|rule[f]      'a' list(g, ',' '<b>') (x:'c' / y:('d' 'e')+ / !'&' ANY{2,3})? e
+|rule[g:Item] 'g'
+|operators[e] g
+  |left[Sum]    '+' / '-'
+  |prefix[Sign] '~'
+";
+
+#[test]
+#[cfg_attr(
+    not(all(has = "dot", has = "node_modules", has = "chromium")),
+    ignore = "needs dot, tests/js/node_modules and chromium"
+)]
+fn every_format_shows_each_part_of_a_rule_once() {
+    let folder = Folder::with(&[("d.desc", RULES.as_bytes())]);
+    let diagrams = [Some("f"), Some("e"), None].map(|name| Diagram(folder.path("d.desc"), name.map(str::to_owned)));
+    let expected: [&[&str]; 3] = [
+        &["!'&'", "','", "'<b>'", "'a'", "'d'", "'e'", "2 to 3 times", "ANY", "e", "f", "g", "x:'c'", "y"],
+        &["'+'", "'-'", "'~'", "1: left Sum", "2: prefix Sign", "e", "g"],
+        &["e", "f", "g:Item"],
+    ];
+    for format in ["dot", "mermaid", "svg"] {
+        let pictures = draw(format, &diagrams.each_ref().map(|diagram| diagram.source(format)));
+        for (texts, expected) in pictures.iter().zip(expected) {
+            // A graph has nodes for the end, for junctions and for captions.
+            let parts = texts.iter().filter(|text| *text != "end" && *text != "•");
+            let mut parts: Vec<_> = parts.map(|text| text.trim_matches(['(', ')'])).collect();
+            parts.sort_unstable();
+            assert_eq!(parts, expected, "{format}");
+        }
+    }
+}
+
+#[test]
+fn a_rules_graph_has_just_the_paths_of_its_pattern() {
+    let folder =
+        Folder::with(&[("d.desc", b"|parser p\n|entry-point /f\n|rule[f] 'a'? list1('b', 'c') ('d' / 'e')\n")]);
+    let text = folder.descent("diagram d.desc --function f", b"").out;
+    let edges: Vec<_> = text.lines().filter_map(|line| line.trim().split_once(" --> ")).collect();
+    // The nodes are f, a, b, c, d, e and the end.
+    let expected = [(0, 1), (0, 2), (1, 2), (2, 3), (2, 4), (2, 5), (3, 2), (4, 6), (5, 6)];
+    let edges: Vec<(u8, u8)> =
+        edges.iter().map(|(from, to)| (from[1..].parse().unwrap(), to[1..].parse().unwrap())).collect();
+    assert_eq!(edges, expected);
+}

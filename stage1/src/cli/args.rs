@@ -32,7 +32,7 @@ pub enum Command {
     Diff(Diff),
     /// Align the columns of grammars
     Fmt(Fmt),
-    /// Draw a function's states, or the call graph
+    /// Draw a rule, a function's states, or the call graph
     Diagram(Diagram),
     /// Answer an editor over standard input and output, as a language server
     Lsp(crate::lsp::Args),
@@ -198,7 +198,7 @@ pub enum DiagramFormat {
 pub struct Diagram {
     /// The .desc file
     pub grammar: PathBuf,
-    /// Draw this function's states in place of the call graph
+    /// Draw this rule or function in place of the call graph
     #[arg(long, value_name = "FUNCTION")]
     pub function: Option<String>,
     /// The language of the picture

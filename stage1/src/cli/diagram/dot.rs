@@ -5,13 +5,20 @@ use super::Node;
 /// In characters. Graphviz refuses a string of over 16 KiB, and a label that is thousands of characters wide.
 const MAX_LINE: usize = 500;
 
-pub fn write(nodes: &[Node]) -> String {
-    let mut text = "digraph {\n    node [shape=box, fontname=monospace];\n    edge [fontname=monospace];\n".to_owned();
+pub fn write(nodes: &[Node], is_sideways: bool) -> String {
+    let mut text =
+        "digraph {\n    nodesep=0.5;\n    node [shape=box, fontname=monospace];\n    edge [fontname=monospace];\n"
+            .to_owned();
+    if is_sideways {
+        text += "    rankdir=LR;\n";
+    }
     for (id, node) in nodes.iter().enumerate() {
         let style = if node.stands_out { ", style=\"rounded,bold\"" } else { "" };
         text += &format!("    n{id} [label={}{style}];\n", quote(&node.title));
-        for edge in &node.edges {
-            text += &format!("    n{id} -> n{} [label={}];\n", edge.to, quote(&edge.label));
+        for (to, labels) in node.labels_by_target() {
+            let lines: Vec<_> = labels.into_iter().map(quote).collect();
+            let label = if lines.is_empty() { quote("") } else { lines.join(r#" + "\n" + "#) };
+            text += &format!("    n{id} -> n{to} [label={label}];\n");
         }
     }
     text + "}\n"

@@ -4,26 +4,33 @@
 //! label for each. And quotes do not protect a label: it is still searched for HTML, Markdown, formulas, icons such as
 //! `fa:fa-car` and statements such as `direction TB`. So all but a few harmless characters are written as entities.
 
-use std::collections::BTreeMap;
-
 use super::Node;
 
 /// Mermaid's defaults for `maxEdges` and `maxTextSize`, which a diagram cannot raise for itself.
 const MAX_EDGES: usize = 500;
 const MAX_TEXT_SIZE: usize = 50_000;
 
+/// Mermaid makes no room for the label of a loop, so that is a node which looks like a label.
+const LOOP_STYLE: &str = "fill:none,stroke-dasharray:3";
+
 const NO_BREAK_SPACE: &str = "#160;";
 
-pub fn write(nodes: &[Node]) -> String {
-    let mut text = "flowchart TD\n".to_owned();
+pub fn write(nodes: &[Node], is_sideways: bool) -> String {
+    let mut text = format!("flowchart {}\n", if is_sideways { "LR" } else { "TD" });
     for (id, node) in nodes.iter().enumerate() {
         let (open, close) = if node.stands_out { ("([", "])") } else { ("[", "]") };
         text += &format!("    n{id}{open}\"{}\"{close}\n", escape(&node.title));
     }
     for (id, node) in nodes.iter().enumerate() {
-        for (to, labels) in labels_by_target(node) {
-            let label = if labels.is_empty() { String::new() } else { format!("|\"{}\"|", labels.join("<br>")) };
-            text += &format!("    n{id} -->{label} n{to}\n");
+        for (to, labels) in node.labels_by_target() {
+            let label = labels.into_iter().map(escape).collect::<Vec<_>>().join("<br>");
+            text += &if label.is_empty() {
+                format!("    n{id} --> n{to}\n")
+            } else if to == id {
+                format!("    n{id} --- l{id}[\"{label}\"] --> n{id}\n    style l{id} {LOOP_STYLE}\n")
+            } else {
+                format!("    n{id} -->|\"{label}\"| n{to}\n")
+            };
         }
     }
     text
@@ -31,7 +38,7 @@ pub fn write(nodes: &[Node]) -> String {
 
 /// Why Mermaid would refuse this text, which `write` gave for these nodes.
 pub fn excess(nodes: &[Node], text: &str) -> Option<String> {
-    let edges: usize = nodes.iter().map(|node| labels_by_target(node).len()).sum();
+    let edges: usize = nodes.iter().enumerate().map(|(id, node)| edge_count(id, node)).sum();
     let size = text.encode_utf16().count();
     if edges > MAX_EDGES {
         Some(format!("this has {edges} edges, and by default Mermaid draws at most {MAX_EDGES}"))
@@ -42,15 +49,10 @@ pub fn excess(nodes: &[Node], text: &str) -> Option<String> {
     }
 }
 
-fn labels_by_target(node: &Node) -> BTreeMap<usize, Vec<String>> {
-    let mut targets = BTreeMap::<usize, Vec<String>>::new();
-    for edge in &node.edges {
-        let labels = targets.entry(edge.to).or_default();
-        if !edge.label.is_empty() {
-            labels.push(escape(&edge.label));
-        }
-    }
-    targets
+/// A loop with a label takes two.
+fn edge_count(id: usize, node: &Node) -> usize {
+    let targets = node.labels_by_target();
+    targets.len() + usize::from(targets.get(&id).is_some_and(|labels| !labels.is_empty()))
 }
 
 fn escape(text: &str) -> String {

@@ -2,10 +2,15 @@
 
 mod dot;
 mod mermaid;
+mod railroad;
 mod states;
 mod svg;
+mod tracks;
 
-use descent_compiler::analysis::graph;
+use std::collections::{BTreeMap, BTreeSet};
+
+use descent_compiler::ast::{Function, PatternKind, Test};
+use descent_compiler::check::{Checked, Meaning};
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
 
@@ -18,6 +23,17 @@ pub struct Node {
     pub stands_out: bool,
     pub place: Option<Span>,
     pub edges: Vec<Edge>,
+}
+
+impl Node {
+    /// The labels of its edges to each node. Programs that lay out graphs let those of parallel edges cover each other.
+    fn labels_by_target(&self) -> BTreeMap<usize, Vec<&str>> {
+        let mut targets = BTreeMap::<usize, Vec<&str>>::new();
+        for edge in &self.edges {
+            targets.entry(edge.to).or_default().extend(Some(edge.label.as_str()).filter(|label| !label.is_empty()));
+        }
+        targets
+    }
 }
 
 pub struct Edge {
@@ -37,50 +53,84 @@ fn marked(marker: Marker, place: Option<Span>, svg: String) -> String {
     }
 }
 
-/// One function in SVG.
+/// One rule or function in SVG.
 pub fn picture(grammar: &Grammar, function: usize, marker: Marker) -> String {
-    let function = &grammar.compiled().checked.grammar.functions[function];
-    svg::draw(&states::nodes(function, &grammar.report().sources), marker)
+    let (checked, sources) = (&grammar.compiled().checked, &grammar.report().sources);
+    let function = &checked.grammar.functions[function];
+    match &function.rule {
+        Some(rule) => {
+            let track = tracks::of_rule(rule, &checked.symbols, sources);
+            railroad::draw(&title(function), function.name.span, &track, marker)
+        }
+        None => svg::draw(&states::nodes(function, sources), marker),
+    }
 }
 
 pub fn run(args: &Diagram) -> Outcome {
     let grammar = console::load(&args.grammar)?;
-    let functions = &grammar.compiled().checked.grammar.functions;
-    let nodes = match &args.function {
-        None => calls(&grammar),
-        Some(name) => {
-            let id = console::find_name("function", name, functions.iter().map(|function| function.name.text.as_str()))
-                .map_err(Failure::Usage)?;
-            states::nodes(&functions[id], &grammar.report().sources)
+    let (checked, sources) = (&grammar.compiled().checked, &grammar.report().sources);
+    let functions = &checked.grammar.functions;
+    let names = functions.iter().map(|function| function.name.text.as_str());
+    let chosen = args.function.as_ref().map(|name| console::find_name("function", name, names));
+    let chosen = chosen.transpose().map_err(Failure::Usage)?;
+    let function = chosen.map(|id| &functions[id]);
+    let nodes = match function.map(|function| (function, &function.rule)) {
+        None => calls(checked),
+        Some((function, None)) => states::nodes(function, sources),
+        Some((function, Some(rule))) => {
+            tracks::as_graph(title(function), &tracks::of_rule(rule, &checked.symbols, sources))
         }
     };
-    console::print(&match args.format {
-        DiagramFormat::Mermaid => {
-            let text = mermaid::write(&nodes);
+    // A rule reads from left to right.
+    let is_sideways = function.is_some_and(|function| function.rule.is_some());
+    console::print(&match (args.format, chosen) {
+        (DiagramFormat::Mermaid, _) => {
+            let text = mermaid::write(&nodes, is_sideways);
             if let Some(excess) = mermaid::excess(&nodes, &text) {
                 console::note(&format!("warning: {excess}; `--format svg` has no limit\n"));
             }
             text
         }
-        DiagramFormat::Dot => dot::write(&nodes),
-        DiagramFormat::Svg => svg::draw(&nodes, None),
+        (DiagramFormat::Dot, _) => dot::write(&nodes, is_sideways),
+        (DiagramFormat::Svg, Some(id)) => picture(&grammar, id, None),
+        (DiagramFormat::Svg, None) => svg::draw(&nodes, None),
     })
 }
 
-fn calls(grammar: &Grammar) -> Vec<Node> {
-    let declared = &grammar.compiled().checked.grammar;
+/// As the grammar would name it in a call, and its type.
+fn title(function: &Function) -> String {
+    let slash = if function.rule.is_some() { "" } else { "/" };
+    let returns = function.returns.as_ref().map(|returned| format!(":{}", returned.text));
+    format!("{slash}{}{}", function.name.text, returns.unwrap_or_default())
+}
+
+fn calls(checked: &Checked) -> Vec<Node> {
     let mut nodes = Vec::new();
-    for (function, mut callees) in declared.functions.iter().zip(graph::of_calls(&grammar.compiled().program)) {
-        callees.sort_unstable();
-        callees.dedup();
-        let name = &function.name.text;
-        let title = match &function.returns {
-            Some(returned) => format!("/{name}:{}", returned.text),
-            None => format!("/{name}"),
-        };
-        let is_entry_point = declared.entry_points.iter().any(|entry| entry.text == *name);
-        let edges = callees.into_iter().map(|to| Edge { label: String::new(), to: to.index(), place: None }).collect();
-        nodes.push(Node { title, stands_out: is_entry_point, place: Some(function.name.span), edges });
+    for function in &checked.grammar.functions {
+        let is_entry_point = checked.grammar.entry_points.iter().any(|entry| entry.text == function.name.text);
+        let edges = callees(checked, function).into_iter().map(|to| Edge { label: String::new(), to, place: None });
+        let place = Some(function.name.span);
+        nodes.push(Node { title: title(function), stands_out: is_entry_point, place, edges: edges.collect() });
     }
     nodes
+}
+
+/// As they are written: the compiler may copy a rule into its callers.
+pub fn callees(checked: &Checked, function: &Function) -> BTreeSet<usize> {
+    let mut calls: Vec<_> = function.all_actions().filter_map(|action| checked.call_in(action)).collect();
+    for row in function.all_rows() {
+        if let Test::Attempt { call, .. } = &row.test {
+            calls.push(call);
+        }
+    }
+    let mut callees: BTreeSet<_> = calls.iter().map(|call| checked.function_id(&call.name).index()).collect();
+    let Some(rule) = &function.rule else { return callees };
+    for pattern in rule.all_patterns() {
+        if let PatternKind::Name { name, .. } = &pattern.kind
+            && let Some(Meaning::Function(id)) = checked.symbols.meaning(rule, &name.text)
+        {
+            callees.insert(id);
+        }
+    }
+    callees
 }

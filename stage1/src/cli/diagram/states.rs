@@ -90,7 +90,7 @@ impl<'g> Graph<'g> {
 
 /// Escapes the characters that could not be told from a space or from nothing, that would reorder the text around
 /// them, or that XML forbids.
-fn visible(text: &str) -> String {
+pub fn visible(text: &str) -> String {
     let mut shown = String::new();
     for character in text.chars() {
         let is_odd_space = character.is_whitespace() && character != ' ';

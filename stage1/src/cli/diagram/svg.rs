@@ -146,9 +146,13 @@ fn backing(middle: usize, right: usize) -> String {
     format!("<rect x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"transparent\"/>\n")
 }
 
-pub fn text(x: usize, middle: usize, attributes: &str, content: &str) -> String {
+pub fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn text(x: usize, middle: usize, attributes: &str, content: &str) -> String {
     let baseline = middle + 4;
-    let content = content.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;");
+    let content = escape(content);
     // Chromium keeps a run of spaces only if the text itself asks for that, not if the whole picture does.
     format!("<text x=\"{x}\" y=\"{baseline}\" xml:space=\"preserve\" {attributes}>{content}</text>\n")
 }
