@@ -6,6 +6,7 @@ use descent_tests::random::Dice;
 use serde_json::json;
 
 const AWKWARD: &str = include_str!("../cases/awkward_lines.txt");
+const AWKWARD_RULES: &str = include_str!("../cases/awkward_rules.txt");
 
 /// A line's text in pieces, each with its scopes.
 type Tokens = Vec<(String, String)>;
@@ -43,19 +44,26 @@ fn as_highlighted(tokens: &Tokens) -> Structure {
 /// For each line, its structure, or None if it has a syntax error.
 fn as_read(text: &str) -> Vec<Option<Structure>> {
     let mut lines = Vec::new();
+    // In parentheses, a pattern makes one line for the reader out of several.
     for line in parser(text).tree().roots() {
-        let start = line.span().start;
-        let mut structure = Structure::default();
-        for child in line.children() {
-            match child.kind() {
-                NodeKind::Cell => structure.bars.extend(text[start..child.span().start].rfind('|')),
-                NodeKind::Comment => structure.comment.extend(child.span().map(|offset| offset - start)),
-                _ => {}
-            }
+        let is_opened = |cell: &Node| cell.children().next().is_none_or(|first| first.kind() != NodeKind::More);
+        let cells = line.children().filter(|child| child.kind() == NodeKind::Cell).filter(is_opened);
+        let bars: Vec<_> = cells.filter_map(|cell| text[..cell.span().start].rfind('|')).collect();
+        let comment = comments(line);
+        let mut start = line.span().start;
+        for written in text[line.span()].split('\n') {
+            let here = start..start + written.len();
+            let within =
+                |offsets: &[usize]| offsets.iter().filter(|at| here.contains(*at)).map(|at| at - start).collect();
+            lines.push((!has_error(line)).then(|| Structure { bars: within(&bars), comment: within(&comment) }));
+            start = here.end + 1;
         }
-        lines.push(if has_error(line) { None } else { Some(structure) });
     }
     lines
+}
+
+fn comments(node: Node) -> Vec<usize> {
+    if node.kind() == NodeKind::Comment { node.span().collect() } else { node.children().flat_map(comments).collect() }
 }
 
 fn has_error(node: Node) -> bool {
@@ -84,7 +92,9 @@ fn assert_agree(texts: &[String]) -> usize {
 #[cfg_attr(not(has = "node_modules"), ignore = "needs tests/js/node_modules")]
 fn they_agree_on_the_bundled_grammars_and_on_awkward_lines() {
     let mut texts: Vec<_> = files(&root().join("grammars"), "desc").iter().map(read).collect();
-    texts.extend([AWKWARD.to_owned(), AWKWARD.replace('\n', "\r\n")]);
+    for text in [AWKWARD, AWKWARD_RULES] {
+        texts.extend([text.to_owned(), text.replace('\n', "\r\n")]);
+    }
     assert_eq!(assert_agree(&texts), texts.iter().map(|text| text.lines().count()).sum::<usize>());
 }
 
@@ -116,7 +126,8 @@ fn they_agree_on_randomly_edited_lines() {
 fn each_kind_of_word_gets_its_scope() {
     let text =
         "|function[f:Word] :p\n|if[POS < 2 || x] |.why | ->[NOT WS 'a\\n'] | /g(MAX) | Word(raw) | KEEP |>> :next\n";
-    let tokens = highlight(&[text.to_owned()]).concat().concat();
+    let rules = "|rule[pair(item):Pair] left:other* DIGIT\n  / list(item, ',') eof\n";
+    let tokens = highlight(&[text.to_owned(), rules.to_owned()]).concat().concat();
     let expected = [
         ("function", "storage.type"),
         ("f", "entity.name"),
@@ -137,6 +148,17 @@ fn each_kind_of_word_gets_its_scope() {
         ("raw", "string.unquoted"),
         ("KEEP", "support.function"),
         (">>", "keyword.control"),
+        ("rule", "storage.type"),
+        ("pair", "entity.name.function"),
+        ("item", "variable.parameter"),
+        ("Pair", "entity.name.type"),
+        ("left:", "entity.name.label"),
+        ("other", "entity.name.function"),
+        ("*", "keyword.operator"),
+        ("DIGIT", "support.constant"),
+        ("/", "keyword.operator"),
+        ("list", "support.function"),
+        ("eof", "keyword.control"),
     ];
     for (word, scope) in expected {
         let found = tokens.iter().find(|(text, _)| text == word);
