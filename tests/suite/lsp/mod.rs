@@ -2,6 +2,7 @@
 
 mod client;
 mod names;
+mod rules;
 
 use descent_tests::checkout::{bundled_path, finish, read, root};
 use serde_json::{Value, json};

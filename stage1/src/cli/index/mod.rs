@@ -25,12 +25,16 @@ pub enum Kind {
     /// A function's parameter, or a variable that it assigns.
     Local,
     TemplateParameter,
+    /// A rule's parameter that stands for a pattern.
+    PatternParameter,
+    /// Of a part of a pattern.
+    Label,
 }
 
 impl Kind {
     pub fn noun(self) -> &'static str {
         match self {
-            Kind::Function => "function",
+            Kind::Function => "rule or function",
             Kind::Template => "template",
             Kind::Type => "type",
             Kind::Constant => "constant",
@@ -41,13 +45,14 @@ impl Kind {
             Kind::Slot => "slot",
             Kind::ErrorCode => "error code",
             Kind::State => "state",
-            Kind::TemplateParameter => "parameter",
+            Kind::TemplateParameter | Kind::PatternParameter => "parameter",
+            Kind::Label => "label",
         }
     }
 
     /// Whether such a name means something else in each function.
     pub fn is_scoped(self) -> bool {
-        matches!(self, Kind::State | Kind::Local | Kind::TemplateParameter)
+        matches!(self, Kind::State | Kind::Local | Kind::TemplateParameter | Kind::PatternParameter | Kind::Label)
     }
 
     fn colour(self) -> Colour {
@@ -57,8 +62,8 @@ impl Kind {
             Kind::Type => Colour::Type,
             Kind::Constant | Kind::Class | Kind::ErrorCode => Colour::EnumMember,
             Kind::Variable | Kind::Stack | Kind::Slot | Kind::Local => Colour::Variable,
-            Kind::State => Colour::Property,
-            Kind::TemplateParameter => Colour::Parameter,
+            Kind::State | Kind::Label => Colour::Property,
+            Kind::TemplateParameter | Kind::PatternParameter => Colour::Parameter,
         }
     }
 }
@@ -124,14 +129,15 @@ pub enum Role {
     Uses,
 }
 
-/// A function or a template.
+/// A rule, a function or a template.
 #[derive(Debug, Clone)]
 pub struct Owner {
     pub kind: Kind,
+    pub is_rule: bool,
     pub name: String,
-    /// From its first line to the end of its last row.
+    /// From its first line to the end of its last.
     pub extent: Span,
-    /// As written, with their colons.
+    /// As written: with a colon, unless it stands for a pattern.
     pub params: Vec<String>,
 }
 
@@ -163,7 +169,9 @@ impl Index {
         }
         tokens.sort_by_key(|(span, _)| *span);
         tokens.dedup_by(|(next, _), (kept, _)| next.file == kept.file && next.start < kept.end);
-        Index { owners: scan.owners, occurrences: occurrences.into_iter().flatten().collect(), tokens }
+        let mut occurrences: Vec<_> = occurrences.into_iter().flatten().collect();
+        occurrences.sort_by_key(|found| found.span);
+        Index { owners: scan.owners, occurrences, tokens }
     }
 
     /// The name that the cursor touches, or whose `:` or `/` it is on.

@@ -7,7 +7,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use descent_compiler::check::builtin_names;
+use descent_compiler::check::{BUILTINS, builtin_names};
 
 use super::scan::{Mention, Place};
 use super::{Kind, Occurrence, Owner, Role, Symbol};
@@ -31,10 +31,10 @@ pub fn resolve(mentions: &[Mention], owners: &[Owner]) -> Vec<Option<Occurrence>
         resolver.templates.entry(&owner.name).or_insert(id);
     }
     for mention in mentions {
-        match (&mention.place, mention.owner) {
-            (&Place::Known(kind, Role::Declares), _) => drop(resolver.declared.insert((kind, &mention.text))),
-            (_, Some(owner)) => drop(resolver.first_uses.entry((owner, &mention.text)).or_insert(mention)),
-            (_, None) => {}
+        if let Place::Known(kind, Role::Declares) | Place::Known(kind @ Kind::Type, Role::Introduces) = mention.place {
+            resolver.declared.insert((kind, &mention.text));
+        } else if let Some(owner) = mention.owner {
+            resolver.first_uses.entry((owner, &mention.text)).or_insert(mention);
         }
     }
     let mut occurrences: Vec<_> = mentions.iter().map(|mention| resolver.occurrence(mention)).collect();
@@ -65,6 +65,7 @@ impl<'r> Resolver<'r> {
             owner.is_some_and(|owner| owner.kind == Kind::Template && owner.params.contains(&mention.text));
         Some(match *self.place_of(mention) {
             Place::Known(kind, Role::Declares) => (kind, Role::Declares),
+            Place::Pattern => (self.kind_in_pattern(&mention.text, owner)?, Role::Uses),
             _ if is_substituted => (Kind::TemplateParameter, Role::Uses),
             Place::Known(kind, role) => (kind, role),
             Place::Target if self.is_declared(Kind::Variable, &mention.text) => (Kind::Variable, Role::Uses),
@@ -84,6 +85,19 @@ impl<'r> Resolver<'r> {
             place = &first_use.place;
         }
         place
+    }
+
+    /// The grammar's own names hide the built-in ones.
+    fn kind_in_pattern(&self, name: &str, owner: Option<&Owner>) -> Option<Kind> {
+        if owner.is_some_and(|owner| owner.params.iter().any(|param| param == name)) {
+            Some(Kind::PatternParameter)
+        } else if self.is_declared(Kind::Function, name) {
+            Some(Kind::Function)
+        } else if self.is_declared(Kind::Class, name) || builtin_names().any(|class| class == name) {
+            Some(Kind::Class)
+        } else {
+            BUILTINS.iter().all(|builtin| builtin.0 != name).then_some(Kind::Function)
+        }
     }
 
     fn kind_of_value(&self, mention: &Mention) -> Option<Kind> {

@@ -13,6 +13,8 @@ pub enum Place {
     Target,
     /// An operand, an event or a match: whatever has this name.
     Value,
+    /// A name in a pattern.
+    Pattern,
     /// A whole argument of `use`, which is what the template makes of it.
     Argument {
         template: String,
@@ -62,6 +64,16 @@ fn declares(kind: Kind) -> Place {
     Place::Known(kind, Role::Declares)
 }
 
+fn starts_rule(word: NodeKind) -> bool {
+    use NodeKind::*;
+    matches!(word, Rule | Token | Tight | Spaced | Atomic | Operators)
+}
+
+/// A line of an operator table.
+fn starts_level(word: NodeKind) -> bool {
+    matches!(word, NodeKind::Left | NodeKind::Right | NodeKind::Prefix | NodeKind::Postfix)
+}
+
 /// What the first name after one of the language's words is.
 fn subject_of(word: NodeKind) -> Option<Place> {
     Some(match word {
@@ -73,6 +85,8 @@ fn subject_of(word: NodeKind) -> Option<Place> {
         NodeKind::Keywords => declares(Kind::Keywords),
         NodeKind::Rows => declares(Kind::Template),
         NodeKind::Function => declares(Kind::Function),
+        word if starts_rule(word) => declares(Kind::Function),
+        word if starts_level(word) => Place::Known(Kind::Type, Role::Introduces),
         NodeKind::State => declares(Kind::State),
         NodeKind::Keyword | NodeKind::Returns | NodeKind::Emit => uses(Kind::Type),
         NodeKind::Goto => uses(Kind::State),
@@ -95,37 +109,42 @@ impl<'s> Walker<'s> {
         let cells: Vec<_> = line.children().filter(|node| node.kind() == NodeKind::Cell).collect();
         let head = cells.iter().find_map(|cell| cell.children().next()).map(Node::kind);
         let extent = self.span(line);
+        let is_rule = head.is_some_and(starts_rule);
         let owner_kind = match head {
+            _ if is_rule => Some(Kind::Function),
             Some(NodeKind::Function) => Some(Kind::Function),
             Some(NodeKind::Rows) => Some(Kind::Template),
             _ => None,
         };
         if let Some(kind) = owner_kind {
             self.owner = Some(self.scan.owners.len());
-            self.scan.owners.push(Owner { kind, name: String::new(), extent, params: Vec::new() });
+            self.scan.owners.push(Owner { kind, is_rule, name: String::new(), extent, params: Vec::new() });
+        } else if head == Some(NodeKind::Skip) {
+            self.owner = None;
         }
-        let is_in_owner = head.is_some_and(|head| head == NodeKind::State || !is_declaration(head));
+        let is_in_owner =
+            head.is_some_and(|head| head == NodeKind::State || starts_level(head) || !is_declaration(head));
         if let Some(owner) = self.owner.filter(|_| is_in_owner) {
             self.scan.owners[owner].extent.end = extent.end;
         }
-        for node in line.children() {
-            match node.kind() {
-                NodeKind::Comment => self.token(node, Colour::Comment),
-                NodeKind::Cell => self.cell(node),
-                _ => {}
-            }
-        }
+        self.parts(&Vec::from_iter(line.children()));
     }
 
     fn cell(&mut self, cell: Node) {
         let parts: Vec<_> = cell.children().collect();
         let kinds: Vec<_> = parts.iter().map(|part| part.kind()).collect();
+        let names = kinds.iter().take_while(|&&kind| kind == NodeKind::Name).count();
+        let assigns = matches!(kinds.get(names), Some(NodeKind::Assign | NodeKind::Plus | NodeKind::Minus));
         match kinds[..] {
+            [word, ..] if starts_rule(word) => self.heading(&parts),
+            [word, ..] if starts_level(word) || word == NodeKind::Skip => self.with_option(&parts),
             [NodeKind::Function | NodeKind::Rows, ..] => self.heading(&parts),
             [NodeKind::Parser, ..] => self.token(parts[0], Colour::Keyword),
-            [NodeKind::Name, NodeKind::Assign | NodeKind::Plus | NodeKind::Minus, ..] => {
-                self.mention(parts[0], Place::Target);
-                self.parts(&parts[1..]);
+            _ if assigns => {
+                for &target in &parts[..names] {
+                    self.mention(target, Place::Target);
+                }
+                self.parts(&parts[names..]);
             }
             [NodeKind::Try | NodeKind::Peek, NodeKind::Call, NodeKind::Call, ..] => {
                 self.token(parts[0], Colour::Keyword);
@@ -142,11 +161,44 @@ impl<'s> Walker<'s> {
         }
     }
 
-    /// The first cell of a function or a template.
+    /// A cell that can have the language's word `:same` or `between` where a name would stand.
+    fn with_option(&mut self, parts: &[Node]) {
+        let is_option =
+            |part: &Node| part.kind() == NodeKind::Name && [":same", "between"].contains(&self.source(*part));
+        let (options, others): (Vec<Node>, Vec<Node>) = parts.iter().copied().partition(is_option);
+        for option in options {
+            self.token(option, Colour::Keyword);
+        }
+        self.parts(&others);
+    }
+
+    /// An operand of a pattern, with what stands before and after it.
+    fn item(&mut self, item: Node) {
+        let mut is_same = false;
+        for part in item.children() {
+            match part.kind() {
+                NodeKind::PartLabel => self.mention(part, Place::Known(Kind::Label, Role::Introduces)),
+                NodeKind::Name => {
+                    is_same = self.source(part) == "same";
+                    self.mention(part, Place::Pattern);
+                }
+                NodeKind::Group if is_same => {
+                    let label = std::iter::successors(Some(part), |node| node.children().next()).last();
+                    self.mention(label.unwrap_or(part), uses(Kind::Label));
+                }
+                _ => self.parts(&[part]),
+            }
+        }
+    }
+
+    /// The first cell of a rule, a function or a template.
     fn heading(&mut self, parts: &[Node]) {
         let Some(owner) = self.owner else { return };
         let is_param = |part: &Node| self.source(*part).starts_with(':') && part.kind() != NodeKind::Returns;
-        let (params, others): (Vec<Node>, Vec<Node>) = parts.iter().copied().partition(is_param);
+        let (mut params, mut others): (Vec<Node>, Vec<Node>) = parts.iter().copied().partition(is_param);
+        if let Some(index) = others.iter().position(|part| part.kind() == NodeKind::Arguments) {
+            params.extend(others.remove(index).children().filter(|part| part.kind() == NodeKind::Name));
+        }
         if let Some(name) = others.iter().find(|part| part.kind() == NodeKind::Name) {
             self.scan.owners[owner].name = self.source(*name).to_owned();
         }
@@ -154,8 +206,8 @@ impl<'s> Walker<'s> {
         let kind = if self.scan.owners[owner].kind == Kind::Template { Kind::TemplateParameter } else { Kind::Local };
         for param in params {
             let name = self.source(param).to_owned();
+            self.mention(param, declares(if name.starts_with(':') { kind } else { Kind::PatternParameter }));
             self.scan.owners[owner].params.push(name);
-            self.mention(param, declares(kind));
         }
     }
 
@@ -177,6 +229,13 @@ impl<'s> Walker<'s> {
                 }
                 NodeKind::Number | NodeKind::HexByte | NodeKind::HexChar => self.token(part, Colour::Number),
                 NodeKind::Category => self.token(part, Colour::EnumMember),
+                NodeKind::Comment => self.token(part, Colour::Comment),
+                NodeKind::Cell => self.cell(part),
+                NodeKind::Item => self.item(part),
+                // A rule's type needs no declaration.
+                NodeKind::Returns if starts_rule(parts[0].kind()) => {
+                    subject = Some(Place::Known(Kind::Type, Role::Introduces))
+                }
                 NodeKind::Error(_) => {}
                 kind => {
                     subject = subject_of(kind).or(subject);

@@ -24,6 +24,7 @@ type Wanted = (&'static [Kind], &'static [Group]);
 
 const VALUES: Wanted =
     (&[Kind::Local, Kind::TemplateParameter, Kind::Variable, Kind::Constant, Kind::Stack], &[Group::Value]);
+const PATTERNS: Wanted = (&[Kind::Function, Kind::PatternParameter, Kind::Class], &[Group::Pattern, Group::Class]);
 const NOTHING: Wanted = (&[], &[]);
 
 pub fn complete(workspace: &mut Workspace, params: &Value) -> Answer {
@@ -106,8 +107,22 @@ fn last_cell(before: &str) -> (&str, bool, Vec<&str>) {
     (before[start..].trim_start(), cells == 1, open)
 }
 
-fn wanted(before: &str) -> Wanted {
+/// Whether a pattern goes on at the end of a cell that has these brackets open.
+fn is_in_pattern(cell: &str, open: &[&str], continues_rule: bool) -> bool {
+    let word = cell.split(|character: char| !character.is_ascii_alphabetic()).next().unwrap_or_default();
+    let mut squares = open.iter().filter(|opener| opener.ends_with('['));
+    if word == "match" && !continues_rule {
+        return squares.next().is_some() && squares.next().is_none();
+    }
+    squares.next().is_none() && (continues_rule || words::holds_pattern(word))
+}
+
+/// `is_under_rule` says that the last declaration with a name is a rule.
+fn wanted(before: &str, is_under_rule: bool) -> Wanted {
     let (cell, is_first, open) = last_cell(before);
+    if is_in_pattern(cell, &open, is_under_rule && !before.trim_start().starts_with('|')) {
+        return if cell.ends_with("same(") { (&[Kind::Label], &[]) } else { PATTERNS };
+    }
     let Some(opener) = open.last() else { return wanted_outside_brackets(cell, is_first, before) };
     let word = opener.trim_end_matches(['[', '(']).trim_end();
     let word = word.rsplit(|character: char| !character.is_alphanumeric() && !"_->/".contains(character)).next();
@@ -117,6 +132,14 @@ fn wanted(before: &str) -> Wanted {
         ("try" | "peek", true) => (&[Kind::Function], &[]),
         ("use", true) => (&[Kind::Template], &[]),
         ("function", true) if cell.ends_with(':') => (&[Kind::Type], &[]),
+        (word, _) if words::holds_pattern(word) => {
+            if cell.ends_with(':') {
+                (&[Kind::Type], &[])
+            } else {
+                NOTHING
+            }
+        }
+        ("do", true) => (&[Kind::Function, Kind::Type, Kind::Local, Kind::Variable], &[Group::Action]),
         ("function" | "state" | "type" | "const" | "var" | "stack" | "class" | "keywords" | "rows", true) => NOTHING,
         ("KEYWORDS", false) => (&[Kind::Keywords], &[]),
         ("PUSH" | "POP" | "SET" | "LEN", false) if is_first_argument => (&[Kind::Stack], &[]),
@@ -156,8 +179,10 @@ fn wanted_outside_brackets(cell: &str, is_first: bool, before: &str) -> Wanted {
 }
 
 fn in_grammar(cursor: &Cursor, typing: &Typing) -> Vec<Value> {
-    let (analysis, (kinds, groups)) = (&cursor.analysis, wanted(typing.before));
+    let analysis = &cursor.analysis;
     let owner = analysis.index().owner_at(cursor.file, cursor.offset);
+    let (kinds, groups) = wanted(typing.before, owner.is_some_and(|owner| analysis.index().owners[owner].is_rule));
+    let is_pattern = groups.contains(&Group::Pattern);
     let fits = |found: &&Occurrence| {
         let is_being_typed = found.span.file == cursor.file && found.span.start as usize == typing.start;
         let is_in_scope = !found.symbol.kind.is_scoped() || found.owner == owner;
@@ -166,8 +191,10 @@ fn in_grammar(cursor: &Cursor, typing: &Typing) -> Vec<Value> {
     let (mut items, mut seen) = (Vec::new(), HashSet::new());
     for found in analysis.index().occurrences.iter().filter(fits).filter(|found| seen.insert(&found.symbol)) {
         let (sign, kind) = match found.symbol.kind {
-            Kind::Function => ("/", FUNCTION),
-            Kind::Template => ("", FUNCTION),
+            Kind::Function if !is_pattern => ("/", FUNCTION),
+            Kind::PatternParameter => ("", VARIABLE),
+            Kind::Label => ("", PROPERTY),
+            Kind::Function | Kind::Template => ("", FUNCTION),
             Kind::State => (":", PROPERTY),
             Kind::TemplateParameter => (":", VARIABLE),
             Kind::Local if found.role == Role::Declares => (":", VARIABLE),
@@ -185,6 +212,7 @@ fn in_grammar(cursor: &Cursor, typing: &Typing) -> Vec<Value> {
     for word in words::all() {
         let is_error = word.word == "error";
         let fits = groups.contains(&word.group) || (is_error && kinds == [Kind::Function] && is_after_slash);
+        let fits = if is_pattern { (fits || word.word == "eof") && word.word != "NOT" } else { fits };
         if fits && word.word.starts_with(char::is_alphabetic) {
             let documentation = json!({ "kind": "markdown", "value": word.meaning });
             items.push(typing.item(

@@ -83,6 +83,7 @@ pub fn to_json(analysis: &Analysis, report: &Report, diagnostic: &Diagnostic, wo
         Code::UnreachableFunction
             | Code::UnreachableState
             | Code::UnreachableRow
+            | Code::HiddenAlternative
             | Code::UnusedType
             | Code::UnusedParameter
     );

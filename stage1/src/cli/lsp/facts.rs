@@ -1,11 +1,13 @@
-//! What the compiler can tell of a function: what it starts with, what it emits, and whether it scans or backtracks.
+//! What the compiler can tell of a rule or a function: what it starts with, what it emits, and whether it scans or backtracks.
 
 use std::collections::{BTreeSet, HashMap};
 
 use descent_compiler::Compiled;
 use descent_compiler::analysis::graph;
 use descent_compiler::analysis::lookahead::Lookahead;
+use descent_compiler::ast::RuleKind;
 use descent_compiler::byte_set::ByteSet;
+use descent_compiler::check::Checked;
 use descent_compiler::ir::{BlockId, Exit, Function, FunctionId, Op, Program};
 use descent_compiler::passes;
 use descent_compiler::targets::Target;
@@ -20,27 +22,59 @@ const MOST_LISTED: usize = 12;
 pub fn describe(grammar: &Grammar, name: &str) -> Option<String> {
     let compiled = grammar.compiled();
     let program = &compiled.program;
-    let function = program.functions.position(|function| function.name == name)?;
-    let reached = graph::walk(&graph::of_calls(program), [function]).order;
+    let (checked, mut lines) = (&compiled.checked, Vec::new());
+    let source = *checked.symbols.functions.get(name)?;
+    let is_rule = checked.grammar.functions[source].rule.is_some();
+    // A rule has a function for each way that it is used, and none if it is only copied into its callers.
+    let own = program.functions.iter_enumerated().filter(|(_, own)| own.name == name && own.variant != "unused");
+    let reached = graph::walk(&graph::of_calls(program), own.map(|(id, _)| id)).order;
 
-    let mut lines = Vec::new();
-    let first = first_bytes(compiled, function);
+    let first = if is_rule { first_of_rule(checked, source) } else { first_bytes(compiled, FunctionId::new(source)) };
     if !first.is_empty() {
         lines.push(format!("Starts with {}", code(&format!("{first:?}"))));
     }
-    let (events, errors) = emitted(program, &reached);
+    let (mut events, errors) = emitted(program, &reached);
+    if reached.is_empty() {
+        events = types_named(checked, source);
+    }
     lines.push(format!("Emits {}", if events.is_empty() { "nothing".to_owned() } else { list(&events) }));
     if !errors.is_empty() {
         lines.push(format!("Can report {}", list(&errors)));
     }
 
+    if reached.is_empty() {
+        lines.push("Has no code of its own: it is copied into any rule that uses it".to_owned());
+        return Some(bullets(&lines));
+    }
     let reached_names = || reached.iter().map(|&id| program.functions[id].name.as_str());
     let scanning = scanning_functions(grammar)?;
     let scans = reached_names().filter(|name| scanning.contains(*name));
     lines.push(verdict(name, scans.collect(), "Scans", "Does not scan"));
     let backtracks = reached.iter().map(|&id| &program.functions[id]).filter(|function| goes_back(function));
     lines.push(verdict(name, backtracks.map(|function| &*function.name).collect(), "Backtracks", "Never backtracks"));
-    Some(lines.iter().map(|line| format!("- {line}\n")).collect())
+    Some(bullets(&lines))
+}
+
+fn bullets(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("- {line}\n")).collect()
+}
+
+fn first_of_rule(checked: &Checked, source: usize) -> ByteSet {
+    let instances = checked.rules.instances.iter().filter(|instance| instance.source == source);
+    let whole = instances.filter(|instance| instance.variant != "part");
+    whole.fold(ByteSet::EMPTY, |all, instance| all | checked.rules.facts(instance.body).first) & ByteSet::BYTES
+}
+
+/// The types of a rule and of all that it calls, but for those inside tokens.
+fn types_named(checked: &Checked, source: usize) -> BTreeSet<&str> {
+    let (mut types, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::from([source]), vec![source]);
+    while let Some(function) = pending.pop().map(|id| &checked.grammar.functions[id]) {
+        types.extend(function.returns.as_ref().map(|name| name.text.as_str()));
+        if function.rule.as_ref().is_none_or(|rule| rule.kind != RuleKind::Token) {
+            pending.extend(crate::diagram::callees(checked, function).into_iter().filter(|&id| seen.insert(id)));
+        }
+    }
+    types
 }
 
 /// `doers` are the functions that do it, among this one and those that it calls.

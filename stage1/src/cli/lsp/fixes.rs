@@ -76,7 +76,7 @@ impl Site<'_> {
             }
             Code::UnknownWarning => fixes.extend(self.take_suggestion()),
             Code::MissingDeclaration => fixes.extend(self.add_required_line()),
-            Code::UnusedType => {
+            Code::UnusedType if self.text.as_str()[self.text.line(self.line_number())].contains("type[") => {
                 let line = self.text.line_start(self.line_number())..self.text.line_start(self.line_number() + 1);
                 fixes.push(("Remove the type".to_owned(), self.text.edit(line, "")));
             }
@@ -101,9 +101,13 @@ impl Site<'_> {
             let at = self.place_to_declare(undefined.symbol.kind);
             (format!("Add `{declaration}`"), self.insert(at, &format!("{declaration}\n")))
         };
+        let in_rule = undefined.owner.is_some_and(|owner| index.owners[owner].is_rule);
         Some(match undefined.symbol.kind {
             Kind::Type => ["CONTENT", "BRACKET"].map(|kind| line(format!("|type[{name}] {kind}"))).into(),
             Kind::Stack => vec![line(format!("|stack[{name}]"))],
+            Kind::Function if !self.text.as_str()[..self.offsets().start].ends_with('/') || in_rule => {
+                vec![(format!("Add the rule `{name}`"), self.text.append(&format!("|rule[{name}] '{name}'\n")))]
+            }
             Kind::Function => {
                 vec![(format!("Add the function `{name}`"), self.text.append(&format!("|function[{name}]\n")))]
             }

@@ -8,6 +8,9 @@ use super::workspace::{Cursor, Workspace};
 use super::{Answer, facts, words};
 use crate::index::{Colour, Kind, touches};
 
+/// Of a rule's text.
+const MOST_LINES: usize = 16;
+
 pub fn hover(workspace: &mut Workspace, params: &Value) -> Answer {
     let Some(cursor) = workspace.cursor(params)? else { return Ok(Value::Null) };
     let Some((span, markdown)) = own_name(&cursor).or_else(|| language_word(&cursor)) else { return Ok(Value::Null) };
@@ -17,14 +20,23 @@ pub fn hover(workspace: &mut Workspace, params: &Value) -> Answer {
 fn own_name(Cursor { analysis, file, offset }: &Cursor) -> Option<(Span, String)> {
     let found = analysis.index().at(*file, *offset)?;
     let definition = *analysis.index().definitions(&found.symbol).first()?;
-    let mut paragraphs = vec![code_block(declaration(analysis, definition.span))];
-    if !matches!(found.symbol.kind, Kind::Local | Kind::TemplateParameter) {
+    let owner = definition.owner.map(|owner| &analysis.index().owners[owner]);
+    let mut paragraphs = vec![match owner.filter(|owner| owner.is_rule && found.symbol.kind == Kind::Function) {
+        Some(rule) => code_block(&first_lines(analysis.loaded.report.sources.slice(rule.extent))),
+        None => code_block(declaration(analysis, definition.span)),
+    }];
+    if found.symbol.kind == Kind::State || !found.symbol.kind.is_scoped() {
         paragraphs.extend(comment(analysis, definition.span).map(|comment| plain(&comment)));
     }
     if let Some(grammar) = analysis.grammar().filter(|_| found.symbol.kind == Kind::Function) {
         paragraphs.extend(facts::describe(grammar, &found.symbol.name));
     }
     Some((found.span, paragraphs.join("\n\n")))
+}
+
+fn first_lines(text: &str) -> String {
+    let cut = (text.lines().count() > MOST_LINES).then_some("…");
+    text.lines().take(MOST_LINES).chain(cut).collect::<Vec<_>>().join("\n")
 }
 
 fn language_word(Cursor { analysis, file, offset }: &Cursor) -> Option<(Span, String)> {

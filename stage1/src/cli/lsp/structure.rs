@@ -23,7 +23,8 @@ fn symbol_kind(kind: Kind) -> Option<u8> {
         Kind::Constant => 14,
         Kind::Stack => 18,
         Kind::Type => 23,
-        Kind::Slot | Kind::ErrorCode | Kind::Local | Kind::TemplateParameter => return None,
+        Kind::Slot | Kind::ErrorCode | Kind::Local | Kind::Label => return None,
+        Kind::TemplateParameter | Kind::PatternParameter => return None,
     })
 }
 

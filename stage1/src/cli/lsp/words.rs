@@ -7,6 +7,7 @@ pub enum Group {
     /// After `type[Name]`.
     TypeKind,
     Match,
+    Pattern,
     /// An action or a transition.
     Action,
     Value,
@@ -39,6 +40,31 @@ const DECLARATIONS: Table = &[
     ("state", "|state[:name]", "Rows that are tried from the top. A function starts in its first state."),
 ];
 
+const RULES: Table = &[
+    ("rule", "|rule[name:Type] PATTERN", "A pattern with a name. With a type, it is a node of the tree."),
+    ("token", "|token[name:Type] PATTERN", "A leaf of the tree. Nothing is skipped inside it."),
+    ("tight", "|tight[name:Type] PATTERN", "A rule inside which nothing is skipped."),
+    ("spaced", "|spaced[name:Type] PATTERN", "A rule that skips, wherever it is called from."),
+    ("atomic", "|atomic[name:Type] PATTERN", "As a token, but `tight` and `spaced` rules inside keep their nodes."),
+    ("operators", "|operators[name] OPERAND", "A table of operators, from the loosest to the tightest."),
+    ("left", "|left[Type] PATTERN", "Binary operators that nest to the left."),
+    ("right", "|right[Type] PATTERN", "Binary operators that nest to the right."),
+    ("prefix", "|prefix[Type] PATTERN", "Operators before their operand."),
+    ("postfix", "|postfix[Type] PATTERN", "Operators after their operand."),
+    ("skip", "|skip PATTERN", "What may stand between tokens, such as space and comments."),
+    ("word", "|word <…>", "The characters that continue a word, and so cannot follow a keyword."),
+];
+
+const PATTERNS: Table = &[
+    ("ANY", "ANY", "Any one character."),
+    ("list", "list(item, separator)", "Any number of items, with a separator between each two."),
+    ("list1", "list1(item, separator)", "One item or more, with a separator between each two."),
+    ("recover", "a / recover(until)", "If the choice fails, reports an error, skips to `until` and goes on."),
+    ("same", "same(label)", "The text that the part with this label has matched."),
+    ("do", "do[ACTION | …]", "Runs actions, as a row does."),
+    ("i", "i'text'", "These bytes, in any ASCII case."),
+];
+
 const TYPE_KINDS: Table = &[
     ("BRACKET", "|type[Name] BRACKET", "A function of this type emits `NameStart` on entry and `NameEnd` on return."),
     (
@@ -53,6 +79,7 @@ const MATCHES: Table = &[
     ("c", "c[CLASS]", "Taken when the next byte or character is in the class."),
     ("s", "s['text']", "Taken when the input goes on with these bytes."),
     ("si", "si['text']", "Taken when the input goes on with these bytes, in any ASCII case."),
+    ("match", "match[PATTERN]", "Taken if the pattern matches, which consumes it."),
     ("default", "default", "Taken when any byte is left."),
     ("eof", "eof", "Matches when the input has ended."),
     ("if", "if[EXPR]", "Matches when the expression is not 0."),
@@ -124,7 +151,9 @@ const CLASSES: Table = &[
 const TABLES: &[(Group, Table)] = &[
     (Group::Declaration, DECLARATIONS),
     (Group::TypeKind, TYPE_KINDS),
+    (Group::Declaration, RULES),
     (Group::Match, MATCHES),
+    (Group::Pattern, PATTERNS),
     (Group::Action, ACTIONS),
     (Group::Value, VALUES),
     (Group::Payload, PAYLOADS),
@@ -135,6 +164,10 @@ pub fn all() -> impl Iterator<Item = Word> {
     TABLES
         .iter()
         .flat_map(|&(group, table)| table.iter().map(move |&(word, form, meaning)| Word { group, word, form, meaning }))
+}
+
+pub fn holds_pattern(declaration: &str) -> bool {
+    declaration != "word" && RULES.iter().any(|&(word, ..)| word == declaration)
 }
 
 /// A class can be written in lower case.
