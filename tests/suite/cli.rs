@@ -44,10 +44,10 @@ impl Folder {
     }
 }
 
-/// A folder with the starter grammar as `g.desc`, its cases, and a grammar with an error.
+/// A folder with a small grammar of states as `g.desc`, its cases, and a grammar with an error.
 pub fn starter() -> Folder {
     let [grammar, cases] =
-        ["desc", "test"].map(|extension| read(root().join("stage1/src/cli/starter").with_extension(extension)));
+        ["desc", "test"].map(|extension| read(root().join("tests/cases/pairs").with_extension(extension)));
     Folder::with(&[
         ("g.desc", grammar.as_bytes()),
         ("g.test", cases.as_bytes()),

@@ -27,7 +27,7 @@ const FILES: &[(&str, &str)] = bundled![
 const STARTER: &str = "starter.desc";
 
 const INPUTS: &[(&str, &str)] = &[
-    (STARTER, "host = example.org\nport = 8080\n"),
+    (STARTER, "# A server\nhost = \"example.org\";\nports = [80, 443];\n"),
     ("json.desc", "{\n  \"name\": \"descent\",\n  \"sizes\": [1, 2.5e3],\n  \"done\": false\n}\n"),
     ("csv.desc", "city,motto\nParis,\"Fluctuat, nec mergitur\"\n"),
     ("c.desc", "/* Adds one. */\nint next(int n) { return n + 1; }\n"),
