@@ -181,6 +181,30 @@ fn steps_are_the_same_in_any_batches_and_deep_stacks_are_cut() {
 }
 
 #[test]
+fn rules_are_stepped_lit_and_dimmed_as_they_are_written() {
+    let grammar = "|parser p\n|entry-point /file\n|skip WS\n|rule[file] item* eof\n\
+                   |rule[item:Item] '(' item* ')' / number / name\n|token[number:Number] DIGIT+\n|token[name:Name] LETTER+\n";
+    let text = |place: &Value| &grammar[place[1].as_u64().unwrap() as usize..place[2].as_u64().unwrap() as usize];
+    let server = Server::start(&Folder::with(&[]), &[]);
+    let parse = server.parse(grammar, "( 12 )");
+    let rows = |call| server.call(call, json!({ "parse": parse["id"], "count": 100 })).as_array().unwrap().clone();
+    assert_eq!(Vec::from_iter(rows("tree").iter().map(|node| text(&node["place"]))), ["item", "item", "number"]);
+    assert_eq!(Vec::from_iter(parse["untaken"].as_array().unwrap().iter().map(text)), ["name", "name:Name] LETTER+"]);
+
+    let steps = rows("steps");
+    let stack =
+        |step: &Value| Value::from_iter(step["frames"].as_array().unwrap().iter().map(|it| it["function"].clone()));
+    assert!(steps.iter().any(|step| stack(step) == json!(["item", "item", "file"])), "{steps:#?}");
+    assert!(steps.iter().all(|step| !stack(step).to_string().contains("skip")));
+    let matched = steps.iter().filter(|step| step["action"] == "match").map(|step| text(&step["frames"][0]["place"]));
+    assert_eq!(matched.last(), Some("'(' item* ')'"));
+
+    let error = &server.parse(grammar, "(1 ?")["errors"];
+    assert!(error[0]["message"].as_str().unwrap().ends_with("found `?`") && error[1].is_null(), "{error}");
+    assert_eq!(error[0]["span"], json!([3, 3]));
+}
+
+#[test]
 fn what_cannot_be_served_is_refused_at_the_start() {
     let folder = Folder::with(&[("g.desc", LISTS.as_bytes()), ("large", &vec![b'a'; (4 << 20) + 1])]);
     let server = Server::start(&folder, &[]);

@@ -9,6 +9,7 @@ mod files;
 mod http;
 mod input;
 mod parse;
+mod places;
 mod project;
 mod steps;
 

@@ -8,12 +8,12 @@ use std::time::{Duration, Instant};
 use descent_compiler::interpret::{Event, EventKind, Machine};
 use descent_compiler::ir::Role;
 use descent_compiler::runtime::Executable;
-use descent_compiler::source::Span;
 use descent_gen::Grammar;
 use serde_json::{Value, json};
 
 use super::input::Input;
-use super::project::{Place, Project};
+use super::places;
+use super::project::{Place, Probed, Project};
 use super::steps::{Follower, Frame, Step};
 use crate::run::tree;
 
@@ -69,9 +69,10 @@ fn follow<'p>(
 impl Parse {
     pub fn new(project: &Arc<Project>, entry: Option<&str>, input: Input) -> Result<Parse, String> {
         let grammar = project.grammar().ok_or("the grammar has errors")?;
-        let program = project.executable(grammar);
+        let probed = project.probed(grammar);
+        let program = &probed.program;
         let entry = crate::console::find_entry(program, entry)?;
-        let mut follower = Follower::new(grammar, program, 0..0);
+        let mut follower = Follower::new(grammar, probed, 0..0);
         let machine = follow(program, entry, &input.bytes, &mut follower)?;
         let events = std::mem::take(&mut follower.events);
 
@@ -100,8 +101,12 @@ impl Parse {
         self.project.grammar().expect("only a grammar with no errors parses")
     }
 
+    fn probed(&self) -> &Probed {
+        self.project.probed(self.grammar())
+    }
+
     fn program(&self) -> &Executable {
-        self.project.executable(self.grammar())
+        &self.probed().program
     }
 
     fn span(&self, offsets: Range<usize>) -> [u32; 2] {
@@ -109,7 +114,7 @@ impl Parse {
     }
 
     fn maker(&self, event: &Event) -> Place {
-        self.project.place(self.grammar().compiled().map.span(event.site))
+        self.project.place(places::maker(self.grammar(), self.probed(), event))
     }
 
     /// As `descent run` explains them.
@@ -122,6 +127,11 @@ impl Parse {
         for event in self.events.iter().filter(|event| event.is_error()).take(MOST_ERRORS) {
             let EventKind::Error(code) = event.kind else { continue };
             let name = &self.program().errors[code].name;
+            if !event.content.is_empty() {
+                errors.push(error(name, String::from_utf8_lossy(&event.content).into_owned(), event.span.start, None));
+                furthest = None;
+                continue;
+            }
             errors.push(match furthest.take_if(|_| name == "NoMatch") {
                 Some(failure) => error(name, failure.to_string(), failure.offset, Some(event)),
                 None => error(name, "the grammar reports an error".to_owned(), event.span.start, Some(event)),
@@ -137,15 +147,13 @@ impl Parse {
         errors
     }
 
-    /// The rows that were never taken. One of a template counts as taken if any of its copies was.
+    /// What was never taken. A part that has several copies counts as taken if any of them was.
     fn untaken(&self, follower: &Follower) -> Vec<Place> {
-        let sources = &self.grammar().report().sources;
         let mut rows = BTreeMap::<Place, bool>::new();
-        for (map, is_taken) in self.grammar().compiled().map.functions.iter().zip(&follower.is_taken) {
+        for ((function, map), is_taken) in self.probed().map.functions.iter_enumerated().zip(&follower.is_taken) {
             for (row, is_taken) in map.rows.iter().zip(is_taken) {
-                let (start, line) = sources.line(row.span.file, sources.line_number(row.span)).unwrap_or_default();
-                let whole_row = Span { end: (start + line.len()) as u32, ..row.span };
-                *rows.entry(self.project.place(whole_row)).or_default() |= is_taken;
+                let extent = places::extent(self.grammar(), function, row.span);
+                *rows.entry(self.project.place(extent)).or_default() |= is_taken;
             }
         }
         rows.into_iter().filter(|(_, is_taken)| !is_taken).map(|(place, _)| place).collect()
@@ -194,7 +202,7 @@ impl Parse {
     }
 
     pub fn steps(&self, wanted: Range<usize>) -> Result<Value, String> {
-        let mut follower = Follower::new(self.grammar(), self.program(), wanted);
+        let mut follower = Follower::new(self.grammar(), self.probed(), wanted);
         follow(self.program(), self.entry, &self.input.bytes, &mut follower)?;
         Ok(follower.steps.iter().map(|step| self.step(step)).collect())
     }
@@ -205,7 +213,7 @@ impl Parse {
             json!({
                 "function": self.program().functions[frame.function].name,
                 "state": frame.state.map(|name| json!({ "name": sources.slice(name), "place": self.project.place(name) })),
-                "text": sources.slice(frame.place),
+                "text": sources.slice(frame.place).lines().map(str::trim).collect::<Vec<_>>().join(" "),
                 "place": self.project.place(frame.place),
                 "span": self.span(frame.start.min(step.pos)..step.pos),
             })

@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 
 use descent_compiler::Lints;
 use descent_compiler::diagnostic::{Diagnostic, Report};
+use descent_compiler::lower::{SourceMap, lower_with_probes};
 use descent_compiler::runtime::{self, Executable};
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
@@ -24,12 +25,18 @@ const MOST_DIAGNOSTICS: usize = 200;
 /// A file's number, and a start and an end in UTF-16 units.
 pub type Place = [u32; 3];
 
+/// A program that has a block for each row, rule and alternative, which runs exactly when that is taken.
+pub struct Probed {
+    pub program: Executable,
+    pub map: SourceMap,
+}
+
 pub struct Project {
     loaded: Loaded,
     /// Each file's name in the page, and its text.
     files: Vec<(String, Input)>,
     compiled: Result<Grammar, Box<Report>>,
-    executable: OnceLock<Executable>,
+    probed: OnceLock<Probed>,
 }
 
 impl Project {
@@ -56,16 +63,18 @@ impl Project {
         let file = |number| (name_of(Path::new(sources.name(number))), Input::plain(sources.text(number)));
         let files = (0..file_count.get()).map(file).collect();
         let compiled = Grammar::compile_with(loaded.clone(), Lints::Quick);
-        Project { loaded, files, compiled, executable: OnceLock::new() }
+        Project { loaded, files, compiled, probed: OnceLock::new() }
     }
 
     pub fn grammar(&self) -> Option<&Grammar> {
         self.compiled.as_ref().ok()
     }
 
-    /// Unlike the grammar's own, this enters each row exactly when it is taken.
-    pub fn executable(&self, grammar: &Grammar) -> &Executable {
-        self.executable.get_or_init(|| runtime::expand(grammar.compiled().program.clone()))
+    pub fn probed(&self, grammar: &Grammar) -> &Probed {
+        self.probed.get_or_init(|| {
+            let (program, map) = lower_with_probes(&grammar.compiled().checked);
+            Probed { program: runtime::expand(program), map }
+        })
     }
 
     fn report(&self) -> &Report {

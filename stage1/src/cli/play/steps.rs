@@ -1,4 +1,4 @@
-//! Follows a parse as a person would: each call, each row that is taken, and each return is a step.
+//! Follows a parse as a person would: each call, each row or alternative that is taken, and each return is a step.
 //!
 //! A megabyte of input has millions of steps, so none is stored. The first run only counts them. To show some, the
 //! parse runs again up to the last of them.
@@ -6,11 +6,14 @@
 use std::ops::Range;
 
 use descent_compiler::analysis::graph;
+use descent_compiler::ast;
+use descent_compiler::check::Checked;
 use descent_compiler::interpret::{Event, Observer};
-use descent_compiler::ir::{BlockId, Exit, FunctionId, IndexVec};
-use descent_compiler::runtime::Executable;
+use descent_compiler::ir::{BlockId, Exit, Function, FunctionId, IndexVec};
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
+
+use super::project::Probed;
 
 /// Of a step's stack, from the innermost.
 const MOST_FRAMES: usize = 40;
@@ -20,6 +23,8 @@ const MOST_FRAMES: usize = 40;
 pub enum Action {
     Call,
     Take,
+    /// An alternative has matched, or a rule that was copied into its caller.
+    Match,
     Return,
     /// The function fails, or the parse is stopping.
     Unwind,
@@ -45,13 +50,27 @@ pub struct Step {
     pub frames: Vec<Frame>,
 }
 
+/// How a function of the IR appears.
+#[derive(Clone, Copy, PartialEq)]
+enum Shown {
+    /// As a call of the grammar's function with this index.
+    Call(usize),
+    /// As more of its caller.
+    Merged,
+    /// Not at all, nor what it calls: the skipping of space.
+    Silent,
+}
+
 pub struct Follower<'g> {
-    grammar: &'g Grammar,
-    program: &'g Executable,
+    declared: &'g [ast::Function],
+    probed: &'g Probed,
     /// For each block, its index in its function's map of rows.
     rows: IndexVec<FunctionId, IndexVec<BlockId, Option<usize>>>,
+    shown: IndexVec<FunctionId, Shown>,
     /// For each row of the map.
     pub is_taken: IndexVec<FunctionId, Vec<bool>>,
+    /// Every open call, and the frames of those that are shown.
+    calls: Vec<(FunctionId, Shown)>,
     frames: Vec<Frame>,
     is_calling: bool,
     pub count: usize,
@@ -62,31 +81,75 @@ pub struct Follower<'g> {
     pub event_count: usize,
 }
 
+/// The grammar's functions come first in the IR. After them come the uses of rules, and helpers.
+fn how_shown(checked: &Checked, id: FunctionId, function: &Function) -> Shown {
+    let is_source = |&source: &usize| source == id.index() || checked.grammar.functions[source].rule.is_some();
+    match checked.symbols.functions.get(&function.name).copied().filter(is_source) {
+        Some(source) if checked.skip == Some(source) => Shown::Silent,
+        Some(source) if function.variant != "part" => Shown::Call(source),
+        _ => Shown::Merged,
+    }
+}
+
 impl<'g> Follower<'g> {
-    pub fn new(grammar: &'g Grammar, program: &'g Executable, wanted: Range<usize>) -> Follower<'g> {
-        let compiled = grammar.compiled();
-        let mut rows = IndexVec::new();
-        for (function, map) in program.functions.iter().zip(&compiled.map.functions) {
+    pub fn new(grammar: &'g Grammar, probed: &'g Probed, wanted: Range<usize>) -> Follower<'g> {
+        let checked = &grammar.compiled().checked;
+        let (mut rows, mut shown) = (IndexVec::new(), IndexVec::new());
+        for ((id, function), map) in probed.program.functions.iter_enumerated().zip(&probed.map.functions) {
             let mut of_blocks = graph::filled(&function.blocks, None);
             for (index, row) in map.rows.iter().enumerate() {
                 of_blocks[row.taken] = Some(index);
             }
             rows.push(of_blocks);
+            shown.push(how_shown(checked, id, function));
         }
-        let is_taken = compiled.map.functions.iter().map(|map| vec![false; map.rows.len()]).collect();
-        let (frames, steps, events) = Default::default();
         Follower {
-            grammar,
-            program,
+            declared: &checked.grammar.functions,
+            probed,
             rows,
-            is_taken,
-            frames,
+            shown,
+            is_taken: probed.map.functions.iter().map(|map| vec![false; map.rows.len()]).collect(),
+            calls: Vec::new(),
+            frames: Vec::new(),
             is_calling: true,
             count: 0,
             wanted,
-            steps,
-            events,
+            steps: Vec::new(),
+            events: Vec::new(),
             event_count: 0,
+        }
+    }
+
+    fn call(&mut self, function: FunctionId, pos: usize) {
+        let shown = match (self.calls.last(), self.shown[function]) {
+            (Some((_, Shown::Silent)), _) => Shown::Silent,
+            // A rule's own function only skips space, and calls the rule.
+            (Some(&(caller, _)), Shown::Call(source)) if caller.index() == source && caller != function => {
+                Shown::Merged
+            }
+            (_, shown) => shown,
+        };
+        self.calls.push((function, shown));
+        if let Shown::Call(source) = shown {
+            self.frames.push(Frame { function, start: pos, state: None, place: self.declared[source].name.span });
+            self.step(Action::Call, pos);
+        }
+    }
+
+    fn take(&mut self, function: FunctionId, index: usize, pos: usize) {
+        self.is_taken[function][index] = true;
+        let row = &self.probed.map.functions[function].rows[index];
+        let is_silent = matches!(self.calls.last(), Some((_, Shown::Silent)));
+        let Some(frame) = self.frames.last_mut().filter(|_| !is_silent) else { return };
+        let Shown::Call(source) = self.shown[frame.function] else { return };
+        let declared = &self.declared[source];
+        frame.place = row.span;
+        frame.state = row.state.map(|state| declared.states[state].name.span);
+        match declared.rule {
+            None => self.step(Action::Take, pos),
+            // Its return says that the whole rule has matched.
+            Some(_) if row.span == declared.name.span => {}
+            Some(_) => self.step(Action::Match, pos),
         }
     }
 
@@ -116,24 +179,15 @@ impl Observer for Follower<'_> {
     }
 
     fn enter(&mut self, function: FunctionId, block: BlockId, pos: usize) {
-        let compiled = self.grammar.compiled();
-        // Lowering adds functions that only start an entry point.
-        let Some(declared) = compiled.checked.grammar.functions.get(function.index()) else { return };
-        let row = self.rows[function][block];
-        if std::mem::take(&mut self.is_calling) {
-            self.frames.push(Frame { function, start: pos, state: None, place: declared.name.span });
-            self.step(Action::Call, pos);
+        if self.is_calling {
+            self.call(function, pos);
         }
-        if let (Some(index), Some(frame)) = (row, self.frames.last_mut()) {
-            let row = &compiled.map.functions[function].rows[index];
-            frame.place = row.span;
-            frame.state = row.state.map(|state| declared.states[state].name.span);
-            self.is_taken[function][index] = true;
-            self.step(Action::Take, pos);
+        if let Some(index) = self.rows[function][block] {
+            self.take(function, index, pos);
         }
-        let exit = &self.program.functions[function].blocks[block].exit;
+        let exit = &self.probed.program.functions[function].blocks[block].exit;
         self.is_calling = exit.callee().is_some();
-        if matches!(exit, Exit::Return { .. } | Exit::Unwind) {
+        if matches!(exit, Exit::Return { .. } | Exit::Unwind) && matches!(self.calls.pop(), Some((_, Shown::Call(_)))) {
             self.step(if *exit == Exit::Unwind { Action::Unwind } else { Action::Return }, pos);
             self.frames.pop();
         }

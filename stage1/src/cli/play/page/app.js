@@ -236,7 +236,7 @@ function pointAtRow(row) {
 
 /** @param {Frame} frame */
 function pointAtFrame({ span, place, state, function: name }) {
-  light(span, state ? [state.place, place] : [place], name);
+  light(span, state ? [state.place, place] : [place], state ? name : undefined);
   input.mark("lit", [
     [...span, "lit"],
     [span[1], span[1], "lit"],

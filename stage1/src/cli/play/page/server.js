@@ -51,7 +51,7 @@
  * @property {Span} span From where the call began to the position.
  *
  * @typedef {object} Step
- * @property {"call" | "take" | "return" | "unwind"} action
+ * @property {"call" | "take" | "match" | "return" | "unwind"} action
  * @property {number} offset
  * @property {number} depth
  * @property {number} events

@@ -16,6 +16,8 @@ function describe({ action, frames: [frame] }) {
       return ["Calls ", name];
     case "take":
       return [name, " takes ", make("code", "", frame.text)];
+    case "match":
+      return [name, " has matched ", make("code", "", frame.text)];
     case "return":
       return [name, " returns"];
     case "unwind":
