@@ -27,19 +27,19 @@ fn a_build_script_generates_the_parser_and_again_when_an_included_file_changes()
     for name in ["build.rs", "src/main.rs"] {
         folder.write(name, readme_block(&format!("rust {name}")).as_bytes());
     }
-    folder.write("src/pairs.desc", b"|include 'rules.desc'\n");
+    folder.write("src/calc.desc", b"|include 'rules.desc'\n");
     let run = |rules: &str| {
         folder.write("src/rules.desc", rules.as_bytes());
         cargo_run(&folder)
     };
-    let grammar = readme_block("desc pairs.desc");
+    let grammar = readme_block("desc calc.desc");
     let first = run(&grammar);
-    assert!(first.out.contains("Value \"80\" @ 8..10"), "{first:?}");
+    assert!(first.out.contains("Number \"80\" @ 8..10"), "{first:?}");
     assert!(!read(folder.path("Cargo.lock")).contains("clap"));
-    let second = run(&format!("{}\n|type[Spare] CONTENT\n", grammar.replace("Value", "Text")));
+    let second = run(&format!("{}\n|type[Spare] CONTENT\n", grammar.replace("Number", "Text")));
     assert!(second.out.contains("Text \"80\" @ 8..10") && second.err.contains("warning[unused-type]"), "{second:?}");
-    let third = run(&grammar.replace("/key ", "/kee "));
-    assert!(third.code == Some(101) && third.err.contains("undefined function `kee`"), "{third:?}");
+    let third = run(&grammar.replace("/program", "/programme"));
+    assert!(third.code == Some(101) && third.err.contains("undefined function `programme`"), "{third:?}");
 }
 
 #[test]

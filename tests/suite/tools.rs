@@ -101,6 +101,38 @@ fn fmt_aligns_keeps_comments_and_meaning_and_leaves_a_wrong_grammar_alone() {
     }
 }
 
+#[test]
+fn fmt_moves_patterns_and_keeps_their_text() {
+    let long = "x".repeat(105);
+    let messy = format!(
+        "|skip   WS\n  |rule[a]   b  /  c ;one\n/ d\n ; two\n\te|.thing\n|token[longer:T] ('a'\n                 / 'b') ;three\n\
+         |rule[w] '{long}'\n|rule[z]\n'a'\n/ 'b'\n|operators[e] a\n|left[B] '+'\n|prefix[Neg]    '-'\n"
+    );
+    let tidy = format!(
+        "\
+|skip WS
+|rule[a]         b  /  c ;one
+               / d
+                 ; two
+                 e | .thing
+|token[longer:T] ('a'
+                 / 'b') ;three
+|rule[w] '{long}'
+|rule[z]
+    'a'
+  / 'b'
+|operators[e] a
+  |left[B]     '+'
+  |prefix[Neg] '-'
+"
+    );
+    for line_end in ["\n", "\r\n"] {
+        let folder = Folder::with(&[("m.desc", messy.replace('\n', line_end).as_bytes())]);
+        assert_eq!(["fmt m.desc", "fmt --check m.desc"].map(|args| folder.descent(args, b"").code), [Some(0); 2]);
+        assert_eq!(read(folder.path("m.desc")), tidy.replace('\n', line_end));
+    }
+}
+
 /// Labels that take six columns: wide, half-width, with combining accents, and emoji of one character and of several.
 const SIX_COLUMNS: [&str; 6] = ["abcdef", "日本語", "ｶﾀｶﾅｶﾅ", "e\u{301}e\u{301}abcd", "⌚⌚⌚", "👩\u{200d}🔬abcd"];
 
@@ -148,10 +180,16 @@ fn labels_stay_text_in_every_diagram_format() {
 }
 
 #[test]
-fn the_picture_in_the_readme_is_current() {
+fn the_pictures_in_the_manual_are_current() {
     let drawn = finish(
         program("descent").arg("diagram").arg(bundled_path("json")).args(["--function", "number", "--format", "svg"]),
         b"",
     );
     assert!(drawn.out == read(root().join("docs/number.svg")));
+
+    let tutorial = read(root().join("docs/tutorial.md"));
+    let (_, grammar) = crate::manual::blocks(&tutorial).find(|(_, block)| block.contains("|operators")).unwrap();
+    let drawn =
+        Folder::with(&[("g.desc", grammar.as_bytes())]).descent("diagram g.desc --function value --format svg", b"");
+    assert!(drawn.out == read(root().join("docs/operators.svg")));
 }
