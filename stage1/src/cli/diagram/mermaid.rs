@@ -64,7 +64,8 @@ fn escape(text: &str) -> String {
             // HTML would collapse a run of spaces.
             ' ' if before.ends_with(' ') || before.ends_with("direction") => escaped += NO_BREAK_SPACE,
             // Mermaid's own placeholders for entities are `ﬂ°` and `¶ß`, even in the finished picture.
-            '°' | '¶' => escaped += &format!("<span>{entity}</span>"),
+            // And in a node, even the entities for `$$` start a formula.
+            '°' | '¶' | '$' => escaped += &format!("<span>{entity}</span>"),
             _ if character.is_alphanumeric() || " /.,'[]()=-".contains(character) => escaped.push(character),
             _ => escaped += &entity,
         }
