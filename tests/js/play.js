@@ -183,7 +183,7 @@ const [address, picture] = process.argv.slice(2);
 const browser = await launch();
 try {
   const permissions = ["clipboard-read", "clipboard-write"];
-  const page = await browser.newPage({ viewport: { width: 1180, height: 700 }, permissions });
+  const page = await browser.newPage({ viewport: { width: 1180, height: 740 }, permissions });
   page.setDefaultTimeout(20_000);
   /** @type {string[]} */
   const faults = [];
