@@ -195,11 +195,13 @@ fn rules_are_stepped_lit_and_dimmed_as_they_are_written() {
     let stack =
         |step: &Value| Value::from_iter(step["frames"].as_array().unwrap().iter().map(|it| it["function"].clone()));
     assert!(steps.iter().any(|step| stack(step) == json!(["item", "item", "file"])), "{steps:#?}");
-    assert!(steps.iter().all(|step| !stack(step).to_string().contains("skip")));
+    assert!(steps.iter().all(|step| !step.to_string().contains("WS")));
     let matched = steps.iter().filter(|step| step["action"] == "match").map(|step| text(&step["frames"][0]["place"]));
     assert_eq!(matched.last(), Some("'(' item* ')'"));
 
-    let error = &server.parse(grammar, "(1 ?")["errors"];
+    let failed = server.parse(grammar, "(1 ?");
+    assert!(failed["untaken"].as_array().unwrap().iter().all(|place| !text(place).starts_with("file")));
+    let error = &failed["errors"];
     assert!(error[0]["message"].as_str().unwrap().ends_with("found `?`") && error[1].is_null(), "{error}");
     assert_eq!(error[0]["span"], json!([3, 3]));
 }

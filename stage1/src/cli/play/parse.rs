@@ -156,6 +156,20 @@ impl Parse {
                 *rows.entry(self.project.place(extent)).or_default() |= is_taken;
             }
         }
+        // A rule that fails has still been at work.
+        for (function, _) in self
+            .grammar()
+            .compiled()
+            .checked
+            .grammar
+            .functions
+            .iter()
+            .zip(&follower.is_called)
+            .filter(|(_, is_called)| **is_called)
+        {
+            let [file, start, _] = self.project.place(function.name.span);
+            rows.retain(|place, _| place[..2] != [file, start]);
+        }
         rows.into_iter().filter(|(_, is_taken)| !is_taken).map(|(place, _)| place).collect()
     }
 

@@ -63,12 +63,15 @@ enum Shown {
 
 pub struct Follower<'g> {
     declared: &'g [ast::Function],
+    skips: &'g [ast::Skip],
     probed: &'g Probed,
     /// For each block, its index in its function's map of rows.
     rows: IndexVec<FunctionId, IndexVec<BlockId, Option<usize>>>,
     shown: IndexVec<FunctionId, Shown>,
     /// For each row of the map.
     pub is_taken: IndexVec<FunctionId, Vec<bool>>,
+    /// For each of the grammar's functions.
+    pub is_called: Vec<bool>,
     /// Every open call, and the frames of those that are shown.
     calls: Vec<(FunctionId, Shown)>,
     frames: Vec<Frame>,
@@ -105,6 +108,8 @@ impl<'g> Follower<'g> {
         }
         Follower {
             declared: &checked.grammar.functions,
+            skips: &checked.grammar.skips,
+            is_called: vec![false; checked.grammar.functions.len()],
             probed,
             rows,
             shown,
@@ -131,6 +136,7 @@ impl<'g> Follower<'g> {
         };
         self.calls.push((function, shown));
         if let Shown::Call(source) = shown {
+            self.is_called[source] = true;
             self.frames.push(Frame { function, start: pos, state: None, place: self.declared[source].name.span });
             self.step(Action::Call, pos);
         }
@@ -139,7 +145,10 @@ impl<'g> Follower<'g> {
     fn take(&mut self, function: FunctionId, index: usize, pos: usize) {
         self.is_taken[function][index] = true;
         let row = &self.probed.map.functions[function].rows[index];
-        let is_silent = matches!(self.calls.last(), Some((_, Shown::Silent)));
+        // A small `skip` is copied into the rules.
+        let starts_in = |outer: Span| outer.file == row.span.file && (outer.start..outer.end).contains(&row.span.start);
+        let is_silent = matches!(self.calls.last(), Some((_, Shown::Silent)))
+            || self.skips.iter().any(|skip| starts_in(skip.pattern.span));
         let Some(frame) = self.frames.last_mut().filter(|_| !is_silent) else { return };
         let Shown::Call(source) = self.shown[frame.function] else { return };
         let declared = &self.declared[source];
