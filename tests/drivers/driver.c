@@ -10,8 +10,14 @@ typedef struct {
 static int show(void *user, const PARSER_event *event) {
     const char *name = PARSER_event_name(event->kind);
     tally *events = (tally *)user;
+    const char *detail = strcmp(name, "Error") == 0 ? PARSER_error_name(event->code) : event->content ? "x" : "-";
     size_t at;
-    printf("%s %s", name, strcmp(name, "Error") == 0 ? PARSER_error_name(event->code) : event->content ? "x" : "-");
+#ifdef DscHasNumbers
+    char number[20];
+    snprintf(number, sizeof number, "#%016llx", (unsigned long long)event->value.unsigned_integer);
+    if (PARSER_event_number_kind(event->kind)) detail = number;
+#endif
+    printf("%s %s", name, detail);
     for (at = 0; at < event->length; at++) {
         putchar("0123456789abcdef"[event->content[at] >> 4]);
         putchar("0123456789abcdef"[event->content[at] & 15]);
@@ -20,14 +26,39 @@ static int show(void *user, const PARSER_event *event) {
     return ++events->seen == events->last;
 }
 
+#if STREAMS
+#ifdef DscHasPaused
+static int show_and_pause(void *user, const PARSER_event *event) {
+    show(user, event);
+    return event->start == event->end ? -2 : 0;
+}
+#endif
+
+/* `end` is the offset after the chunk. */
+static void feed_with_pauses(PARSER_stream *stream, const char *rest, size_t length, size_t end, tally *events) {
+#ifdef DscHasPaused
+    size_t used;
+    /* The last status is PAUSED. */
+    while (PARSER_feed_to_pause(stream, rest, length, &used, show_and_pause, events).status == 4) {
+        rest += used;
+        length -= used;
+        printf("paused %zu\n", end - length);
+    }
+#else
+    (void)stream, (void)rest, (void)length, (void)end, (void)events;
+    abort();
+#endif
+}
+#endif
+
 void run_PARSER(
     int entry, char how, size_t count, size_t max_buffer, const char *sizes, const unsigned char *input, size_t length) {
     tally events = {0, how == 'w' ? count : 0};
-    PARSER_options options = {(PARSER_entry)entry, 0, max_buffer};
+    PARSER_options options = {.entry = (PARSER_entry)entry, .max_buffer = max_buffer};
     PARSER_result result;
     size_t at = 0;
 #if STREAMS
-    if (how == 'c') {
+    if (how == 'c' || how == 'p') {
         PARSER_stream *stream = PARSER_stream_new(&options);
         const char *next = sizes;
         while (at < length) {
@@ -37,10 +68,12 @@ void run_PARSER(
             if (size > length - at) size = length - at;
             /* A copy of just its size, so that the sanitizer sees a read outside it. */
             chunk = malloc(size + !size);
-            PARSER_feed(stream, memcpy(chunk, input + at, size), size, show, &events);
+            memcpy(chunk, input + at, size);
+            if (how == 'p') feed_with_pauses(stream, (const char *)chunk, size, at + size, &events);
+            else PARSER_feed(stream, chunk, size, show, &events);
             free(chunk);
             at += size;
-            if (events.seen > 0 && count == 0) printf("fed %zu\n", at);
+            if (events.seen > 0 && count == 0 && how == 'c') printf("fed %zu\n", at);
             events.seen = 0;
             next = *after == ',' ? after + 1 : sizes;
         }

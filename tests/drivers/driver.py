@@ -2,6 +2,7 @@
 
 import importlib
 import itertools
+import struct
 import sys
 from typing import Any
 
@@ -22,8 +23,11 @@ def run(line: str) -> str:
         for size in itertools.cycle(map(int, sizes.split(","))):
             if fed >= len(data):
                 break
-            events = parser.feed(data[fed : fed + size])
-            fed = min(fed + size, len(data))
+            chunk, fed = data[fed : fed + size], min(fed + size, len(data))
+            if how == "p":
+                feed_with_pauses(parser, chunk, fed, lines)
+                continue
+            events = parser.feed(chunk)
             lines += map(show, events)
             if events and count == "0":
                 lines.append(f"fed {fed}\n")
@@ -33,8 +37,20 @@ def run(line: str) -> str:
     return "".join(lines) + f"read {read}{expected}\n"
 
 
+def feed_with_pauses(parser: Any, rest: bytes, end: int, lines: list[str]) -> None:
+    def take(event: Any) -> bool:
+        lines.append(show(event))
+        return bool(event.start < event.end)
+
+    while (fed := parser.feed_to_pause(rest, take)).is_paused:
+        rest = rest[fed.used :]
+        lines.append(f"paused {end - len(rest)}\n")
+
+
 def show(event: Any) -> str:
     detail = event.code or ("-" if event.content is None else "x" + event.content.hex())
+    if (value := getattr(event, "value", None)) is not None:
+        detail = "#" + (struct.pack(">d", value) if isinstance(value, float) else (value % 2**64).to_bytes(8, "big")).hex()
     return f"{event.name} {detail} {event.start} {event.end}\n"
 
 

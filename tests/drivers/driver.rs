@@ -1,5 +1,5 @@
 // Runs the jobs of `src/lab` on generated Rust parsers. The list of parsers is added at the end.
-#![allow(dead_code, unused_macros)]
+#![allow(dead_code, unused_macros, non_local_definitions)]
 
 use std::fmt::Write;
 use std::ops::ControlFlow;
@@ -22,6 +22,11 @@ fn print(out: &mut String, name: &str, code: Option<&str>, content: Option<&[u8]
     writeln!(out, " {} {}", span.start, span.end).unwrap();
 }
 
+struct Fed {
+    used: usize,
+    is_paused: bool,
+}
+
 macro_rules! feeding {
     (whole $($rest:tt)*) => {
         unreachable!()
@@ -30,6 +35,13 @@ macro_rules! feeding {
         if $job.how == 'i' {
             return Parser::new(&$job.input).entry($entry).events().for_each(|event| show($out, &event));
         }
+        // For a grammar that has no `/pause`. A type's own method goes before a trait's.
+        trait NoPauses {
+            fn feed_to_pause(&mut self, _: &[u8], _: impl FnMut(Event<'_>) -> ControlFlow<()>) -> crate::Fed {
+                unreachable!()
+            }
+        }
+        impl NoPauses for StreamingParser {}
         let limit = if $job.max_buffer > 0 { $job.max_buffer } else { 64 << 20 };
         let mut parser = StreamingParser::with_max_buffer(limit).entry($entry);
         let (mut fed, mut sizes, mut seen) = (0, $job.sizes.iter().cycle(), 0);
@@ -41,8 +53,22 @@ macro_rules! feeding {
         while fed < $job.input.len() {
             // A copy, so that nothing can be read from the chunks around it.
             let chunk = $job.input[fed..$job.input.len().min(fed + sizes.next().unwrap())].to_vec();
-            let printed = $out.len();
+            let (printed, mut rest) = ($out.len(), &chunk[..]);
             fed += chunk.len();
+            if $job.how == 'p' {
+                loop {
+                    let done = parser.feed_to_pause(&rest.to_vec(), |event| {
+                        show($out, &event);
+                        go_on_unless(event.span().is_empty())
+                    });
+                    if !done.is_paused {
+                        break;
+                    }
+                    rest = &rest[done.used..];
+                    writeln!($out, "paused {}", fed - rest.len()).unwrap();
+                }
+                continue;
+            }
             if parser.feed_until(&chunk, |event| take($out, event)).is_break() && fed % 2 == 0 {
                 while parser.resume(|event| take($out, event)).is_break() {}
             }
@@ -55,6 +81,13 @@ macro_rules! feeding {
     }};
 }
 
+/// For a grammar that has no numbers. A type's own method goes before a trait's.
+trait NoNumbers {
+    fn value(&self) -> Option<f64> {
+        None
+    }
+}
+
 fn go_on_unless(stops: bool) -> ControlFlow<()> {
     if stops { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
@@ -62,10 +95,15 @@ fn go_on_unless(stops: bool) -> ControlFlow<()> {
 macro_rules! parsers {
     ($($module:ident $mode:ident [$($entry:ident)*])*) => {
         $(mod $module;)*
+        $(impl NoNumbers for $module::Event<'_> {})*
 
         static PARSERS: &[fn(&Job, &mut String)] = &[$(|job, out| {
             use $module::*;
             fn show(out: &mut String, event: &Event<'_>) {
+                if let Some(value) = event.value() {
+                    let span = event.span();
+                    return writeln!(out, "{} #{:016x} {} {}", event.name(), value.to_bits(), span.start, span.end).unwrap();
+                }
                 let code = if let Event::Error { code, .. } = event { Some(code.name()) } else { None };
                 print(out, event.name(), code, event.content(), event.span());
             }

@@ -1,1 +1,11 @@
-//! Tests of protocols.
+//! What protocols and binary formats use, and the two bundled grammars that show it.
+
+mod conformance;
+mod random;
+
+use descent_gen::Grammar;
+use descent_tests::checkout::bundled_path;
+
+fn load(name: &str) -> Grammar {
+    Grammar::load(bundled_path(name)).unwrap()
+}

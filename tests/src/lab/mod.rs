@@ -29,6 +29,9 @@ pub enum Feeding {
     Chunks(Vec<usize>),
     /// The same, pausing after every so many events where the target can.
     Paused(Vec<usize>, usize),
+    /// In such chunks, asking for the grammar's next `/pause` at each event with an empty span. The rest of a chunk is
+    /// then fed as a chunk of its own.
+    ToPause(Vec<usize>),
 }
 
 #[derive(Debug, Clone)]
@@ -98,7 +101,7 @@ pub fn compare(toolchain: Toolchain, subjects: &[Subject]) {
             let oracle = Oracle::new(&executable, job);
             for feeding in subject.feedings(job) {
                 let actual = answers.next().map_or("", String::as_str);
-                if let Some((line, pair)) = first_difference(&oracle.answer(feeding), actual) {
+                if let Some((line, pair)) = first_difference(&oracle.answer(feeding), &oracle.joined(actual)) {
                     let (description, passes) = (&subject.description, subject.passes.iter().map(|pass| pass.name));
                     let how = format!("{toolchain:?} {:?} {:?}", Vec::from_iter(passes), subject.options);
                     let input = job.input[..job.input.len().min(300)].escape_ascii();
@@ -148,6 +151,7 @@ fn job_line(subject: usize, job: &Job, feeding: &Feeding) -> String {
         Feeding::Stopped(count) => ('w', &[0][..], *count),
         Feeding::Pulled => ('i', &[0][..], 0),
         Feeding::Chunks(sizes) => ('c', &sizes[..], 0),
+        Feeding::ToPause(sizes) => ('p', &sizes[..], 0),
         Feeding::Paused(sizes, count) => ('c', &sizes[..], *count),
     };
     let sizes = sizes.iter().map(usize::to_string).collect::<Vec<_>>().join(",");

@@ -22,11 +22,14 @@ struct Log<'p> {
     program: &'p Executable,
     lines: Vec<String>,
     positions: Vec<usize>,
+    /// It asks for pauses, and has asked for one that has not come yet.
+    may_pause: bool,
+    wants_pause: bool,
 }
 
 impl<'p> Log<'p> {
     fn new(program: &'p Executable) -> Self {
-        Log { program, lines: Vec::new(), positions: Vec::new() }
+        Log { program, lines: Vec::new(), positions: Vec::new(), may_pause: false, wants_pause: false }
     }
 }
 
@@ -36,13 +39,21 @@ impl Observer for Log<'_> {
             EventKind::Error(code) => ("Error", self.program.errors[code].name.clone()),
             EventKind::Declared(id) => {
                 let declared = &self.program.events[id];
-                let detail =
-                    if declared.role == Role::Content { format!("x{}", hex(&event.content)) } else { "-".into() };
+                let detail = match declared.role {
+                    Role::Content => format!("x{}", hex(&event.content)),
+                    Role::Number => format!("#{}", hex(&event.content)),
+                    Role::Start | Role::End => "-".into(),
+                };
                 (&*declared.name, detail)
             }
         };
         self.lines.push(format!("{name} {detail} {} {}\n", event.span.start, event.span.end));
         self.positions.push(pos);
+        self.wants_pause |= event.span.is_empty();
+    }
+
+    fn pauses(&mut self) -> bool {
+        self.may_pause && std::mem::take(&mut self.wants_pause)
     }
 }
 
@@ -71,7 +82,7 @@ impl<'p> Oracle<'p> {
 
     pub fn answer(&self, feeding: &Feeding) -> String {
         let Log { lines, positions, .. } = &self.whole;
-        match feeding {
+        self.joined(&match feeding {
             Feeding::Stopped(count) if *count <= lines.len() => {
                 format!("{}stopped {}\n", lines[..*count].concat(), positions[count - 1])
             }
@@ -79,20 +90,68 @@ impl<'p> Oracle<'p> {
             Feeding::Pulled => lines.concat(),
             Feeding::Chunks(sizes) => self.streamed(sizes, true),
             Feeding::Paused(sizes, _) => self.streamed(sizes, false),
-        }
+            Feeding::ToPause(sizes) => self.with_pauses(sizes),
+        })
     }
 
-    /// With `shows_calls`, the events of each call are followed by how many bytes had been fed.
-    fn streamed(&self, sizes: &[usize], shows_calls: bool) -> String {
+    /// An answer with each fragment's pieces joined where no line is between them. A run time may split them as it likes.
+    pub fn joined(&self, answer: &str) -> String {
+        let is_fragment = |name: &str| self.program.events.iter().any(|event| event.is_fragment && event.name == name);
+        let (mut lines, mut last_end) = (Vec::<String>::new(), None);
+        for line in answer.lines() {
+            let piece = line.split(' ').collect::<Vec<_>>().try_into().ok();
+            let piece: Option<[&str; 4]> = piece.filter(|[name, ..]: &[&str; 4]| is_fragment(name));
+            match (piece, lines.last_mut()) {
+                (Some([name, content, start, end]), Some(last)) if last_end == Some((name, start)) => {
+                    let before: Vec<_> = last.split(' ').collect();
+                    *last = format!("{name} {}{} {} {end}\n", before[1], &content[1..], before[2]);
+                }
+                _ => lines.push(format!("{line}\n")),
+            }
+            last_end = piece.map(|[name, _, _, end]| (name, end));
+        }
+        lines.concat()
+    }
+
+    fn chunk_ends(&self, sizes: &[usize]) -> Vec<usize> {
         let (mut ends, mut sizes) = (Vec::new(), sizes.iter().cycle());
         while let fed = ends.last().copied().unwrap_or(0)
             && fed < self.job.input.len()
         {
             ends.push(self.job.input.len().min(fed + sizes.next().unwrap()));
         }
+        ends
+    }
+
+    /// Each pause shows how many bytes have been used so far.
+    fn with_pauses(&self, sizes: &[usize]) -> String {
+        let mut stream = Stream::new(self.program, self.job.entry, self.job.max_buffer.unwrap_or(usize::MAX));
+        let (mut log, mut used) = (Log { may_pause: true, ..Log::new(self.program) }, 0);
+        for end in self.chunk_ends(sizes) {
+            stream.feed(&self.job.input[used..end], &mut log);
+            while stream.machine.is_paused {
+                used = stream.machine.input.end();
+                log.lines.push(format!("paused {used}\n"));
+                stream.feed(&self.job.input[used..end], &mut log);
+            }
+            used = end;
+        }
+        log.may_pause = false;
+        stream.machine.finish(&[], &mut log);
+        log.lines.concat() + &ending(&stream.machine)
+    }
+
+    /// With `shows_calls`, the events of each call are followed by how many bytes had been fed.
+    fn streamed(&self, sizes: &[usize], shows_calls: bool) -> String {
+        let ends = self.chunk_ends(sizes);
         // An input is often split in many ways, and what a prefix completes must not depend on how it came.
         let own_run;
-        let (lines, counts, ending) = if self.job.max_buffer.is_none() && self.job.input.len() < 10_000 {
+        let (lines, counts, ending) = if self.job.max_buffer.is_none() && self.program.fragment.is_some() {
+            own_run = self.stream(&ends);
+            let [streamed, whole] = [&own_run.0, &self.whole.lines].map(|lines| self.joined(&lines.concat()));
+            assert_eq!((streamed, &own_run.2), (whole, &self.ending), "the interpreter's stream differs");
+            (&own_run.0, own_run.1.clone(), &own_run.2)
+        } else if self.job.max_buffer.is_none() && self.job.input.len() < 10_000 {
             let ready = self.ready.get_or_init(|| {
                 let (lines, counts, ending) = self.stream(&Vec::from_iter(0..=self.job.input.len()));
                 assert_eq!((&lines, &ending), (&self.whole.lines, &self.ending), "the interpreter's stream differs");

@@ -61,6 +61,26 @@ const VALUES: &[&str] = &[
 ];
 const OPERATORS: &[&str] = &["+", "-", "*", "/", "%", "<", "<=", ">", ">=", "==", "!=", "&&", "||"];
 
+const PROTOCOL_HEAD: &str = r"|type[Piece] FRAGMENT
+|type[Slice] FRAGMENT
+|type[Whole] INTEGER
+|type[Bits] UNSIGNED
+|var[open] 2 PUBLIC
+|keywords[folded] ANY_CASE
+  | A => TWO
+  | aB => Mark
+|function[pair:Int] :n | /pause
+  |if[n > 'a'] |return n, POS
+";
+
+#[rustfmt::skip]
+const PROTOCOL_ACTIONS: &[&str] = &[
+    "x = /u8", "x = /i16le", "y = /u24be", "y = /i64le", "x = /f32be", "x = /varint", "y = /zigzag", "x = /hex",
+    "y = /decimal", "/take(open)", "/take(x & 3)", "/expect('ab')", "/expect('b', odd_one)", "/trim(<'ab '>)", "/pause",
+    "/pause", "/pause", "emit(Whole, x)", "emit(Whole, y)", "emit(Bits, ~x ^ 0xf0)", "emit(Bits, (x << y | y >> x))",
+    "x = KEYWORDS(folded)", "x, y = /pair(n)", "open += 1",
+];
+
 struct Writer<'d> {
     dice: &'d mut Dice,
     types: Vec<&'static str>,
@@ -69,17 +89,22 @@ struct Writer<'d> {
     states: usize,
     /// Many grammars leave backtracking out, as the optimiser has more to do in those.
     backtracks: bool,
+    is_protocol: bool,
 }
 
-pub fn grammar(dice: &mut Dice) -> String {
-    let types = (0..2 + dice.below(3))
-        .map(|_| dice.pick(&["", ":Outer", ":Inner", ":Word", ":Mark", ":Int", ":Int"]))
-        .collect();
-    let mut writer = Writer { backtracks: dice.one_in(2), dice, types, function: 0, states: 0 };
+pub fn grammar(dice: &mut Dice, is_protocol: bool) -> String {
+    let mut choices = vec!["", ":Outer", ":Inner", ":Word", ":Mark", ":Int", ":Int"];
+    let mut head = HEAD.to_owned();
+    if is_protocol {
+        choices.extend([":Piece", ":Piece", ":Slice"]);
+        head = head.replacen('\n', dice.pick(&["\n", " PROTOCOL\n"]), 1) + PROTOCOL_HEAD;
+    }
+    let types = (0..2 + dice.below(3)).map(|_| dice.pick(&choices)).collect();
+    let mut writer = Writer { backtracks: dice.one_in(2), dice, types, function: 0, states: 0, is_protocol };
     let calls: String =
         (1..writer.types.len()).map(|id| format!("    |c['{id}'] | -> | /f{id}(',', 'b') |>>\n")).collect();
     let main = format!("|function[main]\n  |state[:main]\n{calls}    |default | /f0('b', 'a') | -> |>>\n");
-    (0..writer.types.len()).fold(HEAD.to_owned() + &main, |text, function| text + &writer.function(function))
+    (0..writer.types.len()).fold(head + &main, |text, function| text + &writer.function(function))
 }
 
 impl Writer<'_> {
@@ -134,7 +159,7 @@ impl Writer<'_> {
                 self.leaving()
             ),
             4 => format!("    |{test}{} |{}\n", self.actions(2), self.leaving()),
-            5 | 6 => format!("    |{test} | -> | {}{} |>>\n", self.call(), self.actions(1)),
+            5 | 6 => format!("    |{test} | -> | {}{} |>>\n", self.bounded_call(), self.actions(1)),
             _ => format!("    |{test}{} | ->{} |{}\n", self.actions(1), self.actions(2), self.leaving()),
         }
     }
@@ -163,10 +188,20 @@ impl Writer<'_> {
             1 => format!("PUSH(pile, {})", this.expr(1)),
             2 => format!("SET(pile, {}, {})", this.expr(0), this.expr(1)),
             3 => format!("->({} % 4)", this.expr(0)),
-            4 if this.function + 1 < this.types.len() => this.call(),
+            4 if this.function + 1 < this.types.len() => this.bounded_call(),
+            5..=9 if this.is_protocol => this.dice.pick(PROTOCOL_ACTIONS).to_owned(),
             _ => this.dice.pick(ACTIONS).to_owned(),
         };
         (0..self.dice.below(most + 1)).map(|_| format!(" | {}", action(self))).collect()
+    }
+
+    fn bounded_call(&mut self) -> String {
+        let call = self.call();
+        if !self.is_protocol || self.dice.one_in(3) {
+            return call;
+        }
+        let bound = self.dice.pick(&["TIMES", "WITHIN", "LIMIT", "LIMIT"]);
+        format!("{call} {bound} {}", self.dice.pick(&["0", "1", "2", "5", "20", "x & 7", "open"]))
     }
 
     /// Mostly of a later function, so that few grammars do nothing but recurse.

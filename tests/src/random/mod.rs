@@ -76,9 +76,22 @@ impl Probe for Trail {}
 impl Sample {
     /// The first grammar from this seed that has no errors.
     pub fn new(seed: u64) -> Sample {
+        Sample::written(seed, false)
+    }
+
+    /// The same with what protocols use: numbers, fragments, bounds, built-in functions and pauses.
+    pub fn of_a_protocol(seed: u64) -> Sample {
+        let mut sample = Sample::written(seed, true);
+        for (index, job) in sample.jobs.iter_mut().enumerate().filter(|_| sample.program.can_pause) {
+            job.feedings.push(Feeding::ToPause(vec![1 + index % 5, 1 + index]));
+        }
+        sample
+    }
+
+    fn written(seed: u64, is_protocol: bool) -> Sample {
         let mut dice = Dice::new(seed);
         loop {
-            let source = grammars::grammar(&mut dice);
+            let source = grammars::grammar(&mut dice, is_protocol);
             let mut loaded = descent_gen::internals::load(Path::new("random.desc"), Some(source.as_bytes())).unwrap();
             assert!(!loaded.report.has_errors(), "{}", loaded.report.render(false));
             if let Some(checked) = descent_compiler::check::check(&loaded.grammar, &mut loaded.report) {

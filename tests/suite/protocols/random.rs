@@ -1,0 +1,22 @@
+//! Random grammars that use numbers, fragments, bounds, built-in functions and pauses.
+
+use descent_tests::lab;
+use descent_tests::random::{Coverage, Sample};
+
+#[test]
+fn each_pass_keeps_what_they_do() {
+    let mut coverage = Coverage::default();
+    for seed in 0..8 {
+        coverage.add(&Sample::of_a_protocol(seed));
+    }
+    for kind in ["narrow", "flush", "pause"] {
+        assert!(coverage.kinds.contains(kind), "no input has run a `{kind}`");
+    }
+}
+
+#[test]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
+fn every_target_agrees_with_the_interpreter() {
+    let samples: Vec<_> = (100..108).map(Sample::of_a_protocol).collect();
+    lab::compare_in_every_target(&samples.iter().map(Sample::subject).collect::<Vec<_>>());
+}
