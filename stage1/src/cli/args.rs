@@ -152,6 +152,9 @@ pub struct Run {
     /// Start with this entry point
     #[arg(long, value_name = "FUNCTION")]
     pub entry: Option<String>,
+    /// Give a PUBLIC variable its first value
+    #[arg(long, value_name = "NAME=N", value_parser = crate::run::setting)]
+    pub set: Vec<(String, i64)>,
 }
 
 #[derive(Args)]

@@ -82,6 +82,7 @@ pub fn run(args: &Run) -> Outcome {
         Some((program, map)) => (program, map),
         None => (grammar.executable(), &grammar.compiled().map),
     };
+    let program = &*with_settings(program, &args.set).map_err(Failure::Usage)?;
     let entry = console::find_entry(program, args.entry.as_deref()).map_err(Failure::Usage)?;
     let path = args.input.as_deref().filter(|path| *path != Path::new("-"));
     let name = path.unwrap_or(Path::new("<stdin>"));
