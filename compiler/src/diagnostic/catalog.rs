@@ -79,6 +79,7 @@ catalog! {
         PartialAdvance = "partial-advance",
         EmptyLoop = "empty-loop",
         HiddenAlternative = "hidden-alternative",
+        SlowBacktracking = "slow-backtracking",
         UnknownWarning = "unknown-warning",
     }
 }

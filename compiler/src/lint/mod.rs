@@ -1,5 +1,6 @@
 //! Finds what goes wrong quietly in a state machine, from the IR across calls.
 
+mod backtracking;
 mod brackets;
 mod captures;
 mod flow;
@@ -62,5 +63,6 @@ pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, lints: Lints,
     linter.unbalanced_brackets();
     if lints == Lints::All {
         linter.confirm_suspicions();
+        linter.slow_backtracking();
     }
 }

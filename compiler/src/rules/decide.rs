@@ -38,10 +38,29 @@ pub struct Alternative {
 }
 
 impl Rules {
-    /// `whole` is the choice or the loop. A loop's last alternative is its way out.
+    /// The alternatives of a choice or a loop. A loop's last is its way out.
+    pub fn ways_through(&mut self, id: NodeId) -> Option<Vec<NodeId>> {
+        match self[id] {
+            Node::Choice(_) => Some(self.alternatives(id)),
+            Node::Star { body, .. } => Some([self.alternatives(body), vec![self.add(Node::Empty)]].concat()),
+            _ => None,
+        }
+    }
+
+    /// The part of a node that an attempt has to cover, and the rest, which cannot fail.
+    pub fn split_at_last_failure(&mut self, id: NodeId) -> (NodeId, NodeId) {
+        let mut parts = self.elements(id);
+        let tail =
+            parts.split_off(parts.iter().rposition(|&part| self.facts(part).can_fail()).map_or(0, |last| last + 1));
+        (self.sequence(parts), self.sequence(tail))
+    }
+
+    /// `whole` is the choice or the loop that has these alternatives.
     pub fn decide(&mut self, whole: NodeId, alternatives: &[NodeId], follow: &Follow) -> Vec<Alternative> {
         // If the same node follows, as with a dangling `else`, it would only fail to match in the same way.
-        let own = Some(whole).filter(|_| !self.facts(whole).effects.depends);
+        let effects = self.facts(whole).effects;
+        let may_differ = effects.depends && follow.nodes.iter().any(|&node| self.facts(node).acts_idly);
+        let own = Some(whole).filter(|_| !effects.recalls && !may_differ);
         let refused = follow.refuses(self, own);
         let (mut decided, mut taken) = (Vec::new(), ByteSet::EMPTY);
         for (index, &alternative) in alternatives.iter().enumerate() {
@@ -52,7 +71,7 @@ impl Rules {
 
             let elements = self.elements(alternative);
             let is_condition =
-                |part: &&NodeId| matches!(self[**part], Node::Guard(_) | Node::After(_) | Node::Level(_));
+                |part: &&NodeId| matches!(self[**part], Node::Guard { .. } | Node::After(_) | Node::Level(_));
             let (conditions, body) = elements.split_at(elements.iter().take_while(is_condition).count());
             let body = self.sequence(body.to_vec());
             let hopeless = if rest.optional { rest.passes() & refused } else { rest.rejects };

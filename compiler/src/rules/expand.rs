@@ -396,7 +396,13 @@ impl<'g> Expander<'g, '_> {
                 }
                 return self.around(body, mode, |this, body, _| this.rules.add(Node::Save { label, body }));
             }
-            PatternKind::Guard(condition) => Node::Guard(self.expr(condition)),
+            PatternKind::Guard(condition) => {
+                let (locals, mut is_local) = (self.checked.symbols.locals(self.source().0), false);
+                condition.walk(&mut |part| {
+                    is_local |= matches!(&part.kind, ast::ExprKind::Name(name) if locals.contains_key(name.bare()))
+                });
+                Node::Guard { condition: self.expr(condition), is_local }
+            }
             PatternKind::After(class) => {
                 self.rules.behinds.push(class.clone());
                 Node::After(self.rules.behinds.len() - 1)

@@ -8,6 +8,7 @@
 
 use super::nodes::{Deeds, Node, NodeId, Rules};
 use crate::analysis::graph;
+use crate::ast::{ActionKind, Expr, ExprKind};
 use crate::byte_set::ByteSet;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,6 +29,8 @@ pub struct Facts {
     pub lexeme: bool,
     /// It can recover from a failure at its very start.
     pub recovers: bool,
+    /// It may change what other functions see, and succeed, without consuming.
+    pub acts_idly: bool,
     pub effects: Effects,
 }
 
@@ -37,8 +40,10 @@ pub struct Effects {
     pub emits: bool,
     /// It changes what other functions see: variables, stacks or the capture.
     pub changes: bool,
-    /// What it matches depends on more than the input.
+    /// What it matches may depend on what other functions have done.
     pub depends: bool,
+    /// What it matches depends on the variables or the labels of the rule that it stands in.
+    pub recalls: bool,
     /// It holds a [`Node::Ended`].
     pub ends: bool,
     pub cuts: bool,
@@ -49,14 +54,23 @@ pub struct Effects {
 }
 
 impl Effects {
-    const ALL: Effects =
-        Effects { emits: true, changes: true, depends: true, ends: true, cuts: true, nests: true, loops: true };
+    const ALL: Effects = Effects {
+        emits: true,
+        changes: true,
+        depends: true,
+        recalls: true,
+        ends: true,
+        cuts: true,
+        nests: true,
+        loops: true,
+    };
 
     fn join(self, other: Effects) -> Effects {
         Effects {
             emits: self.emits || other.emits,
             changes: self.changes || other.changes,
             depends: self.depends || other.depends,
+            recalls: self.recalls || other.recalls,
             ends: self.ends || other.ends,
             cuts: self.cuts || other.cuts,
             nests: self.nests || other.nests,
@@ -65,9 +79,23 @@ impl Effects {
     }
 }
 
+/// A number, or a name in capitals.
+fn is_constant(value: &Expr) -> bool {
+    match &value.kind {
+        ExprKind::Name(name) => name.text.starts_with(char::is_uppercase),
+        other => matches!(other, ExprKind::Number(_)),
+    }
+}
+
 impl Facts {
     fn unknown() -> Facts {
-        Facts { first: ByteSet::ANYTHING, clean: false, lexeme: false, ..Facts::test(ByteSet::EMPTY, ByteSet::EMPTY) }
+        Facts {
+            first: ByteSet::ANYTHING,
+            clean: false,
+            lexeme: false,
+            acts_idly: true,
+            ..Facts::test(ByteSet::EMPTY, ByteSet::EMPTY)
+        }
     }
 
     /// For a node that consumes nothing.
@@ -81,6 +109,7 @@ impl Facts {
             clean: true,
             lexeme: true,
             recovers: false,
+            acts_idly: false,
             effects: Effects::default(),
         }
     }
@@ -133,6 +162,7 @@ impl Facts {
             clean: if next.can_fail() { self.is_pure() && next.clean } else { self.clean },
             lexeme: if next.can_fail() { self.first.is_empty() && next.lexeme } else { self.lexeme },
             recovers: self.recovers || (self.nullable && next.recovers),
+            acts_idly: self.nullable && next.nullable && (self.acts_idly || next.acts_idly),
             effects: self.effects.join(next.effects),
         }
     }
@@ -148,6 +178,7 @@ impl Facts {
             clean: self.clean && other.clean,
             lexeme: self.lexeme && other.lexeme,
             recovers: self.recovers || other.recovers,
+            acts_idly: self.acts_idly || other.acts_idly,
             effects: self.effects.join(other.effects),
         }
     }
@@ -203,7 +234,8 @@ impl Rules {
         inside.join(match node {
             Node::Call { instance, args } => {
                 let callee = self.facts[self.instances[*instance].body].effects;
-                Effects { depends: callee.depends || matches!(args, super::Args::Values(_)), ..callee }
+                let is_given = matches!(args, super::Args::Values(_));
+                Effects { depends: callee.depends || is_given, recalls: is_given, ..callee }
             }
             Node::Bracket { trailing, .. } | Node::Token { type_id: Some(_), trailing, .. } => {
                 Effects { emits: true, ends: *trailing, ..none }
@@ -214,11 +246,20 @@ impl Rules {
             Node::Final(_) => Effects { cuts: true, ..none },
             Node::Class { class, .. } => {
                 let members = &self.classes[*class].members;
-                Effects { depends: !members.also.params.is_empty() || !members.except.params.is_empty(), ..none }
+                Effects { recalls: !members.also.params.is_empty() || !members.except.params.is_empty(), ..none }
             }
-            Node::Times { .. } | Node::Same(_) => Effects { depends: true, loops: true, ..none },
-            Node::Guard(_) | Node::After(_) | Node::Do { deeds: Deeds::Local, .. } => Effects { depends: true, ..none },
-            Node::Do { deeds: Deeds::Lasting, .. } => Effects { emits: true, changes: true, depends: true, ..none },
+            Node::Times { count, .. } if matches!(self.exprs[*count].kind, ExprKind::Number(_)) => none,
+            Node::Times { .. } => Effects { depends: true, recalls: true, loops: true, ..none },
+            Node::Same(_) => Effects { recalls: true, loops: true, ..none },
+            Node::Guard { is_local, .. } => Effects { depends: true, recalls: *is_local, ..none },
+            Node::After(class) => Effects { recalls: crate::check::has_params(&self.behinds[*class]), ..none },
+            Node::Do { deeds: Deeds::Local, .. } => Effects { depends: true, recalls: true, ..none },
+            Node::Do { deeds: Deeds::Lasting, actions } => {
+                let reads_locals = self.actions[*actions]
+                    .iter()
+                    .any(|action| !matches!(&action.kind, ActionKind::Assign { value, .. } if is_constant(value)));
+                Effects { emits: true, changes: true, depends: true, recalls: reads_locals, ..none }
+            }
             Node::Do { deeds: Deeds::Anything, .. } => Effects::ALL,
             _ => none,
         })
@@ -227,12 +268,12 @@ impl Rules {
     pub(super) fn facts_of(&self, node: &Node) -> Facts {
         let of = |id: &NodeId| self.facts[*id];
         let mut facts = match node {
-            Node::Empty | Node::Ended | Node::Wrap { .. } | Node::Probe(_) => Facts::empty(),
-            Node::Do { deeds: Deeds::Local | Deeds::Lasting, .. } => Facts::empty(),
+            Node::Empty | Node::Leave | Node::Ended | Node::Wrap { .. } | Node::Probe(_) => Facts::empty(),
+            Node::Do { deeds: Deeds::Local | Deeds::Lasting, .. } => Facts { acts_idly: true, ..Facts::empty() },
             Node::Do { deeds: Deeds::Anything, .. } => Facts { optional: false, ..Facts::unknown() },
             Node::Same(_) => Facts { optional: false, lexeme: true, ..Facts::unknown() },
             Node::Next(set) => Facts { optional: set.len() > 128, ..Facts::test(*set, ByteSet::ANYTHING - *set) },
-            Node::Guard(_) | Node::After(_) | Node::Level(_) => Facts::test(ByteSet::EMPTY, ByteSet::EMPTY),
+            Node::Guard { .. } | Node::After(_) | Node::Level(_) => Facts::test(ByteSet::EMPTY, ByteSet::EMPTY),
             Node::Text { bytes, ignore_case, word } => {
                 let first = ByteSet::cased(bytes[0], *ignore_case);
                 Facts::terminal(first, if bytes.len() == 1 && word.is_none() { first } else { ByteSet::EMPTY })
@@ -246,7 +287,7 @@ impl Rules {
             Node::Star { body, .. } | Node::Gap(body) => of(body).or(Facts::empty()),
             Node::Times { body, count } => {
                 let body = of(body);
-                let is_entered = matches!(self.exprs[*count].kind, crate::ast::ExprKind::Number(1..));
+                let is_entered = matches!(self.exprs[*count].kind, ExprKind::Number(1..));
                 Facts {
                     first: body.first,
                     rejects: if is_entered { body.rejects } else { ByteSet::EMPTY },
@@ -269,6 +310,8 @@ impl Rules {
             Node::Recover { body, .. } => Facts { recovers: true, clean: false, lexeme: false, ..of(body) },
         };
         facts.effects = self.effects_of(node);
+        facts.optional &= facts.nullable;
+        facts.acts_idly &= facts.effects.changes && facts.nullable;
         facts.clean |= facts.is_pure() || (!facts.can_fail() && !facts.effects.changes);
         facts
     }

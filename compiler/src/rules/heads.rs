@@ -98,10 +98,14 @@ impl Rules {
     }
 
     fn is_portable(&self, id: NodeId) -> bool {
+        self.can_be_copied(id) && !self.facts(id).effects.cuts && !self.facts(id).effects.depends
+    }
+
+    /// Whether it can be tried ahead of time, at the place where it would be tried anyway.
+    fn can_be_copied(&self, id: NodeId) -> bool {
         let facts = self.facts(id);
-        let effects = facts.effects;
         facts.is_pure()
-            && !(effects.cuts || effects.depends || effects.nests || effects.ends || self.shape(id).is_bound)
+            && !(facts.effects.nests || facts.effects.ends || self.shape(id).is_bound)
             && !matches!(self[id], Node::Probe(_))
     }
 
@@ -117,7 +121,7 @@ impl Rules {
         if is_silent || (is_last && !self.facts(id).can_fail()) {
             return Some(self.add(Node::Empty));
         }
-        if self.is_portable(id) {
+        if self.can_be_copied(id) {
             return Some(id);
         }
         let mut node = self[id].clone();
@@ -134,6 +138,7 @@ impl Rules {
                     *alternative = self.silenced(*alternative, is_last, fuel)?;
                 }
             }
+            Node::Star { body, .. } if self.can_leave(*body) => return None,
             Node::Star { body, .. } => *body = self.silenced(*body, false, fuel)?,
             Node::Call { args: Args::Values(_) | Args::Level(_), .. } | Node::Save { .. } => return None,
             _ => return self.silenced(self.inner(id)?, is_last, fuel),

@@ -14,6 +14,7 @@
 //! | `decide` | settles how each alternative of a choice is entered |
 //! | `words` | names what was expected |
 //! | `lints` | finds left recursion, empty loops and hidden alternatives |
+//! | `explain`, `pumps` | tell the author where attempts are left, and make inputs on which they may be slow |
 //!
 //! `lower/patterns` then writes the IR.
 //!
@@ -21,6 +22,7 @@
 
 mod decide;
 mod expand;
+mod explain;
 mod factor;
 mod facts;
 mod follow;
@@ -29,13 +31,16 @@ mod lints;
 mod nodes;
 mod operators;
 mod paths;
+mod pumps;
 mod simplify;
 mod words;
 
 pub use decide::Alternative;
+pub use explain::{Explanation, explain};
 pub use facts::Facts;
 pub use follow::Follow;
 pub use nodes::{Args, ClassId, HoldId, Holding, Instance, InstanceId, Node, NodeId, Rules};
+pub use pumps::{Pump, pumps};
 pub use words::Words;
 
 use crate::check::Checked;

@@ -45,6 +45,8 @@ pub enum Node {
         body: NodeId,
         most: Option<u32>,
     },
+    /// Matches nothing, and ends the loop whose round it ends.
+    Leave,
     /// Exactly as often as one of the `exprs` says.
     Times {
         body: NodeId,
@@ -104,8 +106,11 @@ pub enum Node {
         step: NodeId,
     },
 
-    /// Tests one of the `exprs`.
-    Guard(usize),
+    /// Tests one of the `exprs`, which `is_local` if it reads the rule's own variables.
+    Guard {
+        condition: usize,
+        is_local: bool,
+    },
     /// Tests one of the `behinds`.
     After(usize),
     /// Tests that an operator table may take operators of this level.
@@ -220,8 +225,8 @@ macro_rules! parts_of {
             Node::Label { body, .. } | Node::Final(body) | Node::Save { body, .. } | Node::Gap(body) => vec![body],
             Node::Recover { body, resume, step } => vec![body, resume, step],
             Node::Empty | Node::Next(_) | Node::Text { .. } | Node::Class { .. } | Node::Call { .. } => Vec::new(),
-            Node::Wrap { .. } | Node::Ended | Node::Guard(_) | Node::After(_) | Node::Level(_) => Vec::new(),
-            Node::Do { .. } | Node::Same(_) | Node::Probe(_) => Vec::new(),
+            Node::Wrap { .. } | Node::Ended | Node::Guard { .. } | Node::After(_) | Node::Level(_) => Vec::new(),
+            Node::Do { .. } | Node::Same(_) | Node::Probe(_) | Node::Leave => Vec::new(),
         }
     };
 }
@@ -377,7 +382,8 @@ impl Rules {
             Node::Times { count, .. } => !matches!(self.exprs[*count].kind, crate::ast::ExprKind::Number(_)),
             Node::Call { args, .. } => matches!(args, Args::Values(_)),
             Node::After(class) => crate::check::has_params(&self.behinds[*class]),
-            Node::Guard(_) | Node::Level(_) | Node::Do { .. } | Node::Save { .. } | Node::Same(_) => true,
+            Node::Guard { is_local, .. } => *is_local,
+            Node::Level(_) | Node::Do { .. } | Node::Save { .. } | Node::Same(_) => true,
             _ => false,
         };
         node.parts().into_iter().fold(Shape { size: 1, is_bound }, |all, part| Shape {

@@ -119,7 +119,7 @@ impl Run<'_> {
                     first => first.unwrap_or(Verdict::Fails),
                 }
             }
-            Node::Star { body, most: None } => {
+            Node::Star { body, most: None } if !rules.can_leave(*body) => {
                 let mut at = at;
                 loop {
                     match self.node(*body, at) {

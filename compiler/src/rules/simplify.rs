@@ -6,8 +6,10 @@ use super::nodes::{Args, Node, NodeId, Rules};
 use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 
-/// A rule of no more nodes than this is copied into its callers, if it has no events. That turns `digit+` into a scan.
-const MOST_INLINED: usize = 16;
+/// A rule with no events is copied into its callers if it has no more nodes than this. That turns `digit+` into a scan.
+const MOST_INLINED: usize = 6;
+/// The same for a rule whose alternatives can join those of a loop or a lookahead around its call.
+const MOST_JOINED: usize = 128;
 
 type Rewrite = fn(&mut Rules, NodeId) -> NodeId;
 
@@ -70,24 +72,59 @@ impl Rules {
             Node::Call { instance, args: Args::None } => {
                 let body = self.instances[instance].body;
                 let shape = self.shape(body);
-                let is_tiny =
-                    shape.size <= MOST_INLINED || (self.is_one_character(body) && shape.size <= 8 * MOST_INLINED);
+                let is_tiny = shape.size <= MOST_INLINED || (self.joins_a_switch(body) && shape.size <= MOST_JOINED);
                 if is_tiny && !shape.is_bound && facts.is_pure() && !facts.effects.nests { body } else { id }
             }
             Node::Lookahead { .. } if facts.is_pure() && (facts.rejects | facts.succeeds) == ByteSet::ANYTHING => {
                 let (words, body) = (self.words(id), self.add(Node::Next(facts.succeeds)));
                 if words.is_empty() { body } else { self.add(Node::Label { words, body }) }
             }
-            Node::Sequence(parts) => self.split_class(id, &parts),
+            Node::Sequence(parts) => {
+                let parts = self.join_trailers(parts);
+                let id = self.sequence(parts.clone());
+                self.split_class(id, &parts)
+            }
             Node::Choice(alternatives) => self.factor(alternatives, 0),
             Node::Star { body, most: None } => self.flatten_loop(id, body),
             _ => id,
         }
     }
 
-    /// Whether some alternative is a class, so that a loop over it may be a scan.
-    fn is_one_character(&self, id: NodeId) -> bool {
-        self.alternatives(id).into_iter().any(|alternative| matches!(self[alternative], Node::Class { .. }))
+    /// Whether some alternative is a class, or all are strings.
+    fn joins_a_switch(&self, id: NodeId) -> bool {
+        let alternatives = self.alternatives(id);
+        alternatives.iter().any(|&it| matches!(self[it], Node::Class { .. }))
+            || alternatives.iter().all(|&it| matches!(self[it], Node::Text { .. }))
+    }
+
+    /// In `(',' item)* ','?`, each item would need an attempt, as its comma could be the last. As `(',' (item / leave))*`
+    /// it needs none. The same goes for `(item ',')* item?`.
+    fn join_trailers(&mut self, mut parts: Vec<NodeId>) -> Vec<NodeId> {
+        for index in (1..parts.len()).rev() {
+            let (Node::Star { body, most: None }, Node::Choice(ways)) = (&self[parts[index - 1]], &self[parts[index]])
+            else {
+                continue;
+            };
+            let (round, (&last, ways)) = (self.elements(*body), ways.split_last().expect("a choice has alternatives"));
+            let trailer = self.choice(ways.to_vec());
+            let start = self.elements(trailer);
+            let Some(rest) = round.strip_prefix(&start[..]) else { continue };
+            let rest = self.sequence(rest.to_vec());
+            if self[last] != Node::Empty || self.facts(trailer).nullable || self.can_leave(rest) {
+                continue;
+            }
+            let ways = [rest, self.add(Node::Leave)];
+            let round = [trailer, self.choice(ways)];
+            let body = self.sequence(round);
+            parts.splice(index - 1..=index, [self.add(Node::Star { body, most: None })]);
+        }
+        parts
+    }
+
+    /// Whether a round of a loop can end that loop.
+    pub fn can_leave(&self, round: NodeId) -> bool {
+        let last = self.elements(round).last().and_then(|&last| self.alternatives(last).pop());
+        last.is_some_and(|last| self[last] == Node::Leave)
     }
 
     /// `!'-->' ANY` becomes `c[NOT '-'] / !'-->' '-'`, so that a loop over it tests only at each `-`.

@@ -71,6 +71,9 @@ impl Rules {
         let (before, last) = (&parts[..index], parts[index]);
         let if_taken = self.left_open_by(last, depth - 1);
         let is_loop = matches!(self[last], Node::Star { .. });
+        if matches!(self[last], Node::Star { body, .. } if self.can_leave(body)) {
+            return Vec::new();
+        }
         if !self.facts(last).nullable || (is_taken && !is_loop) {
             return if_taken;
         }
@@ -87,6 +90,7 @@ impl Rules {
         let words = match self[id].clone() {
             _ if depth == 0 => Vec::new(),
             Node::Token { .. } => Vec::new(),
+            Node::Star { body, most: None } if self.can_leave(body) => Vec::new(),
             Node::Star { body, most: None } => merged([self.words(body), self.left_open_by(body, depth - 1)]),
             Node::Sequence(parts) => self.left_open(&parts, false, depth - 1),
             Node::Choice(alternatives) => {

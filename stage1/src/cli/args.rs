@@ -30,6 +30,8 @@ pub enum Command {
     Test(Test),
     /// Show how two grammars differ in their events and their code
     Diff(Diff),
+    /// Say of each rule whether it scans, chooses by a byte or backtracks, and why
+    Explain(crate::explain::Args),
     /// Align the columns of grammars
     Fmt(Fmt),
     /// Draw a rule, a function's states, or the call graph

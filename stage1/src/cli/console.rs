@@ -5,9 +5,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use descent_compiler::diagnostic::{Report, Severity, nearest};
-use descent_compiler::interpret;
 use descent_compiler::ir::Program;
 use descent_compiler::runtime::Executable;
+use descent_compiler::{Lints, interpret};
 use descent_gen::internals::Loaded;
 use descent_gen::{Error, Grammar};
 
@@ -123,8 +123,13 @@ pub fn show(report: &Report, with_warnings: bool) {
     }
 }
 
+/// It does not look for warnings, which can take longer than all the rest.
 pub fn compile(loaded: Loaded) -> Outcome<Grammar> {
-    Grammar::compile(loaded).map_err(|report| {
+    compile_with(loaded, Lints::Errors)
+}
+
+pub fn compile_with(loaded: Loaded, lints: Lints) -> Outcome<Grammar> {
+    Grammar::compile_with(loaded, lints).map_err(|report| {
         show(&report, true);
         Failure::Found
     })

@@ -7,7 +7,7 @@ use crate::console::{self, Outcome};
 use crate::validate::refuse_warnings;
 
 pub fn run(args: &Generate) -> Outcome {
-    let grammar = console::load(&args.grammar)?;
+    let grammar = console::compile_with(console::read(&args.grammar)?, descent_compiler::Lints::All)?;
     console::show(grammar.report(), true);
     refuse_warnings(grammar.report(), args.deny)?;
     let options = Options::new()

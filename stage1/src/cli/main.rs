@@ -6,6 +6,7 @@ mod console;
 mod debug;
 mod diagram;
 mod diff;
+mod explain;
 mod fmt;
 mod generate;
 mod index;
@@ -49,6 +50,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Run(args) => run::run(&args),
         Command::Test(args) => test::run(&args),
         Command::Diff(args) => diff::run(&args),
+        Command::Explain(args) => explain::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Diagram(args) => diagram::run(&args),
         Command::Lsp(args) => lsp::run(&args),

@@ -36,10 +36,9 @@ impl Lowerer<'_, '_> {
         after: Voice,
     ) -> BlockId {
         let rules = self.rules();
-        let parts = rules.elements(body);
-        let needed = parts.iter().rposition(|&part| rules.facts(part).can_fail()).map_or(0, |last| last + 1);
-        let [body, tail] = [&parts[..needed], &parts[needed..]].map(|parts| rules.sequence(parts.to_vec()));
-        let follow = parts[needed..].iter().rev().fold(around.follow.clone(), |all, &part| all.before(part, rules));
+        let (body, tail) = rules.split_at_last_failure(body);
+        let follow =
+            rules.elements(tail).into_iter().rev().fold(around.follow.clone(), |all, part| all.before(part, rules));
         let facts = rules.facts(body);
         let next = self.pattern(tail, next, Around { voice: after, ..around });
 

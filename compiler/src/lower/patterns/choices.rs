@@ -31,13 +31,15 @@ impl Lowerer<'_, '_> {
         let start = (facts.nullable || facts.recovers).then(|| self.temporary("round_start", Holds::Offset));
         let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), next, head)));
 
-        let mut alternatives = self.rules().alternatives(body);
+        let mut alternatives = self.rules().ways_through(id).unwrap_or_default();
         if most.is_none() {
             self.pass_bytes_not_characters(&mut alternatives);
         }
-        alternatives.push(self.rules().add(Node::Empty));
+
         let follow = around.follow.before(id, self.rules());
+        self.patterns.after_loops.push(next);
         let mut round = self.choose(id, &alternatives, [again, next], &follow, around);
+        self.patterns.after_loops.pop();
         round = self.then(start.map(|start| Op::assign(start, Expr::Pos)).into_iter().collect(), round);
         let Some(most) = most else {
             self.draft.function.blocks[head].exit = Exit::Jump { to: round };
@@ -111,9 +113,15 @@ impl Lowerer<'_, '_> {
 
         for (index, alternative) in decided.iter().enumerate().rev() {
             let mut next = if index + 1 == decided.len() { last } else { matched };
-            if let Some((_, entry)) = recovery.filter(|_| self.rules()[alternative.body] == Node::Empty) {
+            if let Some((_, entry)) =
+                recovery.filter(|_| matches!(self.rules()[alternative.body], Node::Empty | Node::Leave))
+            {
+                next = self.pattern(alternative.body, next, around);
                 next = self.unless_something_follows(entry, next, around);
             }
+            let as_empty = Alternative { body: self.rules().add(Node::Empty), ..alternative.clone() };
+            let is_way_out = recovery.is_some() && self.rules()[alternative.body] == Node::Leave;
+            let alternative = if is_way_out { &as_empty } else { alternative };
             let shared = recovery.filter(|&(body, _)| body == alternative.body).map(|(_, entry)| entry);
             self.named(alternative.body, |this| {
                 this.lay_alternative(&mut parts, alternative, shared, next, within);
@@ -154,8 +162,10 @@ impl Lowerer<'_, '_> {
         if live.is_empty() {
             return;
         }
-        if alternative.conditions.is_empty() && self.is_terminal(body) {
-            return self.lay_terminal(parts, body, next, true);
+        let (tried, tail) = self.rules().split_at_last_failure(body);
+        if alternative.conditions.is_empty() && committed.is_none() && self.is_terminal(tried) {
+            let tail = self.pattern(tail, next, around);
+            return self.lay_terminal(parts, tried, tail, true);
         }
         let (facts, later) = (self.rules().facts(body), parts.clone());
         let mut entries = Vec::new();

@@ -67,6 +67,8 @@ pub struct Locals {
     level: Option<Place>,
     holds: Vec<(HoldId, nodes::Hold)>,
     texts: texts::Texts,
+    /// For each loop around the node, where the parse goes on after it.
+    after_loops: Vec<BlockId>,
     /// How many attempts of this function are open.
     attempts: usize,
     ways: HashMap<(Failure, BlockId), BlockId>,
@@ -165,6 +167,7 @@ impl Lowerer<'_, '_> {
         let miss = |this: &mut Self| this.way(around.ways.miss, around.ways.abort);
         match self.rules()[id].clone() {
             Node::Empty => next,
+            Node::Leave => *self.patterns.after_loops.last().expect("it stands in a loop"),
             Node::Next(set) => {
                 let miss = miss(self);
                 self.by_next_byte(set, next, miss)
@@ -195,7 +198,7 @@ impl Lowerer<'_, '_> {
                 self.pattern(body, next, Around { ways: Ways { miss, fail, ..around.ways }, ..around })
             }
             Node::Recover { body, resume, step } => self.recover([body, resume, step], next, around),
-            Node::Guard(_) | Node::After(_) | Node::Level(_) => {
+            Node::Guard { .. } | Node::After(_) | Node::Level(_) => {
                 let miss = miss(self);
                 self.condition(id, next, miss)
             }
@@ -289,7 +292,7 @@ impl Lowerer<'_, '_> {
 
     fn condition(&mut self, id: NodeId, yes: BlockId, no: BlockId) -> BlockId {
         match self.rules()[id] {
-            Node::Guard(condition) => self.aside(|this| {
+            Node::Guard { condition, .. } => self.aside(|this| {
                 let condition = this.rules().exprs[condition].clone();
                 let condition = this.expr(&condition);
                 this.finish(Exit::branch(condition, yes, no));
