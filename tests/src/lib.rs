@@ -2,4 +2,5 @@
 
 pub mod checkout;
 pub mod lab;
+pub mod patterns;
 pub mod random;
