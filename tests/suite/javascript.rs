@@ -3,13 +3,15 @@
 use std::process::Command;
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{BUNDLED, bundled, files, node, read, root, succeed};
+use descent_tests::checkout::{BUNDLED, bundled, bundled_path, files, node, read, root, succeed};
 use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
 use descent_tests::random::Sample;
 use serde_json::json;
 
 use crate::cli::Folder;
 use crate::manual::blocks;
+
+const TESTS: [&str; 3] = ["whole.test.mjs", "streams.test.mjs", "protocols.test.mjs"];
 
 fn driver_grammar(path: &str) -> Grammar {
     Grammar::load(root().join("tests/drivers").join(path)).unwrap()
@@ -35,6 +37,9 @@ fn programs() -> Folder {
     generate(bundled("json"), Options::new().main(true), &folder, "json.mjs");
     generate(bundled("udon"), Options::new(), &folder, "udon.mjs");
     generate(bundled("csv"), Options::new().no_stream(true), &folder, "csv.js");
+    for name in ["http", "msgpack"] {
+        generate(&Grammar::load(bundled_path(name)).unwrap(), Options::new(), &folder, &format!("{name}.mjs"));
+    }
     generate(&driver_grammar("misuse.desc"), Options::new(), &folder, "sums.mjs");
     generate(&driver_grammar("js/names.desc"), Options::new(), &folder, "names.mjs");
     folder
@@ -51,7 +56,7 @@ fn tool(folder: &Folder, name: &str) -> Command {
 #[cfg_attr(not(has = "node"), ignore = "needs node")]
 fn each_way_to_consume_events_works() {
     let folder = programs();
-    for file in ["whole.test.mjs", "streams.test.mjs"] {
+    for file in TESTS {
         let mut node = folder.command("node");
         let report = succeed(node.args(["--disallow-code-generation-from-strings", "--test-reporter=tap", file]));
         assert!(report.contains("\nok 1 ") && report.contains("# fail 0"), "{report}");
@@ -63,7 +68,9 @@ fn each_way_to_consume_events_works() {
 #[cfg_attr(not(has = "node"), ignore = "needs node")]
 fn the_manuals_examples_print_what_it_says() {
     let (folder, page) = (Folder::with(&[]), read(root().join("docs/javascript.md")));
-    generate(bundled("json"), Options::new(), &folder, "json.mjs");
+    for name in ["json", "http"] {
+        generate(&Grammar::load(bundled_path(name)).unwrap(), Options::new(), &folder, &format!("{name}.mjs"));
+    }
     let blocks: Vec<_> = blocks(&page).collect();
     let examples: Vec<_> = blocks.windows(2).filter(|pair| pair[0].0 == "js").collect();
     assert!(examples.len() >= 4);
@@ -78,14 +85,14 @@ fn the_manuals_examples_print_what_it_says() {
 fn the_declarations_and_their_users_pass_tsc() {
     let folder = programs();
     let strict = ["--strict", "--module", "nodenext", "--target", "es2022"];
-    let users = ["sample.mts", "driver.mjs", "whole.test.mjs", "streams.test.mjs"];
+    let users = ["sample.mts", "driver.mjs"].into_iter().chain(TESTS);
     let with_javascript = ["--types", "node", "--allowJs", "--checkJs", "--outDir", "out"];
     succeed(tool(&folder, "tsc").args(strict).args(with_javascript).args(users));
     let printed = succeed(&mut folder.shell("cp out/sample.mjs . && node sample.mjs"));
     assert_eq!(printed, "[[{\"é\":[1,true,null]}],[],22,[\"a\",\"b\"],3]\n");
 
     // They need the types of neither Node nor a browser.
-    let declarations = ["json.d.mts", "udon.d.mts", "sums.d.mts", "names.d.mts", "csv.d.ts"];
+    let declarations = ["json.d.mts", "http.d.mts", "msgpack.d.mts", "sums.d.mts", "names.d.mts", "csv.d.ts"];
     succeed(tool(&folder, "tsc").args(strict).args(["--noEmit", "--lib", "es2022"]).args(declarations));
     assert!(!folder.path("json.d.ts").exists() && !folder.path("csv.d.mts").exists());
 }
