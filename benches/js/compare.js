@@ -64,7 +64,8 @@ try {
     for (const [name, milliseconds] of times) {
       const speed = (statSync(file).size / milliseconds / 1000).toFixed(0);
       const ratio = (milliseconds / Number(times.get("descent"))).toFixed(2);
-      console.log(name === "descent" ? `| ${basename(file)} | descent | ${speed} | |` : `| | ${name} | ${speed} | ${ratio} |`);
+      const cells = name === "descent" ? [basename(file), name, speed, ""] : ["", name, speed, ratio];
+      console.log(`| ${cells.join(" | ")} |`);
     }
   }
 } finally {

@@ -84,7 +84,10 @@ export const CONTESTANTS = {
       const { default: papa } = await import("papaparse");
       // It is told the delimiter and is not asked to skip empty lines, which spares it a guess and a pass.
       const isRecord = (/** @type {string[]} */ row) => row.length > 1 || row[0] !== "";
-      return { parse: (text) => papa.parse(text, { delimiter: "," }), digest: ({ data }) => hash(data.filter(isRecord)) };
+      return {
+        parse: (text) => papa.parse(text, { delimiter: "," }),
+        digest: ({ data }) => hash(data.filter(isRecord)),
+      };
     },
   },
 };

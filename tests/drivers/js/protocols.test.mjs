@@ -12,8 +12,8 @@ function shown(event) {
 }
 
 test("an integer is a number while that is exact, and a BigInt beyond", () => {
-  const items = ["cf001fffffffffffff", "cf0020000000000000", "cfffffffffffffffff", "d38000000000000000", "ff", "ca80000000"];
-  const { roots } = msgpack.tree(Buffer.from(items.join(""), "hex"), { entry: "values" });
+  const items = "cf001fffffffffffff cf0020000000000000 cfffffffffffffffff d38000000000000000 ff ca80000000";
+  const { roots } = msgpack.tree(Buffer.from(items.replaceAll(" ", ""), "hex"), { entry: "values" });
   const values = roots.map((node) => ("value" in node ? node.value : node.type));
   assert.deepEqual(values, [2 ** 53 - 1, 2n ** 53n, 2n ** 64n - 1n, -(2n ** 63n), -1, -0]);
 });
@@ -41,7 +41,8 @@ test("a variable can be set at the start and at a pause", () => {
   assert.ok(parser.feedToPause(response, (event) => event.type !== "HeadEnd").isPaused);
   parser.variables.no_body = 1n;
   assert.equal(parser.variables.no_body, 1);
-  assert.deepEqual([parser.feed("").map(shown), { ...parser.variables }], [["MessageEnd"], { max_head: 81920, no_body: 0 }]);
+  assert.deepEqual(parser.feed("").map(shown), ["MessageEnd"]);
+  assert.deepEqual({ ...parser.variables }, { max_head: 81920, no_body: 0 });
 
   const { errors, variables } = http.tree(response, { entry: "responses", variables: { max_head: 20 } });
   assert.deepEqual([errors.map(shown), variables.max_head], [["TooLong"], 20]);

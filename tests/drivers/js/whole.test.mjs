@@ -131,7 +131,7 @@ test("names that mean something to JavaScript are harmless", () => {
 
 test("a locator agrees with the decoder on any bytes, in any order", () => {
   const pieces = ["61", "0a", "c3a9", "e8aa9e", "f09f9880", "ff", "80", "e8aa61", "f09f9861", "eda080", "c00a"];
-  const parts = Array.from({ length: 700 }, (_, index) => Buffer.from(pieces[(index * index + (index >> 2)) % 11], "hex"));
+  const parts = Array.from({ length: 700 }, (_, at) => Buffer.from(pieces[(at * at + (at >> 2)) % 11], "hex"));
   const bytes = Buffer.concat(parts);
   const locator = new json.Locator(bytes);
   for (let step = 0; step <= parts.length; step++) {
