@@ -13,6 +13,12 @@ const MOST_HEADS: usize = 256;
 /// How many nodes may be looked at, or copied, to make a test that decides an alternative.
 const MOST_IN_DECIDER: usize = 96;
 
+/// The words that a name must not be.
+pub struct Keywords {
+    pub words: indexmap::IndexSet<Vec<u8>>,
+    pub ignore_case: bool,
+}
+
 impl Rules {
     /// For each instance, those that it can call before it has consumed anything.
     pub(super) fn first_calls(&self) -> Graph<super::InstanceId> {
@@ -88,13 +94,46 @@ impl Rules {
                     Node::Text { .. } | Node::Class { .. } | Node::Lookahead { .. } | Node::Next(_)
                 )
         };
-        let short: Vec<_> = parts[tests..].iter().take_while(is_short).copied().collect();
+        let mut short: Vec<_> = parts[tests..].iter().take_while(is_short).copied().collect();
+        if tests > 0 && self.other_word(&parts[tests - 1..]).is_some() {
+            short = parts[tests..tests + 2].to_vec();
+        }
         let heads = if short.is_empty() || tests < needed {
             parts[tests..=needed].iter().flat_map(|&part| self.heads(part)).collect()
         } else {
             vec![self.sequence(short)]
         };
         heads.into_iter().map(|head| self.sequence(leading.iter().copied().chain([head]))).collect()
+    }
+
+    /// If the parts start with `!('if' / 'do') LETTER WORD*`, those keywords. Such a test can wait until the word has been
+    /// read, and is then one comparison of all of it.
+    pub fn other_word(&self, parts: &[NodeId]) -> Option<Keywords> {
+        let (&[test, first, more], word) = (parts.first_chunk()?, self.word?);
+        let members =
+            |id: NodeId| match self[*self.alternatives(id).first().filter(|_| self.alternatives(id).len() == 1)?] {
+                Node::Class { class, only: ByteSet::BYTES } => Some(&self.classes[class].members),
+                _ => None,
+            };
+        let (Node::Lookahead { body: keywords, wanted: false }, Node::Star { body: rest, most: None }) =
+            (&self[test], &self[more])
+        else {
+            return None;
+        };
+        let letters = &self.classes[word].members;
+        if !members(first)?.is_within(letters) || members(*rest)? != letters || !letters.also.is_empty() {
+            return None;
+        }
+        let alternatives = self.alternatives(*keywords);
+        let folds = matches!(self[alternatives[0]], Node::Text { ignore_case: true, .. });
+        let is_letter = |byte: &u8| byte.is_ascii() && ByteSet::cased(*byte, folds).is_within(letters.bytes);
+        let keyword = |id: NodeId| match &self[id] {
+            Node::Text { bytes, ignore_case, word: Some(_) } if *ignore_case == folds => {
+                bytes.iter().all(is_letter).then(|| bytes.clone())
+            }
+            _ => None,
+        };
+        Some(Keywords { words: alternatives.into_iter().map(keyword).collect::<Option<_>>()?, ignore_case: folds })
     }
 
     fn is_portable(&self, id: NodeId) -> bool {

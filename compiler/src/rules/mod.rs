@@ -39,6 +39,7 @@ pub use decide::Alternative;
 pub use explain::{Explanation, explain};
 pub use facts::Facts;
 pub use follow::Follow;
+pub use heads::Keywords;
 pub use nodes::{Args, ClassId, HoldId, Holding, Instance, InstanceId, Node, NodeId, Rules};
 pub use pumps::{Pump, pumps};
 pub use words::Words;

@@ -62,6 +62,7 @@ impl Maker<'_> {
             0..7 if !callable.is_empty() => Pattern::Call(callable.start + self.dice.below(callable.len())),
             7..10 => Pattern::OneOf(self.dice.pick(CLASSES)),
             10 => [Pattern::Any, Pattern::Any, Pattern::Eof, Pattern::Folded("Ab")][self.dice.below(4)].clone(),
+            13 => Pattern::Name,
             11 if self.is_exotic => Pattern::Count,
             12 if self.is_exotic => Pattern::IfOdd,
             _ => Pattern::Text(self.dice.pick(TEXTS)),

@@ -52,6 +52,10 @@ impl Deriver<'_> {
                 let member = self.one_of(members);
                 self.put(&member);
             }
+            Pattern::Name => {
+                let name = self.dice.pick(&["a", "ab", "abc", "bé"]);
+                self.put(name);
+            }
             Pattern::Any => self.pattern(&Pattern::OneOf("abé;"), depth),
             Pattern::Call(rule) => self.rule(*rule, depth - 1),
             Pattern::Sequence(parts) => {

@@ -104,6 +104,12 @@ impl Naive<'_> {
             Pattern::Text(text) => self.text(text, false, state, mode),
             Pattern::Folded(text) => self.text(text, true, state, mode),
             Pattern::OneOf(members) => self.one(|found| members.contains(found), state, mode),
+            Pattern::Name => {
+                let keywords = Box::new(Pattern::Choice(vec![Pattern::Text("ab"), Pattern::Text("ba")], None));
+                let letter = Pattern::OneOf("abcéA");
+                let parts = vec![Pattern::Ahead(keywords, false), Pattern::Repeat(Box::new(letter), 1, None)];
+                self.pattern(&Pattern::Sequence(parts), state, mode)
+            }
             Pattern::Any => self.one(|_| true, state, mode),
             Pattern::Eof => holds(self.after_space(state.pos, mode) == self.input.len(), state),
             Pattern::Call(rule) => self.call(*rule, state, mode),

@@ -41,6 +41,8 @@ pub enum Pattern {
     /// In either case.
     Folded(&'static str),
     OneOf(&'static str),
+    /// `!('ab' / 'ba') XID_START XID_CONT*`
+    Name,
     Any,
     Eof,
     Call(usize),
@@ -70,6 +72,7 @@ impl Display for Pattern {
             Pattern::Text(text) => write!(f, "'{text}'"),
             Pattern::Folded(text) => write!(f, "i'{text}'"),
             Pattern::OneOf(members) => write!(f, "<'{members}'>"),
+            Pattern::Name => write!(f, "(!('ab' / 'ba') XID_START XID_CONT*)"),
             Pattern::Any => write!(f, "ANY"),
             Pattern::Eof => write!(f, "eof"),
             Pattern::Call(rule) => write!(f, "r{rule}"),

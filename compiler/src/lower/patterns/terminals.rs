@@ -1,12 +1,13 @@
 //! Lowers strings and classes. As for a state's rows, they are laid over one switch, in which the end of input is a
 //! part like any other. They never need an attempt: until one has matched, nothing has moved.
 
+use super::Around;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
-use crate::ir::{BlockId, Exit, Expr, Holds, Op, Place};
+use crate::ir::{BlockId, Content, Exit, Expr, Holds, LocalId, Op, Place};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::matches::Parts;
-use crate::rules::{ClassId, Node, NodeId};
+use crate::rules::{ClassId, Keywords, Node, NodeId};
 
 impl Lowerer<'_, '_> {
     /// The block that goes where the parts say, given that the next byte is one of `possible`.
@@ -65,9 +66,35 @@ impl Lowerer<'_, '_> {
         *parts = [laid, others].concat();
     }
 
+    fn word_start(&mut self) -> LocalId {
+        let function = &mut self.draft.function;
+        *self.patterns.word_start.get_or_insert_with(|| function.add_temporary("word_start", Holds::Offset))
+    }
+
+    /// Matches a word's first character and its others, unless they are one of the keywords.
+    pub(super) fn word_but_keywords(
+        &mut self,
+        [first, more]: [NodeId; 2],
+        keywords: Keywords,
+        next: BlockId,
+        around: Around,
+    ) -> BlockId {
+        let (start, miss) = (self.word_start(), self.way(around.ways.miss, around.ways.abort));
+        let from = Expr::from(Place::Local(start));
+        let refused = self.then(vec![Op::Rewind { to: from.clone() }], miss);
+        let arms = keywords.words.into_iter().map(|keyword| (keyword, refused)).collect();
+        let subject = Content::Input { from, to: Expr::Pos };
+        let test = self.test(Exit::Keyword { subject, ignore_case: keywords.ignore_case, arms, miss: next });
+        let word = self.keeping(&[start], false, |this| {
+            let more = this.pattern(more, test, around);
+            this.pattern(first, more, around)
+        });
+        self.then(vec![Op::assign(Place::Local(start), Expr::Pos)], word)
+    }
+
     /// After a keyword's text has matched: looks whether the word goes on.
     fn word_end(&mut self, length: usize, word: ClassId, yes: BlockId, no: BlockId, consumes: bool) -> BlockId {
-        let start = self.draft.function.add_temporary("start", Holds::Offset);
+        let start = self.word_start();
         let back = |this: &mut Self, to| this.then(vec![Op::Rewind { to: Place::Local(start).into() }], to);
         let (ends, goes_on) = (if consumes { yes } else { back(self, yes) }, back(self, no));
         self.draft.scope.pins.push(start);
