@@ -12,7 +12,7 @@ use crate::ast::{self, ActionKind, ClassItem, Count, Function, Name, Pattern, Pa
 use crate::byte_set::ByteSet;
 use crate::check::{Builtin, Checked, Meaning, Members};
 use crate::diagnostic::{Code, Report};
-use crate::lower::{class_word, describe_class};
+use crate::lower::{class_word, describe_class, literal};
 use crate::source::Span;
 
 /// A pattern that is needed twice, as in `a+`, becomes a function of its own if it is larger than this.
@@ -446,7 +446,7 @@ impl<'g> Expander<'g, '_> {
             Assign { .. } | Push { .. } | Pop { .. } | Set { .. } | Mark | Term(_) | Keep | Prepend(_) => {
                 Deeds::Lasting
             }
-            Save(_) | Emit { .. } | EmitNamed(_) | Error(_) | Explain { .. } => Deeds::Lasting,
+            Save(_) | Emit { .. } | EmitNumber { .. } | EmitNamed(_) | Error(_) | Explain { .. } => Deeds::Lasting,
             _ => Deeds::Anything,
         });
         let deeds = deeds.max().unwrap_or(Deeds::Local);
@@ -475,7 +475,13 @@ impl<'g> Expander<'g, '_> {
 
     fn class(&mut self, class: &ast::Class, mode: Mode) -> NodeId {
         let members = self.checked.symbols.classes.members(class);
-        let words = describe_class(&members, class, None);
+        let mut words = describe_class(&members, class, None);
+        if let ([ClassItem::Range(first, last)], [only]) = (&class.items[..], &mut words[..])
+            && only.starts_with("one of")
+        {
+            let [first, last] = [first, last].map(|&unit| literal(&ast::Unit::encode(&[unit])));
+            *only = format!("{first} to {last}");
+        }
         let node = self.members(members, &class_word(class), words);
         self.terminal(node, mode)
     }

@@ -202,6 +202,8 @@ pub struct Rules {
     pub values: Vec<Vec<Expr>>,
     pub actions: Vec<Vec<Action>>,
     holds: usize,
+    /// For each instance, how many others call it.
+    pub(super) uses: IndexVec<InstanceId, usize>,
 
     pub(super) heads: FxHashMap<NodeId, Vec<NodeId>>,
     pub(super) words: FxHashMap<NodeId, Words>,
@@ -356,6 +358,12 @@ impl Rules {
             Node::Save { body, .. } => self.facts(body).effects.ends,
             _ => false,
         })
+    }
+
+    /// Whether all of it lies in a token.
+    pub fn is_one_token(&self, id: NodeId) -> bool {
+        matches!(self[id], Node::Token { .. })
+            || self.inner(id).is_some_and(|inner| self.callee(inner).is_none() && self.is_one_token(inner))
     }
 
     pub fn callee(&self, id: NodeId) -> Option<InstanceId> {

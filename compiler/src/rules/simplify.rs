@@ -11,11 +11,16 @@ const MOST_INLINED: usize = 6;
 /// The same for a rule whose alternatives can join those of a loop or a lookahead around its call.
 const MOST_JOINED: usize = 128;
 
+/// How many nodes all the copies of a rule that only picks another may have.
+const MOST_DISPATCHED: usize = 192;
+
 type Rewrite = fn(&mut Rules, NodeId) -> NodeId;
 
 impl Rules {
     pub(super) fn simplify(&mut self) {
         self.rewrite_all(Rules::simpler);
+        self.uses = graph::reversed(&self.calls()).iter().map(|callers| callers.len()).collect();
+        self.rewrite_all(Rules::without_dispatch);
     }
 
     /// Under `skip[between]`, space is still skipped after each token. A gap then only has to skip where no token may
@@ -73,7 +78,13 @@ impl Rules {
                 let body = self.instances[instance].body;
                 let shape = self.shape(body);
                 let is_tiny = shape.size <= MOST_INLINED || (self.joins_a_switch(body) && shape.size <= MOST_JOINED);
-                if is_tiny && !shape.is_bound && facts.is_pure() && !facts.effects.nests { body } else { id }
+                if is_tiny && !shape.is_bound && facts.is_pure() && !facts.effects.nests {
+                    return body;
+                }
+                // A rule often comes out the same in two places, such as in a token and outside it.
+                let source = self.instances[instance].source;
+                let twin = self.instances.position(|other| other.source == source && other.body == body);
+                self.add(Node::Call { instance: twin.unwrap_or(instance), args: Args::None })
             }
             Node::Lookahead { .. } if facts.is_pure() && (facts.rejects | facts.succeeds) == ByteSet::ANYTHING => {
                 let (words, body) = (self.words(id), self.add(Node::Next(facts.succeeds)));
@@ -88,6 +99,18 @@ impl Rules {
             Node::Star { body, most: None } => self.flatten_loop(id, body),
             _ => id,
         }
+    }
+
+    /// A rule such as `value = object / array / number` only picks another. Its callers can do that, and then a number
+    /// costs no call of a function that has to be ready to recurse.
+    fn without_dispatch(&mut self, id: NodeId) -> NodeId {
+        let Node::Call { instance, args: Args::None } = self[id] else { return id };
+        let body = self.instances[instance].body;
+        let (shape, alternatives) = (self.shape(body), self.alternatives(body));
+        let nesting = alternatives.iter().filter(|&&it| self.facts(it).effects.nests).count();
+        let is_thin = alternatives.iter().all(|&it| self.shape(it).size <= 2 * MOST_INLINED);
+        let pays = (1..alternatives.len()).contains(&nesting) && shape.size * self.uses[instance] <= MOST_DISPATCHED;
+        if is_thin && pays && !shape.is_bound { body } else { id }
     }
 
     /// Whether some alternative is a class, or all are strings.

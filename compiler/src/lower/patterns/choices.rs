@@ -138,6 +138,9 @@ impl Lowerer<'_, '_> {
 
     /// A loop that can recover does so rather than end, where nothing that may follow it can start either.
     fn unless_something_follows(&mut self, recover: BlockId, next: BlockId, around: Around) -> BlockId {
+        if around.follow.is_open {
+            return next;
+        }
         let rules = self.rules();
         let mut heads = indexmap::IndexSet::from([rules.add(Node::Next(ByteSet::END))]);
         for &node in &around.follow.nodes {

@@ -10,6 +10,7 @@
 //! | `reports` | the `Error` for a failure, and recovery |
 //! | `terminals` | strings and classes |
 //! | `choices` | choices and loops |
+//! | `lists` | a loop with separators |
 //! | `attempts` | going back: attempts and lookaheads |
 //! | `nodes` | brackets, tokens and holds |
 //! | `texts` | text that is saved, to be matched again |
@@ -17,6 +18,7 @@
 mod attempts;
 mod choices;
 mod failures;
+mod lists;
 mod nodes;
 mod reports;
 mod terminals;
@@ -37,7 +39,7 @@ use crate::ast::Call;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::le;
-use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, Op, Place};
+use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, LocalId, Op, Place};
 use crate::rules::{Args, Follow, HoldId, InstanceId, Node, NodeId, Rules};
 use crate::source::Span;
 use failures::{Failure, Way, Ways};
@@ -69,6 +71,8 @@ pub struct Locals {
     texts: texts::Texts,
     /// For each loop around the node, where the parse goes on after it.
     after_loops: Vec<BlockId>,
+    /// Where the keyword that is being tested starts.
+    word_start: Option<LocalId>,
     /// How many attempts of this function are open.
     attempts: usize,
     ways: HashMap<(Failure, BlockId), BlockId>,
@@ -177,7 +181,9 @@ impl Lowerer<'_, '_> {
                 self.lay_terminal(&mut parts, id, next, true);
                 self.switch_on(&parts, ByteSet::ANYTHING)
             }
-            Node::Sequence(parts) => self.sequence(&parts, next, around),
+            Node::Sequence(parts) => {
+                self.list(&parts, next, around).unwrap_or_else(|| self.sequence(&parts, next, around))
+            }
             Node::Choice(_) => self.choice(id, next, around),
             Node::Star { body, most } => self.star(id, body, most, next, around),
             Node::Times { body, count } => self.times(body, count, next, around),
@@ -224,12 +230,20 @@ impl Lowerer<'_, '_> {
     fn sequence(&mut self, parts: &[NodeId], mut next: BlockId, around: Around) -> BlockId {
         let Around { ways, voice, .. } = around;
         let rules = self.rules();
+        // The test for keywords is then left to the word after it.
+        let mut keywords: Vec<_> = (0..parts.len()).map(|index| rules.other_word(&parts[index..])).collect();
         let is_test = |part: &&NodeId| rules.facts(**part).is_test() && !matches!(rules[**part], Node::Do { .. });
         let at_start = parts.iter().take_while(is_test).count();
         let (mut follow, mut doomed, mut rest) = (around.follow.clone(), ways.doomed, rules.facts_of_sequence(&[]));
         for (index, &part) in parts.iter().enumerate().rev() {
             let facts = self.rules().facts(part);
             rest = facts.then(rest);
+            let is_in_word = keywords[index.saturating_sub(2)..index].iter().any(Option::is_some);
+            if is_in_word {
+                continue;
+            }
+            let word = keywords[index].take().map(|keywords| (keywords, [parts[index + 1], parts[index + 2]]));
+            let width = if word.is_some() { 3 } else { 1 };
             // After an option that was not taken, only this knows that it was expected too. A loop always is.
             let is_checked_first = facts.optional
                 && voice != Voice::None
@@ -243,16 +257,21 @@ impl Lowerer<'_, '_> {
                     let words = this.rules().expected(&parts[..index], &parts[index..]);
                     miss = this.recording(words, ways.fail, ways.abort, voice);
                 }
-                let start =
-                    this.pattern(part, next, Around { ways: Ways { miss, doomed, ..ways }, follow: &follow, voice });
+                let around = Around { ways: Ways { miss, doomed, ..ways }, follow: &follow, voice };
+                if let Some((keywords, word)) = word {
+                    return this.word_but_keywords(word, keywords, next, around);
+                }
+                let start = this.pattern(part, next, around);
                 if !is_checked_first {
                     return start;
                 }
                 let miss = this.way(miss, ways.abort);
                 this.by_next_byte(rest.rejects, miss, start)
             });
-            follow = follow.before(part, self.rules());
-            if !facts.optional {
+            for &part in parts[index..index + width].iter().rev() {
+                follow = follow.before(part, self.rules());
+            }
+            if !facts.optional || width > 1 {
                 doomed = ways.fail;
             }
         }
@@ -268,7 +287,12 @@ impl Lowerer<'_, '_> {
         around: Around,
     ) -> BlockId {
         let facts = self.rules().facts(id);
-        let voice = if facts.is_pure() { around.voice } else { Voice::All };
+        let is_one_token = self.rules().is_one_token(id);
+        let voice = if !facts.is_pure() || (is_one_token && around.voice == Voice::Committed) {
+            Voice::All
+        } else {
+            around.voice
+        };
         let shared = self.shared();
         let function = shared.report + 1 + shared.called.insert_full((instance, voice)).0;
         let source = shared.rules.instances[instance].source;
