@@ -25,6 +25,8 @@ pub struct Facts {
     pub optional: bool,
     /// When it fails, it has emitted nothing and changed nothing that lasts.
     pub clean: bool,
+    /// It may open a node, or note where one ends, and then still fail at its very start.
+    pub opens: bool,
     /// It can only fail within one token.
     pub lexeme: bool,
     /// It can recover from a failure at its very start.
@@ -94,6 +96,7 @@ impl Facts {
             clean: false,
             lexeme: false,
             acts_idly: true,
+            opens: true,
             ..Facts::test(ByteSet::EMPTY, ByteSet::EMPTY)
         }
     }
@@ -110,6 +113,7 @@ impl Facts {
             lexeme: true,
             recovers: false,
             acts_idly: false,
+            opens: false,
             effects: Effects::default(),
         }
     }
@@ -162,6 +166,7 @@ impl Facts {
             clean: if next.can_fail() { self.is_pure() && next.clean } else { self.clean },
             lexeme: if next.can_fail() { self.first.is_empty() && next.lexeme } else { self.lexeme },
             recovers: self.recovers || (self.nullable && next.recovers),
+            opens: self.opens || (self.is_test() && next.opens),
             acts_idly: self.nullable && next.nullable && (self.acts_idly || next.acts_idly),
             effects: self.effects.join(next.effects),
         }
@@ -179,6 +184,7 @@ impl Facts {
             lexeme: self.lexeme && other.lexeme,
             recovers: self.recovers || other.recovers,
             acts_idly: self.acts_idly || other.acts_idly,
+            opens: self.opens || other.opens,
             effects: self.effects.join(other.effects),
         }
     }
@@ -301,13 +307,18 @@ impl Rules {
             }
             Node::Lookahead { body, wanted: false } => Facts::test(of(body).rejects, of(body).succeeds),
             Node::Call { instance, .. } => of(&self.instances[*instance].body),
-            Node::Bracket { body, .. } => Facts { clean: false, lexeme: false, ..of(body) },
-            Node::Token { body, .. } => Facts { lexeme: true, ..of(body) },
-            Node::Hold { body, .. } | Node::Label { body, .. } | Node::Save { body, .. } => of(body),
+            Node::Bracket { body, .. } => Facts { opens: true, clean: false, lexeme: false, ..of(body) },
+            Node::Token { body, trailing, .. } => {
+                Facts { lexeme: true, opens: *trailing || of(body).opens, ..of(body) }
+            }
+            Node::Save { body, .. } => Facts { opens: of(body).opens || of(body).effects.ends, ..of(body) },
+            Node::Hold { body, .. } | Node::Label { body, .. } => of(body),
             Node::Final(body) => {
                 Facts { succeeds: ByteSet::ANYTHING, nullable: of(body).nullable, optional: false, ..Facts::unknown() }
             }
-            Node::Recover { body, .. } => Facts { recovers: true, clean: false, lexeme: false, ..of(body) },
+            Node::Recover { body, .. } => {
+                Facts { recovers: true, opens: true, clean: false, lexeme: false, ..of(body) }
+            }
         };
         facts.effects = self.effects_of(node);
         facts.optional &= facts.nullable;

@@ -45,7 +45,8 @@ impl Lowerer<'_, '_> {
         let mut memory = self.memory(body, facts, facts.clean);
         let (outer, failing) = (around.ways, self.registers().failing);
         let restore = self.restoring(&mut memory, otherwise, outer.abort);
-        let mut ways = Ways { miss: Way::To(otherwise), fail: Way::To(restore), ..outer };
+        let mut ways =
+            Ways { miss: Way::To(if facts.opens { restore } else { otherwise }), fail: Way::To(restore), ..outer };
         let mut matched = next;
         if memory.checkpoint.is_some() {
             let pass_on = self.sorting(outer, &[Failure::Doomed]);
@@ -74,7 +75,12 @@ impl Lowerer<'_, '_> {
 
         let mut memory = self.memory(body, facts, facts.is_pure());
         let [matched, failed] = [yes, no].map(|to| self.restoring(&mut memory, to, abort));
-        let mut ways = Ways { miss: Way::To(no), fail: Way::To(failed), doomed: Way::To(matched), abort };
+        let mut ways = Ways {
+            miss: Way::To(if facts.opens { failed } else { no }),
+            fail: Way::To(failed),
+            doomed: Way::To(matched),
+            abort,
+        };
         if memory.checkpoint.is_some() {
             let (failing, abandon) = (self.registers().failing, self.step(&memory, Step::Abandon));
             let (abandon, caught) = (self.then(abandon, abort), self.then(vec![Op::assign(failing, 0)], failed));

@@ -173,7 +173,7 @@ impl Lowerer<'_, '_> {
         let (facts, later) = (self.rules().facts(body), parts.clone());
         let mut entries = Vec::new();
         if !(direct | guarded).is_empty() {
-            let passed_over = facts.clean.then(|| self.switch_on(&later, direct | guarded));
+            let passed_over = (!facts.opens).then(|| self.switch_on(&later, direct | guarded));
             let entry = committed.unwrap_or_else(|| self.committed(body, dooms, passed_over, next, around));
             entries.push((direct, entry));
             if !guarded.is_empty() {
