@@ -3859,8 +3859,8 @@ fn parse_item(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_de
             1 /* b'\x00'..=b'\x1f' | b'"'..=b'%' | b')'..=b';' | b'='..=b'@' | b'[' | b']' | b'`' | b'{' | b'}'..=b'\xff' */ => { cold();
                 break 'start_3;
             }
-            2 /* b'!' */ => { pos += 1; emit!(self.emit_literal(make::NotAhead, b"", pos)); break 'blanks_next_2; }
-            3 /* b'&' */ => { pos += 1; emit!(self.emit_literal(make::Ahead, b"", pos)); break 'blanks_next_3; }
+            2 /* b'!' */ => { emit!(self.emit_literal(make::NotAhead, b"", pos)); pos += 1; break 'blanks_next_2; }
+            3 /* b'&' */ => { emit!(self.emit_literal(make::Ahead, b"", pos)); pos += 1; break 'blanks_next_3; }
             4 /* b'\'' */ => {
                 pos = self.parse_quoted(pos);
                 if S::INTERRUPTS && pos == HALT { halt!(); }
