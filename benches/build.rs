@@ -1,3 +1,4 @@
 fn main() {
     descent_gen::build("columns.desc");
+    descent_gen::build("../grammars/json_rules.desc");
 }
