@@ -49,6 +49,7 @@ fn main() {
     let tests = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo names the crate's folder"));
     declare("shared", find(&tests.join("../../shared/conformance")));
     let has_packages = find(&tests.join("js/node_modules/.package-lock.json"));
+    declare("lua-penlight", find_program("luac5.4", &path_folders) && find("/usr/share/lua/5.1/pl".as_ref()));
     declare("node_modules", has_packages && find_program("node", &path_folders));
 }
 

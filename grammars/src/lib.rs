@@ -20,6 +20,11 @@ pub mod json {
     include!(concat!(env!("OUT_DIR"), "/json.rs"));
 }
 
+/// Lua 5.4. It goes on after a mistake, and each gives an `Error` with a message.
+pub mod lua {
+    include!(concat!(env!("OUT_DIR"), "/lua.rs"));
+}
+
 pub mod markdown;
 
 /// MessagePack.

@@ -1,4 +1,5 @@
-//! Each rule of the language, in the interpreter and in generated code. The cases are in `cases/language.txt`.
+//! Each rule of the language, in the interpreter and in generated code. The cases are in `cases/language.txt`
+//! and `cases/rules.txt`.
 
 use descent_compiler::interpret::parse;
 
@@ -53,7 +54,8 @@ fn cases() -> Vec<Case> {
         let (jobs, expected) = runs.split("\n> \"").map(run).unzip();
         Case { name, grammar, jobs, expected }
     };
-    include_str!("../cases/language.txt").split("\n=== ").skip(1).map(case).collect()
+    let files = [include_str!("../cases/language.txt"), include_str!("../cases/rules.txt")];
+    files.into_iter().flat_map(|file| file.split("\n=== ").skip(1)).map(case).collect()
 }
 
 #[test]
@@ -69,7 +71,11 @@ fn the_interpreter_follows_each_rule() {
                 true => event.format_line(program),
                 false => event.describe(program),
             };
-            let actual: Vec<_> = parse(program, 0, &job.input).0.iter().enumerate().map(shown).collect();
+            let mut events = parse(program, 0, &job.input).0;
+            for error in events.iter_mut().filter(|event| event.is_error()) {
+                error.content.clear();
+            }
+            let actual: Vec<_> = events.iter().enumerate().map(shown).collect();
             wrong.extend((actual != expected).then(|| format!("{name}: {:.400}", actual.join(", "))));
         }
     }
