@@ -3,10 +3,14 @@
 //! It follows three facts forwards through the program, each meaning "on some path": the end is unset, the end is set,
 //! there is a prefix. A use that only one of the first two reaches needs no test. After `MARK | -> | T(USE_MARK)` the
 //! capture is plainly `MARK..POS`, and `drop_dead_code` can then drop the store that unset its end.
+//!
+//! An attempt saves the end in a local and may put it back. Such a local holds whatever any assignment has given it.
 
 use crate::analysis::effects::{self, Effects};
 use crate::analysis::graph::{self, Worklist};
-use crate::ir::{BlockId, Capture, CaptureEnd, Exit, Expr, FunctionId, IndexVec, Op, Place, Program, UNSET};
+use crate::ir::{
+    BlockId, Capture, CaptureEnd, Exit, Expr, Function, FunctionId, IndexVec, Local, LocalId, Op, Place, Program, UNSET,
+};
 use crate::targets::Manifest;
 
 /// What may hold, one bit each. With none, no path leads here.
@@ -16,15 +20,18 @@ const END_SET: Facts = 2;
 const PREFIX: Facts = 4;
 const ANY_END: Facts = END_UNSET | END_SET;
 
+/// What each local may hold, taken as a capture's end.
+type Saved = IndexVec<LocalId, Facts>;
+
 pub fn run(program: &mut Program, _: &Manifest) {
-    let facts = solve(program, &effects::of_functions(program));
-    for (function, facts) in program.functions.iter_mut().zip(facts) {
+    let (facts, saved) = solve(program, &effects::of_functions(program));
+    for (function, (facts, saved)) in program.functions.iter_mut().zip(facts.into_iter().zip(saved)) {
         for (block, mut facts) in function.blocks.iter_mut().zip(facts) {
             for op in &mut block.ops {
                 for capture in op.captures_mut() {
                     simplify(capture, facts);
                 }
-                facts = step(facts, op);
+                facts = step(facts, op, &saved);
             }
             for capture in block.exit.captures_mut() {
                 simplify(capture, facts);
@@ -33,15 +40,12 @@ pub fn run(program: &mut Program, _: &Manifest) {
     }
 }
 
-fn step(facts: Facts, op: &Op) -> Facts {
+fn step(facts: Facts, op: &Op, saved: &Saved) -> Facts {
     if let Op::Assign { place: Place::Term, value } = op {
-        // A value from a place is one that an attempt has saved, which can be either.
-        let end = if *value == Expr::Const(UNSET) {
-            END_UNSET
-        } else if value.place().is_some() {
-            ANY_END
-        } else {
-            END_SET
+        let end = match value.place() {
+            Some(place) => place.local().map_or(ANY_END, |local| saved[local]),
+            None if *value == Expr::Const(UNSET) => END_UNSET,
+            None => END_SET,
         };
         facts & PREFIX | end
     } else if op.does().empties_prefix {
@@ -70,11 +74,35 @@ fn after_call(before: Facts, on_leaving: Facts, callee: &Effects) -> Facts {
     if on_leaving == 0 { 0 } else { end & ANY_END | prefix & PREFIX }
 }
 
-/// The facts on entry to each block of each function.
-fn solve(program: &Program, effects: &IndexVec<FunctionId, Effects>) -> IndexVec<FunctionId, IndexVec<BlockId, Facts>> {
+fn saved_in(op: &Op) -> Option<LocalId> {
+    if let Op::Assign { place, value: Expr::Get(Place::Term) } = op { place.local() } else { None }
+}
+
+/// Nothing yet for the locals that only ever get the end, and anything for the others.
+fn nothing_saved(function: &Function) -> Saved {
+    let unknown = |(id, local): (LocalId, &Local)| id.index() < function.params || !local.is_temporary;
+    let mut saved: Saved = function.locals.iter_enumerated().map(|it| if unknown(it) { ANY_END } else { 0 }).collect();
+    for block in &function.blocks {
+        let mut written: Vec<_> = block.writes().filter_map(Place::local).collect();
+        for local in block.ops.iter().filter_map(saved_in) {
+            written.remove(written.iter().position(|&other| other == local).expect("an assignment writes"));
+        }
+        for local in written {
+            saved[local] = ANY_END;
+        }
+    }
+    saved
+}
+
+/// The facts on entry to each block of each function, and those of its locals.
+fn solve(
+    program: &Program,
+    effects: &IndexVec<FunctionId, Effects>,
+) -> (IndexVec<FunctionId, IndexVec<BlockId, Facts>>, IndexVec<FunctionId, Saved>) {
     let functions = &program.functions;
     let callers = graph::reversed(&graph::of_calls(program));
     let mut at: IndexVec<FunctionId, _> = functions.iter().map(|function| graph::filled(&function.blocks, 0)).collect();
+    let mut saved: IndexVec<FunctionId, Saved> = functions.iter().map(nothing_saved).collect();
     // On returning and on unwinding, in the order of a call's targets.
     let mut on_leaving = graph::filled(functions, [0, 0]);
     for entry in program.entry_functions() {
@@ -89,7 +117,14 @@ fn solve(program: &Program, effects: &IndexVec<FunctionId, Effects>) -> IndexVec
             if at[id][block] == 0 {
                 continue;
             }
-            let (facts, exit) = (blocks[block].ops.iter().fold(at[id][block], step), &blocks[block].exit);
+            let (mut facts, exit) = (at[id][block], &blocks[block].exit);
+            for op in &blocks[block].ops {
+                if let Some(local) = saved_in(op).filter(|&local| facts & ANY_END & !saved[id][local] != 0) {
+                    saved[id][local] |= facts & ANY_END;
+                    pending.push(id);
+                }
+                facts = step(facts, op, &saved[id]);
+            }
             if matches!(exit, Exit::Return { .. } | Exit::Unwind) {
                 on_leaving[id][usize::from(*exit == Exit::Unwind)] |= facts;
             }
@@ -110,5 +145,5 @@ fn solve(program: &Program, effects: &IndexVec<FunctionId, Effects>) -> IndexVec
             pending.extend(callers[id].iter().copied());
         }
     }
-    at
+    (at, saved)
 }
