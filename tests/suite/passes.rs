@@ -108,3 +108,49 @@ fn a_grammar_pays_nothing_for_features_that_it_does_not_use() {
     let code = descent_tests::checkout::bundled("json").generate(&Default::default()).unwrap().code;
     assert_eq!(["checkpoint", "Held", "prefix", "cells", "fn expect"].map(|part| code.contains(part)), [false; 5]);
 }
+
+#[test]
+fn find_runs_passes_whole_characters_but_not_one_that_a_string_starts_with() {
+    let rows = "|function[main]\n|state[:s]\n|LETTER | -> |>>\n| |return";
+    assert_counts(&["merge_blocks", "find_runs"], rows, "> and letter", [0, 1]);
+    let rows = rows.replace("|LETTER", "|s['é!'] |return\n|LETTER");
+    assert_counts(&["merge_blocks", "find_runs"], &rows, "> and passed_by_main", [0, 1]);
+}
+
+#[test]
+fn find_runs_passes_words_and_blanks_at_once_where_the_blanks_are_trimmed() {
+    let rows = "|function[main:X]\n|state[:s]\n|c[' '] | -> |>>\n|c[a-z] | -> | TERM |>>\n| |return";
+    assert_counts(&["merge_blocks", "find_runs"], rows, "skip <' ' 'a'-'z'>", [0, 1]);
+}
+
+#[test]
+fn find_runs_sees_past_guards_unless_a_round_changes_them() {
+    let rows = |action: &str| {
+        format!("|function[main] | n = POS\n|state[:s]\n|if[n > 3] |return\n|DIGIT | -> | {action} |>>\n| |return")
+    };
+    assert_counts(&["merge_blocks", "find_runs"], &rows("m += 1"), "run <", [0, 1]);
+    assert_counts(&["merge_blocks", "find_runs"], &rows("n += 1"), "run <", [0, 0]);
+    let later = "|function[main] | n = POS\n|state[:s]\n|c[a] |return\n|if[n > 3] |return\n|default | -> |>>";
+    assert_counts(&["merge_blocks", "thread_jumps", "find_runs"], later, "skip <NOT 'a'>", [0, 1]);
+}
+
+#[test]
+fn a_loop_round_a_call_becomes_a_scan_once_that_is_inlined() {
+    let rows = "|function[main]\n|state[:s]\n|DIGIT | /one |>>\n| |return\n|function[one] | ->";
+    let code = Grammar::parse("test.desc", format!("{PRELUDE}{rows}")).unwrap().generate(&Options::new()).unwrap().code;
+    assert!(code.contains("in_main_s: b'0'..=b'9'"));
+}
+
+#[test]
+fn simplify_captures_knows_the_end_that_an_attempt_puts_back() {
+    let rows = "|function[main] | MARK\n|peek[/f] | X(USE_MARK)\n|function[f] | -> | TERM";
+    assert_counts(&["simplify_captures"], rows, "emit X MARK..POS\n", [0, 1]);
+}
+
+#[test]
+fn a_carriage_return_is_not_taken_to_be_rare() {
+    let rows =
+        "|function[main]\n|state[:s]\n|c['\\r'] | X |return\n|c['\\0'] | Y |return\n|c[a] | -> |return\n| |return";
+    let code = Grammar::parse("test.desc", format!("{PRELUDE}{rows}")).unwrap().generate(&Options::new()).unwrap().code;
+    assert!(code.contains("b'\\x00' => { cold();") && !code.contains("b'\\r' => { cold();"));
+}

@@ -8,7 +8,11 @@ use serde::Serialize;
 use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 use crate::ir::{Block, BlockId, Exit, Function, Op, Program};
+use crate::profile::Runs;
 use crate::targets::{ScanForm, Vectors};
+
+/// If a profile shows this share of its runs to fill a block, a scan starts with wide vectors.
+const OFTEN_LONG: f64 = 0.4;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Scan {
@@ -22,7 +26,7 @@ pub struct Scan {
     pub terms_skip: bool,
     /// Whether the terms are few enough for vectors to pay on short runs.
     pub few_terms: bool,
-    /// It skips words and spaces, or the rest of a line, so it is often long, and wide vectors do that in few steps.
+    /// It is often long, and wide vectors do that in few steps. With no profile: it skips prose or a line's rest.
     pub is_text: bool,
     pub remembers: Option<Memory>,
     /// A short cut passes its ASCII bytes together with all other characters.
@@ -41,7 +45,7 @@ pub struct Scan {
 pub enum Memory {
     /// It skips indentation, which is often as long as it was last time.
     Length,
-    /// It ends one short token after another, so the block that it has looked at often holds the next stop too.
+    /// It ends one short token after another, so the bytes that it has looked at often hold the next stop too.
     Block,
 }
 
@@ -59,10 +63,15 @@ pub struct Scans(pub IndexMap<(ByteSet, usize), Scan>);
 
 impl Scans {
     pub fn new(program: &Program, vectors: &Vectors) -> Scans {
-        let mut scans = IndexMap::new();
-        for (set, stops) in program.blocks().flat_map(scans_in) {
-            scans.entry((set, stops)).or_insert_with(|| Scan::new(set, stops, vectors));
+        let mut lengths = IndexMap::<_, Runs>::new();
+        for block in program.blocks() {
+            for key in scans_in(block) {
+                let runs = block.exit_origin.usage.and_then(|usage| usage.runs);
+                lengths.entry(key).or_default().add(runs.unwrap_or_default());
+            }
         }
+        let scan = |((set, stops), runs)| ((set, stops), Scan::new(set, stops, runs, vectors));
+        let mut scans: IndexMap<_, _> = lengths.into_iter().map(scan).collect();
         for op in program.ops() {
             if let Op::Skip { set, chars: Some(chars) } = *op {
                 scans[&(set, 0)].passes_text |= program.char_sets[chars].is_everything();
@@ -104,7 +113,7 @@ pub fn busy_loops(function: &Function) -> Vec<Vec<BlockId>> {
 }
 
 impl Scan {
-    fn new(set: ByteSet, stops: usize, vectors: &Vectors) -> Scan {
+    fn new(set: ByteSet, stops: usize, runs: Runs, vectors: &Vectors) -> Scan {
         let stopping = ByteSet::BYTES - set;
         let (skipped_terms, stopping_terms) = (terms(set), terms(stopping));
         let terms_skip = cost(&skipped_terms) < cost(&stopping_terms);
@@ -121,7 +130,7 @@ impl Scan {
             stops,
             form: None,
             few_terms: cost(&terms) <= vectors.compare_cost,
-            is_text: is_rest_of_line || is_prose,
+            is_text: runs.share_of(16).map_or(is_rest_of_line || is_prose, |share| share >= OFTEN_LONG),
             remembers: (set.len() == 1 && set.is_within(ByteSet::of(*b" \t"))).then_some(Memory::Length),
             passes_text: false,
             terms,

@@ -5,7 +5,13 @@ use super::statement::{Statement, Test};
 use super::switches::split_default;
 use super::{Node, NodeId, Nodes};
 use crate::byte_set::ByteSet;
-use crate::ir::{BlockId, Exit, Function, Op};
+use crate::ir::{Block, BlockId, Exit, Function, Op};
+use crate::profile::Odds;
+
+/// A way that a profile shows to be taken less often than this is cold.
+const RARE: f64 = 0.03;
+/// A case of one range is tested before its switch if all the others together are taken no more often than this.
+const LESSER_SHARE: f64 = 0.4;
 
 /// Where the statements that wait go.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -143,9 +149,15 @@ pub trait Flow<'f>: Sized {
 
     /// The shorter way goes inside the `if`, which keeps the nesting shallow.
     fn choose(&mut self, block: BlockId, test: Test<'f>, ways: [BlockId; 2], cold: bool, next: Option<NodeId>) {
-        let Writer { nodes, arms, .. } = self.writer();
+        let Writer { function, nodes, arms, .. } = self.writer();
+        let [yes_is_rare, no_is_rare] = ways.map(|to| is_rare(function, block, to));
         let [yes, no] = ways.map(|to| nodes.of(to));
-        let negated = !cold && (Some(yes) == next || (Some(no) != next && arms.weight(no) < arms.weight(yes)));
+        let is_no_inside = Some(yes) == next || (Some(no) != next && arms.weight(no) < arms.weight(yes));
+        let (negated, cold) = match (cold || yes_is_rare == Some(true), no_is_rare == Some(true)) {
+            (true, _) => (false, true),
+            (false, true) => (true, true),
+            (false, false) => (is_no_inside, false),
+        };
 
         self.wait(block, &test, Style::WaitFirst);
         self.write(Statement::If { test: test.clone(), negated, cold });
@@ -162,9 +174,23 @@ pub trait Flow<'f>: Sized {
 
     fn switch(&mut self, block: BlockId, arms: &[(ByteSet, BlockId)], next: Option<NodeId>) {
         let Writer { function, nodes, .. } = *self.writer();
-        let (cases, default) = split_default(arms);
+        let (mut cases, default) = split_default(arms);
         let reports_error = |to: BlockId| function.blocks[to].ops.iter().any(|op| matches!(op, Op::Error { .. }));
-        let is_cold = |set: ByteSet, to: BlockId| !set.meets(ByteSet::USUAL) || reports_error(to);
+        let is_unusual = |set: ByteSet| !set.meets(ByteSet::USUAL | ByteSet::of(*b"\r\t"));
+        let is_cold = |set: ByteSet, to: BlockId| match is_rare(function, block, to) {
+            // A row's count says nothing of how many of its characters were outside ASCII.
+            Some(is_rare) => is_rare || (is_unusual(set) && passes_chars(&function.blocks[to])),
+            None => is_unusual(set) || reports_error(to),
+        };
+        if let Some(odds) = Odds::of(function, block) {
+            let share = |&(set, to): &(ByteSet, BlockId)| if is_cold(set, to) { 0.0 } else { odds.share(to) };
+            cases.sort_by(|a, b| share(b).total_cmp(&share(a)));
+            let others = || cases[1..].iter().map(share).sum::<f64>() + odds.share(default);
+            if cases.len() > 1 && others() <= LESSER_SHARE && cases[0].0.ranges().len() == 1 {
+                let (set, to) = cases.remove(0);
+                self.aside(Statement::If { test: Test::Byte(block, set), negated: false, cold: false }, to);
+            }
+        }
         match cases[..] {
             [] => self.transfer(nodes.of(default), next),
             [(set, to)] => self.choose(block, Test::Byte(block, set), [to, default], is_cold(set, to), next),
@@ -173,9 +199,18 @@ pub trait Flow<'f>: Sized {
                 for (&(set, to), number) in cases.iter().zip(1..) {
                     self.aside(Statement::Case { number, set, cold: is_cold(set, to) }, to);
                 }
-                self.aside(Statement::Default { cold: reports_error(default) }, default);
+                self.aside(Statement::Default { cold: is_cold(ByteSet::USUAL, default) }, default);
                 self.write(Statement::End);
             }
         }
     }
+}
+
+/// Whether a profile shows a way out of a block to be rare, if it shows anything.
+fn is_rare(function: &Function, block: BlockId, to: BlockId) -> Option<bool> {
+    Odds::of(function, block).map(|odds| odds.share(to) < RARE)
+}
+
+fn passes_chars(block: &Block) -> bool {
+    matches!(block.exit, Exit::Char { .. }) || block.ops.iter().any(|op| matches!(op, Op::Skip { chars: Some(_), .. }))
 }

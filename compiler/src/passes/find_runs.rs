@@ -12,11 +12,16 @@ use super::tidy::tidy;
 use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 use crate::ir::calc::mul;
-use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Program};
+use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Origin, Program};
+use crate::profile::Usage;
 use crate::targets::Manifest;
 
 /// A run of so few different bytes is white space or the like, and is often empty or one byte long.
 const FEW_BYTES: usize = 6;
+/// Shares of the runs in a profile.
+const HARDLY_EVER: f64 = 0.02;
+const OFTEN: f64 = 0.3;
+const MOSTLY: f64 = 0.8;
 
 pub fn run(program: &mut Program, manifest: &Manifest) {
     let has_short_cuts = manifest.vectors.short_cuts;
@@ -59,12 +64,7 @@ fn replace_loop(function: &mut Function, the_loop: &Loop, has_short_cuts: bool) 
     let Some((_, widest)) = &widest else { return };
     let set = the_loop.bytes_with(function, widest);
 
-    if has_short_cuts && widest.is_plain() && set.len() <= FEW_BYTES {
-        // The switch stays in front, so that no scan is started where there is nothing to skip.
-        let more =
-            function.add_block_like(head, vec![Op::advance(1), Op::Skip { set, chars: None }], Exit::Jump { to: head });
-        let arms = arms.iter().map(|&(bytes, to)| (bytes, if bytes.meets(set) { more } else { to }));
-        function.blocks[head].exit = Exit::switch(arms, Some(end));
+    if has_short_cuts && widest.is_plain() && replace_short_runs(function, the_loop, set) {
         return;
     }
 
@@ -76,6 +76,35 @@ fn replace_loop(function: &mut Function, the_loop: &Loop, has_short_cuts: bool) 
     let ended = function.add_block_like(head, count(BinaryOp::Add), Exit::Jump { to: end });
     let scan = Exit::Run { set, stops: widest.stops.clone(), found, end: ended };
     function.blocks[head].exit = Exit::Jump { to: function.add_block_like(head, count(BinaryOp::Subtract), scan) };
+}
+
+/// A scan takes a while to give its answer, so none is started where there is often nothing to skip. Says whether this
+/// is such a place.
+fn replace_short_runs(function: &mut Function, the_loop: &Loop, set: ByteSet) -> bool {
+    let Loop { head, ref arms, end, .. } = *the_loop;
+    let runs = function.blocks[head].exit_origin.usage.and_then(|usage| usage.runs).unwrap_or_default();
+    let (skip, longer) = (Op::Skip { set, chars: None }, runs.share_of(2));
+    if set.len() > FEW_BYTES && longer.is_none_or(|share| share >= OFTEN) {
+        return false;
+    }
+    let is_before_switch = longer.is_some_and(|share| share >= MOSTLY);
+    let is_one_byte = (runs.at_least(2) as f64) < runs.at_least(1) as f64 * HARDLY_EVER;
+    let mut ops = vec![Op::advance(1)];
+    if is_before_switch {
+        function.blocks[head].ops.push(skip);
+    } else if !is_one_byte {
+        ops.push(skip);
+    }
+
+    let more = function.add_block_like(head, ops, Exit::Jump { to: head });
+    if let Some(&(_, row)) = arms.iter().find(|(bytes, _)| bytes.meets(set)) {
+        let mut origin = Origin::clone(&function.blocks[row].origin);
+        origin.usage = if is_before_switch { Some(Usage::default()) } else { origin.usage };
+        function.blocks[more].origin = origin.into();
+    }
+    let arms = arms.iter().map(|&(bytes, to)| (bytes, if bytes.meets(set) { more } else { to }));
+    function.blocks[head].exit = Exit::switch(arms, Some(end));
+    true
 }
 
 /// The switch on the byte that has stopped a scan.

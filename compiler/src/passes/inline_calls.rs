@@ -1,13 +1,18 @@
-//! Replaces calls of small functions, and of functions that are called once, by their bodies.
+//! Replaces calls of small functions, of functions that are called once, and hot calls by the callee's body.
 //!
 //! Callees are done before their callers, so a size is always that of the finished function. The target's own compiler
 //! could inline too, but only here does `thread_jumps` then get to use what the caller knows of the next byte.
 
+use std::cmp::Reverse;
+
 use super::specialise_calls::fix_params;
 use super::tidy::{drop_unused_functions, tidy};
 use crate::analysis::graph;
-use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Op, Place, Program};
+use crate::ir::{Block, BlockId, Exit, Expr, Function, FunctionId, Op, Place, Program};
 use crate::targets::Manifest;
+
+/// A call is hot if a profile shows it to be more than one in so many of all calls.
+const HOT_CALLS: u64 = 100;
 
 pub fn run(program: &mut Program, manifest: &Manifest) {
     let sizes = &manifest.sizes;
@@ -15,6 +20,8 @@ pub fn run(program: &mut Program, manifest: &Manifest) {
     let (recursive, callers) = (graph::on_cycle(&calls), graph::reversed(&calls));
     let is_small_program = program.functions.iter().map(Function::size).sum::<usize>() <= sizes.program_to_grow;
     let growth = if is_small_program { sizes.inline_growth } else { 0 };
+    let all_calls =
+        program.blocks().filter(|block| block.exit.callee().is_some()).filter_map(count).fold(0, u64::saturating_add);
 
     for caller in graph::bottom_up(&calls) {
         let mut function = std::mem::take(&mut program.functions[caller]);
@@ -24,7 +31,10 @@ pub fn run(program: &mut Program, manifest: &Manifest) {
             let callee = &program.functions[id];
             let cost = callee.size();
             let uses = callers[id].len() + program.entry_functions().filter(|&entry| entry == id).count();
-            let pays = cost <= sizes.tiny_function || cost * uses.saturating_sub(1) <= growth;
+            let is_hot = count(&function.blocks[block]).is_some_and(|count| count > all_calls / HOT_CALLS);
+            let pays = cost <= sizes.tiny_function
+                || cost * uses.saturating_sub(1) <= growth
+                || (is_hot && cost <= sizes.inline_growth);
             let calls_itself = callee.blocks.iter().any(|block| block.exit.callee() == Some(id));
             if pays && !calls_itself && (recursive[caller] || !recursive[id]) && size + cost <= limit {
                 size += cost;
@@ -37,12 +47,20 @@ pub fn run(program: &mut Program, manifest: &Manifest) {
     drop_unused_functions(program);
 }
 
-/// Calls in loops first, and among those the smaller: they gain most for the room that they take.
+/// How often a profile has seen the block's exit taken.
+fn count(block: &Block) -> Option<u64> {
+    Some(block.exit_origin.usage?.count)
+}
+
+/// The most frequent first, if that is known. Otherwise calls in loops, and among those the smaller: they gain most for
+/// the room that they take.
 fn candidates(program: &Program, function: &Function, id: FunctionId) -> Vec<(BlockId, FunctionId)> {
     let in_loop = graph::on_cycle(&graph::of_blocks(function));
     let calls = function.blocks.iter_enumerated().filter_map(|(block, at)| Some((block, at.exit.callee()?)));
     let mut calls: Vec<_> = calls.filter(|&(_, callee)| callee != id).collect();
-    calls.sort_by_cached_key(|&(block, callee)| (!in_loop[block], program.functions[callee].size()));
+    calls.sort_by_cached_key(|&(block, callee)| {
+        (Reverse(count(&function.blocks[block])), !in_loop[block], program.functions[callee].size())
+    });
     calls
 }
 

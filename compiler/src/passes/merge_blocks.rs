@@ -3,11 +3,14 @@
 //! Successors are merged first, so two rows that are equal all the way to their `return` become one in a single sweep.
 //! Inside a loop only the arms of one exit are merged, as merging others could give the loop a second way in.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::tidy::{redirect, tidy};
 use crate::analysis::graph;
-use crate::ir::{BlockId, Function, IndexVec, Program};
+use crate::ir::{BlockId, Function, IndexVec, Origin, Program};
+use crate::profile::Usage;
 use crate::targets::Manifest;
 
 /// Which blocks may be merged with each other.
@@ -44,6 +47,17 @@ fn merge_equal(function: &mut Function) -> bool {
         };
         destination[id] = *first_like.entry((&block.ops, exit, scope, family)).or_insert(id);
     }
+    for (id, &to) in destination.iter_enumerated().filter(|&(id, &to)| id != to) {
+        let usages = (function.blocks[id].origin.usage, function.blocks[id].exit_origin.usage);
+        add_usage(&mut function.blocks[to].origin, usages.0);
+        add_usage(&mut function.blocks[to].exit_origin, usages.1);
+    }
     redirect(function, &destination);
     destination.iter_enumerated().any(|(id, &to)| id != to)
+}
+
+fn add_usage(origin: &mut Arc<Origin>, more: Option<Usage>) {
+    if let Some(usage) = origin.usage {
+        Arc::make_mut(origin).usage = more.map(|more| Usage { count: usage.count.saturating_add(more.count), ..usage });
+    }
 }

@@ -1,5 +1,10 @@
 //! What a profile says of one block.
 
+use crate::ir::{BlockId, Function};
+
+/// Fewer cases than this say nothing.
+const ENOUGH: u64 = 16;
+
 /// The least length in each group of runs: none, one byte, a few, a token, a block of 16, and more than a block of 32.
 pub const LENGTHS: [usize; 6] = [0, 1, 2, 4, 16, 32];
 
@@ -27,7 +32,40 @@ impl Runs {
     }
 
     /// How many are at least so long. `length` is one of the [`LENGTHS`].
-    pub fn at_least(&self, length: usize) -> f64 {
-        self.0.iter().zip(LENGTHS).filter(|&(_, least)| least >= length).map(|(&count, _)| count as f64).sum()
+    pub fn at_least(&self, length: usize) -> u64 {
+        let long_enough = self.0.iter().zip(LENGTHS).filter(|&(_, least)| least >= length);
+        long_enough.fold(0, |sum, (&count, _)| sum.saturating_add(count))
+    }
+
+    /// The same as a share of all, if there are enough to tell.
+    pub fn share_of(&self, length: usize) -> Option<f64> {
+        (self.at_least(0) >= ENOUGH).then(|| self.at_least(length) as f64 / self.at_least(0) as f64)
+    }
+}
+
+/// How often each way out of a block is taken.
+pub struct Odds<'f> {
+    function: &'f Function,
+    total: u64,
+}
+
+impl<'f> Odds<'f> {
+    /// Nothing unless a profile has seen enough of the block.
+    pub fn of(function: &'f Function, block: BlockId) -> Option<Odds<'f>> {
+        let block = &function.blocks[block];
+        let mut odds = Odds { function, total: block.exit_origin.usage?.count };
+        // The counts are for all copies of a block together, and this one may have lost some of its ways.
+        odds.total =
+            block.exit.ways().iter().fold(0, |sum: u64, &&to| sum.saturating_add(odds.count(to))).min(odds.total);
+        (odds.total >= ENOUGH).then_some(odds)
+    }
+
+    fn count(&self, to: BlockId) -> u64 {
+        self.function.blocks[to].origin.usage.map_or(self.total, |usage| usage.count.min(self.total))
+    }
+
+    /// It is no more than this.
+    pub fn share(&self, to: BlockId) -> f64 {
+        self.count(to) as f64 / self.total as f64
     }
 }
