@@ -1,59 +1,62 @@
-// Tests each scan of `scans.desc` against a naive one, at every length and alignment.
+// Runs the cases of `tests/suite/scans.rs` in every place, and prints the number of the first that differs.
 
 mod scans;
 
-use scans::{Entry, Parser};
+use std::io::Read;
+
+use scans::{Entry, Event, Parser, StreamingParser};
+
+/// A multiple of any system's pages, with room for any case.
+const PAGE: usize = 1 << 16;
+
+extern "C" {
+    fn mprotect(start: *mut u8, length: usize, protection: i32) -> i32;
+}
+
+/// Memory with a page on each side that cannot be read.
+fn fenced() -> &'static mut [u8] {
+    let memory = vec![0u8; 4 * PAGE].leak();
+    let start = memory.as_ptr().align_offset(PAGE);
+    let (before, rest) = memory[start..].split_at_mut(PAGE);
+    let (inside, after) = rest.split_at_mut(PAGE);
+    for fence in [before, after] {
+        // SAFETY: the page is leaked, and nothing else refers to it.
+        assert_eq!(unsafe { mprotect(fence.as_mut_ptr(), PAGE, 0) }, 0);
+    }
+    inside
+}
+
+fn note(digest: &mut u32, event: Event<'_>) {
+    *digest = digest.wrapping_mul(31).wrapping_add(event.span().end as u32 + 1);
+}
+
+fn agrees(memory: &mut [u8], entry: Entry, input: &[u8], chunk_size: usize, expected: u32) -> bool {
+    let whole = (0..32).chain([PAGE - input.len()]).all(|start| {
+        let (copy, mut digest) = (&mut memory[start..start + input.len()], 0);
+        copy.copy_from_slice(input);
+        Parser::new(copy).entry(entry).parse(|event| note(&mut digest, event));
+        digest == expected
+    });
+    let (mut stream, mut digest) = (StreamingParser::new().entry(entry), 0);
+    for chunk in input.chunks(chunk_size) {
+        let copy = &mut memory[PAGE - chunk.len()..];
+        copy.copy_from_slice(chunk);
+        stream.feed(copy, |event| note(&mut digest, event));
+    }
+    stream.finish(|event| note(&mut digest, event));
+    whole && digest == expected
+}
 
 fn main() {
-    let kinds: [(Entry, fn(u8) -> bool); 13] = [
-        (Entry::OneStop, |byte| byte == 0xff),
-        (Entry::Text, |byte| b"\n\r;!{".contains(&byte)),
-        (Entry::ClashingNibbles, |byte| b"\0 0@\x80".contains(&byte)),
-        (Entry::Ranges, |byte| !(byte.is_ascii_alphanumeric() || byte == b'_' || byte == 0xe0)),
-        (Entry::HighBytes, |byte| (0x7e..=0xc0).contains(&byte)),
-        (Entry::ManyStops, |byte| b"\x01\x04\x09\x10\x19$1@Qdy\x90\xa9\xc4\xe1\xfe".contains(&byte)),
-        (Entry::Parameters, |byte| [200, 44, b'"'].contains(&byte)),
-        (Entry::Counted, |byte| byte != b' '),
-        (Entry::ToTheEnd, |_| false),
-        (Entry::Label, |byte| !(byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | 0x80..=0xfe))),
-        (Entry::Word, |byte| b" \n\r".contains(&byte)),
-        (Entry::RestOfLine, |byte| b"\r\n".contains(&byte)),
-        (Entry::Repeats, |byte| byte != 200),
-    ];
-    let mut checked = 0usize;
-    for (entry, stops_at) in kinds {
-        let (stops, others): (Vec<u8>, Vec<u8>) = (0..=255).partition(|&byte| stops_at(byte));
-        for (length, alignment) in (0..=300usize).flat_map(|length| (0..32).map(move |alignment| (length, alignment))) {
-            // The input ends where its allocation does, so that valgrind sees a read past it.
-            let mut buffer: Box<[u8]> = (0..alignment + length).map(|at| others[(at * 7 + checked) % others.len()]).collect();
-            let input = &mut buffer[alignment..];
-            // The stop moves from the end to the start, so the earlier ones stay behind it.
-            for place in (0..=length).rev().filter(|place| alignment == 0 || (place + alignment) % 16 == 0 || *place + 1 >= length) {
-                if let (Some(byte), false) = (input.get_mut(place), stops.is_empty()) {
-                    *byte = stops[checked % stops.len()];
-                }
-                let (mut found, naive) = (None, input.iter().position(|&byte| stops_at(byte)).unwrap_or(length));
-                Parser::new(input).entry(entry).parse(|event| found = Some(event.span()));
-                assert_eq!(found, Some(0..naive), "{entry:?} on {input:?}");
-                checked += 1;
-            }
+    let (memory, mut cases) = (fenced(), Vec::new());
+    std::io::stdin().read_to_end(&mut cases).unwrap();
+    let (mut rest, mut number) = (&cases[..], 0);
+    while let [entry, length, a, b, c, d, ref after @ ..] = *rest {
+        let (input, after) = after.split_at(length.into());
+        if !agrees(memory, ENTRIES[usize::from(entry)], input, 1 + number % 71, u32::from_le_bytes([a, b, c, d])) {
+            break;
         }
+        (rest, number) = (after, number + 1);
     }
-    let splits: [(Entry, [u8; 2], fn(&u8) -> bool); 2] =
-        [(Entry::Fields, *b"\xe9,", |byte| b",;\n".contains(byte)), (Entry::Indents, *b" x", |byte| *byte != b' ')];
-    let mut dice = 1u32;
-    for (entry, [skipped, stop], stops_at) in splits {
-        for (length, rarity) in (0..=300).flat_map(|length| [2, 5, 20].map(|rarity| (length, rarity))) {
-            let byte = |_| {
-                dice = dice.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
-                if (dice >> 16) % rarity == 0 { stop } else { skipped }
-            };
-            let (input, mut ends): (Box<[u8]>, _) = ((0..length).map(byte).collect(), Vec::new());
-            Parser::new(&input).entry(entry).parse(|event| ends.push(event.span().end));
-            let naive = (0..length).filter(|&at| stops_at(&input[at])).chain(input.last().filter(|last| !stops_at(last)).map(|_| length));
-            assert_eq!(ends, Vec::from_iter(naive), "{entry:?} on {input:?}");
-            checked += 1;
-        }
-    }
-    println!("{checked} scans agree");
+    println!("{number}");
 }
