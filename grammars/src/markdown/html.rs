@@ -1,7 +1,6 @@
 //! Writes resolved events as HTML, in the form of the specification's examples.
 
-use std::fmt::Write;
-
+use super::escape::{push_text, push_url};
 use super::{Event, Tag, TagEnd, Target};
 
 /// Renders Markdown as the specification says. Raw HTML and every URL pass through, so the text must be trusted.
@@ -19,6 +18,7 @@ fn render(markdown: &str, is_safe: bool) -> String {
     let mut writer = Writer { html, is_safe, image_depth: 0, image_title: String::new() };
     super::parse(
         markdown,
+        #[inline(always)]
         |event, _| if writer.image_depth > 0 { writer.alternative_text(event) } else { writer.event(event) },
     );
     writer.html
@@ -42,6 +42,8 @@ fn can_run_scripts(url: &str) -> bool {
 }
 
 impl Writer {
+    /// Where it is inlined, the kind of event is mostly known.
+    #[inline(always)]
     fn event(&mut self, event: Event) {
         match event {
             Event::Start(tag) => self.start(tag),
@@ -59,6 +61,8 @@ impl Writer {
         }
     }
 
+    /// Inlined, its copy has a known length and needs no call.
+    #[inline(always)]
     fn on_new_line(&mut self, html: &str) {
         if !self.html.is_empty() && !self.html.ends_with('\n') {
             self.html.push('\n');
@@ -66,10 +70,13 @@ impl Writer {
         self.html += html;
     }
 
+    #[inline(never)]
     fn start(&mut self, tag: Tag) {
         match tag {
             Tag::Paragraph => self.on_new_line("<p>"),
-            Tag::Heading(level) => self.on_new_line(&format!("<h{level}>")),
+            Tag::Heading(level) => {
+                self.on_new_line(["<h1>", "<h2>", "<h3>", "<h4>", "<h5>", "<h6>"][usize::from(level) - 1])
+            }
             Tag::Quote => self.on_new_line("<blockquote>\n"),
             Tag::HtmlBlock => self.on_new_line(if self.is_safe { "<pre>" } else { "" }),
             Tag::List(None) => self.on_new_line("<ul>\n"),
@@ -102,7 +109,9 @@ impl Writer {
     fn end(&mut self, tag: TagEnd) {
         match tag {
             TagEnd::Paragraph => self.html += "</p>\n",
-            TagEnd::Heading(level) => drop(writeln!(self.html, "</h{level}>")),
+            TagEnd::Heading(level) => {
+                self.html += ["</h1>\n", "</h2>\n", "</h3>\n", "</h4>\n", "</h5>\n", "</h6>\n"][usize::from(level) - 1]
+            }
             TagEnd::Quote => self.on_new_line("</blockquote>\n"),
             TagEnd::CodeBlock => self.html += "</code></pre>\n",
             TagEnd::HtmlBlock => self.html += if self.is_safe { "</pre>\n" } else { "" },
@@ -120,6 +129,7 @@ impl Writer {
         }
     }
 
+    #[cold]
     fn alternative_text(&mut self, event: Event) {
         match event {
             Event::Text(text) | Event::Code(text) | Event::Html(text) => self.text(&text),
@@ -136,6 +146,7 @@ impl Writer {
     }
 
     /// Writes nothing if the value is empty.
+    #[inline(always)]
     fn attribute(&mut self, opening: &str, value: &str) {
         if !value.is_empty() {
             self.html += opening;
@@ -144,44 +155,15 @@ impl Writer {
         }
     }
 
-    fn text(&mut self, mut text: &str) {
-        while let Some(at) = first_to_escape(text.as_bytes()) {
-            self.html += &text[..at];
-            self.html += match text.as_bytes()[at] {
-                b'&' => "&amp;",
-                b'<' => "&lt;",
-                b'>' => "&gt;",
-                _ => "&quot;",
-            };
-            text = &text[at + 1..];
-        }
-        self.html += text;
+    fn text(&mut self, text: &str) {
+        push_text(&mut self.html, text);
     }
 
     fn url(&mut self, opening: &str, target: &Target) {
         self.html += opening;
-        let url = if self.is_safe && can_run_scripts(&target.url) { "" } else { &target.url };
-        for byte in url.bytes() {
-            match byte {
-                b'&' => self.html += "&amp;",
-                b'\'' => self.html += "&#x27;",
-                _ if byte.is_ascii_alphanumeric() || b"-_.!~*();/?:@=+$,%#".contains(&byte) => {
-                    self.html.push(byte.into())
-                }
-                _ => drop(write!(self.html, "%{byte:02X}")),
-            }
+        if !(self.is_safe && can_run_scripts(&target.url)) {
+            push_url(&mut self.html, &target.url);
         }
         self.html += "\"";
     }
-}
-
-/// Whole blocks are tested without a branch, which lets the compiler use vectors.
-fn first_to_escape(bytes: &[u8]) -> Option<usize> {
-    let is_special = |byte: u8| byte | 4 == b'&' || byte | 2 == b'>';
-    let clean = 16
-        * bytes
-            .chunks_exact(16)
-            .take_while(|block| !block.iter().fold(false, |any, &byte| any | is_special(byte)))
-            .count();
-    bytes[clean..].iter().position(|&byte| is_special(byte)).map(|at| clean + at)
 }

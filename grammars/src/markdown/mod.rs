@@ -9,6 +9,7 @@
 
 mod blocks;
 mod emphasis;
+mod escape;
 mod html;
 mod inlines;
 mod references;

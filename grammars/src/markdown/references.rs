@@ -16,17 +16,26 @@ const MIN_EXPANSION_LIMIT: usize = 100_000;
 
 #[derive(Debug, Default)]
 pub struct References<'a> {
-    targets: HashMap<UniCase<String>, Target<'a>>,
+    targets: HashMap<Vec<u8>, Target<'a>>,
     /// Each use copies its URL and title. With no limit, the output could grow with the square of the input.
     bytes_left: usize,
 }
 
-fn key(label: &str) -> UniCase<String> {
-    let mut key = String::with_capacity(label.len());
-    for word in label.split([' ', '\t', '\n']).filter(|word| !word.is_empty()) {
-        key.extend([word, " "]);
+/// Folds its case, and leaves one space after each word.
+fn key(label: &str) -> Vec<u8> {
+    let folded;
+    let label = if label.is_ascii() && !label.contains('\0') {
+        label
+    } else {
+        folded = UniCase::new(label.replace('\0', "\u{fffd}")).to_folded_case();
+        &folded
+    };
+    let mut key = Vec::with_capacity(label.len() + 1);
+    for word in label.as_bytes().split(|byte| matches!(byte, b' ' | b'\t' | b'\n')).filter(|word| !word.is_empty()) {
+        key.extend(word.iter().map(u8::to_ascii_lowercase));
+        key.push(b' ');
     }
-    UniCase::new(if key.contains('\0') { key.replace('\0', "\u{fffd}") } else { key })
+    key
 }
 
 impl<'a> References<'a> {

@@ -48,6 +48,10 @@ impl<'a> Joined<'a> {
             self.text = Cow::Borrowed(&source[self.span.start..line.end]);
         } else {
             self.jumps.push((self.text.len() + 1, line.start));
+            if let Cow::Borrowed(first) = self.text {
+                // A paragraph that needs a copy is likely to have a few more lines.
+                self.text = Cow::Owned(String::with_capacity(first.len() + 4 * line.len()) + first);
+            }
             self.text.to_mut().extend(["\n", &source[line.clone()]]);
         }
         self.span.end = line.end;
@@ -106,7 +110,7 @@ pub fn character(text: &str, event: &syntax::Event) -> Option<(Cow<'static, str>
 /// Undoes escapes and character references.
 #[inline]
 pub fn unescape(text: Cow<'_, str>) -> Cow<'_, str> {
-    if !text.bytes().any(|byte| matches!(byte, b'\\' | b'&')) {
+    if memchr::memchr2(b'\\', b'&', text.as_bytes()).is_none() {
         return text;
     }
     let mut changed: Option<String> = None;
