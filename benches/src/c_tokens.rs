@@ -1,13 +1,14 @@
-//! A logos lexer for the tokens of `c.desc`. It only knows splices between tokens, and only ASCII names.
+//! A logos lexer for the tokens of `c.desc`. It only knows splices between tokens, and takes any byte outside ASCII
+//! for a letter.
 
 use logos::{Lexer, Logos};
 
 #[derive(Logos, Debug, Clone, Copy, PartialEq)]
 #[logos(source = [u8], skip br"([ \t\n\r\x0b\x0c]|\\\r?\n)+")]
 pub enum Token {
-    #[regex(b"[A-Za-z_$][A-Za-z0-9_$]*")]
+    #[regex(br"[A-Za-z_$\x80-\xff][A-Za-z0-9_$\x80-\xff]*")]
     Identifier,
-    #[regex(br"\.?[0-9]([A-Za-z0-9_.]|[eEpP][+-])*")]
+    #[regex(br"\.?[0-9]([A-Za-z0-9_.\x80-\xff]|[eEpP][+-])*")]
     Number,
     #[regex(br"(u8|[uUL])?'([^'\\\r\n]|\\[^\r])*'")]
     Char,

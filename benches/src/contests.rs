@@ -9,7 +9,8 @@ use logos::Logos;
 use pest::Parser;
 
 use crate::c_tokens::Token;
-use crate::inputs::SYSTEM_HEADERS;
+use crate::inputs::Sample;
+use crate::{native, samples};
 
 pub const CHUNK: usize = 64 << 10;
 
@@ -20,10 +21,32 @@ pub struct Input {
     pub text: String,
 }
 
+impl Input {
+    pub fn new(mut text: String) -> Input {
+        text.reserve(native::PADDING);
+        Input { text }
+    }
+
+    /// A small message is parsed many times over, as once is too short to measure.
+    pub fn repeats(&self) -> usize {
+        (100_000 / self.text.len()).max(1)
+    }
+
+    pub fn run(&self, run: Run) {
+        for _ in 0..self.repeats() {
+            run(black_box(self));
+        }
+    }
+
+    /// How many bytes `run` parses.
+    pub fn size(&self) -> usize {
+        self.repeats() * self.text.len()
+    }
+}
+
 pub struct Contest {
     pub format: &'static str,
-    /// The paths in the corpus.
-    pub files: &'static [&'static str],
+    pub samples: Vec<Sample>,
     pub ours: Run,
     pub streamed: Option<Run>,
     /// The first is the one to beat.
@@ -54,18 +77,18 @@ macro_rules! runs {
 
 fn contest(
     format: &'static str,
-    files: &'static [&str],
+    samples: Vec<Sample>,
     runs: (Run, Option<Run>),
     peers: &'static [(&str, Run)],
     check: Run,
 ) -> Contest {
-    Contest { format, files, ours: runs.0, streamed: runs.1, peers, check }
+    Contest { format, samples, ours: runs.0, streamed: runs.1, peers, check }
 }
 
 pub fn all() -> Vec<Contest> {
-    let udon_files = &["corpus/udon/mixed.udon", "corpus/udon/prose.udon", "corpus/udon/real/mathml-to-latex.udon"];
     let json_peers: &[(&str, Run)] = &[
         ("serde_json", |input| consume(serde_json::from_str::<serde::de::IgnoredAny>(&input.text).unwrap())),
+        ("simdjson", native::simdjson),
         ("simd-json", |input| consume(simd_json::to_tape(&mut input.text.clone().into_bytes()).unwrap())),
         ("pest", |input| {
             pest_grammars::json::JsonParser::parse(pest_grammars::json::Rule::json, &input.text)
@@ -74,47 +97,40 @@ pub fn all() -> Vec<Contest> {
                 .for_each(consume)
         }),
     ];
-    let spec = &["conformance/commonmark/spec.txt"];
     let markdown_events: Run = |input| markdown::parse(&input.text, |event, span| consume((event, span)));
     vec![
         contest(
             "udon",
-            udon_files,
+            samples::udon(),
             runs!(udon),
             &[("memchr lines", |input| memchr::memchr_iter(b'\n', input.text.as_bytes()).for_each(consume))],
             |_| {},
         ),
-        contest(
-            "json",
-            &["corpus/json/canada.json", "corpus/json/citm_catalog.json"],
-            runs!(json),
-            json_peers,
-            check_json,
-        ),
+        contest("json", samples::json(), runs!(json), json_peers, check_json),
         contest(
             "csv",
-            &["corpus/csv/nfl.csv", "corpus/csv/gtfs-mbta-stop-times.csv"],
+            samples::csv(),
             runs!(our_csv),
-            &[("csv", |input| csv_records(input, |record| consume(record)))],
+            &[("csv", |input| csv_records(input, |record| consume(record))), ("simd-csv", simd_csv_fields)],
             check_csv,
         ),
         contest(
             "markdown",
-            spec,
+            vec![samples::specification()],
             (markdown_events, None),
             &[("pulldown-cmark", |input| pulldown_cmark::Parser::new(&input.text).for_each(consume))],
             check_markdown,
         ),
         contest(
             "html",
-            spec,
+            samples::markdown(),
             (|input| consume(markdown::to_html(&input.text)), None),
-            &[("pulldown-cmark", |input| consume(pulldown_html(input)))],
+            &[("pulldown-cmark", |input| consume(pulldown_html(input))), ("md4c", native::md4c)],
             check_markdown,
         ),
         contest(
             "c",
-            &[SYSTEM_HEADERS],
+            samples::c(),
             runs!(c),
             &[("logos", |input| Token::lexer(input.text.as_bytes()).spanned().for_each(consume))],
             check_c,
@@ -127,6 +143,15 @@ fn csv_records(input: &Input, mut on_record: impl FnMut(&csv::ByteRecord)) {
     let mut record = csv::ByteRecord::new();
     while reader.read_byte_record(&mut record).unwrap() {
         on_record(&record);
+    }
+}
+
+/// The fields are slices of its buffer, with their quotes.
+fn simd_csv_fields(input: &Input) {
+    let mut reader =
+        simd_csv::ZeroCopyReaderBuilder::new().has_headers(false).flexible(true).from_reader(input.text.as_bytes());
+    while let Some(record) = reader.read_byte_record().unwrap() {
+        record.iter().for_each(consume);
     }
 }
 
@@ -165,12 +190,12 @@ fn check_csv(input: &Input) {
 
 fn check_markdown(input: &Input) {
     let [ours, theirs] = [markdown::to_html(&input.text), pulldown_html(input)]
-        .map(|html| html.replace("&quot;", "\"").replace('\n', ""));
+        .map(|html| html.replace("&quot;", "\"").replace(['\r', '\n'], ""));
     assert!(ours == theirs);
 }
 
 fn check_c(input: &Input) {
-    let text = input.text.replace("\\\n", "");
+    let text = input.text.replace("\\\n", "").replace("\\\r\n", "");
     // A line with a stray quote is one token for us, and undefined in C.
     let stray: Vec<_> = c::Parser::new(text.as_bytes())
         .events()
@@ -186,19 +211,15 @@ fn check_c(input: &Input) {
 }
 
 impl Contest {
-    /// Each file that is there: its short name, and its text.
-    pub fn inputs(&self) -> impl Iterator<Item = (&'static str, Input)> {
-        self.files.iter().filter_map(|path| {
-            let name = path.rsplit('/').next()?;
-            let text = String::from_utf8(crate::inputs::load(path)?).ok()?;
-            Some((name, Input { text }))
-        })
+    /// Each sample that is there, with its text.
+    pub fn inputs(&self) -> impl Iterator<Item = (&Sample, Input)> {
+        self.samples.iter().filter_map(|sample| Some((sample, Input::new(sample.load()?))))
     }
 
     /// Ours first.
     pub fn runs(&self) -> impl Iterator<Item = (&'static str, Run)> {
         std::iter::once(("descent", self.ours))
-            .chain(self.peers.iter().copied())
+            .chain(self.peers.iter().copied().filter(|(name, _)| native::is_there(name)))
             .chain(self.streamed.map(|run| ("streamed", run)))
     }
 }

@@ -3,11 +3,12 @@
 //! The difference leaves out what happens once: starting the program, reading the file, and choosing vector code. Unlike
 //! a time, the count does not depend on what else the machine does, so CI can hold it to a baseline.
 
+use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use descent_benches::contests;
-use descent_benches::inputs::{SYSTEM_HEADERS, root, shared};
+use descent_benches::contests::{self, Contest, Input};
+use descent_benches::inputs::{Sample, Source, root, shared};
 use xshell::{Shell, cmd};
 
 const MOST_GROWTH: f64 = 1.05;
@@ -16,46 +17,71 @@ fn baseline_path() -> PathBuf {
     root().join(format!("benches/baseline-{}.txt", std::env::consts::ARCH))
 }
 
-/// What callgrind runs.
-pub fn repeat(format: &str, file: &str, run: &str, times: usize) -> Result<()> {
+/// Stands for the parser in the arguments of `repeat`: ours, on the sample's plain twin.
+const TWIN: &str = "twin";
+
+/// What callgrind runs. It prints how many bytes it parses each time.
+pub fn repeat(format: &str, name: &str, parser: &str, times: usize) -> Result<()> {
     let contest = contests::all().into_iter().find(|contest| contest.format == format).context("no such format")?;
-    let (_, input) = contest.inputs().find(|(name, _)| *name == file).context("no such file")?;
-    let (_, run) = contest.runs().find(|(name, _)| *name == run).context("no such parser")?;
+    let sample = contest.samples.iter().find(|sample| sample.name == name).context("no such input")?;
+    let text = sample.load().context("the input is missing")?;
+    let (text, run) = match parser {
+        TWIN => (sample.twin.context("it has no twin")?(&text), contest.ours),
+        _ => (text, contest.runs().find(|(name, _)| *name == parser).context("no such parser")?.1),
+    };
+    let input = Input::new(text);
     for _ in 0..times {
-        run(&input);
+        input.run(run);
     }
+    println!("{}", input.size());
     Ok(())
 }
 
-pub fn per_byte(format: &str, file: &str, run: &str, size: usize) -> Result<f64> {
-    let (shell, this) = (Shell::new()?, std::env::current_exe()?);
-    let count = |times: &str| -> Result<f64> {
-        let log = cmd!(
-            shell,
-            "valgrind --tool=callgrind --callgrind-out-file=/dev/null {this} repeat {format} {file} {run} {times}"
-        )
-        .read_stderr()?;
-        let (_, rest) = log.split_once("Collected :").context("callgrind gave no count")?;
-        let number = rest.split_whitespace().next().context("callgrind gave no count")?;
-        Ok(number.parse()?)
-    };
-    Ok((count("3")? - count("1")?) / (2 * size) as f64)
+/// How many instructions a command takes, and what it prints.
+pub fn collected(shell: &Shell, command: &[&OsStr]) -> Result<(f64, String)> {
+    let output =
+        cmd!(shell, "valgrind --tool=callgrind --callgrind-out-file=/dev/null {command...}").quiet().output()?;
+    let log = String::from_utf8(output.stderr)?;
+    let (_, rest) = log.split_once("Collected :").context("callgrind gave no count")?;
+    let number = rest.split_whitespace().next().context("callgrind gave no count")?;
+    Ok((number.parse()?, String::from_utf8(output.stdout)?))
 }
 
-/// A line for each corpus file. The system's headers differ from machine to machine, so they have none.
+pub fn per_byte(format: &str, name: &str, parser: &str) -> Result<f64> {
+    let (shell, this) = (Shell::new()?, std::env::current_exe()?);
+    let count = |times: &str| -> Result<f64> {
+        let args = ["repeat", format, name, parser, times].map(OsStr::new);
+        let (count, size) = collected(&shell, &[&[this.as_os_str()], &args[..]].concat())?;
+        Ok(count / size.trim().parse::<f64>()?)
+    };
+    Ok((count("3")? - count("1")?) / 2.0)
+}
+
+/// A line for each input that is the same everywhere.
 pub fn table() -> Result<String> {
     let mut table = String::new();
-    for contest in contests::all() {
-        // A check of no counts would pass, and blessing them would empty the baseline.
-        for file in contest.files.iter().filter(|file| **file != SYSTEM_HEADERS) {
-            ensure!(shared(file).is_file(), "there is no {}", shared(file).display());
-        }
-        for (file, input) in contest.inputs().filter(|(file, _)| *file != SYSTEM_HEADERS) {
-            let count = per_byte(contest.format, file, "descent", input.text.len())?;
-            table += &format!("{}/{file} {count:.3}\n", contest.format);
+    for Contest { format, samples, .. } in contests::all() {
+        for sample in samples.iter().filter(|sample| sample.is_fixed()) {
+            // A check of no counts would pass, and blessing them would empty the baseline.
+            if let Source::Shared(path) = sample.source {
+                ensure!(shared(path).is_file(), "there is no {}", shared(path).display());
+            }
+            table += &format!("{format}/{} {:.3}\n", sample.name, per_byte(format, &sample.name, "descent")?);
         }
     }
     Ok(table)
+}
+
+/// Each input that is not plain ASCII, beside its twin.
+pub fn cliffs() -> Result<()> {
+    println!("| Input | Instructions per byte | Its plain twin | Ratio |\n|---|--:|--:|--:|");
+    for Contest { format, samples, .. } in contests::all() {
+        for Sample { name, .. } in samples.iter().filter(|sample| sample.twin.is_some() && sample.load().is_some()) {
+            let (own, twin) = (per_byte(format, name, "descent")?, per_byte(format, name, TWIN)?);
+            println!("| {name} ({format}) | {own:.1} | {twin:.1} | {:.2} |", own / twin);
+        }
+    }
+    Ok(())
 }
 
 pub fn bless() -> Result<()> {

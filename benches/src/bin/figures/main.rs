@@ -1,12 +1,14 @@
 //! Prints the figures of `docs/performance.md`.
 
 mod instructions;
+mod profiles;
 mod targets;
 mod timing;
 
 use anyhow::{Result, bail};
 
-const USAGE: &str = "usage: figures [peers [FORMAT] | instructions [--check|--bless] | scaling | generator | targets]";
+const USAGE: &str = "usage: figures [peers [FORMAT] | agree | instructions [--check|--bless] | cliffs | profiles \
+    | scaling | generator | targets]";
 
 fn main() -> Result<()> {
     let args: Vec<_> = std::env::args().skip(1).collect();
@@ -16,6 +18,9 @@ fn main() -> Result<()> {
         ["instructions"] => instructions::table().map(|table| print!("{table}")),
         ["instructions", "--check"] => instructions::check(),
         ["instructions", "--bless"] => instructions::bless(),
+        ["agree"] => timing::agree(),
+        ["cliffs"] => instructions::cliffs(),
+        ["profiles"] => profiles::compare(),
         ["scaling"] => timing::scaling(),
         ["generator"] => timing::generator(),
         ["targets"] => targets::compare(),

@@ -29,18 +29,19 @@ pub fn compare() -> Result<()> {
         Ok((seconds.parse()?, events.parse()?))
     };
     for contest in contests::all().into_iter().filter(|contest| ["udon", "json", "c"].contains(&contest.format)) {
-        for (file, input) in contest.inputs() {
+        for (sample, input) in contest.inputs().filter(|(_, input)| input.repeats() == 1) {
+            let file = &sample.name;
             shell.write_file("input", &input.text)?;
             // They take turns, so that a noisy moment hits both alike.
             let (mut rust, mut c, mut events) = (f64::MAX, f64::MAX, 0);
-            for _ in 0..8 {
+            for _ in 0..3 {
                 rust = rust.min(best_time(Duration::from_millis(500), || (contest.ours)(&input)));
                 let (seconds, count) = time_c(contest.format)?;
                 c = c.min(seconds);
                 events = count;
             }
             println!("{file}: C takes {:.2} times Rust's time", c / rust);
-            if contest.format == "c" {
+            if file == "headers" {
                 let (c, _) = time_c("c")?;
                 let (re2c, tokens) = time_c("re2c")?;
                 println!("{file}: C is {:.2} times as fast as re2c ({events} and {tokens} tokens)", re2c / c);

@@ -34,25 +34,30 @@ pub fn best_time(budget: Duration, run: impl Fn()) -> f64 {
     best_times(1, budget, |_| run())[0]
 }
 
-pub fn peers(only: &str) -> Result<()> {
-    println!(
-        "| Input | Parser | GiB/s | Instructions per byte | descent is this many times as fast |\n|---|---|--:|--:|--:|"
-    );
-    for contest in contests::all().into_iter().filter(|contest| contest.format.starts_with(only)) {
-        for (file, input) in contest.inputs() {
+/// Only the checks that `peers` makes before it times anything.
+pub fn agree() -> Result<()> {
+    for contest in contests::all() {
+        for (sample, input) in contest.inputs() {
+            println!("{}/{}", contest.format, sample.name);
             (contest.check)(&input);
-            let runs: Vec<_> = contest.runs().collect();
-            let times = best_times(runs.len(), Duration::from_secs(4), |index| runs[index].1(&input));
-            for (index, (name, _)) in runs.iter().enumerate() {
-                let speed = input.text.len() as f64 / times[index] / f64::from(1 << 30);
-                let instructions = per_byte(contest.format, file, name, input.text.len())?;
-                if index == 0 {
-                    println!("| {file} ({}) | {name} | {speed:.2} | {instructions:.1} |  |", contest.format);
-                } else {
-                    let ratio = times[index] / times[0];
-                    println!("|  | {name} | {speed:.2} | {instructions:.1} | {ratio:.2} |");
-                }
-            }
+        }
+    }
+    Ok(())
+}
+
+pub fn peers(only: &str) -> Result<()> {
+    for contest in contests::all().into_iter().filter(|contest| contest.format.starts_with(only)) {
+        let runs: Vec<_> = contest.runs().collect();
+        let others: String = runs[1..].iter().map(|(name, _)| format!(" {name} |")).collect();
+        println!("\n| {} | GiB/s | Instructions per byte |{others}", contest.format);
+        println!("|---|--:|{}", "--:|".repeat(runs.len()));
+        for (sample, input) in contest.inputs() {
+            (contest.check)(&input);
+            let times = best_times(runs.len(), Duration::from_secs(2), |index| input.run(runs[index].1));
+            let speed = input.size() as f64 / times[0] / f64::from(1 << 30);
+            let instructions = per_byte(contest.format, &sample.name, "descent")?;
+            let ratios: String = times[1..].iter().map(|time| format!(" {:.2} |", time / times[0])).collect();
+            println!("| {} | {speed:.2} | {instructions:.1} |{ratios}", sample.name);
         }
     }
     Ok(())
