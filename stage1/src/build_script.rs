@@ -48,7 +48,9 @@ fn try_build(path: &Path, options: &Options) -> Result<(), Error> {
         return Err(Error::refused(Path::new("OUT_DIR"), "not set; call this from a build script"));
     };
     let loaded = reader::load(path, None).map_err(Error::io(path))?;
-    for input in loaded.paths.iter().map(PathBuf::as_path).chain(options.target_folder()) {
+    for input in
+        loaded.paths.iter().map(PathBuf::as_path).chain(options.target_folder()).chain(options.profile.as_deref())
+    {
         watch(input);
     }
     let grammar = Grammar::compile(loaded).map_err(|report| Error::Grammar(report.render(false)))?;
@@ -68,7 +70,7 @@ fn try_build(path: &Path, options: &Options) -> Result<(), Error> {
         }
     }
     grammar.write(&generated, &options)?;
-    for line in grammar.warnings().lines() {
+    for line in grammar.warnings().lines().chain(generated.warnings.lines()) {
         println!("cargo:warning={line}");
     }
     Ok(())

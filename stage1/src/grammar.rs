@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -8,7 +9,7 @@ use descent_compiler::{Compiled, Lints, interpret, lower, passes, render};
 
 use crate::destination::Destination;
 use crate::reader::{self, Loaded};
-use crate::{Error, Options, output, overwrite};
+use crate::{Error, Options, output, overwrite, profile};
 
 /// A grammar that has no errors.
 #[derive(Debug)]
@@ -27,6 +28,8 @@ pub struct Generated {
     pub code: String,
     /// With [`Options::output`]: each file and its text, the output itself first.
     pub files: Vec<(PathBuf, String)>,
+    /// Where [`Options::profile`] does not fit the grammar. Empty if it does.
+    pub warnings: String,
 }
 
 impl Grammar {
@@ -93,8 +96,17 @@ impl Grammar {
                 None => Ok(()),
             };
         }
+        profile::protect(&generated.files, options.profile.as_slice(), "this is the profile")?;
         overwrite::check(&generated.files, &self.paths, options.target_folder())?;
         output::write_outputs(&generated.files)
+    }
+
+    #[doc(hidden)]
+    pub fn write_profile(&self, path: &Path, text: String, samples: &[PathBuf]) -> Result<(), Error> {
+        let files = [(path.to_owned(), text)];
+        profile::protect(&files, samples, "this is one of the samples")?;
+        overwrite::check(&files, &self.paths, None)?;
+        output::write_outputs(&files)
     }
 
     /// What `generate` would write.
@@ -103,7 +115,18 @@ impl Grammar {
         if options.deny_warnings && !self.report.diagnostics().is_empty() {
             return Err(Error::Grammar(self.warnings() + "error: warnings are denied"));
         }
-        let (mut program, target) = (self.program(options.trace), options.load_target()?);
+        let (target, traced) = (options.load_target()?, options.trace.then(|| self.traced()));
+        let (mut program, map) = match traced {
+            Some((program, map)) => (program, Cow::Owned(map)),
+            None => (self.compiled.finished(), Cow::Borrowed(&self.compiled.map)),
+        };
+        let warnings = match &options.profile {
+            Some(path) => profile::apply(path, &mut program, &map)?,
+            None => String::new(),
+        };
+        if options.deny_warnings && !warnings.is_empty() {
+            return Err(Error::Grammar(warnings + "error: warnings are denied"));
+        }
         passes::optimise(&mut program, &options.passes, &target.manifest);
         let stem = options.output.as_deref().and_then(stem_for_companions);
         let extension = options.output.as_deref().and_then(Path::extension).map(|text| text.to_string_lossy().into());
@@ -117,7 +140,7 @@ impl Grammar {
                 return Err(Error::refused(path, "the target writes a second file with this name"));
             }
         }
-        Ok(Generated { code, files })
+        Ok(Generated { code, files, warnings })
     }
 
     /// The unoptimised IR.

@@ -35,6 +35,7 @@ mod grammar;
 mod options;
 mod output;
 mod overwrite;
+mod profile;
 mod reader;
 
 pub use build_script::{build, build_with};

@@ -19,6 +19,7 @@ pub const DEFAULT_TARGET: &str = "rust";
 pub struct Options {
     target: PathBuf,
     pub(crate) output: Option<PathBuf>,
+    pub(crate) profile: Option<PathBuf>,
     pub(crate) check: bool,
     pub(crate) trace: bool,
     pub(crate) deny_warnings: bool,
@@ -38,6 +39,7 @@ impl Options {
         Options {
             target: DEFAULT_TARGET.into(),
             output: None,
+            profile: None,
             check: false,
             trace: false,
             deny_warnings: false,
@@ -56,6 +58,14 @@ impl Options {
     /// Generating fails rather than replace the grammar, a read-only file, or a header that descent did not write.
     pub fn output(self, path: impl Into<PathBuf>) -> Options {
         Options { output: Some(path.into()), ..self }
+    }
+
+    /// Tunes the parser by a file that `descent profile` wrote. The events stay the same.
+    ///
+    /// Where the file no longer fits the grammar, that part is ignored, with a warning in
+    /// [`Generated::warnings`](crate::Generated::warnings).
+    pub fn profile(self, path: impl Into<PathBuf>) -> Options {
+        Options { profile: Some(path.into()), ..self }
     }
 
     /// Writes nothing, but fails with [`Error::Stale`] if the output would change.

@@ -20,6 +20,8 @@ pub struct Cli {
 pub enum Command {
     /// Write the parser for a grammar
     Generate(Generate),
+    /// Count what sample inputs do in a grammar, for `generate --profile`
+    Profile(crate::profile::Profile),
     /// Report a grammar's errors and warnings
     Validate(Validate),
     /// Show the reader's events, the AST or the IR; by default all three
@@ -64,6 +66,9 @@ pub struct Generate {
     /// rust, c, python, js, or a folder of templates
     #[arg(short, long, default_value = "rust", value_hint = ValueHint::DirPath)]
     pub target: PathBuf,
+    /// Tune the parser by a file that `descent profile` wrote; the events stay the same
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub profile: Option<PathBuf>,
     /// Make the parser log each row that it takes to standard error
     #[arg(long)]
     pub trace: bool,

@@ -10,17 +10,23 @@ pub fn run(args: &Generate) -> Outcome {
     let grammar = console::compile_with(console::read(&args.grammar)?, descent_compiler::Lints::All)?;
     console::show(grammar.report(), true);
     refuse_warnings(grammar.report(), args.deny)?;
-    let options = Options::new()
+    let mut options = Options::new()
         .target(&args.target)
         .trace(args.trace)
         .main(args.main)
         .safe(args.safe)
         .no_stream(args.no_stream)
         .no_std(args.no_std)
+        .deny_warnings(args.deny.is_some())
         .optimise(args.level > 0);
-    let Some(output) = &args.output else { return console::print(&grammar.generate(&options)?.code) };
+    if let Some(path) = &args.profile {
+        options = options.profile(path);
+    }
+    let generate =
+        |options: &Options| grammar.generate(options).inspect(|generated| console::note(&generated.warnings));
+    let Some(output) = &args.output else { return console::print(&generate(&options)?.code) };
     let options = options.output(output).check(args.check);
-    match grammar.generate(&options) {
+    match generate(&options) {
         Err(stale @ Error::Stale(_)) => {
             let failure = stale.into();
             for (path, new) in grammar.render(&options)?.files {

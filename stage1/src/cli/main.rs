@@ -13,6 +13,7 @@ mod index;
 mod lsp;
 mod new;
 mod play;
+mod profile;
 mod run;
 mod test;
 mod validate;
@@ -45,6 +46,7 @@ fn main() -> ExitCode {
 fn dispatch(command: Command) -> Outcome {
     match command {
         Command::Generate(args) => generate::run(&args),
+        Command::Profile(args) => profile::run(&args),
         Command::Validate(args) => validate::run(&args),
         Command::Debug(args) => debug::run(&args),
         Command::Run(args) => run::run(&args),
