@@ -64,8 +64,11 @@ fn escape(text: &str) -> String {
             // HTML would collapse a run of spaces.
             ' ' if before.ends_with(' ') || before.ends_with("direction") => escaped += NO_BREAK_SPACE,
             // Mermaid's own placeholders for entities are `ﬂ°` and `¶ß`, even in the finished picture.
-            // And in a node, even the entities for `$$` start a formula.
-            '°' | '¶' | '$' => escaped += &format!("<span>{entity}</span>"),
+            '°' | '¶' => escaped += &format!("<span>{entity}</span>"),
+            // In a node, even the entities for `$$`, `\n` and `fa:fa-` have a meaning.
+            '$' | '\\' | ':' if ["$$", "\\n", ":fa-"].iter().any(|start| text[at..].starts_with(start)) => {
+                escaped += &format!("<span>{entity}</span>")
+            }
             _ if character.is_alphanumeric() || " /.,'[]()=-".contains(character) => escaped.push(character),
             _ => escaped += &entity,
         }
