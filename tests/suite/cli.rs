@@ -154,7 +154,7 @@ fn an_included_file_is_read_once_and_its_errors_show_both_places() {
 fn debug_shows_each_stage() {
     let folder = starter();
     let shows = |flags: &str| {
-        ["LineStart @ 0..0", "\"functions\"", "function pair(", "run <"]
+        ["LineStart @ 0..0", "\"functions\"", "function file(", "run <"]
             .map(|part| folder.descent(&format!("debug g.desc {flags}"), b"").out.contains(part))
     };
     assert_eq!(shows(""), [true, true, true, false]);
