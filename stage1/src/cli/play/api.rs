@@ -138,7 +138,7 @@ impl Playground {
                 &own.input,
             ));
         }
-        starts.extend(examples::all().map(|(name, text, input)| start(name, false, text, input.as_bytes())));
+        starts.extend(examples::all().map(|(name, text, input)| start(name, false, text, input)));
         json!({
             "starts": starts,
             "targets": Vec::from_iter(Target::built_in_names()),

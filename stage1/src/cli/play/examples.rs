@@ -9,7 +9,9 @@ macro_rules! bundled {
 const FILES: &[(&str, &str)] = bundled![
     "c.desc",
     "csv.desc",
+    "http.desc",
     "json.desc",
+    "json_rules.desc",
     "markdown.desc",
     "markdown/containers.desc",
     "markdown/definitions.desc",
@@ -17,6 +19,7 @@ const FILES: &[(&str, &str)] = bundled![
     "markdown/inlines.desc",
     "markdown/leaves.desc",
     "markdown/links.desc",
+    "msgpack.desc",
     "udon.desc",
     "udon/identity.desc",
     "udon/prose.desc",
@@ -26,13 +29,18 @@ const FILES: &[(&str, &str)] = bundled![
 
 const STARTER: &str = "starter.desc";
 
-const INPUTS: &[(&str, &str)] = &[
-    (STARTER, "# A server\nhost = \"example.org\";\nports = [80, 443];\n"),
-    ("json.desc", "{\n  \"name\": \"descent\",\n  \"sizes\": [1, 2.5e3],\n  \"done\": false\n}\n"),
-    ("csv.desc", "city,motto\nParis,\"Fluctuat, nec mergitur\"\n"),
-    ("c.desc", "/* Adds one. */\nint next(int n) { return n + 1; }\n"),
-    ("markdown.desc", "# Title\n\n- one\n- two\n\n> A quote\n"),
-    ("udon.desc", "|article[intro].draft :year 2024\n  |title A start\n  Some prose.\n"),
+const JSON: &[u8] = b"{\n  \"name\": \"descent\",\n  \"sizes\": [1, 2.5e3],\n  \"done\": false\n}\n";
+
+const INPUTS: &[(&str, &[u8])] = &[
+    (STARTER, b"# A server\nhost = \"example.org\";\nports = [80, 443];\n"),
+    ("json_rules.desc", JSON),
+    ("json.desc", JSON),
+    ("csv.desc", b"city,motto\nParis,\"Fluctuat, nec mergitur\"\n"),
+    ("c.desc", b"/* Adds one. */\nint next(int n) { return n + 1; }\n"),
+    ("markdown.desc", b"# Title\n\n- one\n- two\n\n> A quote\n"),
+    ("udon.desc", b"|article[intro].draft :year 2024\n  |title A start\n  Some prose.\n"),
+    ("http.desc", b"POST /notes HTTP/1.1\r\nHost: example.org\r\nContent-Length: 5\r\n\r\nhello"),
+    ("msgpack.desc", b"\x82\xa4name\xa7descent\xa5sizes\x92\x01\xcd\x01\x00"),
 ];
 
 /// A bundled file's text. Where git checks a link out as a file that holds only its path, there is none.
@@ -45,6 +53,6 @@ pub fn file(name: &str) -> Option<&'static str> {
 }
 
 /// Each one's name, text and input.
-pub fn all() -> impl Iterator<Item = (&'static str, &'static str, &'static str)> {
+pub fn all() -> impl Iterator<Item = (&'static str, &'static str, &'static [u8])> {
     INPUTS.iter().filter_map(|&(name, input)| Some((name, file(name)?, input)))
 }
