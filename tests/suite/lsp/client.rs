@@ -39,8 +39,12 @@ fn position(text: &str, offset: usize) -> Value {
 }
 
 fn offset(text: &str, wanted: &Value) -> usize {
-    let mut offsets = text.char_indices().map(|(at, _)| at).chain([text.len()]);
-    offsets.find(|&at| position(text, at) == *wanted).unwrap_or_else(|| panic!("{wanted} is not in {text:?}"))
+    let [line, units] = ["line", "character"].map(|key| wanted[key].as_u64().unwrap() as usize);
+    let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
+    let before: Vec<u16> = text[start..].encode_utf16().take(units).collect();
+    let offset = start + String::from_utf16(&before).unwrap().len();
+    assert_eq!(position(text, offset), *wanted, "in {text:?}");
+    offset
 }
 
 impl Client {

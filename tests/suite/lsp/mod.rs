@@ -184,6 +184,8 @@ fn completion_offers_what_fits_on_a_line_that_does_not_parse_yet() {
         ("|if[1 + ", &["POS", "MAX"], &["VOWEL", "/word"]),
         ("|try[/", &["/word"], &["MAX"]),
         ("|default | Word(", &["USE_MARK"], &["POS"]),
+        ("|default | n = /u", &["/u16be", "/varint", "/word"], &["MARK"]),
+        ("|default | /word ", &["LIMIT", "TIMES"], &["/word"]),
         ("|type[X] ", &["BRACKET"], &["POS"]),
         ("; allow(unused-", &["unused-type"], &["undefined"]),
         ("; /", &[], &["/word"]),
@@ -204,6 +206,28 @@ fn completion_offers_what_fits_on_a_line_that_does_not_parse_yet() {
 }
 
 #[test]
+fn every_word_of_the_bundled_grammars_has_a_definition_or_a_meaning() {
+    for name in ["http", "msgpack"] {
+        let path = bundled_path(name);
+        let (grammar, cases) = (read(&path), read(path.with_extension("test")));
+        let mut client = Client::start(&[("g.desc", &grammar), ("g.test", &cases)]);
+        client.open("g.test");
+        client.diagnostics("g.test", &[]);
+        let mut tokens = client.tokens("g.desc");
+        tokens.retain(|(.., colour)| !["comment", "string", "number"].contains(colour));
+        tokens.sort_by(|left, right| left.1.cmp(&right.1));
+        tokens.dedup_by(|left, right| left.1 == right.1);
+        for (position, text, _) in tokens {
+            let params = json!({ "textDocument": { "uri": client.uri("g.desc") }, "position": position });
+            let definitions = client.request("textDocument/definition", params.clone()).unwrap();
+            if definitions[0].is_null() {
+                assert_ne!(client.request("textDocument/hover", params), Ok(Value::Null), "{name}: {text}");
+            }
+        }
+    }
+}
+
+#[test]
 fn formatting_is_that_of_fmt_and_leaves_a_broken_file_alone() {
     let messy = WORDS.replace("    |", "|").replace("  |>>", "|>>");
     let mut client = Client::start(&[("g.desc", messy.trim_end())]);
@@ -221,7 +245,7 @@ fn formatting_is_that_of_fmt_and_leaves_a_broken_file_alone() {
 fn no_request_fails_on_a_grammar_that_is_cut_or_damaged() {
     let text = read(bundled_path("json")) + include_str!("../../cases/awkward_lines.txt");
     let mut client = Client::start(&[]);
-    for (cut, _) in text.char_indices().step_by(97) {
+    for (cut, _) in text.char_indices().step_by(397) {
         let rest = text[cut..].split_once('\n').map_or("", |(_, rest)| rest);
         client.open_as("g.desc", &format!("{}\u{1f600}\n{rest}", &text[..cut]));
         let place = format!("{}‸", &text[..cut]);

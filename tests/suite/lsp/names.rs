@@ -1,7 +1,7 @@
 //! Definitions, references, rename, symbols and colours.
 
 use descent_tests::checkout::{bundled_path, read};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::client::Client;
 use super::labels;
@@ -138,6 +138,11 @@ fn symbols_nest_states_in_their_functions() {
 impl Client {
     /// Each semantic token as `text=type`.
     pub fn colours(&mut self, name: &str) -> String {
+        Vec::from_iter(self.tokens(name).iter().map(|(_, text, colour)| format!("{text}={colour}"))).join(" ")
+    }
+
+    /// The position, the text and the type of each semantic token.
+    pub fn tokens(&mut self, name: &str) -> Vec<(Value, String, &'static str)> {
         const TYPES: &str = "comment keyword string number function macro type enumMember variable parameter property";
         let data: Vec<usize> =
             serde_json::from_value(self.get("semanticTokens/full", name, "")["data"].take()).unwrap();
@@ -146,9 +151,9 @@ impl Client {
             (line, column) = (line + token[0], if token[0] == 0 { column + token[1] } else { token[1] });
             let at = |character| json!({ "line": line, "character": character });
             let text = self.slice(name, &json!({ "start": at(column), "end": at(column + token[2]) }));
-            tokens.push(format!("{text}={}", TYPES.split(' ').nth(token[3]).unwrap()));
+            tokens.push((at(column), text, TYPES.split(' ').nth(token[3]).unwrap()));
         }
-        tokens.join(" ")
+        tokens
     }
 }
 

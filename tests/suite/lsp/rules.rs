@@ -62,7 +62,7 @@ fn each_name_in_a_pattern_leads_to_its_uses_and_can_be_renamed() {
 fn hover_shows_a_rule_whole_and_what_it_does() {
     let mut client = Client::with_grammar(TAGS);
     let element = client.hover("(ele‸ment");
-    for part in ["A tag and all inside it.", "Starts with `<'<'>`", "Emits `Element`, `Name`"] {
+    for part in ["A tag and all inside it.", "Starts with `<'<'>`", "Emits `Element`, `Name`", "- It "] {
         assert!(element.contains(part), "{element}");
     }
     let group = client.hover("[gro‸up");

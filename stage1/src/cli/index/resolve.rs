@@ -7,6 +7,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use descent_compiler::builtins::Builtin;
 use descent_compiler::check::{BUILTINS, builtin_names};
 
 use super::scan::{Mention, Place};
@@ -67,6 +68,7 @@ impl<'r> Resolver<'r> {
             Place::Known(kind, Role::Declares) => (kind, Role::Declares),
             Place::Pattern => (self.kind_in_pattern(&mention.text, owner)?, Role::Uses),
             _ if is_substituted => (Kind::TemplateParameter, Role::Uses),
+            Place::Known(Kind::Function, _) if self.is_built_in(&mention.text) => return None,
             Place::Known(kind, role) => (kind, role),
             Place::Target if self.is_declared(Kind::Variable, &mention.text) => (Kind::Variable, Role::Uses),
             Place::Target => (Kind::Local, Role::Introduces),
@@ -96,7 +98,7 @@ impl<'r> Resolver<'r> {
         } else if self.is_declared(Kind::Class, name) || builtin_names().any(|class| class == name) {
             Some(Kind::Class)
         } else {
-            BUILTINS.iter().all(|builtin| builtin.0 != name).then_some(Kind::Function)
+            (BUILTINS.iter().all(|builtin| builtin.0 != name) && !self.is_built_in(name)).then_some(Kind::Function)
         }
     }
 
@@ -116,6 +118,10 @@ impl<'r> Resolver<'r> {
             // Such as `POS`, or else a type that is not declared yet.
             (name != capitals).then_some(Kind::Type)
         }
+    }
+
+    fn is_built_in(&self, function: &str) -> bool {
+        Builtin::named(function).is_some() && !self.is_declared(Kind::Function, function)
     }
 
     fn is_declared(&self, kind: Kind, name: &str) -> bool {

@@ -139,7 +139,11 @@ impl<'s> Walker<'s> {
             [word, ..] if starts_rule(word) => self.heading(&parts),
             [word, ..] if starts_level(word) || word == NodeKind::Skip => self.with_option(&parts),
             [NodeKind::Function | NodeKind::Rows, ..] => self.heading(&parts),
-            [NodeKind::Parser, ..] => self.token(parts[0], Colour::Keyword),
+            [NodeKind::Parser, ..] => {
+                for &word in parts[..1].iter().chain(parts.get(2)) {
+                    self.token(word, Colour::Keyword);
+                }
+            }
             _ if assigns => {
                 for &target in &parts[..names] {
                     self.mention(target, Place::Target);
@@ -259,7 +263,8 @@ impl<'s> Walker<'s> {
         for arguments in parts {
             self.arguments(arguments, |index| match kind {
                 Kind::Template => Some(Place::Argument { template: callee.to_owned(), index }),
-                _ => (is_error && index == 0).then_some(Place::Known(Kind::ErrorCode, Role::Introduces)),
+                _ => ((is_error && index == 0) || (callee == "expect" && index == 1))
+                    .then_some(Place::Known(Kind::ErrorCode, Role::Introduces)),
             });
         }
     }
@@ -279,6 +284,9 @@ impl<'s> Walker<'s> {
         let spelling = match node.kind() {
             NodeKind::Advance => "->",
             NodeKind::Goto => ">>",
+            NodeKind::Repeated => "TIMES",
+            NodeKind::Within => "WITHIN",
+            NodeKind::Limited => "LIMIT",
             NodeKind::UseMark => "USE_MARK",
             NodeKind::UseSaved => "USE_SAVED(",
             _ if self.source(node).contains(char::is_alphabetic) => return self.token(node, Colour::Keyword),

@@ -11,6 +11,7 @@ use descent_gen::Grammar;
 use descent_gen::internals::{Loaded, load_with};
 use serde_json::{Value, json};
 
+use super::facts::Known;
 use super::text::{Range, Text};
 use super::workspace::{Workspace, identity};
 use crate::index::Index;
@@ -26,6 +27,7 @@ pub struct Analysis {
     pub files: Vec<File>,
     /// Each file that was asked for, and what it held.
     inputs: Vec<(PathBuf, Option<Vec<u8>>)>,
+    pub facts: Known,
     index: OnceLock<Index>,
     compiled: OnceLock<Result<Grammar, Box<Report>>>,
     searched: OnceLock<Report>,
@@ -48,8 +50,8 @@ impl Analysis {
             let text = workspace.text(&path).unwrap_or_else(|| Text::new(loaded.report.sources.text(number)));
             files.push(File { path, text });
         }
-        let (index, compiled, searched) = Default::default();
-        Some(Analysis { loaded, files, inputs, index, compiled, searched })
+        let (facts, index, compiled, searched) = Default::default();
+        Some(Analysis { loaded, files, inputs, facts, index, compiled, searched })
     }
 
     pub fn is_current(&self, workspace: &Workspace) -> bool {

@@ -34,7 +34,10 @@ fn failures(grammar: &Grammar, cases: Vec<Case>) -> Vec<Failed> {
     let mut failed = Vec::new();
     for case in cases {
         let entry = console::find_entry(program, case.entry.as_deref());
-        let actual = entry.map(|entry| case.as_written(&console::event_lines(program, entry, &case.input)));
+        let actual = entry.and_then(|entry| {
+            let program = crate::run::with_settings(program, &case.settings)?;
+            Ok(case.as_written(&console::event_lines(&program, entry, &case.input)))
+        });
         if actual.as_ref() != Ok(&case.expected) {
             failed.push(Failed { case, actual });
         }

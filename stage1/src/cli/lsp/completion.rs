@@ -144,7 +144,7 @@ fn wanted(before: &str, is_under_rule: bool) -> Wanted {
         ("KEYWORDS", false) => (&[Kind::Keywords], &[]),
         ("PUSH" | "POP" | "SET" | "LEN", false) if is_first_argument => (&[Kind::Stack], &[]),
         ("SAVE" | "USE_SAVED", false) => (&[Kind::Slot], &[]),
-        ("emit", false) => (&[Kind::Type], &[]),
+        ("emit", false) if is_first_argument => (&[Kind::Type], &[]),
         ("/error", false) if is_first_argument => (&[Kind::ErrorCode], &[]),
         _ if cell.starts_with("use") => {
             (&[Kind::Type, Kind::Class, Kind::State, Kind::Constant, Kind::Local], &[Group::Class])
@@ -166,12 +166,15 @@ fn wanted_outside_brackets(cell: &str, is_first: bool, before: &str) -> Wanted {
             rest.is_empty() || rest.ends_with('=') || rest.ends_with("entry-point") || rest.ends_with(":fallback")
         }) =>
         {
-            (&[Kind::Function], &[])
+            (&[Kind::Function], if is_first && cell != "/" && !cell.contains('=') { &[] } else { &[Group::Function] })
         }
         _ if cell.starts_with("entry-point") => (&[Kind::Function], &[]),
         _ if cell.starts_with(">>") => (&[Kind::State], &[]),
         _ if cell.starts_with("type[") => (&[], &[Group::TypeKind]),
         _ if cell.starts_with("class[") => (&[Kind::Class], &[Group::Class]),
+        _ if ["parser ", "var[", "keywords["].iter().any(|start| cell.starts_with(start)) => (&[], &[Group::Option]),
+        _ if ["TIMES", "WITHIN", "LIMIT"].iter().any(|bound| cell.contains(bound)) => VALUES,
+        _ if cell.starts_with('/') || cell.contains("= /") => (&[], &[Group::Bound]),
         _ if cell.contains("=>") => (&[Kind::Type], &[]),
         _ if cell.contains('=') || cell.starts_with("return") => VALUES,
         _ => NOTHING,
@@ -208,19 +211,13 @@ fn in_grammar(cursor: &Cursor, typing: &Typing) -> Vec<Value> {
         let label = format!("{sign}{}", found.symbol.name);
         items.push(typing.item(&label, kind, hover::declaration(analysis, found.span), comment.map(Value::from)));
     }
-    let is_after_slash = typing.before.ends_with('/');
     for word in words::all() {
-        let is_error = word.word == "error";
-        let fits = groups.contains(&word.group) || (is_error && kinds == [Kind::Function] && is_after_slash);
+        let fits = groups.contains(&word.group);
         let fits = if is_pattern { (fits || word.word == "eof") && word.word != "NOT" } else { fits };
         if fits && word.word.starts_with(char::is_alphabetic) {
+            let label = format!("{}{}", if word.group == Group::Function { "/" } else { "" }, word.word);
             let documentation = json!({ "kind": "markdown", "value": word.meaning });
-            items.push(typing.item(
-                if is_error { "/error" } else { word.word },
-                KEYWORD,
-                word.form,
-                Some(documentation),
-            ));
+            items.push(typing.item(&label, KEYWORD, &word.form, Some(documentation)));
         }
     }
     items

@@ -1,6 +1,7 @@
 //! What the compiler can tell of a rule or a function: what it starts with, what it emits, and whether it scans or backtracks.
 
 use std::collections::{BTreeSet, HashMap};
+use std::sync::OnceLock;
 
 use descent_compiler::Compiled;
 use descent_compiler::analysis::graph;
@@ -10,16 +11,24 @@ use descent_compiler::byte_set::ByteSet;
 use descent_compiler::check::Checked;
 use descent_compiler::ir::{BlockId, Exit, Function, FunctionId, Op, Program};
 use descent_compiler::passes;
+use descent_compiler::rules::{Explanation, explain};
 use descent_compiler::targets::Target;
 use descent_gen::Grammar;
 use descent_gen::internals::DEFAULT_TARGET;
 
-use super::hover::code;
+use super::hover::{code, plain};
 
 const MOST_LISTED: usize = 12;
 
+/// What takes a while to work out, and holds for all of one grammar.
+#[derive(Default)]
+pub struct Known {
+    scanning: OnceLock<Option<BTreeSet<String>>>,
+    explanations: OnceLock<Vec<Explanation>>,
+}
+
 /// A list in Markdown.
-pub fn describe(grammar: &Grammar, name: &str) -> Option<String> {
+pub fn describe(grammar: &Grammar, known: &Known, name: &str) -> Option<String> {
     let compiled = grammar.compiled();
     let program = &compiled.program;
     let (checked, mut lines) = (&compiled.checked, Vec::new());
@@ -42,12 +51,15 @@ pub fn describe(grammar: &Grammar, name: &str) -> Option<String> {
         lines.push(format!("Can report {}", list(&errors)));
     }
 
-    if reached.is_empty() {
-        lines.push("Has no code of its own: it is copied into any rule that uses it".to_owned());
+    if is_rule {
+        let explanations = known.explanations.get_or_init(|| explain(compiled));
+        let text = &explanations.iter().find(|explanation| explanation.name == name)?.text;
+        let reasons: Vec<_> = text.lines().map(|line| plain(line.trim())).collect();
+        lines.push(format!("It {}", reasons.join("\n  - ")));
         return Some(bullets(&lines));
     }
     let reached_names = || reached.iter().map(|&id| program.functions[id].name.as_str());
-    let scanning = scanning_functions(grammar)?;
+    let scanning = known.scanning.get_or_init(|| scanning_functions(grammar)).as_ref()?;
     let scans = reached_names().filter(|name| scanning.contains(*name));
     lines.push(verdict(name, scans.collect(), "Scans", "Does not scan"));
     let backtracks = reached.iter().map(|&id| &program.functions[id]).filter(|function| goes_back(function));
@@ -145,10 +157,10 @@ fn goes_back(function: &Function) -> bool {
     function.blocks.iter().flat_map(|block| &block.ops).any(|op| op.does().rewinds)
 }
 
-/// Runs the optimiser up to where it would inline, so that each scan is still in its own function.
+/// Runs the optimiser without inlining, so that each scan is still in its own function.
 fn scanning_functions(grammar: &Grammar) -> Option<BTreeSet<String>> {
     let (mut program, target) = (grammar.program(false), Target::built_in(DEFAULT_TARGET)?);
-    for pass in passes::PASSES.iter().take_while(|pass| pass.name != "inline_calls") {
+    for pass in passes::PASSES.iter().filter(|pass| pass.name != "inline_calls") {
         (pass.run)(&mut program, &target.manifest);
     }
     let scans = |function: &Function| {

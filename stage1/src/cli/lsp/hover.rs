@@ -29,7 +29,7 @@ fn own_name(Cursor { analysis, file, offset }: &Cursor) -> Option<(Span, String)
         paragraphs.extend(comment(analysis, definition.span).map(|comment| plain(&comment)));
     }
     if let Some(grammar) = analysis.grammar().filter(|_| found.symbol.kind == Kind::Function) {
-        paragraphs.extend(facts::describe(grammar, &found.symbol.name));
+        paragraphs.extend(facts::describe(grammar, &analysis.facts, &found.symbol.name));
     }
     Some((found.span, paragraphs.join("\n\n")))
 }
@@ -45,7 +45,7 @@ fn language_word(Cursor { analysis, file, offset }: &Cursor) -> Option<(Span, St
         matches!(colour, Colour::Keyword | Colour::EnumMember) && touches(*span, *file, *offset)
     })?;
     let word = words::find(analysis.loaded.report.sources.slice(span))?;
-    Some((span, format!("{}\n\n{}", code_block(word.form), word.meaning)))
+    Some((span, format!("{}\n\n{}", code_block(&word.form), word.meaning)))
 }
 
 /// The comment on a line, without its `;`, and where it starts.
@@ -92,7 +92,7 @@ pub fn code(text: &str) -> String {
 }
 
 /// A comment as Markdown that shows what was written. Only `code` keeps its meaning, as comments use it so.
-fn plain(comment: &str) -> String {
+pub fn plain(comment: &str) -> String {
     let pieces: Vec<_> = comment.split('`').collect();
     let mut markdown = String::new();
     for (index, piece) in pieces.iter().enumerate() {

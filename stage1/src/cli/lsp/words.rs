@@ -1,5 +1,9 @@
 //! The language's own words, for hover and completion. `docs/language.md` has the whole of it.
 
+use std::borrow::Cow;
+
+use descent_compiler::builtins::{self, Builtin, Encoding};
+
 /// Where a word can stand.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Group {
@@ -10,6 +14,12 @@ pub enum Group {
     Pattern,
     /// An action or a transition.
     Action,
+    /// It is called as a function is.
+    Function,
+    /// After a call.
+    Bound,
+    /// At the end of a declaration.
+    Option,
     Value,
     Payload,
     Class,
@@ -18,8 +28,8 @@ pub enum Group {
 pub struct Word {
     pub group: Group,
     pub word: &'static str,
-    pub form: &'static str,
-    pub meaning: &'static str,
+    pub form: Cow<'static, str>,
+    pub meaning: Cow<'static, str>,
 }
 
 /// Each word, how it is used, and what it means.
@@ -73,6 +83,10 @@ const TYPE_KINDS: Table = &[
         "A function of this type does `MARK` on entry, and emits the capture on return.",
     ),
     ("INTERNAL", "|type[Name] INTERNAL", "A function of this type emits nothing, and returns an integer."),
+    ("FRAGMENT", "|type[Name] FRAGMENT", "Content that comes in pieces as its bytes arrive, and is never buffered."),
+    ("INTEGER", "|type[Name] INTEGER", "An event with a signed 64-bit number, given by `emit(Name, EXPR)`."),
+    ("UNSIGNED", "|type[Name] UNSIGNED", "An event with an unsigned 64-bit number, given by `emit(Name, EXPR)`."),
+    ("FLOAT", "|type[Name] FLOAT", "An event with a 64-bit float, given by `emit(Name, EXPR)`."),
 ];
 
 const MATCHES: Table = &[
@@ -106,7 +120,31 @@ const ACTIONS: Table = &[
     ("POP", "POP(stack)", "Removes the top of a stack, and gives it."),
     ("SET", "SET(stack, INDEX, EXPR)", "Changes an element. Index 0 is the bottom."),
     ("emit", "emit(Type)", "Emits the capture as this type, or one half of a bracket such as `TypeStart`."),
-    ("error", "/error(code)", "Emits an `Error` event, and goes on."),
+];
+
+/// Those that read a number of a fixed width are made from their names.
+const FUNCTIONS: Table = &[
+    ("error", "/error(code)  /error(code, 'message')", "Emits an `Error` event, and goes on."),
+    ("varint", "x = /varint", "Reads a number of seven bits a byte, the least first."),
+    ("zigzag", "x = /zigzag", "Reads a varint that has its sign in the lowest bit."),
+    ("decimal", "x = /decimal", "Reads decimal digits as a number."),
+    ("hex", "x = /hex", "Reads hexadecimal digits as a number."),
+    ("take", "/take(EXPR)", "Consumes exactly so many bytes."),
+    ("expect", "/expect('text')", "Consumes these bytes, which must come next."),
+    ("trim", "/trim(CLASS)", "Takes the members of the class off the end of the capture."),
+    ("pause", "/pause", "A place at which the program can stop the parser at once."),
+];
+
+const BOUNDS: Table = &[
+    ("TIMES", "/f TIMES EXPR", "Makes the call so many times."),
+    ("WITHIN", "/f WITHIN EXPR", "For the call, the input ends after so many bytes."),
+    ("LIMIT", "/f LIMIT EXPR", "It is an error if the call needs more than so many bytes."),
+];
+
+const OPTIONS: Table = &[
+    ("PROTOCOL", "|parser NAME PROTOCOL", "The grammar is for a protocol or a binary format."),
+    ("PUBLIC", "|var[name] 0 PUBLIC", "The program can set and read the variable."),
+    ("ANY_CASE", "|keywords[set] ANY_CASE", "The words match in either ASCII case."),
 ];
 
 const VALUES: Table = &[
@@ -155,15 +193,35 @@ const TABLES: &[(Group, Table)] = &[
     (Group::Match, MATCHES),
     (Group::Pattern, PATTERNS),
     (Group::Action, ACTIONS),
+    (Group::Function, FUNCTIONS),
+    (Group::Bound, BOUNDS),
+    (Group::Option, OPTIONS),
     (Group::Value, VALUES),
     (Group::Payload, PAYLOADS),
     (Group::Class, CLASSES),
 ];
 
 pub fn all() -> impl Iterator<Item = Word> {
-    TABLES
-        .iter()
-        .flat_map(|&(group, table)| table.iter().map(move |&(word, form, meaning)| Word { group, word, form, meaning }))
+    let listed = TABLES.iter().flat_map(|&(group, table)| {
+        table.iter().map(move |&(word, form, meaning)| Word { group, word, form: form.into(), meaning: meaning.into() })
+    });
+    listed.chain(builtins::NAMES.iter().filter_map(|name| fixed_reader(name)))
+}
+
+fn fixed_reader(word: &'static str) -> Option<Word> {
+    let Builtin::Fixed(fixed) = Builtin::named(word)? else { return None };
+    let number = match fixed.encoding {
+        Encoding::Unsigned => "an unsigned number",
+        Encoding::Signed => "a signed number",
+        Encoding::Float => "a float",
+    };
+    let size = match (fixed.width, fixed.is_big_endian) {
+        (1, _) => "one byte".to_owned(),
+        (width, true) => format!("{width} bytes, the most significant first"),
+        (width, false) => format!("{width} bytes, the least significant first"),
+    };
+    let (form, meaning) = (format!("x = /{word}").into(), format!("Reads {number} of {size}.").into());
+    Some(Word { group: Group::Function, word, form, meaning })
 }
 
 pub fn holds_pattern(declaration: &str) -> bool {
