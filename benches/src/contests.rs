@@ -10,7 +10,7 @@ use pest::Parser;
 
 use crate::c_tokens::Token;
 use crate::inputs::Sample;
-use crate::{native, samples};
+use crate::{native, samples, variants};
 
 pub const CHUNK: usize = 64 << 10;
 
@@ -189,8 +189,10 @@ fn check_csv(input: &Input) {
 }
 
 fn check_markdown(input: &Input) {
-    let [ours, theirs] = [markdown::to_html(&input.text), pulldown_html(input)]
-        .map(|html| html.replace("&quot;", "\"").replace(['\r', '\n'], ""));
+    // pulldown-cmark does not give the same HTML for CRLF as for line feeds.
+    let with_line_feeds = Input::new(variants::lf(&input.text));
+    let [ours, theirs] = [markdown::to_html(&input.text), pulldown_html(&with_line_feeds)]
+        .map(|html| html.replace("&quot;", "\"").replace("&#39;", "'").replace('\n', ""));
     assert!(ours == theirs);
 }
 
