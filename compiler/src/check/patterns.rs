@@ -27,10 +27,27 @@ pub enum Builtin {
     List1,
     Recover,
     Same,
+    Sof,
+    Push,
+    PushText,
+    Top,
+    Pop,
+    Drop,
+    TopAll,
+    PopAll,
+    Pushed,
+}
+
+impl Builtin {
+    /// Whether it reads or changes the stack of texts.
+    pub fn uses_stack(self) -> bool {
+        use self::Builtin::*;
+        matches!(self, Push | PushText | Top | Pop | Drop | TopAll | PopAll | Pushed)
+    }
 }
 
 /// Each with how it is written, and the fewest and the most patterns that it takes.
-pub const BUILTINS: [(&str, Builtin, &str, [usize; 2]); 7] = [
+pub const BUILTINS: [(&str, Builtin, &str, [usize; 2]); 16] = [
     ("eof", Builtin::Eof, "eof", [0, 0]),
     ("ANY", Builtin::Any, "ANY", [0, 0]),
     ("BYTE", Builtin::Byte, "BYTE", [0, 0]),
@@ -38,6 +55,15 @@ pub const BUILTINS: [(&str, Builtin, &str, [usize; 2]); 7] = [
     ("list1", Builtin::List1, "list1(item, separator)", [2, 2]),
     ("recover", Builtin::Recover, "recover(until)` or `recover(until, whole)", [1, 2]),
     ("same", Builtin::Same, "same(label)", [1, 1]),
+    ("sof", Builtin::Sof, "sof", [0, 0]),
+    ("push", Builtin::Push, "push(pattern)", [1, 1]),
+    ("push_text", Builtin::PushText, "push_text('text')", [1, 1]),
+    ("top", Builtin::Top, "top", [0, 0]),
+    ("pop", Builtin::Pop, "pop", [0, 0]),
+    ("drop", Builtin::Drop, "drop", [0, 0]),
+    ("top_all", Builtin::TopAll, "top_all", [0, 0]),
+    ("pop_all", Builtin::PopAll, "pop_all", [0, 0]),
+    ("pushed", Builtin::Pushed, "pushed`, `pushed[from]` or `pushed[from, to]", [0, 0]),
 ];
 
 impl Symbols {
@@ -109,6 +135,11 @@ impl Body<'_> {
         }
         match self.symbols.builtin(rule, pattern) {
             Some((Builtin::Same, [label])) => return self.saved_label(rule, label),
+            Some((Builtin::PushText, [text])) if !matches!(text.kind, PatternKind::Text { ignore_case: false, .. }) => {
+                self.report
+                    .add(Code::BadValue, text.span, "`push_text` takes a string")
+                    .help("to push what a pattern matches, write `push(…)`");
+            }
             Some((Builtin::Recover, _)) => {
                 let siblings = parent.map_or(&[][..], Pattern::alternatives);
                 if siblings.len() < 2 || !std::ptr::eq(pattern, &siblings[siblings.len() - 1]) {
@@ -151,6 +182,9 @@ impl Body<'_> {
             }
             Some(Meaning::Function(id)) => return self.call_in_pattern(id, name, patterns, values),
             Some(Meaning::Param(_) | Meaning::Class) => (name.text.as_str(), [0, 0]),
+            Some(Meaning::Builtin(Builtin::Pushed)) if patterns.is_empty() && values.len() <= 2 => {
+                return values.iter().for_each(|value| self.expr(value));
+            }
             Some(Meaning::Builtin(builtin)) => {
                 let known = BUILTINS.iter().find(|known| known.1 == builtin).expect("every built-in is listed");
                 (known.2, known.3)

@@ -155,7 +155,8 @@ impl<'g> Context<'g> {
         let registers = patterns::Registers::new(&mut self.program, rules.tracks_ends());
         self.sites.registers = Some((registers, first));
         let report = FunctionId::new(self.checked.grammar.functions.len());
-        self.patterns = Some(patterns::Shared::new(rules, registers, report));
+        let stack = patterns::TextStack::declare(&mut self.program, &rules);
+        self.patterns = Some(patterns::Shared::new(rules, registers, report, stack));
     }
 
     /// The buffer in which an error's message is put together.

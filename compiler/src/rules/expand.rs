@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
 
-use super::nodes::{Args, ClassId, ClassInfo, Deeds, Instance, InstanceId, Node, NodeId, Rules};
+use super::nodes::{Args, ClassId, ClassInfo, Deeds, Instance, InstanceId, Node, NodeId, Rules, StackUse};
 use super::words::{self, Words};
 use crate::ast::{self, ActionKind, ClassItem, Count, Function, Name, Pattern, PatternKind, Rule, RuleKind, TypeKind};
 use crate::byte_set::ByteSet;
@@ -88,7 +88,7 @@ pub fn expand(checked: &Checked, probes: bool, report: &mut Report) -> (Rules, W
         keys: IndexSet::new(),
         made: Vec::new(),
         is_between,
-        skips_late: is_between && skipping_shows(checked),
+        skips_late: is_between && (skipping_shows(checked) || uses_stack(checked)),
         instance: InstanceId::new(0),
         args: Vec::new(),
         saved: BTreeSet::new(),
@@ -119,6 +119,14 @@ fn skipping_shows(checked: &Checked) -> bool {
     let shows = |function: &Function| function.returns.is_some() || function.all_actions().next().is_some();
     skipped.into_iter().any(|id| shows(&functions[id]))
         || functions.iter().filter_map(|function| function.rule.as_ref()).any(|rule| rule.kind == RuleKind::Spaced)
+}
+
+fn uses_stack(checked: &Checked) -> bool {
+    let mut rules = checked.grammar.functions.iter().filter_map(|function| function.rule.as_ref());
+    rules.any(|rule| {
+        let mut builtins = rule.all_patterns().filter_map(|pattern| checked.symbols.builtin(rule, pattern));
+        builtins.any(|(builtin, _)| builtin.uses_stack())
+    })
 }
 
 impl<'g> Expander<'g, '_> {
@@ -611,7 +619,7 @@ impl<'g> Expander<'g, '_> {
             Meaning::Class => {
                 self.class(&ast::Class { span: name.span, items: vec![ClassItem::Name(name.clone())] }, mode)
             }
-            Meaning::Builtin(builtin) => self.builtin(builtin, patterns, mode),
+            Meaning::Builtin(builtin) => self.builtin(builtin, name.span, patterns, values, mode),
             Meaning::Function(id) if checked.grammar.functions[id].rule.is_none() => {
                 let call = ast::Call { name: name.clone(), args: values.to_vec() };
                 self.actions(vec![ast::Action { span: name.span, kind: ActionKind::Call { target: None, call } }], mode)
@@ -661,11 +669,36 @@ impl<'g> Expander<'g, '_> {
         given
     }
 
-    fn builtin(&mut self, builtin: Builtin, given: &[Pattern], mode: Mode) -> NodeId {
+    fn builtin(&mut self, builtin: Builtin, span: Span, given: &[Pattern], values: &[ast::Expr], mode: Mode) -> NodeId {
         let node = match builtin {
             Builtin::Eof => {
                 let body = self.rules.add(Node::Next(ByteSet::END));
                 return self.rules.add(Node::Label { words: vec!["the end of input".to_owned()], body });
+            }
+            Builtin::Sof => {
+                let position = ast::Expr { span, kind: ast::ExprKind::Name(Name { text: "POS".to_owned(), span }) };
+                let kind = ast::ExprKind::Unary(ast::UnaryOp::Not, Box::new(position));
+                let guard = Node::Guard { condition: self.expr(&ast::Expr { span, kind }), is_local: false };
+                return self.rules.add(guard);
+            }
+            Builtin::Push => {
+                // Even a lookahead has to know where this text ends.
+                let mode = Mode { peeking: false, ..mode };
+                let body = self.pattern(&given[0], mode);
+                return self.around(body, mode, |this, body, _| this.rules.add(Node::Push(body)));
+            }
+            Builtin::PushText => {
+                let PatternKind::Text { bytes, .. } = &given[0].kind else { unreachable!("the checker has seen it") };
+                return self.rules.add(Node::Stack(StackUse::PushText(bytes.clone())));
+            }
+            Builtin::Drop => return self.rules.add(Node::Stack(StackUse::Drop)),
+            Builtin::Top => self.rules.add(Node::Stack(StackUse::Top)),
+            Builtin::Pop => self.rules.add(Node::Stack(StackUse::Pop)),
+            Builtin::TopAll => self.rules.add(Node::Stack(StackUse::TopAll)),
+            Builtin::PopAll => self.rules.add(Node::Stack(StackUse::PopAll)),
+            Builtin::Pushed => {
+                let bounds = if let Args::Values(bounds) = self.values(values.to_vec()) { Some(bounds) } else { None };
+                self.rules.add(Node::Stack(StackUse::Slice(bounds)))
             }
             Builtin::Any => self.any(),
             Builtin::Byte => self.byte(),

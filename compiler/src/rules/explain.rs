@@ -203,6 +203,7 @@ impl Rules {
             Node::After(_) => "after[…]".to_owned(),
             Node::Do { .. } => "do[…]".to_owned(),
             Node::Same(label) => format!("same({label})"),
+            Node::Stack(how) => how.name().to_owned(),
             _ => self.inner(id).map(|inner| self.written(inner, checked, is_operand)).unwrap_or_default(),
         }
     }

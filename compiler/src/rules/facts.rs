@@ -6,7 +6,7 @@
 //!
 //! Recovery is left out of what a node matches: choices commit as if it were absent.
 
-use super::nodes::{Deeds, Node, NodeId, Rules};
+use super::nodes::{Deeds, Node, NodeId, Rules, StackUse};
 use crate::analysis::graph;
 use crate::ast::{ActionKind, Expr, ExprKind};
 use crate::byte_set::ByteSet;
@@ -257,6 +257,11 @@ impl Rules {
             Node::Times { count, .. } if matches!(self.exprs[*count].kind, ExprKind::Number(_)) => none,
             Node::Times { .. } => Effects { depends: true, recalls: true, loops: true, ..none },
             Node::Same(_) => Effects { recalls: true, loops: true, ..none },
+            Node::Push(_) => Effects { changes: true, depends: true, ..none },
+            Node::Stack(how) => {
+                let changes = matches!(how, StackUse::PushText(_) | StackUse::Pop | StackUse::Drop | StackUse::PopAll);
+                Effects { changes, depends: true, recalls: matches!(how, StackUse::Slice(Some(_))), loops: true, ..none }
+            }
             Node::Guard { is_local, .. } => Effects { depends: true, recalls: *is_local, ..none },
             Node::After(class) => Effects { recalls: crate::check::has_params(&self.behinds[*class]), ..none },
             Node::Do { deeds: Deeds::Local, .. } => Effects { depends: true, recalls: true, ..none },
@@ -278,6 +283,10 @@ impl Rules {
             Node::Do { deeds: Deeds::Local | Deeds::Lasting, .. } => Facts { acts_idly: true, ..Facts::empty() },
             Node::Do { deeds: Deeds::Anything, .. } => Facts { optional: false, ..Facts::unknown() },
             Node::Same(_) => Facts { optional: false, lexeme: true, ..Facts::unknown() },
+            Node::Push(body) => Facts { acts_idly: of(body).acts_idly || of(body).nullable, ..of(body) },
+            Node::Stack(StackUse::PushText(_)) => Facts { acts_idly: true, ..Facts::empty() },
+            Node::Stack(StackUse::Drop) => Facts { acts_idly: true, ..Facts::test(ByteSet::EMPTY, ByteSet::EMPTY) },
+            Node::Stack(_) => Facts { optional: false, acts_idly: true, clean: true, lexeme: true, ..Facts::unknown() },
             Node::Next(set) => Facts { optional: set.len() > 128, ..Facts::test(*set, ByteSet::ANYTHING - *set) },
             Node::Guard { .. } | Node::After(_) | Node::Level(_) => Facts::test(ByteSet::EMPTY, ByteSet::EMPTY),
             Node::Text { bytes, ignore_case, word } => {

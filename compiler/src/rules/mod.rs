@@ -40,7 +40,7 @@ pub use explain::{Explanation, explain};
 pub use facts::Facts;
 pub use follow::Follow;
 pub use heads::Keywords;
-pub use nodes::{Args, ClassId, HoldId, Holding, Instance, InstanceId, Node, NodeId, Rules};
+pub use nodes::{Args, ClassId, HoldId, Holding, Instance, InstanceId, Node, NodeId, Rules, StackUse};
 pub use pumps::{Pump, pumps};
 pub use words::Words;
 

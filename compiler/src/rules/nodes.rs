@@ -125,6 +125,9 @@ pub enum Node {
         body: NodeId,
     },
     Same(String),
+    /// Puts what its body has matched on the stack of texts.
+    Push(NodeId),
+    Stack(StackUse),
     /// Tells a trace that this part of the grammar has matched.
     Probe(Span),
 }
@@ -136,6 +139,33 @@ pub enum Args {
     Values(usize),
     /// The loosest level that an operator table may take.
     Level(u32),
+}
+
+/// What a pattern does with the stack of texts. Each is named after the built-in.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum StackUse {
+    PushText(Vec<u8>),
+    Top,
+    Pop,
+    Drop,
+    TopAll,
+    PopAll,
+    /// For `pushed`, with its bounds among the `values`.
+    Slice(Option<usize>),
+}
+
+impl StackUse {
+    pub fn name(&self) -> &'static str {
+        match self {
+            StackUse::PushText(_) => "push_text",
+            StackUse::Top => "top",
+            StackUse::Pop => "pop",
+            StackUse::Drop => "drop",
+            StackUse::TopAll => "top_all",
+            StackUse::PopAll => "pop_all",
+            StackUse::Slice(_) => "pushed",
+        }
+    }
 }
 
 /// What a [`Node::Hold`] keeps, from the least to the most.
@@ -225,10 +255,11 @@ macro_rules! parts_of {
             Node::Star { body, .. } | Node::Times { body, .. } | Node::Lookahead { body, .. } => vec![body],
             Node::Bracket { body, .. } | Node::Token { body, .. } | Node::Hold { body, .. } => vec![body],
             Node::Label { body, .. } | Node::Final(body) | Node::Save { body, .. } | Node::Gap(body) => vec![body],
+            Node::Push(body) => vec![body],
             Node::Recover { body, resume, step } => vec![body, resume, step],
             Node::Empty | Node::Next(_) | Node::Text { .. } | Node::Class { .. } | Node::Call { .. } => Vec::new(),
             Node::Wrap { .. } | Node::Ended | Node::Guard { .. } | Node::After(_) | Node::Level(_) => Vec::new(),
-            Node::Do { .. } | Node::Same(_) | Node::Probe(_) | Node::Leave => Vec::new(),
+            Node::Do { .. } | Node::Same(_) | Node::Stack(_) | Node::Probe(_) | Node::Leave => Vec::new(),
         }
     };
 }
@@ -355,7 +386,7 @@ impl Rules {
         nodes.into_iter().any(|id| match self[id] {
             Node::Bracket { trailing, .. } | Node::Wrap { trailing, .. } => trailing,
             Node::Token { type_id, trailing, .. } => trailing && type_id.is_some(),
-            Node::Save { body, .. } => self.facts(body).effects.ends,
+            Node::Save { body, .. } | Node::Push(body) => self.facts(body).effects.ends,
             _ => false,
         })
     }
@@ -389,6 +420,7 @@ impl Rules {
             }
             Node::Times { count, .. } => !matches!(self.exprs[*count].kind, crate::ast::ExprKind::Number(_)),
             Node::Call { args, .. } => matches!(args, Args::Values(_)),
+            Node::Stack(how) => matches!(how, StackUse::Slice(Some(_))),
             Node::After(class) => crate::check::has_params(&self.behinds[*class]),
             Node::Guard { is_local, .. } => *is_local,
             Node::Level(_) | Node::Do { .. } | Node::Save { .. } | Node::Same(_) => true,

@@ -3,7 +3,7 @@
 //! Nothing is recorded while a parse succeeds, not even when a loop ends. What that loop would have taken is known
 //! here instead, and is added to the words of whatever fails directly after it.
 
-use super::nodes::{Node, NodeId, Rules};
+use super::nodes::{Node, NodeId, Rules, StackUse};
 use crate::check::Checked;
 use crate::lower::literal;
 use crate::naming;
@@ -43,6 +43,8 @@ impl Rules {
             Node::Text { bytes, .. } => vec![literal(&bytes)],
             Node::Class { class, .. } => merged([self.classes[class].words.clone()]),
             Node::Same(label) => vec![format!("the same {} as before", label.replace('_', " "))],
+            Node::Stack(StackUse::PushText(_) | StackUse::Drop) => Vec::new(),
+            Node::Stack(_) => vec!["the same text as before".to_owned()],
             Node::Sequence(parts) => self.words_of_sequence(&parts),
             Node::Lookahead { wanted: false, .. } => Vec::new(),
             Node::Call { .. } | Node::Recover { .. } => self.inner(id).map(|it| self.words(it)).unwrap_or_default(),

@@ -29,7 +29,15 @@ impl Lowerer<'_, '_> {
     ) -> BlockId {
         let (facts, head) = (self.rules().facts(body), self.empty_block());
         let start = (facts.nullable || facts.recovers).then(|| self.temporary("round_start", Holds::Offset));
-        let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), next, head)));
+        let mut notes: Vec<_> = start.map(|start| Op::assign(start, Expr::Pos)).into_iter().collect();
+        let mut stalled = next;
+        // A round that leaves the stack of texts lower has got somewhere too.
+        if let Some(stack) = self.shared().stack.filter(|_| start.is_some() && facts.effects.changes) {
+            let depth = self.temporary("round_depth", Holds::Integer);
+            notes.push(Op::assign(depth, stack.depth()));
+            stalled = self.test(Exit::branch(lt(stack.depth(), depth), head, next));
+        }
+        let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), stalled, head)));
 
         let mut alternatives = self.rules().ways_through(id).unwrap_or_default();
         if most.is_none() {
@@ -40,7 +48,7 @@ impl Lowerer<'_, '_> {
         self.patterns.after_loops.push(next);
         let mut round = self.choose(id, &alternatives, [again, next], &follow, around);
         self.patterns.after_loops.pop();
-        round = self.then(start.map(|start| Op::assign(start, Expr::Pos)).into_iter().collect(), round);
+        round = self.then(notes, round);
         let Some(most) = most else {
             self.draft.function.blocks[head].exit = Exit::Jump { to: round };
             return head;

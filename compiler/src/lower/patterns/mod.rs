@@ -14,6 +14,7 @@
 //! | `attempts` | going back: attempts and lookaheads |
 //! | `nodes` | brackets, tokens and holds |
 //! | `texts` | text that is saved, to be matched again |
+//! | `stack` | the stack of texts |
 
 mod attempts;
 mod choices;
@@ -21,6 +22,7 @@ mod failures;
 mod lists;
 mod nodes;
 mod reports;
+mod stack;
 mod terminals;
 mod texts;
 
@@ -30,6 +32,7 @@ use indexmap::IndexSet;
 
 pub use failures::Registers;
 pub use reports::report_function;
+pub use stack::TextStack;
 
 use super::actions::RowProgress;
 use super::context::Context;
@@ -59,6 +62,7 @@ pub struct Shared {
     pub registers: Registers,
     /// The function that reports a failure. Those of the instances come after it.
     pub report: FunctionId,
+    stack: Option<TextStack>,
     called: IndexSet<(InstanceId, Voice)>,
 }
 
@@ -87,8 +91,8 @@ struct Around<'f> {
 }
 
 impl Shared {
-    pub fn new(rules: Rules, registers: Registers, report: FunctionId) -> Shared {
-        Shared { rules, registers, report, called: IndexSet::new() }
+    pub fn new(rules: Rules, registers: Registers, report: FunctionId, stack: Option<TextStack>) -> Shared {
+        Shared { rules, registers, report, stack, called: IndexSet::new() }
     }
 }
 
@@ -211,6 +215,8 @@ impl Lowerer<'_, '_> {
             Node::Do { actions, .. } => self.run_actions(actions, next, around),
             Node::Save { label, body } => self.save_text(&label, body, next, around),
             Node::Same(label) => self.match_text(&label, next, around),
+            Node::Push(body) => self.push_match(body, next, around),
+            Node::Stack(how) => self.use_stack(how, next, around),
             Node::Probe(span) => self.probe(span, next),
         }
     }
