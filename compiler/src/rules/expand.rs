@@ -596,6 +596,13 @@ impl<'g> Expander<'g, '_> {
         match most.map(|most| most - least) {
             Some(0) => {}
             Some(rest) if rest == 1 || writes_rest => parts.extend(vec![self.rules.optional(body); rest as usize]),
+            // As between options that are written out, space is skipped after each round but the very last.
+            Some(rest) if has_gaps => {
+                let (option, nothing) = (self.rules.optional(body), self.rules.add(Node::Empty));
+                let round = self.joined([body, nothing], mode);
+                let middle = (rest > 2).then(|| self.rules.add(Node::Star { body: round, most: Some(rest - 2) }));
+                parts.extend([option, self.rules.sequence(middle.into_iter().chain([option]))]);
+            }
             rest => parts.push(self.star(body, rest, mode)),
         }
         self.joined(parts, mode)

@@ -260,7 +260,13 @@ impl Rules {
             Node::Push(_) => Effects { changes: true, depends: true, ..none },
             Node::Stack(how) => {
                 let changes = matches!(how, StackUse::PushText(_) | StackUse::Pop | StackUse::Drop | StackUse::PopAll);
-                Effects { changes, depends: true, recalls: matches!(how, StackUse::Slice(Some(_))), loops: true, ..none }
+                Effects {
+                    changes,
+                    depends: true,
+                    recalls: matches!(how, StackUse::Slice(Some(_))),
+                    loops: true,
+                    ..none
+                }
             }
             Node::Guard { is_local, .. } => Effects { depends: true, recalls: *is_local, ..none },
             Node::After(class) => Effects { recalls: crate::check::has_params(&self.behinds[*class]), ..none },

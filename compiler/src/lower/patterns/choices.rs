@@ -5,6 +5,7 @@
 
 use super::failures::{Way, Ways};
 use super::{Around, Voice};
+use crate::ast::ExprKind;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{eq, gt, lt};
@@ -79,8 +80,11 @@ impl Lowerer<'_, '_> {
         let (left, head) = (self.temporary("left", Holds::Integer), self.empty_block());
         let (ways, words) = (around.ways, self.rules().words(body));
         let miss = self.recording(words, ways.fail, ways.abort, around.voice);
-        // A round that consumes nothing would be the same each time.
-        let start = self.rules().facts(body).nullable.then(|| self.temporary("round_start", Holds::Offset));
+        // A round that consumes nothing would be the same each time. A fixed count is as if written out, effects and all.
+        let (facts, is_fixed) =
+            (self.rules().facts(body), matches!(self.rules().exprs[count].kind, ExprKind::Number(_)));
+        let can_stop = facts.nullable && (facts.is_pure() || !is_fixed);
+        let start = can_stop.then(|| self.temporary("round_start", Holds::Offset));
         let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), next, head)));
         let round =
             self.pattern(body, again, Around { ways: Ways { miss, ..ways }, follow: &Follow::open(), ..around });
