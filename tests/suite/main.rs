@@ -23,6 +23,7 @@ mod names;
 mod needs;
 mod output;
 mod passes;
+mod pest;
 mod platforms;
 mod playground;
 mod profile;
