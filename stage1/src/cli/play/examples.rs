@@ -12,6 +12,7 @@ const FILES: &[(&str, &str)] = bundled![
     "http.desc",
     "json.desc",
     "json_rules.desc",
+    "lua.desc",
     "markdown.desc",
     "markdown/containers.desc",
     "markdown/definitions.desc",
@@ -33,6 +34,7 @@ const JSON: &[u8] = b"{\n  \"name\": \"descent\",\n  \"sizes\": [1, 2.5e3],\n  \
 
 const INPUTS: &[(&str, &[u8])] = &[
     (STARTER, b"# A server\nhost = \"example.org\";\nports = [80, 443];\n"),
+    ("lua.desc", b"local function area(w, h)\n  return w * (h + 2) -- with a margin\nend\n"),
     ("json_rules.desc", JSON),
     ("json.desc", JSON),
     ("csv.desc", b"city,motto\nParis,\"Fluctuat, nec mergitur\"\n"),
