@@ -13,7 +13,7 @@ use super::tables::Tables;
 use super::text::Text;
 use super::values::Values;
 use crate::byte_set::ByteSet;
-use crate::ir::{BlockId, CharSetId, Exit, Expr, Function, IndexVec, Origin, Place};
+use crate::ir::{BlockId, CharSetId, Exit, Expr, Function, IndexVec, Op, Origin, Place};
 use crate::layout::{self, NodeId, Statement, Test};
 use crate::targets::Layout;
 
@@ -101,7 +101,7 @@ impl Body<'_> {
 
     /// Prints statements that do no more than follow each other or nest, up to the end of the list.
     pub(super) fn statements(&mut self, statements: &[Statement]) {
-        // For each open switch that has cases to come: how many it has in all, and whether it goes through a table.
+        // For each open switch that has cases to come: its block, how many it has in all, and whether it goes through a table.
         let mut has_table = Vec::new();
         // For each open choice between keywords, whether it ignores case.
         let mut ignores_case = Vec::new();
@@ -123,20 +123,21 @@ impl Body<'_> {
                 Statement::Call(block) => self.call(*block),
                 Statement::Catch { call, passes_on } => rest = self.catch(*call, *passes_on, rest),
                 Statement::If { test, negated, cold } => {
+                    let cold = *cold && !matches!(*test, Test::Byte(block, set) if self.is_usual(block, set));
                     let test = self.test(test, *negated);
-                    self.open("if", &piece!(printer, "branch", test, cold = *cold));
+                    self.open("if", &piece!(printer, "branch", test, cold));
                 }
                 Statement::Switch(block, cases) => {
                     self.origin = Arc::clone(&function.blocks[*block].exit_origin);
                     let table = self.table(cases);
-                    has_table.push((cases.len(), table.is_some()));
+                    has_table.push((*block, cases.len(), table.is_some()));
                     self.open("switch", &piece!(printer, "switch", table));
                 }
                 Statement::Case { number, set, cold } => {
-                    let (count, is_tabled) = *has_table.last().expect("a case is in a switch");
+                    let (block, count, is_tabled) = *has_table.last().expect("a case is in a switch");
                     has_table.pop_if(|_| *number == count);
-                    let entry = is_tabled.then_some(*number);
-                    self.open("case", &piece!(printer, "case", ranges = ranges(*set), entry, cold = *cold));
+                    let (entry, cold) = (is_tabled.then_some(*number), *cold && !self.is_usual(block, *set));
+                    self.open("case", &piece!(printer, "case", ranges = ranges(*set), entry, cold));
                 }
                 Statement::Keywords(subject) => {
                     ignores_case.push(matches!(function.blocks[entered].exit, Exit::Keyword { ignore_case: true, .. }));
@@ -165,6 +166,14 @@ impl Body<'_> {
                 Statement::Route { .. } => unreachable!("routes are printed with their ladder"),
             }
         }
+    }
+
+    /// Bytes that are rare in text are usual in a protocol, unless they lead to an error.
+    fn is_usual(&self, block: BlockId, set: ByteSet) -> bool {
+        let blocks = &self.values.function.blocks;
+        let Exit::Switch { arms, .. } = &blocks[block].exit else { return false };
+        let refuses = |to: BlockId| blocks[to].ops.iter().any(|op| matches!(op, Op::Error { .. }));
+        self.values.program.is_protocol && !arms.iter().any(|&(bytes, to)| bytes.meets(set) && refuses(to))
     }
 
     fn test(&mut self, test: &Test, negated: bool) -> Value {
