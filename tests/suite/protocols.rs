@@ -1,6 +1,8 @@
 //! What protocols and binary formats use, and the two bundled grammars that show it.
 
 mod conformance;
+mod mistakes;
+mod programs;
 mod random;
 
 use descent_gen::Grammar;
