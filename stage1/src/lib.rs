@@ -47,7 +47,7 @@ pub use options::Options;
 #[doc(hidden)]
 pub mod internals {
     pub use crate::options::DEFAULT_TARGET;
-    pub use crate::output::replace_files;
+    pub use crate::output::{replace_files, write_outputs};
     pub use crate::reader::generated::{Event, Node, NodeKind};
     pub use crate::reader::{Loaded, MAX_SIZE, decode, indentation, is_declaration, load, load_with, parser, read};
 }

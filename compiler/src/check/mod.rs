@@ -23,7 +23,7 @@ pub use implied::{OPERATOR, is_plain_operator};
 pub use kinds::{Kind, ParamFacts};
 pub use members::{Members, Special, builtin_names, starting_with};
 pub use patterns::{BUILTINS, Builtin, Meaning};
-pub use symbols::{BUILTIN_VALUES, Symbols, Table};
+pub use symbols::{BUILTIN_VALUES, Symbols, Table, is_own_word};
 
 use crate::ast::{Action, ActionKind, Call, Function, Grammar, Name, PatternKind, Test};
 use crate::diagnostic::{Code, Report};

@@ -51,9 +51,14 @@ pub fn table<'n>(what: &str, declared: impl IntoIterator<Item = &'n Name>, repor
     table
 }
 
+/// Whether no declaration may have this name.
+pub fn is_own_word(word: &str) -> bool {
+    OWN_WORDS.contains(&word) || builtin_names().any(|class| class.len() > 1 && class == word)
+}
+
 pub fn refuse_own_word(name: &Name, report: &mut Report) {
     let word = name.bare();
-    if OWN_WORDS.contains(&word) || builtin_names().any(|class| class.len() > 1 && class == word) {
+    if is_own_word(word) {
         report.add(Code::BadName, name.span, format!("`{word}` is a word of the language itself"));
     }
 }

@@ -38,6 +38,8 @@ pub enum Command {
     Fmt(Fmt),
     /// Draw a rule, a function's states, or the call graph
     Diagram(Diagram),
+    /// Translate a pest grammar
+    Import(crate::import::Args),
     /// Answer an editor over standard input and output, as a language server
     Lsp(crate::lsp::Args),
     /// Serve a page on which to try a grammar

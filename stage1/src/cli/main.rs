@@ -9,6 +9,7 @@ mod diff;
 mod explain;
 mod fmt;
 mod generate;
+mod import;
 mod index;
 mod lsp;
 mod new;
@@ -55,6 +56,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Explain(args) => explain::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Diagram(args) => diagram::run(&args),
+        Command::Import(args) => import::run(&args),
         Command::Lsp(args) => lsp::run(&args),
         Command::Play(args) => play::run(&args),
         Command::New { name } => new::run(&name),
