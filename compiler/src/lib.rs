@@ -14,6 +14,7 @@ mod naming;
 mod pattern;
 pub mod profile;
 pub mod rules;
+pub mod schema;
 pub mod source;
 pub mod targets;
 

@@ -14,7 +14,7 @@ mod symbols;
 mod templates;
 mod values;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 
@@ -29,6 +29,7 @@ use crate::ast::{Action, ActionKind, Call, Function, Grammar, Name, PatternKind,
 use crate::diagnostic::{Code, Report};
 use crate::ir::FunctionId;
 use crate::rules::{self, Rules};
+use crate::schema::{self, Schema};
 use crate::source::Span;
 use bodies::{Body, Findings};
 
@@ -43,6 +44,10 @@ pub struct Checked {
     /// The index of the rule that stands for the `skip` lines.
     pub skip: Option<usize>,
     pub rules: Rules,
+    /// Present if the grammar has rules.
+    pub schema: Option<Schema>,
+    /// The types of the labels that are nodes, by where each is written.
+    pub label_types: BTreeMap<Span, usize>,
 }
 
 impl Checked {
@@ -136,7 +141,9 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
     }
     warn_of_unused(&grammar, &findings, report);
     rows::warn_of_indentation(&indented, report);
-    let mut checked = Checked { grammar, symbols, params, slots: findings.slots, skip, rules: Rules::default() };
+    let (slots, rules, label_types) = (findings.slots, Rules::default(), BTreeMap::new());
+    let mut checked = Checked { grammar, symbols, params, slots, skip, rules, schema: None, label_types };
+    checked.schema = schema::derive(&mut checked);
     checked.rules = rules::plan(&checked, false, report);
     stuck::check(&checked, report);
     (!report.has_errors()).then_some(checked)

@@ -31,6 +31,7 @@ use serde::Serialize;
 
 pub use crate::ast::NumberKind;
 use crate::profile::Usage;
+use crate::schema::Schema;
 
 /// The register that holds how many more calls of recursive functions may nest.
 pub const DEPTH_LEFT: Place = Place::Register(RegisterId::from_raw_unchecked(0));
@@ -70,6 +71,9 @@ pub struct Program {
     /// An error can come with a message, so the generated API has room for one.
     #[serde(skip)]
     pub has_messages: bool,
+    /// What typed trees are made from, if the grammar has rules.
+    #[serde(skip)]
+    pub schema: Option<Schema>,
 
     // `runtime::expand` adds most of these.
     pub routines: IndexVec<RoutineId, Function>,

@@ -95,6 +95,7 @@ impl<'g> Context<'g> {
             name: grammar.parsers[0].text.clone(),
             slots: checked.slots.iter().cloned().collect(),
             is_protocol: grammar.is_protocol,
+            schema: checked.schema.clone(),
             ..Program::default()
         };
         for name in &grammar.entry_points {

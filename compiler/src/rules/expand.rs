@@ -343,6 +343,15 @@ impl<'g> Expander<'g, '_> {
         })
     }
 
+    /// Some labels are nodes, for the sake of typed trees.
+    fn node_of_label(&mut self, label: &Name, body: NodeId, mode: Mode) -> NodeId {
+        match self.checked.label_types.get(&label.span).filter(|_| mode.nodes == Nodes::Shown) {
+            Some(&id) if self.checked.grammar.types[id].kind == TypeKind::Bracket => self.bracket(id, body, mode),
+            Some(&id) => self.token(Some(id), body, mode),
+            None => body,
+        }
+    }
+
     pub fn labelled(&mut self, words: Words, body: NodeId, mode: Mode) -> NodeId {
         self.around(body, mode, |this, body, _| this.rules.add(Node::Label { words, body }))
     }
@@ -398,7 +407,8 @@ impl<'g> Expander<'g, '_> {
                 Node::Lookahead { body: self.ahead(body, mode), wanted: *wanted }
             }
             PatternKind::Labelled { label, body } => {
-                let (body, label) = (self.pattern(body, mode), label.text.clone());
+                let body = self.pattern(body, mode);
+                let (body, label) = (self.node_of_label(label, body, mode), label.text.clone());
                 if !self.saved.contains(&label) {
                     return body;
                 }

@@ -103,6 +103,7 @@ pub fn data(environment: &Environment, program: Program, manifest: &Manifest, st
         buffers => program.buffers,
         arrays => program.arrays,
         literals => program.literals,
+        schema => program.schema,
         uses => printer.finish()?,
         ..context! { ..tables.data(&program, &shared.scans), ..declared }
     })
