@@ -1,6 +1,6 @@
 fn main() {
     let options = descent_gen::Options::new().deny_warnings(true);
-    for name in ["c", "csv", "http", "json", "lua", "markdown", "msgpack", "udon"] {
+    for name in ["c", "csv", "http", "json", "lua", "markdown", "msgpack", "toml", "udon"] {
         descent_gen::build_with(format!("{name}.desc"), &options);
     }
 }

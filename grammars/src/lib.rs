@@ -32,6 +32,11 @@ pub mod msgpack {
     include!(concat!(env!("OUT_DIR"), "/msgpack.rs"));
 }
 
+/// TOML 1.0. The example `toml2json` walks its typed tree.
+pub mod toml {
+    include!(concat!(env!("OUT_DIR"), "/toml.rs"));
+}
+
 /// UDON.
 pub mod udon {
     include!(concat!(env!("OUT_DIR"), "/udon.rs"));

@@ -82,7 +82,7 @@ pub fn program(name: &str) -> Command {
     static BUILT: OnceLock<()> = OnceLock::new();
     BUILT.get_or_init(|| {
         // With the workspace and an example, cargo picks the features that the tests were built with, and reuses that.
-        let args = "build -q --workspace --bin descent --bin bootstrap --example md2html --target-dir".split(' ');
+        let args = "build -q --workspace --bin descent --bin bootstrap --examples --target-dir".split(' ');
         succeed(Command::new(env!("CARGO")).args(args).arg(build_folder()).current_dir(root()));
     });
     Command::new(build_folder().join("debug").join(name))
