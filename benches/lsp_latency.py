@@ -54,7 +54,9 @@ def main() -> None:
     for is_broken in [True, False] * ROUNDS:
         time.sleep(PAUSE)
         start = time.perf_counter()
-        server.send("textDocument/didChange", {"textDocument": document, "contentChanges": [{"text": texts[is_broken]}]})
+        server.send(
+            "textDocument/didChange", {"textDocument": document, "contentChanges": [{"text": texts[is_broken]}]}
+        )
         server.await_diagnostics(path.as_uri(), is_broken)
         times[is_broken].append(1000 * (time.perf_counter() - start))
     server.process.kill()

@@ -81,7 +81,7 @@ impl<'t> Typing<'t> {
 }
 
 fn warnings(typing: &Typing) -> Vec<Value> {
-    if !typing.before.rsplit_once("allow(").is_some_and(|(_, list)| !list.contains(')')) {
+    if typing.before.rsplit_once("allow(").is_none_or(|(_, list)| list.contains(')')) {
         return Vec::new();
     }
     let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);

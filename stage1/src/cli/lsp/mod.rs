@@ -91,7 +91,7 @@ fn serve(connection: &Connection) -> Outcome<bool> {
     let (wake, woken) = mpsc::channel();
     let (messages, forward) = (connection.receiver.clone(), wake.clone());
     std::thread::spawn(move || {
-        messages.into_iter().map(Wake::Message).chain([Wake::Closed]).try_for_each(|next| forward.send(next))
+        messages.into_iter().map(Wake::Message).chain([Wake::Closed]).try_for_each(|next| forward.send(next).ok())
     });
     let mut server = Server {
         connection,
