@@ -18,6 +18,7 @@ const PROGRAMS: &[&str] = &[
     "chromium",
     "clang",
     "clang++",
+    "curl",
     "dot",
     "fish",
     "g++",
