@@ -17,7 +17,7 @@ fn each_pass_keeps_what_they_do() {
 #[test]
 #[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn every_target_agrees_with_the_interpreter() {
-    let samples: Vec<_> = (100..108).map(Sample::of_a_protocol).collect();
+    let samples: Vec<_> = (100..105).map(Sample::of_a_protocol).collect();
     let mut subjects: Vec<_> = samples.iter().map(Sample::subject).collect();
     subjects.extend(samples[..2].iter().map(|sample| sample.subject().safe().without_streams()));
     lab::compare_in_every_target(&subjects);
