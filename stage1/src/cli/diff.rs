@@ -39,7 +39,7 @@ pub fn run(args: &Diff) -> Outcome {
         sections.push((format!("events on {}", path.display()), diff(events(programs, DEFAULT_ENTRIES, &input))));
     }
     if args.inputs.is_empty() {
-        sections.push(match shortest_difference(programs) {
+        sections.push(match difference_in_examples([&old, &new]).or_else(|| shortest_difference(programs)) {
             Some(Difference { entries, input }) => {
                 let title = format!("events on {}", console::describe_input(programs[0], entries[0], &input));
                 (title, diff(events(programs, entries, &input)))
@@ -102,6 +102,23 @@ impl Probe for Unwatched {}
 struct Difference {
     entries: Pair<usize>,
     input: Vec<u8>,
+}
+
+/// Rules need longer inputs than a search byte by byte can reach, so those are made from the rules themselves.
+fn difference_in_examples(grammars: Pair<&descent_gen::Grammar>) -> Option<Difference> {
+    let programs = grammars.map(|grammar| grammar.executable());
+    let mut candidates = Vec::new();
+    for (side, grammar) in grammars.into_iter().enumerate() {
+        for (entry, input) in descent_compiler::rules::examples(&grammar.compiled().checked) {
+            let entries = matching_entries(programs).into_iter().find(|entries| entries[side] == entry);
+            candidates.extend(entries.map(|entries| Difference { entries, input }));
+        }
+    }
+    candidates.sort_by_key(|candidate| candidate.input.len());
+    candidates.into_iter().find(|Difference { entries, input }| {
+        let [old, new] = events(programs, *entries, input);
+        old != new
+    })
 }
 
 /// The default entry points, and then those of the same name.

@@ -62,7 +62,18 @@ pub fn describe(grammar: &Grammar, inputs: &[(usize, &Case)]) -> String {
     }
     missing.retain(|row, _| !taken.rows.contains(row));
     rows_at.retain(|_, row| missing.contains_key(row));
-    let advice = find_inputs(program, &rows_at, missing.len());
+    let mut advice = BTreeMap::new();
+    for (entry, input) in descent_compiler::rules::examples(&grammar.compiled().checked) {
+        let mut taken = Taken { rows_at: &rows_at, rows: BTreeSet::new() };
+        Machine::new(program, entry).finish(&input, &mut taken);
+        for row in taken.rows {
+            advice.entry(row).or_insert_with(|| format!("try {}", console::describe_input(program, entry, &input)));
+        }
+    }
+    rows_at.retain(|_, row| !advice.contains_key(row));
+    if !rows_at.is_empty() {
+        advice.extend(find_inputs(program, &rows_at, missing.len() - advice.len()));
+    }
 
     let mut report = String::new();
     for (row, &span) in &missing {
