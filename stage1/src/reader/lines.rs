@@ -10,6 +10,8 @@ use super::syntax::{Folded, Mistake, Part};
 
 const DEFAULT_STACK_CAPACITY: i64 = 1024;
 const TAB_WIDTH: u32 = 8;
+const AFTER_A_RULE: &str = "a rule starts with `rule`, `token`, `tight`, `spaced`, `atomic` or `operators`, and an \
+    operator's line with `left`, `right`, `prefix` or `postfix`; a line that continues a pattern has no `|`";
 
 /// What the next rows belong to.
 #[derive(PartialEq, Clone, Copy)]
@@ -109,6 +111,7 @@ impl Fold<'_> {
                     .and_then(|()| if error.is_none() { self.entry_actions(&cells) } else { Ok(()) });
                 error.map_or(declared, Err)
             }
+            (_, Some(error)) if self.owner == Owner::Rule => Err(Mistake { help: Some(AFTER_A_RULE), ..error }),
             (_, Some(error)) => Err(error),
             (Some(_), None) => self.row(&cells, line.parts[0].text),
             (None, None) => Ok(()),
@@ -130,6 +133,9 @@ impl Fold<'_> {
             }
         }
         let result = match (error, &mut self.pattern) {
+            (Some(error), _) if cells[0].error().is_none() && cells.len() > 1 => {
+                Err(Mistake { help: Some("`|` starts a new cell; a choice is written `a / b`"), ..error })
+            }
             (Some(error), _) => Err(error),
             (None, Some(pattern)) => pattern.extend(cells, self.grammar),
             (None, None) => Ok(()),

@@ -67,9 +67,12 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
         ExpectedArrow => ("expected `=>` in a line of a keyword table", Some("write `| word => Type`")),
         ExpectedAssignment => ("expected `,` or `=`", Some("several values are assigned as in `a, b = /f`")),
         ExpectedName => ("expected a name", None),
-        ExpectedPattern => {
-            ("expected a pattern", Some("write a string in single quotes, a class, a rule's name or `(…)`"))
-        }
+        ExpectedPattern => (
+            "expected a pattern",
+            Some(
+                "write a string such as `'a'`, a class such as `c[a-z]`, a rule's name or `(…)`; no `=` comes before a rule's pattern",
+            ),
+        ),
         TooManyGroups => ("parentheses nest more than 64 deep here", Some("make a rule of the inner part")),
         ExpectedValue => ("expected a value", None),
         ExpectedString => ("expected a string in single quotes", None),
