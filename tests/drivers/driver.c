@@ -18,7 +18,7 @@ static int show(void *user, const PARSER_event *event) {
     if (PARSER_event_number_kind(event->kind)) detail = number;
 #endif
     printf("%s %s", name, detail);
-    for (at = 0; at < event->length; at++) {
+    for (at = 0; at < event->length && strcmp(name, "Error") != 0; at++) {
         putchar("0123456789abcdef"[event->content[at] >> 4]);
         putchar("0123456789abcdef"[event->content[at] & 15]);
     }

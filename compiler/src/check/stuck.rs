@@ -117,9 +117,10 @@ fn acting_functions(checked: &Checked) -> IndexVec<FunctionId, bool> {
     let acts_itself = |function: &Function| {
         let uses_stack =
             |kind: &_| matches!(kind, ActionKind::Push { .. } | ActionKind::Pop { .. } | ActionKind::Set { .. });
-        function
-            .all_actions()
-            .any(|action| action.advances() || uses_stack(&action.kind) || action.target().is_some_and(is_shared))
+        function.rule.is_some()
+            || function
+                .all_actions()
+                .any(|action| action.advances() || uses_stack(&action.kind) || action.target().is_some_and(is_shared))
             || function.all_rows().any(|row| {
                 matches!(row.transition, Some(Transition::Fail | Transition::Stop)) || row.targets().any(is_shared)
             })

@@ -80,6 +80,8 @@ catalog! {
         EmptyLoop = "empty-loop",
         HiddenAlternative = "hidden-alternative",
         SlowBacktracking = "slow-backtracking",
+        SkippedToken = "skipped-token",
+        IdleRecovery = "idle-recovery",
         UnknownWarning = "unknown-warning",
     }
 }

@@ -78,7 +78,8 @@ impl Report {
         let places = std::iter::once((diagnostic.span, String::new())).chain(self.related_places(diagnostic));
         let notes = diagnostic.witness.iter().map(|witness| {
             let from = witness.entry.as_ref().map(|entry| format!(" from `/{entry}`")).unwrap_or_default();
-            format!("shortest input that shows it{from}: {}", crate::interpret::quote_content(&witness.input))
+            let which = if diagnostic.code == super::Code::SlowBacktracking { "the start of an" } else { "shortest" };
+            format!("{which} input that shows it{from}: {}", crate::interpret::quote_content(&witness.input))
         });
         Message {
             severity: diagnostic.code.severity(),

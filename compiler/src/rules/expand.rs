@@ -55,6 +55,9 @@ pub struct Written {
     pub choices: Vec<Vec<(NodeId, Span)>>,
     /// The bodies of loops.
     pub loops: Vec<(NodeId, Span)>,
+    /// One round of skipping, and the strings and classes that come after that.
+    pub skipped: Option<NodeId>,
+    pub tokens: Vec<(NodeId, Span)>,
 }
 
 pub struct Expander<'g, 'r> {
@@ -139,7 +142,7 @@ impl<'g> Expander<'g, '_> {
         let function = &self.checked.grammar.functions[source];
         let mode = Mode { spaced: self.has_spacing(), nodes: Nodes::Shown, whole: false, peeking: false };
         let param = |name: &Name| ast::Expr { span: name.span, kind: ast::ExprKind::Name(name.clone()) };
-        let args = self.values(function.params.iter().map(param).collect());
+        let args = self.values(function.params.iter().map(param).collect(), function);
         let (call, inside) = self.call_rule(source, Vec::new(), args, mode);
         let before = (inside.spaced && !self.is_between).then(|| self.skip(mode));
         self.rules.sequence(before.into_iter().chain([call]))
@@ -256,6 +259,7 @@ impl<'g> Expander<'g, '_> {
     /// What is skipped is never what is missing, and nothing in it takes account of what follows.
     fn skip_body(&mut self, mut round: NodeId, span: Span, mode: Mode) -> NodeId {
         self.written.loops.push((round, span));
+        self.written.skipped = Some(round).filter(|_| !self.is_between);
         if !self.is_between && mode.nodes == Nodes::Shown {
             let alternatives = self.rules.alternatives(round).into_iter().map(|it| self.ending_its_node(it));
             let alternatives: Vec<_> = alternatives.collect();
@@ -396,6 +400,7 @@ impl<'g> Expander<'g, '_> {
                 let ignore_case = *ignore_case && bytes.iter().any(u8::is_ascii_alphabetic);
                 let bytes = if ignore_case { bytes.to_ascii_lowercase() } else { bytes.clone() };
                 let text = self.rules.add(Node::Text { bytes, ignore_case, word });
+                self.written.tokens.extend(mode.spaced.then_some((text, pattern.span)));
                 return self.terminal(text, mode);
             }
             PatternKind::Class(class) => return self.class(class, mode),
@@ -415,10 +420,7 @@ impl<'g> Expander<'g, '_> {
                 return self.around(body, mode, |this, body, _| this.rules.add(Node::Save { label, body }));
             }
             PatternKind::Guard(condition) => {
-                let (locals, mut is_local) = (self.checked.symbols.locals(self.source().0), false);
-                condition.walk(&mut |part| {
-                    is_local |= matches!(&part.kind, ast::ExprKind::Name(name) if locals.contains_key(name.bare()))
-                });
+                let is_local = self.reads_locals(condition, self.source().0);
                 Node::Guard { condition: self.expr(condition), is_local }
             }
             PatternKind::After(class) => {
@@ -449,12 +451,22 @@ impl<'g> Expander<'g, '_> {
         self.rules.exprs.len() - 1
     }
 
-    fn values(&mut self, values: Vec<ast::Expr>) -> Args {
+    fn reads_locals(&self, expr: &ast::Expr, function: &Function) -> bool {
+        let (locals, mut found) = (self.checked.symbols.locals(function), false);
+        expr.walk(&mut |part| {
+            found |= matches!(&part.kind, ast::ExprKind::Name(name) if locals.contains_key(name.bare()))
+        });
+        found
+    }
+
+    /// The arguments of a call that stands in `caller`.
+    fn values(&mut self, values: Vec<ast::Expr>, caller: &Function) -> Args {
         if values.is_empty() {
             return Args::None;
         }
+        let is_local = values.iter().any(|value| self.reads_locals(value, caller));
         self.rules.values.push(values);
-        Args::Values(self.rules.values.len() - 1)
+        Args::Values { list: self.rules.values.len() - 1, is_local }
     }
 
     fn actions(&mut self, actions: Vec<ast::Action>, mode: Mode) -> NodeId {
@@ -494,6 +506,9 @@ impl<'g> Expander<'g, '_> {
     fn class(&mut self, class: &ast::Class, mode: Mode) -> NodeId {
         let members = self.checked.symbols.classes.members(class);
         let mut words = describe_class(&members, class, None);
+        if members.bytes.len() > 128 {
+            words = vec!["a character".to_owned()];
+        }
         if let ([ClassItem::Range(first, last)], [only]) = (&class.items[..], &mut words[..])
             && only.starts_with("one of")
         {
@@ -501,6 +516,7 @@ impl<'g> Expander<'g, '_> {
             *only = format!("{first} to {last}");
         }
         let node = self.members(members, &class_word(class), words);
+        self.written.tokens.extend(mode.spaced.then_some((node, class.span)));
         self.terminal(node, mode)
     }
 
@@ -643,7 +659,7 @@ impl<'g> Expander<'g, '_> {
             }
             Meaning::Function(id) => {
                 let given = self.arguments(id, patterns, mode);
-                let args = self.values(values.to_vec());
+                let args = self.values(values.to_vec(), self.source().0);
                 let (call, inside) = self.call_rule(id, given, args, mode);
                 if !inside.spaced {
                     return self.terminal(call, mode);

@@ -94,12 +94,22 @@ pub fn explain(compiled: &Compiled) -> Vec<Explanation> {
     explanations
 }
 
+/// Which bytes can start a character outside ASCII says nothing to a person.
+fn shown_bytes(bytes: ByteSet) -> String {
+    match bytes - ByteSet::NON_ASCII {
+        ascii if ascii == bytes => format!("{bytes:?}"),
+        ByteSet::EMPTY => "characters outside ASCII".to_owned(),
+        ascii if ascii.len() > 96 => format!("{:?}", bytes | ByteSet::NON_ASCII),
+        ascii => format!("{ascii:?} and characters outside ASCII"),
+    }
+}
+
 fn methods(rules: &mut Rules, checked: &Checked, whole: NodeId, way: &Alternative) -> Vec<(Method, String)> {
     let (body, shown) = (way.body, rules.show(way.body, checked));
     if let (Node::Star { most: None, .. }, Node::Class { .. }, true) =
         (&rules[whole], &rules[body], way.conditions.is_empty())
     {
-        return vec![(Method::Scans, format!("it passes {:?} in one go", rules.facts(body).first))];
+        return vec![(Method::Scans, format!("it passes {} in one go", shown_bytes(rules.facts(body).first)))];
     }
     let mut found = Vec::new();
     let (tried, _) = rules.split_at_last_failure(body);
@@ -115,13 +125,13 @@ fn methods(rules: &mut Rules, checked: &Checked, whole: NodeId, way: &Alternativ
         let guard = rules.show(way.guard, checked);
         found.push((
             Method::LooksAhead,
-            format!("on {:?} it looks for `{guard}` before it takes `{shown}`", way.guarded),
+            format!("on {} it looks for `{guard}` before it takes `{shown}`", shown_bytes(way.guarded)),
         ));
     }
     if !way.attempted.is_empty() && !is_terminal {
         let (facts, shown) = (rules.facts(tried), rules.show(tried, checked));
         let bytes = rules.facts(body).live() & way.attempted;
-        let on = if bytes == ByteSet::ANYTHING { "always".to_owned() } else { format!("on {bytes:?}") };
+        let on = if bytes == ByteSet::ANYTHING { "always".to_owned() } else { format!("on {}", shown_bytes(bytes)) };
         found.push(match facts.clean && !facts.effects.nests {
             true => (Method::Retries, format!("{on} it tries `{shown}` and keeps only a position: {rival}")),
             false => (Method::Backtracks, format!("{on} it attempts `{shown}`: {rival}")),
@@ -170,6 +180,11 @@ impl Rules {
         }
     }
 
+    fn is_split_class(&self, id: NodeId) -> bool {
+        let first = self[id].parts().first().copied().filter(|_| matches!(self[id], Node::Choice(_)));
+        first.is_some_and(|first| matches!(self[first], Node::Class { only, .. } if only != ByteSet::BYTES))
+    }
+
     /// It `is_operand` if it needs parentheses around several parts.
     fn written(&self, id: NodeId, checked: &Checked, is_operand: bool) -> String {
         let operand = |id: &NodeId| self.written(*id, checked, true);
@@ -179,6 +194,9 @@ impl Rules {
         };
         match &self[id] {
             Node::Text { bytes, ignore_case, .. } => format!("{}{}", if *ignore_case { "i" } else { "" }, quote(bytes)),
+            Node::Class { class, .. } if self.classes[*class].members.first_bytes().meets(ByteSet::NON_ASCII) => {
+                self.classes[*class].name.to_uppercase()
+            }
             Node::Class { .. } => format!("{:?}", self.facts(id).first),
             Node::Next(ByteSet::END) => "eof".to_owned(),
             Node::Next(set) if set.has_end() => format!("!{:?}", ByteSet::ANYTHING - *set),
@@ -197,6 +215,10 @@ impl Rules {
             // This is the skipping of space, once it has been copied in.
             Node::Label { words, body } if words.is_empty() && matches!(self[*body], Node::Token { .. }) => {
                 String::new()
+            }
+            // This is `!'-->' ANY`, once it has been split.
+            Node::Label { body, .. } if self.is_split_class(*body) => {
+                self.written(self[*body].parts().pop().unwrap_or(*body), checked, is_operand)
             }
             Node::Final(body) => format!("^ {}", self.written(*body, checked, false)),
             Node::Guard { .. } => "if[…]".to_owned(),

@@ -240,8 +240,11 @@ impl Rules {
         inside.join(match node {
             Node::Call { instance, args } => {
                 let callee = self.facts[self.instances[*instance].body].effects;
-                let is_given = matches!(args, super::Args::Values(_));
-                Effects { depends: callee.depends || is_given, recalls: is_given, ..callee }
+                let (is_given, recalls) = match args {
+                    super::Args::Values { is_local, .. } => (true, *is_local),
+                    _ => (false, false),
+                };
+                Effects { depends: callee.depends || is_given, recalls, ..callee }
             }
             Node::Bracket { trailing, .. } | Node::Token { type_id: Some(_), trailing, .. } => {
                 Effects { emits: true, ends: *trailing, ..none }

@@ -160,7 +160,7 @@ impl Rules {
         if is_silent || (is_last && !self.facts(id).can_fail()) {
             return Some(self.add(Node::Empty));
         }
-        if self.can_be_copied(id) {
+        if self.can_be_copied(id) && !(is_last && self.facts(id).effects.cuts) {
             return Some(id);
         }
         let mut node = self[id].clone();
@@ -179,7 +179,11 @@ impl Rules {
             }
             Node::Star { body, .. } if self.can_leave(*body) => return None,
             Node::Star { body, .. } => *body = self.silenced(*body, false, fuel)?,
-            Node::Call { args: Args::Values(_) | Args::Level(_), .. } | Node::Save { .. } => return None,
+            Node::Call { args: Args::Values { .. } | Args::Level(_), .. } | Node::Save { .. } => return None,
+            Node::Call { .. } => {
+                let whole = self.can_be_copied(id).then_some(id);
+                return self.silenced(self.inner(id)?, is_last, fuel).or(whole);
+            }
             _ => return self.silenced(self.inner(id)?, is_last, fuel),
         }
         Some(self.add(node))

@@ -1,7 +1,8 @@
-//! What goes wrong quietly in rules: left recursion, a loop over nothing, and an alternative that is never reached.
+//! What goes wrong quietly in rules: left recursion, a loop over nothing, and parts that never match or never recover.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
+use super::decide::Alternative;
 use super::expand::Written;
 use super::nodes::{Node, NodeId, Rules};
 use super::paths::Verdict;
@@ -41,6 +42,21 @@ pub fn check(rules: &mut Rules, written: &Written, checked: &Checked, report: &m
             .help("a round that consumes nothing ends the loop; make it need at least one character");
     }
 
+    if let Some(round) = written.skipped {
+        let is_eaten = |&&(token, _): &&(NodeId, Span)| {
+            let (token_facts, round_facts) = (rules.facts(token), rules.facts(round));
+            let sure = token_facts.succeeds;
+            (!sure.is_empty() && sure.is_within(round_facts.succeeds) && token_facts.first.is_within(round_facts.first))
+                || (matches!(rules[token], Node::Text { .. }) && rules.matches_where(round, token))
+        };
+        let eaten: BTreeMap<_, _> = written.tokens.iter().filter(is_eaten).map(|it| (key(it.1), it.1)).collect();
+        for span in eaten.into_values().filter(|_| !rules.facts(round).nullable) {
+            report
+                .add(Code::SkippedToken, span, "this never matches, as `skip` takes it first")
+                .help("take it out of the `skip` line, or match it in a `tight` rule or a token");
+        }
+    }
+
     // An alternative of a rule with several instances is in use if it is in any.
     let mut hidden: BTreeMap<_, Option<(Span, Span)>> = BTreeMap::new();
     for choice in &written.choices {
@@ -57,6 +73,28 @@ pub fn check(rules: &mut Rules, written: &Written, checked: &Checked, report: &m
             .add(Code::HiddenAlternative, span, "this alternative is never taken")
             .related(by, "this one matches first")
             .help("a choice takes the first alternative that matches, so put the longer one first");
+    }
+}
+
+/// Recovery is off inside an attempt. A loop that anything may follow has nothing but attempts.
+pub fn idle_recovery(rules: &mut Rules, checked: &Checked, report: &mut Report) {
+    if !rules.ids().any(|id| matches!(rules[id], Node::Recover { .. })) {
+        return;
+    }
+    let mut sources = BTreeSet::new();
+    for decision in rules.decisions() {
+        let is_idle =
+            |way: &Alternative| !way.attempted.is_empty() && way.rival.is_none() && rules.facts(way.body).recovers;
+        sources.extend(decision.alternatives.iter().any(is_idle).then_some(decision.source));
+    }
+    for name in sources.into_iter().map(|source| &checked.grammar.functions[source].name) {
+        report
+            .add(
+                Code::IdleRecovery,
+                name.span,
+                format!("`{}` never recovers: where a round fails, its loop just ends", name.text),
+            )
+            .help("anything may follow the loop, so that is no mistake; end the entry rule with `eof`");
     }
 }
 
@@ -85,9 +123,11 @@ impl Rules {
             return true;
         }
         let is_plain = !self.facts(later).optional && !matches!(self[later], Node::Next(_));
-        let matches =
-            |rules: &Rules, head| matches!(rules.run(earlier, &rules.path(head)), Verdict::Ends(_) | Verdict::Succeeds);
         let heads = self.heads(later);
-        is_plain && !heads.is_empty() && heads.into_iter().all(|head| matches(self, head))
+        is_plain && !heads.is_empty() && heads.into_iter().all(|head| self.matches_where(earlier, head))
+    }
+
+    fn matches_where(&self, node: NodeId, head: NodeId) -> bool {
+        matches!(self.run(node, &self.path(head)), Verdict::Ends(_) | Verdict::Succeeds)
     }
 }

@@ -14,13 +14,15 @@
 //! | `decide` | settles how each alternative of a choice is entered |
 //! | `words` | names what was expected |
 //! | `lints` | finds left recursion, empty loops and hidden alternatives |
-//! | `explain`, `pumps` | tell the author where attempts are left, and make inputs on which they may be slow |
+//! | `explain` | tells the author where attempts are left |
+//! | `examples`, `pumps` | make up inputs: one for each alternative, and those on which attempts may be slow |
 //!
 //! `lower/patterns` then writes the IR.
 //!
 //! Invariant: none of this changes which inputs are accepted or their events, only how early a bad one is refused.
 
 mod decide;
+mod examples;
 mod expand;
 mod explain;
 mod factor;
@@ -36,6 +38,7 @@ mod simplify;
 mod words;
 
 pub use decide::Alternative;
+pub use examples::examples;
 pub use explain::{Explanation, explain};
 pub use facts::Facts;
 pub use follow::Follow;
@@ -66,6 +69,8 @@ pub fn plan(checked: &Checked, probes: bool, report: &mut Report) -> Rules {
     rules.simplify();
     rules.solve_facts();
     rules.find_heads_and_words();
+    rules.find_what_is_left_open();
     rules.solve_follows();
+    lints::idle_recovery(&mut rules, checked, report);
     rules
 }

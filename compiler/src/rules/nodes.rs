@@ -135,8 +135,11 @@ pub enum Node {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Args {
     None,
-    /// One of the `values`.
-    Values(usize),
+    /// One of the `values`, which `is_local` if it reads the rule's own variables.
+    Values {
+        list: usize,
+        is_local: bool,
+    },
     /// The loosest level that an operator table may take.
     Level(u32),
 }
@@ -237,7 +240,7 @@ pub struct Rules {
 
     pub(super) heads: FxHashMap<NodeId, Vec<NodeId>>,
     pub(super) words: FxHashMap<NodeId, Words>,
-    pub(super) pending: FxHashMap<NodeId, Words>,
+    pub(super) pending: FxHashMap<InstanceId, Words>,
 }
 
 impl std::ops::Index<NodeId> for Rules {
@@ -419,7 +422,7 @@ impl Rules {
                 !members.also.params.is_empty() || !members.except.params.is_empty()
             }
             Node::Times { count, .. } => !matches!(self.exprs[*count].kind, crate::ast::ExprKind::Number(_)),
-            Node::Call { args, .. } => matches!(args, Args::Values(_)),
+            Node::Call { args, .. } => matches!(args, Args::Values { is_local: true, .. }),
             Node::Stack(how) => matches!(how, StackUse::Slice(Some(_))),
             Node::After(class) => crate::check::has_params(&self.behinds[*class]),
             Node::Guard { is_local, .. } => *is_local,

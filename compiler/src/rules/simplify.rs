@@ -110,7 +110,18 @@ impl Rules {
         let nesting = alternatives.iter().filter(|&&it| self.facts(it).effects.nests).count();
         let is_thin = alternatives.iter().all(|&it| self.shape(it).size <= 2 * MOST_INLINED);
         let pays = (1..alternatives.len()).contains(&nesting) && shape.size * self.uses[instance] <= MOST_DISPATCHED;
-        if is_thin && pays && !shape.is_bound { body } else { id }
+        let is_plain =
+            self.family(body).into_iter().all(|it| !matches!(self[it], Node::Choice(_)) || self.needs_no_attempt(it));
+        if is_thin && pays && is_plain && !shape.is_bound { body } else { id }
+    }
+
+    /// Whether no two alternatives of a choice start alike, unless the first is one token.
+    fn needs_no_attempt(&self, choice: NodeId) -> bool {
+        let alternatives = self.alternatives(choice);
+        alternatives.iter().enumerate().all(|(index, &alternative)| {
+            let facts = self.facts(alternative);
+            facts.lexeme || !facts.live().meets(self.facts_of_choice(&alternatives[index + 1..]).first)
+        })
     }
 
     /// Whether some alternative is a class, or all are strings.

@@ -4,6 +4,7 @@
 //! here instead, and is added to the words of whatever fails directly after it.
 
 use super::nodes::{Node, NodeId, Rules, StackUse};
+use crate::analysis::graph;
 use crate::check::Checked;
 use crate::lower::literal;
 use crate::naming;
@@ -11,8 +12,8 @@ use crate::naming;
 /// Sorted, and each once.
 pub type Words = Vec<String>;
 
-/// How far into calls it is worth looking for a loop at a node's end.
-const MOST_DEPTH: usize = 24;
+/// How often what rules leave open is worked out, so that it gets round those that call each other.
+const ROUNDS: usize = 4;
 
 /// "a name" for the token `name`.
 pub fn of_name(name: &str) -> String {
@@ -61,17 +62,17 @@ impl Rules {
 
     /// What could have come in place of `rest`, after `before`. An option at the end of that has been taken.
     pub fn expected(&mut self, before: &[NodeId], rest: &[NodeId]) -> Words {
-        merged([self.left_open(before, true, MOST_DEPTH), self.words_of_sequence(rest)])
+        merged([self.left_open(before, true), self.words_of_sequence(rest)])
     }
 
     /// What these parts would surely have taken more of, just where they ended.
-    fn left_open(&mut self, parts: &[NodeId], is_taken: bool, depth: usize) -> Words {
+    fn left_open(&mut self, parts: &[NodeId], is_taken: bool) -> Words {
         let is_silent = |rules: &mut Rules, part| rules.facts(part).nullable && rules.words(part).is_empty();
-        let Some(index) = parts.iter().rposition(|&part| !is_silent(self, part)).filter(|_| depth > 0) else {
+        let Some(index) = parts.iter().rposition(|&part| !is_silent(self, part)) else {
             return Vec::new();
         };
         let (before, last) = (&parts[..index], parts[index]);
-        let if_taken = self.left_open_by(last, depth - 1);
+        let if_taken = self.left_open_by(last);
         let is_loop = matches!(self[last], Node::Star { .. });
         if matches!(self[last], Node::Star { body, .. } if self.can_leave(body)) {
             return Vec::new();
@@ -79,33 +80,34 @@ impl Rules {
         if !self.facts(last).nullable || (is_taken && !is_loop) {
             return if_taken;
         }
-        let if_not = merged([self.words(last), self.left_open(before, false, depth - 1)]);
+        let if_not = merged([self.words(last), self.left_open(before, false)]);
         common(if_taken, &if_not)
     }
 
     /// The same for one node that has consumed something.
-    fn left_open_by(&mut self, id: NodeId, depth: usize) -> Words {
-        if let Some(known) = self.pending.get(&id) {
-            return known.clone();
-        }
-        self.pending.insert(id, Vec::new());
-        let words = match self[id].clone() {
-            _ if depth == 0 => Vec::new(),
+    fn left_open_by(&mut self, id: NodeId) -> Words {
+        match self[id].clone() {
+            Node::Call { instance, .. } => self.pending.get(&instance).cloned().unwrap_or_default(),
             Node::Token { .. } => Vec::new(),
             Node::Star { body, most: None } if self.can_leave(body) => Vec::new(),
-            Node::Star { body, most: None } => merged([self.words(body), self.left_open_by(body, depth - 1)]),
-            Node::Sequence(parts) => self.left_open(&parts, false, depth - 1),
+            Node::Star { body, most: None } => merged([self.words(body), self.left_open_by(body)]),
+            Node::Sequence(parts) => self.left_open(&parts, false),
             Node::Choice(alternatives) => {
                 let consuming: Vec<_> =
                     alternatives.into_iter().filter(|&it| !self.facts(it).first.is_empty()).collect();
-                let each = consuming.into_iter().map(|it| self.left_open_by(it, depth - 1));
+                let each = consuming.into_iter().map(|it| self.left_open_by(it));
                 each.reduce(|all, more| common(all, &more)).unwrap_or_default()
             }
-            Node::Final(body) => self.left_open_by(body, depth - 1),
-            _ => self.inner(id).map(|inner| self.left_open_by(inner, depth - 1)).unwrap_or_default(),
-        };
-        self.pending.insert(id, words.clone());
-        words
+            Node::Final(body) => self.left_open_by(body),
+            _ => self.inner(id).map(|inner| self.left_open_by(inner)).unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn find_what_is_left_open(&mut self) {
+        for instance in graph::bottom_up(&self.calls()).repeat(ROUNDS) {
+            let words = self.left_open_by(self.instances[instance].body);
+            self.pending.insert(instance, words);
+        }
     }
 
     /// What generated code calls a node.

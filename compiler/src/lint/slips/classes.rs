@@ -1,6 +1,6 @@
 //! A class that is written as if it were a string, or as a regular expression would have it.
 
-use crate::ast::{Action, ActionKind, Class, ClassItem, Expr, ExprKind, Function, Test, Unit};
+use crate::ast::{Action, ActionKind, Class, ClassItem, Expr, ExprKind, Function, PatternKind, Test, Unit};
 use crate::byte_set::quote;
 use crate::check::Checked;
 use crate::diagnostic::{Code, Report};
@@ -15,6 +15,13 @@ pub fn check(function: &Function, checked: &Checked, report: &mut Report) {
             check_class(class, checked, report);
         }
         check_scans(&row.actions, checked, report);
+    }
+    for pattern in function.rule.iter().flat_map(|rule| rule.all_patterns()) {
+        match &pattern.kind {
+            PatternKind::Class(class) | PatternKind::After(class) => check_class(class, checked, report),
+            PatternKind::Do(actions) => check_scans(actions, checked, report),
+            _ => {}
+        }
     }
 }
 

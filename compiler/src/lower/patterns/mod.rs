@@ -203,9 +203,11 @@ impl Lowerer<'_, '_> {
             Node::Gap(body) | Node::Label { body, .. } => self.pattern(body, next, around),
             Node::Final(body) => {
                 let (fail, abort) = (Way::Raise(Failure::Final), around.ways.abort);
+                // Nothing catches this failure, so it is worth telling even in a token that is only being tried.
+                let voice = if around.voice == Voice::None { Voice::Committed } else { around.voice };
                 let words = self.rules().words(body);
-                let miss = self.recording(words, fail, abort, around.voice);
-                self.pattern(body, next, Around { ways: Ways { miss, fail, ..around.ways }, ..around })
+                let miss = self.recording(words, fail, abort, voice);
+                self.pattern(body, next, Around { ways: Ways { miss, fail, ..around.ways }, voice, ..around })
             }
             Node::Recover { body, resume, step } => self.recover([body, resume, step], next, around),
             Node::Guard { .. } | Node::After(_) | Node::Level(_) => {
@@ -307,7 +309,7 @@ impl Lowerer<'_, '_> {
             let args = match args {
                 Args::None => Vec::new(),
                 Args::Level(level) => vec![Expr::Const(level.into())],
-                Args::Values(values) => {
+                Args::Values { list: values, .. } => {
                     let name = this.cx.checked.grammar.functions[source].name.clone();
                     let call = Call { name, args: this.rules().values[values].clone() };
                     this.call_exit(&call, None, next, unwind).exprs().into_iter().cloned().collect()
