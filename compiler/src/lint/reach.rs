@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use super::Linter;
 use super::witness::{Goal, Suspicion};
 use crate::analysis::graph;
+use crate::ast::{Action, ActionKind, Bound, Function, TypeKind};
 use crate::byte_set::ByteSet;
 use crate::diagnostic::Code;
 use crate::ir::{BlockId, FunctionId};
@@ -72,10 +73,18 @@ impl Linter<'_> {
                 && grammar.functions[caller.index()].states.is_empty()
                 && grammar.functions[caller.index()].rule.is_none()
         };
+        // A length ends the input for a function, and a fragment is meant to run on.
+        let within = |action: &Action| match &action.kind {
+            ActionKind::Bounded { call, bound: Bound::Within, .. } => Some(self.checked.function_id(&call.name)),
+            _ => None,
+        };
+        let bounded: HashSet<_> = grammar.functions.iter().flat_map(Function::all_actions).filter_map(within).collect();
+        let symbols = &self.checked.symbols;
+        let is_bounded = |id, function| bounded.contains(&id) || symbols.kind_of(grammar, function) == Some(TypeKind::Fragment);
         for (id, function) in self.functions() {
             let is_entry = entries.contains(&id) || callers[id].iter().all(hands_over);
             let gets_bytes = self.lookahead.on_entry(id, BlockId::FIRST).meets(ByteSet::BYTES);
-            if !is_entry && gets_bytes && self.lookahead.on_leaving(id) == ByteSet::END {
+            if !is_entry && !is_bounded(id, function) && gets_bytes && self.lookahead.on_leaving(id) == ByteSet::END {
                 let name = &function.name.text;
                 self.suspect(Suspicion {
                     code: Code::NoExit,
