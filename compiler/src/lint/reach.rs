@@ -80,7 +80,8 @@ impl Linter<'_> {
         };
         let bounded: HashSet<_> = grammar.functions.iter().flat_map(Function::all_actions).filter_map(within).collect();
         let symbols = &self.checked.symbols;
-        let is_bounded = |id, function| bounded.contains(&id) || symbols.kind_of(grammar, function) == Some(TypeKind::Fragment);
+        let is_bounded =
+            |id, function| bounded.contains(&id) || symbols.kind_of(grammar, function) == Some(TypeKind::Fragment);
         for (id, function) in self.functions() {
             let is_entry = entries.contains(&id) || callers[id].iter().all(hands_over);
             let gets_bytes = self.lookahead.on_entry(id, BlockId::FIRST).meets(ByteSet::BYTES);

@@ -6,7 +6,7 @@
 //! | File | Does |
 //! |---|---|
 //! | `nodes` | holds patterns as a few kinds of node; equal nodes are one |
-//! | `expand`, `operators` | makes nodes, with an *instance* of a rule for each way that it is used |
+//! | `expand` | makes nodes, with an *instance* of a rule for each way that it is used |
 //! | `facts` | says what each node does, given the next byte |
 //! | `simplify`, `factor` | inlines tiny rules, and parses shared prefixes once |
 //! | `follow` | finds what can come after each instance |
@@ -31,7 +31,6 @@ mod follow;
 mod heads;
 mod lints;
 mod nodes;
-mod operators;
 mod paths;
 mod pumps;
 mod simplify;

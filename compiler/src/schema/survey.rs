@@ -311,6 +311,7 @@ impl Surveyor<'_> {
                 let args = self.patterns(given, Scope { nodes: used.inside, ..scope });
                 self.call(used, &args)
             }
+            Some(Meaning::Builtin(Builtin::Push)) => self.pattern(&given[0], scope),
             Some(Meaning::Builtin(builtin @ (Builtin::List | Builtin::List1))) => {
                 let [item, separator] = [0, 1].map(|index| self.pattern(&given[index], scope));
                 let least = u32::from(builtin == Builtin::List1);

@@ -9,10 +9,10 @@
 //! So an operand costs one call, however many levels there are. A node's Start belongs before its left operand, whose
 //! events are therefore held until the table returns.
 
-use super::expand::{Expander, Mode, Nodes};
-use super::nodes::{Args, Holding, Node, NodeId};
+use super::{Expander, Mode, Nodes};
 use crate::ast::{Fixity, Level, Pattern, PatternKind};
 use crate::check::{OPERATOR, is_plain_operator};
+use crate::rules::nodes::{Args, Holding, Node, NodeId};
 
 /// The string that an operator starts with.
 fn leading_text(operator: &Pattern) -> Option<&[u8]> {

@@ -1,0 +1,256 @@
+//! Makes nodes from patterns, with an instance of each rule for each way that it is used.
+
+mod names;
+mod operators;
+mod patterns;
+mod repeats;
+mod spacing;
+
+use std::collections::BTreeSet;
+
+use indexmap::IndexSet;
+
+use crate::ast::{self, Function, Name, PatternKind, Rule, RuleKind, TypeKind};
+use crate::check::{Builtin, Checked, Members};
+use crate::diagnostic::{Code, Report};
+use crate::rules::nodes::{Args, Instance, InstanceId, Node, NodeId, Rules};
+use crate::rules::words::{self};
+use crate::source::Span;
+
+const MOST_INSTANCES_OF_A_RULE: usize = 200;
+const MOST_NODES_IN_A_RULE: usize = 200_000;
+
+/// The place where a pattern stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+struct Mode {
+    spaced: bool,
+    nodes: Nodes,
+    /// It is all of a token or of a lookahead, so a word is a keyword even though nothing is skipped.
+    whole: bool,
+    peeking: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Nodes {
+    Shown,
+    /// Hidden, but for those of a `tight` or a `spaced` rule.
+    Atomic,
+    Hidden,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Key {
+    source: usize,
+    /// For each pattern parameter: where it is matched, and where it is only looked for.
+    args: Vec<[NodeId; 2]>,
+    has_node: bool,
+    inside: Mode,
+}
+
+/// The nodes of what the author wrote, for the lints.
+#[derive(Default)]
+pub struct Written {
+    pub choices: Vec<Vec<(NodeId, Span)>>,
+    /// The bodies of loops.
+    pub loops: Vec<(NodeId, Span)>,
+    /// One round of skipping, and the strings and classes that come after that.
+    pub skipped: Option<NodeId>,
+    pub tokens: Vec<(NodeId, Span)>,
+}
+
+struct Expander<'g, 'r> {
+    checked: &'g Checked,
+    report: &'r mut Report,
+    rules: Rules,
+    written: Written,
+    probes: bool,
+    keys: IndexSet<Key>,
+    /// The instance of each key.
+    made: Vec<InstanceId>,
+    is_between: bool,
+    /// Space cannot be skipped ahead of time, because the skipping or what comes after it could tell.
+    skips_late: bool,
+    /// The instance that is being expanded.
+    instance: InstanceId,
+    args: Vec<[NodeId; 2]>,
+    /// The labels of that rule which `same` names.
+    saved: BTreeSet<String>,
+}
+
+pub fn expand(checked: &Checked, probes: bool, report: &mut Report) -> (Rules, Written) {
+    let grammar = &checked.grammar;
+    let is_between = grammar.skips.iter().any(|skip| skip.between);
+    let mut this = Expander {
+        checked,
+        report,
+        rules: Rules::default(),
+        written: Written::default(),
+        probes,
+        keys: IndexSet::new(),
+        made: Vec::new(),
+        is_between,
+        skips_late: is_between && (skipping_shows(checked) || uses_stack(checked)),
+        instance: InstanceId::new(0),
+        args: Vec::new(),
+        saved: BTreeSet::new(),
+    };
+    if !grammar.words.is_empty() || (checked.skip.is_some() && !is_between) {
+        let named = Members::builtin("XID_CONT").filter(|_| grammar.words.is_empty());
+        let written = grammar.words.iter().map(|class| checked.symbols.classes.members(class));
+        let members = written.chain(named).reduce(|all, more| all.clone().union(more).unwrap_or(all));
+        this.rules.word = members.map(|members| this.class_id(members, "word", Vec::new()));
+    }
+    for source in checked.rules_called_by_states() {
+        let entry = this.entry(source);
+        this.rules.entries.insert(source, entry);
+    }
+    let mut done = 0;
+    while let Some(key) = this.keys.get_index(done).cloned().filter(|_| !this.report.has_errors()) {
+        this.instance = this.made[done];
+        this.rules.instances[this.instance].body = this.body(&key);
+        done += 1;
+    }
+    (this.rules, this.written)
+}
+
+/// Whether what is skipped has nodes or actions, or a rule turns skipping on again.
+fn skipping_shows(checked: &Checked) -> bool {
+    let functions = &checked.grammar.functions;
+    let skipped = checked.reached_from(checked.skip);
+    let shows = |function: &Function| function.returns.is_some() || function.all_actions().next().is_some();
+    skipped.into_iter().any(|id| shows(&functions[id]))
+        || functions.iter().filter_map(|function| function.rule.as_ref()).any(|rule| rule.kind == RuleKind::Spaced)
+}
+
+fn uses_stack(checked: &Checked) -> bool {
+    let mut rules = checked.grammar.functions.iter().filter_map(|function| function.rule.as_ref());
+    rules.any(|rule| {
+        let mut builtins = rule.all_patterns().filter_map(|pattern| checked.symbols.builtin(rule, pattern));
+        builtins.any(|(builtin, _)| builtin.uses_stack())
+    })
+}
+
+impl<'g> Expander<'g, '_> {
+    fn source(&self) -> (&'g Function, &'g Rule) {
+        let function = &self.checked.grammar.functions[self.rules.instances[self.instance].source];
+        (function, function.rule.as_ref().expect("only rules have instances"))
+    }
+
+    fn entry(&mut self, source: usize) -> NodeId {
+        let function = &self.checked.grammar.functions[source];
+        let mode = Mode { spaced: self.has_spacing(), nodes: Nodes::Shown, whole: false, peeking: false };
+        let param = |name: &Name| ast::Expr { span: name.span, kind: ast::ExprKind::Name(name.clone()) };
+        let args = self.values(function.params.iter().map(param).collect(), function);
+        let (call, inside) = self.call_rule(source, Vec::new(), args, mode);
+        let before = (inside.spaced && !self.is_between).then(|| self.skip(mode));
+        self.rules.sequence(before.into_iter().chain([call]))
+    }
+
+    fn has_spacing(&self) -> bool {
+        self.checked.skip.is_some() || self.rules.word.is_some()
+    }
+
+    fn kind_of(&self, source: usize) -> RuleKind {
+        self.checked.grammar.functions[source].rule.as_ref().map_or(RuleKind::Rule, |rule| rule.kind)
+    }
+
+    fn mode_inside(&self, source: usize, mode: Mode) -> Mode {
+        let kind = self.kind_of(source);
+        let mut inside = match kind {
+            RuleKind::Rule | RuleKind::Operators => mode,
+            RuleKind::Token => Mode { spaced: false, nodes: Nodes::Hidden, whole: mode.whole || mode.spaced, ..mode },
+            RuleKind::Atomic if mode.nodes == Nodes::Hidden => Mode { spaced: false, ..mode },
+            RuleKind::Atomic => Mode { spaced: false, nodes: Nodes::Atomic, ..mode },
+            RuleKind::Tight | RuleKind::Spaced => Mode {
+                spaced: kind == RuleKind::Spaced && self.has_spacing(),
+                nodes: if mode.nodes == Nodes::Hidden { Nodes::Hidden } else { Nodes::Shown },
+                ..mode
+            },
+        };
+        inside.whole &= !inside.spaced && self.rules.word.is_some();
+        inside
+    }
+
+    /// The call, and the mode inside the rule.
+    fn call_rule(&mut self, source: usize, patterns: Vec<[NodeId; 2]>, args: Args, mode: Mode) -> (NodeId, Mode) {
+        let (function, kind) = (&self.checked.grammar.functions[source], self.kind_of(source));
+        let inside = self.mode_inside(source, mode);
+        let is_shown = mode.nodes == Nodes::Shown || inside.nodes == Nodes::Shown;
+        let has_node = is_shown && (function.returns.is_some() || matches!(kind, RuleKind::Token | RuleKind::Atomic));
+        let args = if kind == RuleKind::Operators { Args::Level(0) } else { args };
+        let instance = self.instance_of(Key { source, args: patterns, has_node, inside });
+        (self.rules.add(Node::Call { instance, args }), inside)
+    }
+
+    fn instance_of(&mut self, key: Key) -> InstanceId {
+        if let Some(known) = self.keys.get_index_of(&key) {
+            return self.made[known];
+        }
+        if !key.args.is_empty()
+            && self.keys.iter().filter(|it| it.source == key.source).count() == MOST_INSTANCES_OF_A_RULE
+        {
+            let name = &self.checked.grammar.functions[key.source].name;
+            self.report
+                .add(
+                    Code::Limit,
+                    name.span,
+                    format!("`{}` is given over {MOST_INSTANCES_OF_A_RULE} different patterns", name.text),
+                )
+                .help("a rule that calls itself has to pass its patterns on unchanged");
+        }
+        let variant = match key.args.first() {
+            _ if key.inside.peeking => "ahead".to_owned(),
+            Some(&[first, _]) => self.rules.word_for(first, self.checked),
+            None => String::new(),
+        };
+        let body = self.rules.add(Node::Empty);
+        self.made.push(self.rules.instances.push(Instance {
+            source: key.source,
+            variant,
+            body,
+            follow: Default::default(),
+        }));
+        self.keys.insert(key);
+        self.made[self.made.len() - 1]
+    }
+
+    fn body(&mut self, key: &Key) -> NodeId {
+        let ((function, rule), mode) = (self.source(), key.inside);
+        self.args = key.args.clone();
+        let same = rule.all_patterns().filter_map(|pattern| self.checked.symbols.builtin(rule, pattern));
+        let labels = same.filter(|(builtin, _)| *builtin == Builtin::Same).filter_map(|(_, given)| given[0].as_name());
+        self.saved = labels.map(|label| label.text.clone()).collect();
+
+        let node_type =
+            function.returns.as_ref().filter(|_| key.has_node).map(|name| self.checked.symbols.types[&name.text]);
+        let is_text = node_type.is_some_and(|id| self.checked.grammar.types[id].kind == TypeKind::Content);
+        let mode = if is_text { Mode { nodes: Nodes::Hidden, ..mode } } else { mode };
+        let is_token = key.has_node && matches!(rule.kind, RuleKind::Token | RuleKind::Atomic);
+        let mut body =
+            if rule.kind == RuleKind::Operators { self.operators(mode) } else { self.pattern(&rule.pattern, mode) };
+        body = self.probed(body, function.name.span, mode);
+        if self.checked.skip == Some(key.source) {
+            return self.skip_body(body, rule.pattern.span, mode);
+        }
+        if is_token && !is_text {
+            body = self.token(None, body, mode);
+        }
+        body = match node_type {
+            Some(type_id) if is_text => self.token(Some(type_id), body, mode),
+            Some(type_id) => self.bracket(type_id, body, mode),
+            None => body,
+        };
+        if self.rules.shape(body).size > MOST_NODES_IN_A_RULE {
+            self.report.add(
+                Code::Limit,
+                function.name.span,
+                "this rule grows too large; make rules of its repeated parts",
+            );
+        }
+        let is_named = is_token && !matches!(rule.pattern.kind, PatternKind::Text { .. });
+        match rule.label.clone().or(is_named.then(|| words::of_name(&function.name.text))) {
+            Some(label) => self.labelled(vec![label], body, mode),
+            None => body,
+        }
+    }
+}

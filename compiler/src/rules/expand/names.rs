@@ -1,0 +1,149 @@
+//! Expands what a name stands for: a parameter, a call or a built-in pattern.
+
+use super::{Expander, Mode, Nodes};
+use crate::ast::{self, ActionKind, ClassItem, Function, Name, Pattern, PatternKind, TypeKind};
+use crate::byte_set::ByteSet;
+use crate::check::{Builtin, Meaning};
+use crate::diagnostic::Code;
+use crate::rules::nodes::{Args, Node, NodeId, StackUse};
+use crate::source::Span;
+
+impl Expander<'_, '_> {
+    pub(super) fn reads_locals(&self, expr: &ast::Expr, function: &Function) -> bool {
+        let (locals, mut found) = (self.checked.symbols.locals(function), false);
+        expr.walk(&mut |part| {
+            found |= matches!(&part.kind, ast::ExprKind::Name(name) if locals.contains_key(name.bare()))
+        });
+        found
+    }
+
+    /// The arguments of a call that stands in `caller`.
+    pub(super) fn values(&mut self, values: Vec<ast::Expr>, caller: &Function) -> Args {
+        if values.is_empty() {
+            return Args::None;
+        }
+        let is_local = values.iter().any(|value| self.reads_locals(value, caller));
+        self.rules.values.push(values);
+        Args::Values { list: self.rules.values.len() - 1, is_local }
+    }
+
+    pub(super) fn name(&mut self, name: &Name, patterns: &[Pattern], values: &[ast::Expr], mode: Mode) -> NodeId {
+        let checked = self.checked;
+        match checked.symbols.meaning(self.source().1, &name.text).expect("the checker has seen every name") {
+            Meaning::Param(index) => self.args[index][usize::from(mode.peeking)],
+            Meaning::Class => {
+                self.class(&ast::Class { span: name.span, items: vec![ClassItem::Name(name.clone())] }, mode)
+            }
+            Meaning::Builtin(builtin) => self.builtin(builtin, name.span, patterns, values, mode),
+            Meaning::Function(id) if checked.grammar.functions[id].rule.is_none() => {
+                let call = ast::Call { name: name.clone(), args: values.to_vec() };
+                self.actions(vec![ast::Action { span: name.span, kind: ActionKind::Call { target: None, call } }], mode)
+            }
+            Meaning::Function(id) => {
+                let given = self.arguments(id, patterns, mode);
+                let args = self.values(values.to_vec(), self.source().0);
+                let (call, inside) = self.call_rule(id, given, args, mode);
+                if !inside.spaced {
+                    return self.terminal(call, mode);
+                }
+                let before = (!mode.spaced && !self.is_between).then(|| self.skip(inside));
+                self.rules.sequence(before.into_iter().chain([call]))
+            }
+        }
+    }
+
+    /// Patterns are read as if they stood in the rule that they are given to.
+    fn arguments(&mut self, callee: usize, patterns: &[Pattern], mode: Mode) -> Vec<[NodeId; 2]> {
+        let function = &self.checked.grammar.functions[callee];
+        let (_, rule) = self.source();
+        let is_text = self.checked.symbols.kind_of(&self.checked.grammar, function) == Some(TypeKind::Content);
+        let mut inside = self.mode_inside(callee, mode);
+        inside.whole = false;
+        if is_text {
+            inside.nodes = Nodes::Hidden;
+        }
+        let mut given = Vec::new();
+        for pattern in patterns {
+            let own = pattern.as_name().and_then(|name| self.checked.symbols.meaning(rule, &name.text));
+            let forms = match own {
+                Some(Meaning::Param(index)) if !mode.peeking => self.args[index],
+                _ => [inside, Mode { nodes: Nodes::Hidden, peeking: true, ..inside }]
+                    .map(|mode| self.pattern(pattern, mode)),
+            };
+            if self.rules.shape(forms[0]).is_bound {
+                self.report
+                    .add(
+                        Code::Misplaced,
+                        pattern.span,
+                        "a pattern that is given to a rule cannot use variables or labels",
+                    )
+                    .help("make a rule of it, and give that");
+            }
+            given.push(forms);
+        }
+        given
+    }
+
+    pub(super) fn builtin(
+        &mut self,
+        builtin: Builtin,
+        span: Span,
+        given: &[Pattern],
+        values: &[ast::Expr],
+        mode: Mode,
+    ) -> NodeId {
+        let node = match builtin {
+            Builtin::Eof => {
+                let body = self.rules.add(Node::Next(ByteSet::END));
+                return self.rules.add(Node::Label { words: vec!["the end of input".to_owned()], body });
+            }
+            Builtin::Sof => {
+                let position = ast::Expr { span, kind: ast::ExprKind::Name(Name { text: "POS".to_owned(), span }) };
+                let kind = ast::ExprKind::Unary(ast::UnaryOp::Not, Box::new(position));
+                let guard = Node::Guard { condition: self.expr(&ast::Expr { span, kind }), is_local: false };
+                return self.rules.add(guard);
+            }
+            Builtin::Push => {
+                // Even a lookahead has to know where this text ends.
+                let mode = Mode { peeking: false, ..mode };
+                let body = self.pattern(&given[0], mode);
+                return self.around(body, mode, |this, body, _| this.rules.add(Node::Push(body)));
+            }
+            Builtin::PushText => {
+                let PatternKind::Text { bytes, .. } = &given[0].kind else { unreachable!("the checker has seen it") };
+                return self.rules.add(Node::Stack(StackUse::PushText(bytes.clone())));
+            }
+            Builtin::Drop => return self.rules.add(Node::Stack(StackUse::Drop)),
+            Builtin::Top => self.rules.add(Node::Stack(StackUse::Top)),
+            Builtin::Pop => self.rules.add(Node::Stack(StackUse::Pop)),
+            Builtin::TopAll => self.rules.add(Node::Stack(StackUse::TopAll)),
+            Builtin::PopAll => self.rules.add(Node::Stack(StackUse::PopAll)),
+            Builtin::Pushed => {
+                let bounds = if let Args::Values { list: bounds, .. } = self.values(values.to_vec(), self.source().0) {
+                    Some(bounds)
+                } else {
+                    None
+                };
+                self.rules.add(Node::Stack(StackUse::Slice(bounds)))
+            }
+            Builtin::Any => self.any(),
+            Builtin::Byte => self.byte(),
+            Builtin::Same => {
+                self.rules.add(Node::Same(given[0].as_name().map(|it| it.text.clone()).unwrap_or_default()))
+            }
+            Builtin::List | Builtin::List1 => {
+                let [item, separator] = [0, 1].map(|index| self.pattern(&given[index], Mode { whole: false, ..mode }));
+                let item = self.copyable(item);
+                let round = self.joined([separator, item], mode);
+                self.written.loops.push((round, given[0].span.to(given[1].span)));
+                let round: Vec<_> = self.late_gap(mode).into_iter().chain([round]).collect();
+                let more = Node::Star { body: self.rules.sequence(round), most: None };
+                let more = self.rules.add(more);
+                let list = self.rules.sequence([item, more]);
+                return if builtin == Builtin::List { self.rules.optional(list) } else { list };
+            }
+            Builtin::Recover => unreachable!("the checker has seen that it ends a choice"),
+        };
+        self.terminal(node, mode)
+    }
+}
