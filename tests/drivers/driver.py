@@ -50,7 +50,9 @@ def feed_with_pauses(parser: Any, rest: bytes, end: int, lines: list[str]) -> No
 def show(event: Any) -> str:
     detail = event.code or ("-" if event.content is None else "x" + event.content.hex())
     if (value := getattr(event, "value", None)) is not None:
-        detail = "#" + (struct.pack(">d", value) if isinstance(value, float) else (value % 2**64).to_bytes(8, "big")).hex()
+        detail = (
+            "#" + (struct.pack(">d", value) if isinstance(value, float) else (value % 2**64).to_bytes(8, "big")).hex()
+        )
     return f"{event.name} {detail} {event.start} {event.end}\n"
 
 
