@@ -66,7 +66,8 @@ impl Rules {
 
     fn takes_one_byte(&self, class: ClassId, next: ByteSet) -> bool {
         let members = &self.classes[class].members;
-        !next.meets(members.lead_bytes()) && !(members.also.crlf && next.contains(b'\r'))
+        let may_be_crlf = members.also.crlf && next.contains(b'\r');
+        !may_be_crlf && !next.meets(members.lead_bytes())
     }
 
     pub(super) fn run(&self, id: NodeId, path: &Path) -> Verdict {
