@@ -196,8 +196,9 @@ fn rules_are_stepped_lit_and_dimmed_as_they_are_written() {
         |step: &Value| Value::from_iter(step["frames"].as_array().unwrap().iter().map(|it| it["function"].clone()));
     assert!(steps.iter().any(|step| stack(step) == json!(["item", "item", "file"])), "{steps:#?}");
     assert!(steps.iter().all(|step| !step.to_string().contains("WS")));
-    let matched = steps.iter().filter(|step| step["action"] == "match").map(|step| text(&step["frames"][0]["place"]));
-    assert_eq!(matched.last(), Some("'(' item* ')'"));
+    let mut matched =
+        steps.iter().filter(|step| step["action"] == "match").map(|step| text(&step["frames"][0]["place"]));
+    assert_eq!(matched.next_back(), Some("'(' item* ')'"));
 
     let failed = server.parse(grammar, "(1 ?");
     assert!(failed["untaken"].as_array().unwrap().iter().all(|place| !text(place).starts_with("file")));

@@ -21,6 +21,7 @@ const FILES: &[(&str, &str)] = bundled![
     "markdown/leaves.desc",
     "markdown/links.desc",
     "msgpack.desc",
+    "toml.desc",
     "udon.desc",
     "udon/identity.desc",
     "udon/prose.desc",
@@ -35,6 +36,7 @@ const JSON: &[u8] = b"{\n  \"name\": \"descent\",\n  \"sizes\": [1, 2.5e3],\n  \
 const INPUTS: &[(&str, &[u8])] = &[
     (STARTER, b"# A server\nhost = \"example.org\";\nports = [80, 443];\n"),
     ("lua.desc", b"local function area(w, h)\n  return w * (h + 2) -- with a margin\nend\n"),
+    ("toml.desc", b"[server]\nhost = \"example.org\" # the public name\nports = [80, 443]\n"),
     ("json_rules.desc", JSON),
     ("json.desc", JSON),
     ("csv.desc", b"city,motto\nParis,\"Fluctuat, nec mergitur\"\n"),
