@@ -34,5 +34,7 @@ mod rules;
 mod scans;
 mod streaming;
 mod targets;
+mod toml;
 mod tools;
+mod trees;
 mod verifier;

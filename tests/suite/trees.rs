@@ -34,7 +34,8 @@ fn assert_walks(folder: &Folder, command: &str) {
 
 /// Each start of a valid program, and each copy of it that lacks one byte.
 fn assert_survives_damage(folder: &Folder, command: &str) {
-    let valid = "let a = -f(1, b) * 2; use a as b; for a, b; set a, b = 1, 2; if a: b,; is !1 < 2; box [a] 1 2 c; \"{a}\"";
+    let valid =
+        "let a = -f(1, b) * 2; use a as b; for a, b; set a, b = 1, 2; if a: b,; is !1 < 2; box [a] 1 2 c; \"{a}\"";
     let damaged = (0..valid.len()).map(|at| format!("program {0}\nprogram {0}{1}\n", &valid[..at], &valid[at + 1..]));
     let finished = finish(&mut folder.shell(command), damaged.collect::<String>().as_bytes());
     assert_eq!(finished.code, Some(0), "{}", finished.err);
@@ -55,6 +56,15 @@ fn python_finds_every_part() {
     let folder = walker("python", "py");
     assert_walks(&folder, "python3 walk.py");
     assert_survives_damage(&folder, "python3 walk.py");
+}
+
+#[test]
+#[cfg_attr(not(has = "python3"), ignore = "needs python3")]
+fn a_label_gives_what_it_matched_in_random_patterns() {
+    let folder = Folder::with(&[("shapes.py", file("shapes.py").as_bytes())]);
+    let grammar = succeed(&mut folder.shell("python3 shapes.py grammar"));
+    generate(&folder, &grammar, Options::new().target("python"), "random_shapes.py");
+    succeed(&mut folder.shell("python3 shapes.py check"));
 }
 
 /// A grammar whose types, labels and rules are called what a target or the typed module uses.
@@ -107,7 +117,7 @@ fn a_label_is_a_node_only_where_it_has_to_be() {
         ("a:x b:x", ""),
         ("a:x b:x?", ""),
         ("a:x (',' b:x)*", ""),
-        ("a:x{2} b:x*", ""),
+        ("x{2} b:x*", ""),
         ("a:y* ',' b:x*", ""),
         ("a:(x / y) b:x", ""),
         ("a:x (b:x c:x?)?", ""),
@@ -121,9 +131,8 @@ fn a_label_is_a_node_only_where_it_has_to_be() {
         ("x:y? ',' error:y?", "MainX MainError"),
     ];
     for (pattern, expected) in cases {
-        let source = format!(
-            "|parser g\n|entry-point /main\n|rule[main:Main] {pattern}\n|token[x:X] 'x'\n|token[y:Y] 'y'\n"
-        );
+        let source =
+            format!("|parser g\n|entry-point /main\n|rule[main:Main] {pattern}\n|token[x:X] 'x'\n|token[y:Y] 'y'\n");
         let folder = Folder::with(&[]);
         generate(&folder, &source, Options::new().target("python"), "g.py");
         let code = read(folder.path("g.py"));
