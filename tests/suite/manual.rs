@@ -1,5 +1,5 @@
 //! The manual's examples are run. A `desc` block is a grammar; a `test` block holds cases for the last grammar; a
-//! `console` block is a session in a folder that has the files that `desc` and `jinja` blocks name.
+//! `console` block is a session in a folder that has the files that `desc`, `jinja` and `rust` blocks name.
 
 use descent_tests::checkout::{files, finish, read, root};
 
@@ -30,7 +30,7 @@ fn every_example_does_what_the_manual_says() {
                         expect_success(format!("validate {name} --deny warnings"));
                     }
                 }
-                "jinja" => folder.write(name, format!("{block}\n").as_bytes()),
+                "jinja" | "rust" => folder.write(name, format!("{block}\n").as_bytes()),
                 "test" => {
                     folder.write(&grammar.replace(".desc", ".test"), block.as_bytes());
                     expect_success(format!("test {grammar}"));
