@@ -82,7 +82,7 @@ impl Lowerer<'_, '_> {
         };
         let end = half(event + 1, self.end_of_node(trailing));
         let matched = self.then(vec![end], next);
-        let pass_on = self.sorting(around.ways, &Failure::CAUGHT);
+        let pass_on = self.sorting(around.ways, &[Failure::Plain, Failure::Doomed]);
         let closed = self.then(vec![half(event + 1, None)], pass_on);
 
         let outer = self.draft.scope.clone();
@@ -90,7 +90,10 @@ impl Lowerer<'_, '_> {
             self.draft.scope.brackets.push(event + 1);
         }
         let abort = self.reporting(closed);
-        let inside = self.pattern(body, matched, Around { ways: Ways::raising(abort), ..around });
+        // Once the node is open, even a miss is reported inside it. Otherwise it would look whole.
+        let (mut ways, words) = (Ways::raising(abort), self.rules().words(body));
+        ways.miss = self.recording(words, ways.fail, abort, around.voice);
+        let inside = self.pattern(body, matched, Around { ways, ..around });
         self.draft.scope = outer;
 
         let mut ops = vec![half(event, from.map(|from| self.held(from).start.into()))];
