@@ -48,6 +48,7 @@ pub fn all() -> Vec<Shape> {
             |size| format!("\"{}\"", "a".repeat(size)),
             byte_by_byte,
         ),
+        #[cfg(feature = "generator")]
         made("states of a grammar", &[1_000, 10_000], chain_of_states, generate),
         made(
             "markdown backtick runs",
@@ -95,6 +96,7 @@ fn byte_by_byte(text: &str) {
     }
 }
 
+#[cfg(feature = "generator")]
 fn chain_of_states(count: usize) -> String {
     let state = |id: usize| {
         format!(
@@ -109,6 +111,7 @@ fn chain_of_states(count: usize) -> String {
     )
 }
 
+#[cfg(feature = "generator")]
 fn generate(source: &str) {
     black_box(descent_gen::Grammar::parse("big.desc", source).unwrap().generate(&descent_gen::Options::new()).unwrap());
 }

@@ -2,6 +2,7 @@
 
 mod instructions;
 mod profiles;
+#[cfg(feature = "generator")]
 mod targets;
 mod timing;
 
@@ -23,6 +24,7 @@ fn main() -> Result<()> {
         ["profiles"] => profiles::compare(),
         ["scaling"] => timing::scaling(),
         ["generator"] => timing::generator(),
+        #[cfg(feature = "generator")]
         ["targets"] => targets::compare(),
         ["repeat", format, file, run, times] => instructions::repeat(format, file, run, times.parse()?),
         _ => bail!(USAGE),
