@@ -17,6 +17,8 @@ pub fn apply(path: &Path, program: &mut Program, map: &SourceMap) -> Result<Stri
     let Misfit { stale, missing } = profile.apply(program, map);
     let mut warnings = String::new();
     for (what, names) in [("the grammar no longer has", stale), ("the profile has no count for", missing)] {
+        // A rule can have several functions, all of one name.
+        let names = std::collections::BTreeSet::from_iter(names);
         if !names.is_empty() {
             let mut shown: Vec<_> =
                 names.iter().take(NAMES_SHOWN).map(|name| format!("`{}`", name.escape_debug())).collect();

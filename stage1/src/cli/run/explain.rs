@@ -38,6 +38,17 @@ pub struct Explainer<'a> {
     pending: VecDeque<Finding>,
 }
 
+/// What to say of an error that has no message.
+fn meaning_of(code: &str) -> &'static str {
+    match code {
+        "Incomplete" => "the input, or the part that a length allows, ends too early",
+        "UnreadBytes" => "the part ends before its length does",
+        "TooLong" => "this is longer than its limit",
+        "TooDeep" => "this nests deeper than the limit",
+        _ => "the grammar reports an error",
+    }
+}
+
 impl<'a> Explainer<'a> {
     pub fn new(program: &'a Program, map: &'a SourceMap, sources: &'a Sources, input: &Path) -> Self {
         Explainer {
@@ -73,7 +84,7 @@ impl<'a> Explainer<'a> {
         } else if name == "NoMatch" && !self.program.expectations.is_empty() {
             self.failed_row = Some(row);
         } else if self.errors <= MOST_SHOWN {
-            self.add(name, "the grammar reports an error".to_owned(), event.span.start, Some(row));
+            self.add(name, meaning_of(name).to_owned(), event.span.start, Some(row));
         }
     }
 
