@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::cli::Folder;
 use crate::manual::blocks;
 
-const TESTS: [&str; 3] = ["whole.test.mjs", "streams.test.mjs", "protocols.test.mjs"];
+const TESTS: [&str; 4] = ["whole.test.mjs", "streams.test.mjs", "protocols.test.mjs", "typed.test.mjs"];
 
 fn driver_grammar(path: &str) -> Grammar {
     Grammar::load(root().join("tests/drivers").join(path)).unwrap()
@@ -41,7 +41,9 @@ fn programs() -> Folder {
         generate(&Grammar::load(bundled_path(name)).unwrap(), Options::new(), &folder, &format!("{name}.mjs"));
     }
     generate(&driver_grammar("misuse.desc"), Options::new(), &folder, "sums.mjs");
-    generate(&driver_grammar("js/names.desc"), Options::new(), &folder, "names.mjs");
+    for name in ["names", "calc"] {
+        generate(&driver_grammar(&format!("js/{name}.desc")), Options::new(), &folder, &format!("{name}.mjs"));
+    }
     folder
 }
 
@@ -72,6 +74,8 @@ fn the_manuals_examples_print_what_it_says() {
         generate(&Grammar::load(bundled_path(name)).unwrap(), Options::new(), &folder, &format!("{name}.mjs"));
     }
     let blocks: Vec<_> = blocks(&page).collect();
+    let (_, sums) = blocks.iter().find(|(info, _)| *info == "desc sums.desc").unwrap();
+    generate(&Grammar::parse("sums.desc", sums).unwrap(), Options::new(), &folder, "sums.mjs");
     let examples: Vec<_> = blocks.windows(2).filter(|pair| pair[0].0 == "js").collect();
     assert!(examples.len() >= 4);
     for pair in examples {
@@ -92,7 +96,7 @@ fn the_declarations_and_their_users_pass_tsc() {
     assert_eq!(printed, "[[{\"é\":[1,true,null]}],[],22,[\"a\",\"b\"],3]\n");
 
     // They need the types of neither Node nor a browser.
-    let declarations = ["json.d.mts", "http.d.mts", "msgpack.d.mts", "sums.d.mts", "names.d.mts", "csv.d.ts"];
+    let declarations = ["json.d.mts", "http.d.mts", "msgpack.d.mts", "calc.d.mts", "names.d.mts", "csv.d.ts"];
     succeed(tool(&folder, "tsc").args(strict).args(["--noEmit", "--lib", "es2022"]).args(declarations));
     assert!(!folder.path("json.d.ts").exists() && !folder.path("csv.d.mts").exists());
 }
@@ -108,6 +112,10 @@ fn generated_and_hand_written_code_is_clean_under_eslint() {
     for (index, name) in BUNDLED.into_iter().enumerate() {
         let options = Options::new().main(index % 2 == 0).no_stream(index == 2).trace(index == 1);
         generate(bundled(name), options, &folder, &format!("{name}.mjs"));
+    }
+    for path in ["tests/drivers/js/calc.desc", "grammars/http.desc", "grammars/msgpack.desc"] {
+        let file = format!("{}.mjs", path.replace('/', "_"));
+        generate(&Grammar::load(root().join(path)).unwrap(), Options::new().main(true), &folder, &file);
     }
     for seed in 0..4 {
         let grammar = Grammar::parse("random.desc", Sample::new(seed).source).unwrap();
