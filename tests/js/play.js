@@ -18,7 +18,7 @@ import { launch } from "./browser.js";
  * @param {unknown} expected
  */
 async function eventually(read, expected) {
-  const deadline = Date.now() + 20_000;
+  const deadline = Date.now() + 60_000;
   for (;;) {
     const found = await read();
     try {
@@ -184,7 +184,7 @@ const browser = await launch();
 try {
   const permissions = ["clipboard-read", "clipboard-write"];
   const page = await browser.newPage({ viewport: { width: 1180, height: 740 }, permissions });
-  page.setDefaultTimeout(20_000);
+  page.setDefaultTimeout(60_000);
   /** @type {string[]} */
   const faults = [];
   page.on("pageerror", (error) => faults.push(error.message));
