@@ -16,6 +16,7 @@ use descent_compiler::ir::Role;
 use descent_gen::Grammar;
 use descent_gen::internals::load;
 use pest::RuleType;
+use pest::error::ErrorVariant;
 use pest::iterators::Pairs;
 use pest_meta::optimizer::OptimizedRule;
 use pest_vm::Vm;
@@ -99,10 +100,13 @@ impl Reference {
         Reference { vm, calls }
     }
 
-    /// Gives nothing if pest does not end, or panics, as it does for a `POP` on an empty stack.
+    /// Gives nothing if pest does not end, runs out of stack, or panics, as it does for a `POP` with nothing pushed.
     fn tree(&self, rule: &str, input: &str) -> Option<Tree> {
         self.calls.store(0, Ordering::Relaxed);
-        catch_unwind(AssertUnwindSafe(|| self.vm.parse(rule, input).ok().map(tree_of_pairs))).ok()
+        match catch_unwind(AssertUnwindSafe(|| self.vm.parse(rule, input))).ok()? {
+            Ok(pairs) => Some(Some(tree_of_pairs(pairs))),
+            Err(error) => matches!(error.variant, ErrorVariant::ParsingError { .. }).then_some(None),
+        }
     }
 }
 
