@@ -118,6 +118,7 @@ fn methods(rules: &mut Rules, checked: &Checked, whole: NodeId, way: &Alternativ
         found.push((Method::Chooses, String::new()));
     }
     let rival = match way.rival {
+        Some(rival) if rules.is_skipping(rival) => "space is skipped before what follows too".to_owned(),
         Some(rival) => format!("`{}` can start there too", rules.show(rival, checked)),
         None => "anything may follow".to_owned(),
     };
@@ -193,6 +194,7 @@ impl Rules {
             if is_operand && parts.len() > 1 { format!("({})", parts.join(between)) } else { parts.join(between) }
         };
         match &self[id] {
+            _ if self.is_skipping(id) => String::new(),
             Node::Text { bytes, ignore_case, .. } => format!("{}{}", if *ignore_case { "i" } else { "" }, quote(bytes)),
             Node::Class { class, .. } if self.classes[*class].members.first_bytes().meets(ByteSet::NON_ASCII) => {
                 self.classes[*class].name.to_uppercase()
@@ -208,13 +210,9 @@ impl Rules {
             },
             Node::Star { body, .. } | Node::Times { body, .. } => operand(body) + "*",
             Node::Lookahead { body, wanted } => format!("{}{}", if *wanted { "&" } else { "!" }, operand(body)),
-            Node::Call { instance, .. } if Some(self.instances[*instance].source) == checked.skip => String::new(),
+
             Node::Call { instance, .. } => {
                 checked.grammar.functions[self.instances[*instance].source].name.text.clone()
-            }
-            // This is the skipping of space, once it has been copied in.
-            Node::Label { words, body } if words.is_empty() && matches!(self[*body], Node::Token { .. }) => {
-                String::new()
             }
             // This is `!'-->' ANY`, once it has been split.
             Node::Label { body, .. } if self.is_split_class(*body) => {

@@ -394,6 +394,13 @@ impl Rules {
         })
     }
 
+    /// Whether it is the skipping of space, called or copied in.
+    pub fn is_skipping(&self, id: NodeId) -> bool {
+        let body = self.callee(id).map_or(id, |callee| self.instances[callee].body);
+        matches!(&self[body], Node::Label { words, body } if words.is_empty() && matches!(self[*body], Node::Token { .. }))
+            && self.facts(id).optional
+    }
+
     /// Whether all of it lies in a token.
     pub fn is_one_token(&self, id: NodeId) -> bool {
         matches!(self[id], Node::Token { .. })

@@ -70,7 +70,7 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
         ExpectedPattern => (
             "expected a pattern",
             Some(
-                "write a string such as `'a'`, a class such as `c[a-z]`, a rule's name or `(…)`; no `=` comes before a rule's pattern",
+                "write a string such as `'a'`, a class such as `c[a-z]`, a rule's name or `(…)`, with no `=` or `~` in between",
             ),
         ),
         TooManyGroups => ("parentheses nest more than 64 deep here", Some("make a rule of the inner part")),

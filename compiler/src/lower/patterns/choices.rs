@@ -155,10 +155,17 @@ impl Lowerer<'_, '_> {
         }
         let rules = self.rules();
         let mut heads = indexmap::IndexSet::from([rules.add(Node::Next(ByteSet::END))]);
+        // Where space is skipped late, it is what comes after the space that counts.
+        let mut skips = Vec::new();
         for &node in &around.follow.nodes {
-            heads.extend(rules.heads(node));
+            match rules.is_skipping(node) {
+                true => skips.push(node),
+                false => heads.extend(rules.heads(node)),
+            }
         }
-        let heads = rules.choice(heads);
+        let directly = rules.choice(heads);
+        let after_space: Vec<_> = skips.into_iter().map(|skip| rules.sequence([skip, directly])).collect();
+        let heads = rules.choice([directly].into_iter().chain(after_space));
         let recover = self.unless_attempting(recover, next);
         self.lookahead(heads, next, recover, around.ways.abort)
     }
