@@ -68,7 +68,7 @@ fn each_shown_input_does_what_its_warning_says() {
     ];
     let mut shown = Vec::new();
     // The lint for slow backtracking has measured its own input.
-    for (name, text) in cases().into_iter().filter(|(name, _)| *name != "slow-backtracking") {
+    for (name, text) in cases().filter(|(name, _)| *name != "slow-backtracking") {
         let source = variant(text, false);
         for witness in report(&source).diagnostics().iter().filter_map(|found| found.witness.as_ref()) {
             // What the run does last: its last event or, if it has none, the last row that it takes.

@@ -1997,7 +1997,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             emit!(self.emit_input(make::Indent, input, self.state.mark, pos, pos));
             match input.byte(pos) {
                 b'\n' | b';' => { break 'line_in_cells; }
-                b'\r' => { cold();
+                b'\r' => {
                     if input.has(pos, b"\r\n") { break 'line_in_cells; }
                     break 'line_in_first;
                 }
@@ -2033,7 +2033,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
         if pos >= input.end { cold(); break 'table_entry_start_eof; }
         match input.look_up(pos, &TABLE_table_entry_start) {
             1 /* b'\n' | b';' | b'|' */ => { break 'table_entry_arrow_default_3; }
-            2 /* b'\r' */ => { cold();
+            2 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'table_entry_arrow_default_3; }
                 break 'table_entry_word;
             }
@@ -2061,12 +2061,9 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       'table_entry_word_2: {
         'table_entry_word: loop {
             if !self.scans.in_table_entry_word.skip(input, &mut pos, []) { cold(); break 'table_entry_word_2; }
-            if matches!(input.byte(pos), b'\r') { cold();
-                if input.has(pos, b"\r\n") { break 'table_entry_word_2; }
-                pos += 1;
-                continue 'table_entry_word;
-            }
-            break 'table_entry_word_2;
+            if !matches!(input.byte(pos), b'\r') { break 'table_entry_word_2; }
+            if input.has(pos, b"\r\n") { break 'table_entry_word_2; }
+            pos += 1;
         }
       } // table_entry_word_2
         self.state.term = pos;
@@ -2134,12 +2131,9 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold();
                 break 'table_entry_arrow_default_3;
             }
-            if matches!(input.byte(pos), b'\r') { cold();
-                if input.has(pos, b"\r\n") { break 'table_entry_arrow_default_3; }
-                pos += 1;
-                continue 'table_entry_arrow_default;
-            }
-            break 'table_entry_arrow_default_3;
+            if !matches!(input.byte(pos), b'\r') { break 'table_entry_arrow_default_3; }
+            if input.has(pos, b"\r\n") { break 'table_entry_arrow_default_3; }
+            pos += 1;
         }
       } // table_entry_arrow_default_3
         v_opened_3 = 1;
@@ -2241,7 +2235,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                     continue 'line_in_cells;
                 }
                 2 /* b'\n' */ => { v_width = 1; break 'line_in_cells_eol; }
-                3 /* b'\r' */ => { cold();
+                3 /* b'\r' */ => {
                     if !input.has(pos, b"\r\n") { break 'line_in_cells_default_2; }
                     v_width = 2;
                     break 'line_in_cells_eol;
@@ -2258,12 +2252,9 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             emit!(self.emit_error(ParseErrorCode::ExpectedCell, pos));
             'line_in_cells_default: loop {
                 if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); continue 'line_in_cells; }
-                if matches!(input.byte(pos), b'\r') { cold();
-                    if input.has(pos, b"\r\n") { continue 'line_in_cells; }
-                    pos += 1;
-                    continue 'line_in_cells_default;
-                }
-                continue 'line_in_cells;
+                if !matches!(input.byte(pos), b'\r') { continue 'line_in_cells; }
+                if input.has(pos, b"\r\n") { continue 'line_in_cells; }
+                pos += 1;
             }
           } // blanks_next_8
           'line_in_cells_pipe: {
@@ -2335,12 +2326,9 @@ fn parse_comment(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
       'allowed_letter_3: {
         'allowed_letter: loop {
             if !self.scans.in_comment_allowed_2.skip(input, &mut pos, []) { cold(); break 'allowed_letter_3; }
-            if matches!(input.byte(pos), b'\r') { cold();
-                if input.has(pos, b"\r\n") { break 'allowed_letter_3; }
-                pos += 1;
-                continue 'allowed_letter;
-            }
-            break 'allowed_letter_3;
+            if !matches!(input.byte(pos), b'\r') { break 'allowed_letter_3; }
+            if input.has(pos, b"\r\n") { break 'allowed_letter_3; }
+            pos += 1;
         }
       } // allowed_letter_3
         emit!(self.emit_input(make::Allow, input, self.state.mark, pos, pos));
@@ -2348,22 +2336,16 @@ fn parse_comment(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
   } // allowed_default
     'allowed_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'start_eof; }
-            pos += 1;
-            continue 'allowed_default;
-        }
-        break 'start_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'start_eof; }
+        if input.has(pos, b"\r\n") { break 'start_eof; }
+        pos += 1;
     }
   } // start_default
     'start_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'start_eof; }
-            pos += 1;
-            continue 'start_default;
-        }
-        break 'start_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'start_eof; }
+        if input.has(pos, b"\r\n") { break 'start_eof; }
+        pos += 1;
     }
   } // start_eof
     emit!(self.emit_bracket(make::CommentEnd, pos));
@@ -2485,7 +2467,7 @@ fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
     if pos >= input.end { cold(); break 'rule_declaration_start_eof; }
     match input.look_up(pos, &TABLE_rule_declaration_start) {
         1 /* b'\n' | b';' | b'|' */ => { break 'rule_declaration_start_eof; }
-        2 /* b'\r' */ => { cold();
+        2 /* b'\r' */ => {
             if input.has(pos, b"\r\n") { break 'rule_declaration_start_eof; }
             break 'rule_declaration_skip;
         }
@@ -2694,7 +2676,7 @@ fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
                 continue 'rule_declaration_pattern;
             }
             2 /* b'\n' | b';' | b'|' */ => { break 'rule_declaration_pattern_eof; }
-            3 /* b'\r' */ => { cold();
+            3 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'rule_declaration_pattern_eof; }
                 break 'rule_declaration_pattern_default;
             }
@@ -2891,7 +2873,7 @@ fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64
             break 'start_default_2;
         }
         2 /* b'\n' | b';' | b'|' */ => { return done(pos); }
-        3 /* b'\r' */ => { cold();
+        3 /* b'\r' */ => {
             if !input.has(pos, b"\r\n") { break 'start_default_2; }
             return done(pos);
         }
@@ -2973,7 +2955,7 @@ fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64
                 continue 'label_text;
             }
             2 /* b'\n' | b';' | b'|' */ => { break 'label_text_eof; }
-            3 /* b'\r' */ => { cold();
+            3 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'label_text_eof; }
                 pos += 1;
                 self.state.term = pos;
@@ -3018,7 +3000,7 @@ fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64
                 continue 'blanks_next_2;
             }
             2 /* b'\n' | b';' | b'|' */ => { return done(pos); }
-            3 /* b'\r' */ => { cold();
+            3 /* b'\r' */ => {
                 if !input.has(pos, b"\r\n") { break 'goto_default; }
                 return done(pos);
             }
@@ -3033,12 +3015,9 @@ fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64
     emit!(self.emit_error(ParseErrorCode::UnknownCell, pos));
     'start_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'start_default;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
 }
 
@@ -3154,12 +3133,9 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
   } // targets_default
     'targets_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'targets_default;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
   } // targets_equals_back
     if pos == HALT { halt!(self, after_word_targets_equals_back); }
@@ -3351,7 +3327,7 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
             b'\n' | b';' | b'|' => { return done(pos); }
-            b'\r' => { cold();
+            b'\r' => {
                 if !input.has(pos, b"\r\n") { break 'value_default; }
                 return done(pos);
             }
@@ -3700,12 +3676,9 @@ fn parse_choice(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_
   } // if_2
     'if_2: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'next_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'next_eof; }
-            pos += 1;
-            continue 'if_2;
-        }
-        break 'next_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'next_eof; }
+        if input.has(pos, b"\r\n") { break 'next_eof; }
+        pos += 1;
     }
   } // next_back
     if pos == HALT {
@@ -3783,7 +3756,7 @@ fn parse_sequence(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut 
         if pos >= input.end { cold(); break 'next_eof; }
         match input.look_up(pos, &TABLE_sequence_next) {
             1 /* b'\n' | b')' | b',' | b'/' | b';' | b']' | b'|' */ => { break 'next_eof; }
-            2 /* b'\r' */ => { cold();
+            2 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'next_eof; }
                 break 'next_default;
             }
@@ -4160,12 +4133,9 @@ fn parse_item(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_de
     emit!(self.emit_error(ParseErrorCode::ExpectedPattern, pos));
     'start_2: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_4; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'start_4; }
-            pos += 1;
-            continue 'start_2;
-        }
-        break 'start_4;
+        if !matches!(input.byte(pos), b'\r') { break 'start_4; }
+        if input.has(pos, b"\r\n") { break 'start_4; }
+        pos += 1;
     }
   } // start_4
     emit!(self.emit_bracket(make::ItemEnd, pos));
@@ -4395,7 +4365,7 @@ fn parse_gap(&mut self, input: &Input<'a>, mut pos: usize, mut v_free: i64) -> u
         if pos >= input.end { cold(); return done(pos); }
         match input.byte(pos) {
             b'\t'..=b'\n' | b' ' => { pos += 1; self.scans.in_gap_next.skip_any(input, &mut pos); continue 'next; }
-            b'\r' => { cold();
+            b'\r' => {
                 if !input.has(pos, b"\r\n") { return done(pos); }
                 pos += 2;
                 continue 'next;
@@ -4484,12 +4454,9 @@ fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut 
   } // start_rparen
     'start_rparen: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'start_eof; }
-            pos += 1;
-            continue 'start_rparen;
-        }
-        break 'start_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'start_eof; }
+        if input.has(pos, b"\r\n") { break 'start_eof; }
+        pos += 1;
     }
   } // angle_A_back
     if pos == HALT {
@@ -4504,23 +4471,17 @@ fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut 
   } // start_USE_
     'start_USE_: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'start_eof; }
-            pos += 1;
-            continue 'start_USE_;
-        }
-        break 'start_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'start_eof; }
+        if input.has(pos, b"\r\n") { break 'start_eof; }
+        pos += 1;
     }
   } // text
   'text_2: {
     'text: loop {
         if !self.scans.in_payload_text.skip(input, &mut pos, []) { cold(); break 'text_2; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'text_2; }
-            pos += 1;
-            continue 'text;
-        }
-        break 'text_2;
+        if !matches!(input.byte(pos), b'\r') { break 'text_2; }
+        if input.has(pos, b"\r\n") { break 'text_2; }
+        pos += 1;
     }
   } // text_2
     emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
@@ -4602,7 +4563,7 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_
         if pos >= input.end { cold(); break 'first_eof; }
         match input.byte(pos) {
             b'\n' | b']' => { break 'next_rbracket; }
-            b'\r' => { cold();
+            b'\r' => {
                 if input.has(pos, b"\r\n") { break 'next_rbracket; }
                 break 'next_default;
             }
@@ -4625,7 +4586,7 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_
             if pos >= input.end { cold(); break 'first_eof; }
             match input.look_up(pos, &TABLE_class_spaces) {
                 1 /* b'\n' | b']' */ => { break 'spaces_rbracket; }
-                2 /* b'\r' */ => { cold();
+                2 /* b'\r' */ => {
                     if input.has(pos, b"\r\n") { break 'spaces_rbracket; }
                     break 'spaces_default;
                 }
@@ -4770,12 +4731,9 @@ fn parse_class(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_
       'member_start_backslash_p_2: {
         'member_start_backslash_p: loop {
             if !self.scans.in_member_start.skip(input, &mut pos, []) { cold(); break 'member_start_backslash_p_2; }
-            if matches!(input.byte(pos), b'\r') { cold();
-                if input.has(pos, b"\r\n") { break 'member_start_backslash_p_2; }
-                pos += 1;
-                continue 'member_start_backslash_p;
-            }
-            break 'member_start_backslash_p_2;
+            if !matches!(input.byte(pos), b'\r') { break 'member_start_backslash_p_2; }
+            if input.has(pos, b"\r\n") { break 'member_start_backslash_p_2; }
+            pos += 1;
         }
       } // member_start_backslash_p_2
         emit!(self.emit_input(make::Category, input, self.state.mark, pos, pos));
@@ -4830,12 +4788,9 @@ fn parse_group(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_d
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
     'if_2: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'after_space_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'after_space_eof; }
-            pos += 1;
-            continue 'if_2;
-        }
-        break 'after_space_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'after_space_eof; }
+        if input.has(pos, b"\r\n") { break 'after_space_eof; }
+        pos += 1;
     }
   } // after_space
   'unwind: { 'next_default_2: { 'close_start_if_2: {
@@ -4856,7 +4811,7 @@ fn parse_group(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_d
                 continue 'after_space;
             }
             2 /* b'\n' | b'\'' | b'>' | b']' */ => { break 'next; }
-            3 /* b'\r' */ => { cold();
+            3 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'next; }
                 break 'after_space_default;
             }
@@ -4978,12 +4933,9 @@ fn parse_group(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_d
       'member_start_backslash_p_2: {
         'member_start_backslash_p: loop {
             if !self.scans.in_member_start.skip(input, &mut pos, []) { cold(); break 'member_start_backslash_p_2; }
-            if matches!(input.byte(pos), b'\r') { cold();
-                if input.has(pos, b"\r\n") { break 'member_start_backslash_p_2; }
-                pos += 1;
-                continue 'member_start_backslash_p;
-            }
-            break 'member_start_backslash_p_2;
+            if !matches!(input.byte(pos), b'\r') { break 'member_start_backslash_p_2; }
+            if input.has(pos, b"\r\n") { break 'member_start_backslash_p_2; }
+            pos += 1;
         }
       } // member_start_backslash_p_2
         emit!(self.emit_input(make::Category, input, self.state.mark, pos, pos));
@@ -5009,7 +4961,7 @@ fn parse_group(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_d
             match input.look_up(pos, &TABLE_group_next) {
                 1 /* b'\t' | b' ' */ => { continue 'after_space; }
                 2 /* b'\n' | b']' */ => { cold(); break 'close_start_if_2; }
-                3 /* b'\r' */ => { cold();
+                3 /* b'\r' */ => {
                     if input.has(pos, b"\r\n") { break 'close_start_if_2; }
                     break 'next_default;
                 }
@@ -5043,12 +4995,9 @@ fn parse_group(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v_d
     emit!(self.emit_error(ParseErrorCode::ExpectedAngle, pos));
     'close_start_if: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'after_space_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'after_space_eof; }
-            pos += 1;
-            continue 'close_start_if;
-        }
-        break 'after_space_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'after_space_eof; }
+        if input.has(pos, b"\r\n") { break 'after_space_eof; }
+        pos += 1;
     }
   } // next_default_2
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
@@ -5478,12 +5427,9 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
     emit!(self.emit_error(ParseErrorCode::TooDeep, pos));
     'if_2: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'if_2;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
   } // start
   'start_default: {
@@ -5600,12 +5546,9 @@ fn parse_operand(&mut self, mut pos: usize, mut at: u32, mut v_depth: i64, mut v
   } // start_default
     'start_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'start_default;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
   } // inversion_back
     if pos == HALT {
@@ -5702,12 +5645,9 @@ fn parse_quoted(&mut self, mut pos: usize) -> usize {
     emit!(self.emit_error(ParseErrorCode::ExpectedString, pos));
     'open_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'open_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'open_eof; }
-            pos += 1;
-            continue 'open_default;
-        }
-        break 'open_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'open_eof; }
+        if input.has(pos, b"\r\n") { break 'open_eof; }
+        pos += 1;
     }
   } // inside
   'inside_eol: {
@@ -5716,7 +5656,7 @@ fn parse_quoted(&mut self, mut pos: usize) -> usize {
         if pos >= input.end { cold(); break 'open_eof; }
         match input.byte(pos) {
             b'\n' => { cold(); break 'inside_eol; }
-            b'\r' => { cold();
+            b'\r' => {
                 if input.has(pos, b"\r\n") { break 'inside_eol; }
                 break 'inside_default_2;
             }
@@ -5734,12 +5674,9 @@ fn parse_quoted(&mut self, mut pos: usize) -> usize {
       'inside_default_3: {
         'inside_default: loop {
             if !self.scans.in_quoted_inside.skip(input, &mut pos, []) { cold(); break 'inside_default_3; }
-            if matches!(input.byte(pos), b'\r') { cold();
-                if input.has(pos, b"\r\n") { break 'inside_default_3; }
-                pos += 1;
-                continue 'inside_default;
-            }
-            break 'inside_default_3;
+            if !matches!(input.byte(pos), b'\r') { break 'inside_default_3; }
+            if input.has(pos, b"\r\n") { break 'inside_default_3; }
+            pos += 1;
         }
       } // inside_default_3
         emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
@@ -5786,12 +5723,9 @@ fn parse_escape(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
   } // start_default
     'start_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'start_default;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
 }
 
@@ -5814,12 +5748,9 @@ fn parse_hex_digits(&mut self, input: &Input<'a>, mut pos: usize, mut v_count: i
   } // next_default
     'next_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'next_default;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
 }
 
@@ -5888,12 +5819,9 @@ fn parse_name(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     emit!(self.emit_error(ParseErrorCode::ExpectedName, pos));
     'first_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); break 'start_eof; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'start_eof; }
-            pos += 1;
-            continue 'first_default;
-        }
-        break 'start_eof;
+        if !matches!(input.byte(pos), b'\r') { break 'start_eof; }
+        if input.has(pos, b"\r\n") { break 'start_eof; }
+        pos += 1;
     }
   } // word_next
     if !self.scans.in_word_next.skip(input, &mut pos, []) { cold(); }
@@ -5924,12 +5852,9 @@ fn parse_open(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     emit!(self.emit_error(ParseErrorCode::ExpectedOpenBracket, pos));
     'start_default: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'start_default;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
 }
 
@@ -5949,12 +5874,9 @@ fn parse_close_rbracket(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     emit!(self.emit_error(ParseErrorCode::ExpectedBracket, pos));
     'start_if: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'start_if;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
 }
 
@@ -5974,12 +5896,9 @@ fn parse_close_rparen(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     emit!(self.emit_error(ParseErrorCode::ExpectedParen, pos));
     'start_if: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'start_if;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
 }
 
@@ -6106,12 +6025,9 @@ fn parse_member_none_none(&mut self, mut pos: usize, mut at: u32, mut v_depth: i
   'start_backslash_p_2: {
     'start_backslash_p: loop {
         if !self.scans.in_member_start.skip(input, &mut pos, []) { cold(); break 'start_backslash_p_2; }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { break 'start_backslash_p_2; }
-            pos += 1;
-            continue 'start_backslash_p;
-        }
-        break 'start_backslash_p_2;
+        if !matches!(input.byte(pos), b'\r') { break 'start_backslash_p_2; }
+        if input.has(pos, b"\r\n") { break 'start_backslash_p_2; }
+        pos += 1;
     }
   } // start_backslash_p_2
     emit!(self.emit_input(make::Category, input, self.state.mark, pos, pos));
@@ -6142,12 +6058,9 @@ fn parse_close_rbrace(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     emit!(self.emit_error(ParseErrorCode::ExpectedBrace, pos));
     'start: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'\r') { cold();
-            if input.has(pos, b"\r\n") { return done(pos); }
-            pos += 1;
-            continue 'start;
-        }
-        return done(pos);
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
     }
 }
 
@@ -7381,26 +7294,28 @@ impl Chars<[u32]> {
     /// The length of the character that the bytes start with, if it is valid and a member. Otherwise 0.
     #[inline(never)]
     fn width_of_first(&self, bytes: &[u8]) -> usize {
-        self.after_first(bytes).map_or(0, |rest| bytes.len() - rest.len())
+        match *bytes {
+            [a, b, ..] if self.has_2([a, b]) => 2,
+            [a, b, c, ..] if self.has_3([a, b, c]) => 3,
+            [a @ 0xf0..0xf5, b @ 0x80..0xc0, c @ 0x80..0xc0, d @ 0x80..0xc0, ..] => {
+                let code = [b, c, d].iter().fold(u32::from(a & 7), |code, byte| code << 6 | u32::from(byte & 0x3f));
+                if code > 0xffff { 4 * (self.edges.partition_point(|&edge| edge <= code) % 2) } else { 0 }
+            }
+            _ => 0,
+        }
     }
 
     /// There is no bit for ASCII or for a surrogate, which refuses those as it would any other character.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn after_first<'b>(&self, bytes: &'b [u8]) -> Option<&'b [u8]> {
-        let append = |code: usize, byte: u8| code << 6 | usize::from(byte & 0x3f);
-        let has = |row: usize, last: u8| self.rows[row] >> (last & 0x3f) & 1 != 0;
-        match *bytes {
-            [a @ 0xc0..0xe0, b @ 0x80..0xc0, ref rest @ ..] if has(usize::from(a) - 0xc0, b) => Some(rest),
-            [a @ 0xe0..0xf0, b @ 0x80..0xc0, c @ 0x80..0xc0, ref rest @ ..] => {
-                let row = append(usize::from(a & 15), b);
-                if row >= 0x800 / 64 && has(row, c) { Some(rest) } else { None }
-            }
-            [a @ 0xf0..0xf5, b @ 0x80..0xc0, c @ 0x80..0xc0, d @ 0x80..0xc0, ref rest @ ..] => {
-                let code = append(append(append(usize::from(a & 7), b), c), d) as u32;
-                (code > 0xffff && self.edges.partition_point(|&edge| edge <= code) % 2 == 1).then_some(rest)
-            }
-            _ => None,
-        }
+    fn has_2(&self, [a, b]: [u8; 2]) -> bool {
+        let row = usize::from(a).wrapping_sub(0xc0);
+        row < 32 && matches!(b, 0x80..0xc0) && self.rows[row] >> (b & 0x3f) & 1 != 0
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn has_3(&self, [a, b, c]: [u8; 3]) -> bool {
+        let row = (usize::from(a) << 6 | usize::from(b & 0x3f)).wrapping_sub(0xe0 << 6);
+        matches!((row, b, c), (32..1024, 0x80..0xc0, 0x80..0xc0)) && self.rows[row] >> (c & 0x3f) & 1 != 0
     }
 }
 
