@@ -111,8 +111,10 @@ impl Lowerer<'_, '_> {
     ) -> BlockId {
         let decided = self.rules().decide(whole, alternatives, around.follow);
         let within = Around { follow: inside, ..around };
-        let recovering = decided.iter().find(|it| self.rules().facts(it.body).recovers && it.conditions.is_empty());
-        let recovering = recovering.map(|it| it.body).filter(|&body| !self.rules().facts(body).optional);
+        // One that comes after a way out has not been tried, and so might match.
+        let rules = self.rules();
+        let mut tried = decided.iter().take_while(|it| !rules.facts(it.body).optional);
+        let recovering = tried.find(|it| rules.facts(it.body).recovers && it.conditions.is_empty()).map(|it| it.body);
         let mut parts = vec![(ByteSet::ANYTHING, self.way(around.ways.miss, around.ways.abort))];
         let mut recovery = None;
         if let Some(body) = recovering {
