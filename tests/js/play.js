@@ -5,7 +5,7 @@
 // It expects the grammar and the input of tests/suite/playground.rs. With a second argument, it only saves the picture
 // of the manual there.
 
-/* global document, CSS, navigator */
+/* global document, CSS */
 
 import assert from "node:assert/strict";
 import { launch } from "./browser.js";
