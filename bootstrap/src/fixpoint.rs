@@ -100,7 +100,8 @@ fn render_with_stage1(shell: &Shell, reader: &str) -> Result<String> {
 /// The workspace's manifest with stage1 as its only member, and the way back to the real compiler.
 fn manifest_for_copy(manifest: &str) -> String {
     let mut lines = Vec::new();
-    for line in manifest.lines() {
+    // The copy reads one grammar, which takes far less time than optimising the compiler would.
+    for line in manifest.lines().filter(|line| !line.starts_with("opt-level")) {
         if line.starts_with("members") {
             lines.push(r#"members = ["stage1"]"#.to_owned());
         } else {
