@@ -1938,6 +1938,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
     let mut v_opened_2: i64 = 0;
     let mut v_width: usize = 0;
     let mut v_opened_3: i64 = 0;
+    let mut v_is_flush: i64 = 0;
     let mut v_opens_table: i64 = 0;
   'lines: {
     if S::SUSPENDS && at != 0 { cold(); match at {
@@ -2044,12 +2045,13 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 break 'blanks_next_4;
             }
             _ => {
+                v_is_flush = i64::from(input.previous(pos) == 124);
                 if !self.scans.in_table_entry_maybe_declaration.skip(input, &mut pos, []) { cold();
                     break 'table_entry_start_eof;
                 }
                 if !matches!(input.byte(pos), b'[') { break 'table_entry_word; }
                 self.state.term = pos;
-                pos = self.parse_declaration(pos, 0);
+                pos = self.parse_declaration(pos, 0, v_is_flush);
                 break 'table_entry_maybe_declaration_lbracket_back;
             }
         }
@@ -2086,7 +2088,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             }
         }
       } // table_entry_word_3
-        pos = self.parse_declaration(pos, 0);
+        pos = self.parse_declaration(pos, 0, 1);
       } // table_entry_word_back
         if pos == HALT { halt!(self, file_table_entry_word_back); }
         v_opens_table = self.result;
@@ -2173,7 +2175,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
         if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
         break 'first_cell_word_2;
       } // first_cell_word
-        pos = self.parse_declaration(pos, 0);
+        pos = self.parse_declaration(pos, 0, 1);
       } // first_cell_word_back
         if pos == HALT { halt!(self, file_first_cell_word_back); }
         v_opened_3 = self.result;
@@ -2359,7 +2361,7 @@ fn parse_comment(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /blanks :next
 // /rule_declaration :start :skip :subject :pattern
 // /parameters :next
-fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
+fn parse_declaration(&mut self, mut pos: usize, mut at: u32, mut v_with_rules: i64) -> usize {
     let input = &{ self.input };
     let mut v_opens_table: i64 = 0;
     let mut v_is_other: i64 = 0;
@@ -2458,6 +2460,7 @@ fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
   } // entry_2
   'rule_declaration_start_less: {
     v_is_other = v_hit_2;
+    if (v_opens_table == 0 && v_is_other == 0) && v_with_rules == 0 { self.result = -1; return done(pos); }
     if v_opens_table != 0 || v_is_other != 0 {
         if pos >= input.end { cold(); self.result = v_opens_table; return done(pos); }
         if !matches!(input.byte(pos), b'[') { break 'details; }
@@ -6804,7 +6807,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
     fn resume_at(&mut self, point: u32, pos: usize) -> usize {
         match point {
             at::file_table_entry_maybe_declaration_lbracket_back..=at::file_line_in_cells_pipe_back => self.parse_file(pos, point),
-            at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point),
+            at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point, 0),
             at::cell_entry..=at::cell_entry_back => self.parse_cell(pos, point, 0),
             at::cell_body_entry..=at::cell_body_start_slash_back => self.parse_cell_body(pos, point, 0),
             at::after_word_entry..=at::after_word_payload_lparen_back => self.parse_after_word(pos, point, 0),
