@@ -98,6 +98,7 @@ fn the_specification_and_the_readmes_of_dependencies_render_as_in_pulldown_cmark
 }
 
 #[test]
+#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn random_markdown_renders_as_in_pulldown_cmark() {
     const CONTAINERS: &[&str] = &["", "", "", "> ", ">", "- ", "* ", "1. ", "2) ", "  ", "   ", "    ", " "];
     const LINES: &[&str] = &["", "", "---", "===", "***", "```", "~~~ a", "<div>", "<!-- a -->", "-", "#"];
@@ -216,6 +217,7 @@ fn an_underline_below_definitions_alone_leaves_the_paragraph_open() {
 
 /// The block grammar follows definitions line by line, and another entry point reads them from the joined lines.
 #[test]
+#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn an_underline_makes_a_heading_exactly_if_text_is_left_after_the_definitions() {
     let longest = "é".repeat(997);
     let parts: [&[&str]; 6] = [

@@ -60,12 +60,13 @@ fn compare(toolchain: Toolchain) {
 }
 
 #[test]
+#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn rust_takes_any_name() {
     compare(lab::RUST);
 }
 
 #[test]
-#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
+#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, the tools of every target")]
 fn the_other_targets_take_any_name() {
     for &toolchain in &lab::EVERY_TARGET[1..] {
         compare(toolchain);

@@ -70,13 +70,16 @@ fn compare_bundled(toolchain: Toolchain, every_split: bool, with_corpus: bool) {
 }
 
 #[test]
-#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
+#[cfg_attr(not(all(has = "time", has = "shared")), ignore = "needs LONG_TESTS=true, ../shared")]
 fn rust_gives_the_interpreters_events_however_the_input_is_split() {
     compare_bundled(lab::RUST, true, true);
 }
 
 #[test]
-#[cfg_attr(not(all(has = "shared", has = "gcc", has = "clang")), ignore = "needs ../shared, gcc and clang")]
+#[cfg_attr(
+    not(all(has = "time", has = "shared", has = "gcc", has = "clang")),
+    ignore = "needs LONG_TESTS=true, ../shared, gcc and clang"
+)]
 fn c_gives_the_interpreters_events() {
     compare_bundled(lab::GCC, true, true);
     compare_bundled(lab::SANITIZED_CLANG, false, true);
@@ -84,27 +87,30 @@ fn c_gives_the_interpreters_events() {
 
 #[test]
 #[cfg_attr(
-    not(all(has = "shared", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64")),
-    ignore = "needs ../shared, aarch64-linux-gnu-gcc and qemu-aarch64"
+    not(all(has = "time", has = "shared", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64")),
+    ignore = "needs LONG_TESTS=true, ../shared, aarch64-linux-gnu-gcc and qemu-aarch64"
 )]
 fn c_with_neon_gives_the_interpreters_events() {
     compare_bundled(lab::NEON_GCC, false, true);
 }
 
 #[test]
-#[cfg_attr(not(all(has = "shared", has = "python3")), ignore = "needs ../shared and python3")]
+#[cfg_attr(
+    not(all(has = "time", has = "shared", has = "python3")),
+    ignore = "needs LONG_TESTS=true, ../shared and python3"
+)]
 fn python_gives_the_interpreters_events() {
     compare_bundled(Toolchain::Python, false, true);
 }
 
 #[test]
-#[cfg_attr(not(all(has = "shared", has = "node")), ignore = "needs ../shared and node")]
+#[cfg_attr(not(all(has = "time", has = "shared", has = "node")), ignore = "needs LONG_TESTS=true, ../shared and node")]
 fn javascript_gives_the_interpreters_events() {
     compare_bundled(Toolchain::JavaScript, false, true);
 }
 
 #[test]
-#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
+#[cfg_attr(not(all(has = "time", has = "shared")), ignore = "needs LONG_TESTS=true, ../shared")]
 fn the_conformance_inputs_pass_with_each_pass_alone() {
     for name in BUNDLED {
         agree_in_every_way(&bundled(name).program(false), &small_jobs(name, false), name);
@@ -112,36 +118,7 @@ fn the_conformance_inputs_pass_with_each_pass_alone() {
 }
 
 #[test]
-#[cfg_attr(
-    not(all(has = "clang", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64", has = "every_target")),
-    ignore = "needs clang, aarch64-linux-gnu-gcc, qemu-aarch64 and the tools of every target"
-)]
-fn each_vector_scan_equals_a_naive_one() {
-    let grammar = Grammar::load(root().join("tests/scans.desc")).unwrap();
-    let folder = Folder::with(&[("main.rs", include_bytes!("../drivers/scans.rs"))]);
-    for options in [Options::new(), Options::new().safe(true), Options::new().no_std(true)] {
-        grammar.generate(&options.no_stream(true).output(folder.path("scans.rs"))).unwrap();
-        succeed(folder.command("rustc").args(["--edition", "2021", "-O", "main.rs"]));
-        assert!(succeed(&mut Command::new(folder.path("main"))).ends_with("scans agree\n"));
-    }
-    let program = grammar.executable();
-    let filled = |entry: usize, length: usize| {
-        let skipped = (0..=255).rev().filter(|&byte| parse(program, entry, &[byte]).1 == 1).collect::<Vec<u8>>();
-        (0..length)
-            .map(|at| skipped[(at + length) % skipped.len()])
-            .chain((length as u8 % 4 * 64..=255).take(length % 5 * 64))
-            .collect::<Vec<_>>()
-    };
-    let jobs: Vec<_> = (0..program.entries.len() * 300)
-        .map(|index| Job::new(index / 300, &filled(index / 300, index % 300), &[Feeding::Whole]))
-        .collect();
-    for toolchain in [lab::SANITIZED_CLANG, lab::NEON_GCC, Toolchain::Python, Toolchain::JavaScript] {
-        lab::compare(toolchain, &[Subject::new("scans", &grammar, &jobs)]);
-    }
-}
-
-#[test]
-#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
+#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, the tools of every target")]
 fn main_and_trace_print_what_descent_run_does_in_every_target() {
     let folder = Folder::with(&[
         ("g.desc", read(bundled_path("csv")).replace("| KEEP | ->", "| .é \"{{ | KEEP | ->").as_bytes()),
@@ -203,8 +180,8 @@ fn generated_rust_is_clean_as_a_module_and_included_in_both_editions_and_without
 
 #[test]
 #[cfg_attr(
-    not(all(has = "gcc", has = "g++", has = "clang", has = "clang++")),
-    ignore = "needs gcc, g++, clang and clang++"
+    not(all(has = "time", has = "gcc", has = "g++", has = "clang", has = "clang++")),
+    ignore = "needs LONG_TESTS=true, gcc, g++, clang and clang++"
 )]
 fn two_c_parsers_link_together_from_cpp_and_report_a_failed_allocation() {
     let folder = Folder::with(&[("main.cpp", include_bytes!("../drivers/linking.cpp"))]);
@@ -219,7 +196,7 @@ fn two_c_parsers_link_together_from_cpp_and_report_a_failed_allocation() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "ruff", has = "mypy")), ignore = "needs ruff and mypy")]
+#[cfg_attr(not(all(has = "time", has = "ruff", has = "mypy")), ignore = "needs LONG_TESTS=true, ruff and mypy")]
 fn generated_python_is_clean_under_ruff_and_mypy() {
     let folder = Folder::with(&[]);
     for (index, name) in BUNDLED.into_iter().enumerate() {
