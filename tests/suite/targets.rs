@@ -1,10 +1,6 @@
 //! The bundled grammars in every target and mode, and what each target promises besides.
 
-use std::process::Command;
-
-use descent_compiler::interpret::parse;
-
-use descent_gen::{Grammar, Options};
+use descent_gen::Options;
 use descent_tests::checkout::{
     BUNDLED, bundled, bundled_path, files, finish, json_lines, read, root, shared, succeed, unhex,
 };
