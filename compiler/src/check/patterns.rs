@@ -183,7 +183,10 @@ impl Body<'_> {
             Some(Meaning::Function(id)) => return self.call_in_pattern(id, name, patterns, values),
             Some(Meaning::Param(_) | Meaning::Class) => (name.text.as_str(), [0, 0]),
             Some(Meaning::Builtin(Builtin::Pushed)) if patterns.is_empty() && values.len() <= 2 => {
-                return values.iter().for_each(|value| self.expr(value));
+                for value in values {
+                    self.expr(value);
+                }
+                return;
             }
             Some(Meaning::Builtin(builtin)) => {
                 let known = BUILTINS.iter().find(|known| known.1 == builtin).expect("every built-in is listed");

@@ -16,8 +16,13 @@ use crate::ir::{
 };
 
 /// Attempts plus bytes given back may come to this much, and [`BUDGET_PER_BYTE`] more for each byte reached.
-pub const BUDGET: i64 = 65_536;
-pub const BUDGET_PER_BYTE: i64 = 256;
+const BUDGET: i64 = 65_536;
+const BUDGET_PER_BYTE: i64 = 256;
+
+/// Whether so much has been `spent` on going back that the parse must stop.
+pub fn is_over_budget(spent: Place, furthest: Place) -> Expr {
+    gt(spent, add(mul(furthest, BUDGET_PER_BYTE), BUDGET))
+}
 
 #[derive(Clone, Copy)]
 struct Registers {
@@ -199,7 +204,7 @@ fn complete_attempt(
         block.ops.extend(saved.iter().map(|&(place, old)| Op::assign(place, old)));
         block.ops.extend(step(Step::Restore));
         let no = block.exit.jump_target().expect("it jumps to where the parse goes on");
-        let condition = gt(spent, add(mul(furthest, BUDGET_PER_BYTE), BUDGET));
+        let condition = is_over_budget(spent, furthest);
         block.exit = Exit::Branch { condition, yes: site.over_budget, no, guard: true };
     }
 }

@@ -205,6 +205,8 @@ pub struct Instance {
     pub source: usize,
     /// What tells it from the rule's other instances.
     pub variant: String,
+    /// It is not the whole rule, but a part that was too large to copy.
+    pub is_part: bool,
     pub body: NodeId,
     pub follow: Follow,
 }

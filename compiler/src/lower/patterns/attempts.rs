@@ -8,9 +8,9 @@ use super::{Around, Voice};
 use crate::analysis::lookahead::Rewind;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
-use crate::ir::calc::{add, eq, gt, mul, sub};
+use crate::ir::calc::{add, eq, sub};
 use crate::ir::{BinaryOp, BlockId, Covers, Exit, Expr, Holds, LocalId, Op, Place, Scope, Step};
-use crate::lower::backtracking::{BUDGET, BUDGET_PER_BYTE};
+use crate::lower::backtracking::is_over_budget;
 use crate::lower::lowerer::Lowerer;
 use crate::rules::{Facts, Follow, Node, NodeId};
 
@@ -149,7 +149,7 @@ impl Lowerer<'_, '_> {
             ops.push(Op::update(registers.furthest, BinaryOp::Max, Expr::Pos));
             ops.push(Op::update(registers.spent, BinaryOp::Add, add(sub(Expr::Pos, start), 1)));
             let error = self.error_op("BacktrackLimit");
-            let condition = gt(registers.spent, add(mul(registers.furthest, BUDGET_PER_BYTE), BUDGET));
+            let condition = is_over_budget(registers.spent, registers.furthest);
             exit = Exit::Branch { condition, yes: self.then(vec![error], abort), no: next, guard: true };
         }
         ops.push(Op::Rewind { to: start.into() });
@@ -185,9 +185,13 @@ impl Lowerer<'_, '_> {
         let (outer, first) = (std::mem::replace(&mut self.draft.scope, inner), self.draft.function.blocks.next_idx());
         let start = lower(self);
         self.draft.scope = outer;
-        for block in self.draft.function.blocks[first..].iter_mut().filter(|_| holds) {
-            block.ops.iter_mut().for_each(Op::hold);
-            self.cx.sites.held_calls.extend(block.exit.callee());
+        if holds {
+            for block in &mut self.draft.function.blocks[first..] {
+                for op in &mut block.ops {
+                    op.hold();
+                }
+                self.cx.sites.held_calls.extend(block.exit.callee());
+            }
         }
         start
     }

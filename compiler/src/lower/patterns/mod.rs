@@ -103,7 +103,7 @@ pub fn next_instance(cx: &mut Context) -> Option<(Function, FunctionMap)> {
     let instance = shared.rules.instances[id].clone();
     let mut lowerer = Lowerer::new(cx, FunctionId::new(instance.source));
     let is_table = lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == crate::ast::RuleKind::Operators);
-    if is_table && instance.variant != "part" {
+    if is_table && !instance.is_part {
         lowerer.take_level();
     }
     let quiet = (voice == Voice::None && instance.variant.is_empty()).then(|| "quiet".to_owned());
@@ -318,7 +318,7 @@ impl Lowerer<'_, '_> {
             this.finish(Exit::Call { function, args, result: None, next, unwind: Some(unwind) });
         });
         // Most often there is no space to skip, and the like.
-        let is_idle = facts.optional && facts.is_pure() && !facts.effects.ends && self.cx.trace.is_none();
+        let is_idle = facts.optional && facts.is_pure() && !facts.effects.ends;
         if is_idle && !self.cx.probes { self.by_next_byte(facts.passes(), next, call) } else { call }
     }
 

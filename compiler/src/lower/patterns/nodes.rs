@@ -15,12 +15,20 @@ pub struct Hold {
     first_event: Place,
 }
 
+/// What a bracket or a token holds, and where its span comes from; see [`Node`].
+#[derive(Clone, Copy)]
+struct Extent {
+    body: NodeId,
+    trailing: bool,
+    from: Option<HoldId>,
+}
+
 impl Lowerer<'_, '_> {
     pub(super) fn node(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
         match self.rules()[id] {
             Node::Bracket { type_id, body, trailing, from } => {
                 let event = self.event_of(type_id);
-                let start = self.bracket(event, body, trailing, from, next, around);
+                let start = self.bracket(event, Extent { body, trailing, from }, next, around);
                 let facts = self.rules().facts(body);
                 if facts.recovers {
                     return start;
@@ -31,7 +39,7 @@ impl Lowerer<'_, '_> {
             }
             Node::Token { type_id, body, trailing, from } => {
                 let event = type_id.map(|type_id| self.event_of(type_id));
-                self.token(event, body, trailing, from, next, around)
+                self.token(event, Extent { body, trailing, from }, next, around)
             }
             Node::Hold { id, body, holding } => self.hold(id, body, holding, next, around),
             Node::Wrap { type_id, hold, from, trailing } => {
@@ -65,15 +73,8 @@ impl Lowerer<'_, '_> {
         self.registers().token_end.filter(|_| trailing).map(Expr::from)
     }
 
-    fn bracket(
-        &mut self,
-        event: EventId,
-        body: NodeId,
-        trailing: bool,
-        from: Option<HoldId>,
-        next: BlockId,
-        around: Around,
-    ) -> BlockId {
+    fn bracket(&mut self, event: EventId, extent: Extent, next: BlockId, around: Around) -> BlockId {
+        let Extent { body, trailing, from } = extent;
         let half = |event, at: Option<Expr>| Op::Emit {
             event,
             content: at.map_or(Content::None, Content::At),
@@ -97,25 +98,18 @@ impl Lowerer<'_, '_> {
         self.draft.scope = outer;
 
         let mut ops = vec![half(event, from.map(|from| self.held(from).start.into()))];
-        ops.extend(self.opening(body, trailing, from));
+        ops.extend(self.opening(extent));
         self.then(ops, inside)
     }
 
     /// A node that turns out empty ends where it starts.
-    fn opening(&mut self, body: NodeId, trailing: bool, from: Option<HoldId>) -> Option<Op> {
+    fn opening(&mut self, Extent { body, trailing, from }: Extent) -> Option<Op> {
         let may_be_empty = trailing && from.is_none() && self.rules().facts(body).nullable;
         self.note_end().filter(|_| may_be_empty)
     }
 
-    fn token(
-        &mut self,
-        event: Option<EventId>,
-        body: NodeId,
-        trailing: bool,
-        from: Option<HoldId>,
-        next: BlockId,
-        around: Around,
-    ) -> BlockId {
+    fn token(&mut self, event: Option<EventId>, extent: Extent, next: BlockId, around: Around) -> BlockId {
+        let Extent { body, trailing, from } = extent;
         let voice = if around.voice == Voice::All { Voice::Committed } else { around.voice };
         let inside = Around { follow: &Follow::open(), voice, ..around };
         let Some(event) = event else { return self.pattern(body, next, inside) };
@@ -124,7 +118,7 @@ impl Lowerer<'_, '_> {
         let content = Content::Input { from: start.into(), to: self.end_of_node(trailing).unwrap_or(Expr::Pos) };
         let emit = self.then(vec![Op::emit(event, content)], next);
         let entry = self.keeping(own.as_slice(), false, |this| this.pattern(body, emit, inside));
-        let ops = own.map(|_| Op::assign(start, Expr::Pos)).into_iter().chain(self.opening(body, trailing, from));
+        let ops = own.map(|_| Op::assign(start, Expr::Pos)).into_iter().chain(self.opening(extent));
         self.then(ops.collect(), entry)
     }
 

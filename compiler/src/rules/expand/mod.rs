@@ -207,6 +207,7 @@ impl<'g> Expander<'g, '_> {
         self.made.push(self.rules.instances.push(Instance {
             source: key.source,
             variant,
+            is_part: false,
             body,
             follow: Default::default(),
         }));

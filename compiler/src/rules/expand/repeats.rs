@@ -17,8 +17,8 @@ impl Expander<'_, '_> {
             return body;
         }
         let source = self.rules.instances[self.instance].source;
-        let known = self.rules.instances.position(|it| it.body == body && it.source == source && it.variant == "part");
-        let part = Instance { source, variant: "part".to_owned(), body, follow: Default::default() };
+        let known = self.rules.instances.position(|it| it.body == body && it.source == source && it.is_part);
+        let part = Instance { source, variant: "part".to_owned(), is_part: true, body, follow: Default::default() };
         let instance = known.unwrap_or_else(|| self.rules.instances.push(part));
         self.rules.add(Node::Call { instance, args: Args::None })
     }

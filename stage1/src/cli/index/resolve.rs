@@ -142,7 +142,9 @@ impl<'r> Resolver<'r> {
             let Some(owner) = *owner else { continue };
             match symbol.kind {
                 Kind::Template => {
-                    self.templates.get(symbol.name.as_str()).iter().for_each(|&&id| users[id].push(owner))
+                    if let Some(&template) = self.templates.get(symbol.name.as_str()) {
+                        users[template].push(owner);
+                    }
                 }
                 Kind::State | Kind::Local if self.owners[owner].kind == Kind::Template => pending.push(symbol.clone()),
                 _ => {}
