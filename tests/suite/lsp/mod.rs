@@ -293,3 +293,18 @@ fn neovim_shows_an_error_fixes_it_renames_and_formats() {
         .replace("[word:", "[name:");
     assert_eq!(read(folder.path("g.desc")), expected.replace('\n', "\r\n"));
 }
+
+#[test]
+fn the_manuals_settings_for_helix_start_the_server() {
+    let page = read(root().join("docs/editors.md"));
+    let (_, settings) = crate::manual::blocks(&page).find(|(info, _)| *info == "toml").unwrap();
+    let settings: Value = toml::from_str(settings).unwrap();
+    let server = &settings["language-server"][settings["language"][0]["language-servers"][0].as_str().unwrap()];
+    let args: Vec<_> = server["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap()).collect();
+    let line = format!("{} {}", server["command"].as_str().unwrap(), args.join(" "));
+
+    let request = json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } });
+    let message = format!("Content-Length: {}\r\n\r\n{request}", request.to_string().len());
+    let answer = finish(&mut Folder::with(&[]).shell(&line), message.as_bytes());
+    assert!(answer.out.contains("\"hoverProvider\":true"), "{answer:?}");
+}
