@@ -322,6 +322,7 @@ pub enum ParseErrorCode {
     NoProgress,
     TooLong,
     ExpectedCell,
+    BacktrackLimit,
     ExpectedArrow,
     UnknownCell,
     ExpectedAssignment,
@@ -352,6 +353,7 @@ impl ParseErrorCode {
             Self::NoProgress => "NoProgress",
             Self::TooLong => "TooLong",
             Self::ExpectedCell => "ExpectedCell",
+            Self::BacktrackLimit => "BacktrackLimit",
             Self::ExpectedArrow => "ExpectedArrow",
             Self::UnknownCell => "UnknownCell",
             Self::ExpectedAssignment => "ExpectedAssignment",
@@ -1932,14 +1934,17 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
 // /first_cell :start :word :done
 // /word :next
 // /table_entry :start :maybe_declaration :word :arrow
+// /word_and_arrow :arrow
 fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
     let input = &{ self.input };
     let mut v_opened: i64 = 0;
     let mut v_opened_2: i64 = 0;
     let mut v_width: usize = 0;
     let mut v_opened_3: i64 = 0;
-    let mut v_is_flush: i64 = 0;
+    let mut v_is_entry: i64 = 0;
     let mut v_opens_table: i64 = 0;
+    let mut v_value: i64 = 0;
+    let mut v_start: usize = 0;
   'lines: {
     if S::SUSPENDS && at != 0 { cold(); match at {
         at::file_table_entry_maybe_declaration_lbracket_back..=at::file_first_cell_word_back => { break 'lines; }
@@ -1964,8 +1969,8 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
     'lines: loop {
       'line_in_cells: { 'more_start_slash_back: { 'line_in_first: { 'first_cell_done: { 'first_cell_start_back: {
       'first_cell_start: { 'first_cell_word_back_2: { 'first_cell_word_2: { 'first_cell_word_back: { 'first_cell_word: {
-      'first_cell_word_equals: { 'word_next: { 'blanks_next_6: { 'table_entry_start_eof: { 'table_entry_arrow_default_3: {
-      'table_entry_arrow_default_2: { 'table_entry_arrow: { 'blanks_next_4: { 'table_entry_word_4: { 'table_entry_word_back: {
+      'first_cell_word_equals: { 'word_next: { 'blanks_next_8: { 'table_entry_start_eof: { 'table_entry_arrow_default_3: {
+      'table_entry_arrow_default_2: { 'table_entry_arrow: { 'blanks_next_6: { 'table_entry_word_4: { 'table_entry_word_back: {
       'table_entry_word: { 'table_entry_maybe_declaration_lbracket_back: {
         if S::SUSPENDS && at != 0 { cold(); match at {
             at::file_table_entry_maybe_declaration_lbracket_back => {
@@ -2015,6 +2020,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             self.scans.in_blanks_next.skip_any(input, &mut pos);
         }
       } // line_in_first_pipe
+      'table_entry_start_word_and_arrow_2: {
         v_opened_3 = v_opened_2;
         emit!(self.emit_bracket(make::CellStart, pos));
         self.state.mark = pos;
@@ -2026,7 +2032,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                     if !input.has(pos, b"entry-point") { break 'word_next; }
                     pos += 11;
                     self.state.term = pos;
-                    break 'blanks_next_6;
+                    break 'blanks_next_8;
                 }
                 _ => { break 'word_next; }
             }
@@ -2036,42 +2042,30 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             1 /* b'\n' | b';' | b'|' */ => { break 'table_entry_arrow_default_3; }
             2 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'table_entry_arrow_default_3; }
-                break 'table_entry_word;
+                break 'table_entry_start_word_and_arrow_2;
             }
             3 /* b'\'' */ => {
                 emit!(self.emit_literal(make::Keyword, b"", pos));
                 pos = self.parse_quoted(pos);
                 if S::INTERRUPTS && pos == HALT { halt!(); }
-                break 'blanks_next_4;
+                break 'blanks_next_6;
             }
-            _ => {
-                v_is_flush = i64::from(input.previous(pos) == 124);
-                if !self.scans.in_table_entry_maybe_declaration.skip(input, &mut pos, []) { cold();
-                    break 'table_entry_start_eof;
-                }
-                if !matches!(input.byte(pos), b'[') { break 'table_entry_word; }
-                self.state.term = pos;
-                pos = self.parse_declaration(pos, 0, v_is_flush);
-                break 'table_entry_maybe_declaration_lbracket_back;
-            }
+            _ => { break 'table_entry_start_word_and_arrow_2; }
         }
-      } // table_entry_maybe_declaration_lbracket_back
-        if pos == HALT { halt!(self, file_table_entry_maybe_declaration_lbracket_back); }
-        v_opens_table = self.result;
-        if v_opens_table >= 0 { break 'table_entry_word_4; }
-      } // table_entry_word
-      'table_entry_word_2: {
-        'table_entry_word: loop {
-            if !self.scans.in_table_entry_word.skip(input, &mut pos, []) { cold(); break 'table_entry_word_2; }
-            if !matches!(input.byte(pos), b'\r') { break 'table_entry_word_2; }
-            if input.has(pos, b"\r\n") { break 'table_entry_word_2; }
+      } // table_entry_start_word_and_arrow_2
+        v_start = pos;
+        self.state.r_backtracked = add(self.state.r_backtracked, 1);
+      'blanks_next_3: {
+        'word_and_arrow: loop {
+            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold(); break 'blanks_next_3; }
+            if !matches!(input.byte(pos), b'\r') { break 'blanks_next_3; }
+            if input.has(pos, b"\r\n") { break 'blanks_next_3; }
             pos += 1;
         }
-      } // table_entry_word_2
-        self.state.term = pos;
-      'table_entry_word_3: {
+      } // blanks_next_3
+      'table_entry_start_word_and_arrow_3: { 'word_and_arrow_arrow: {
         'blanks_next_3: loop {
-            if pos >= input.end { cold(); break 'table_entry_word_3; }
+            if pos >= input.end { cold(); break 'word_and_arrow_arrow; }
             match input.byte(pos) {
                 b'\t' | b' ' => {
                     pos += 1;
@@ -2079,28 +2073,45 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                     continue 'blanks_next_3;
                 }
                 b'=' => {
-                    if !input.has(pos, b"=>") { break 'table_entry_word_3; }
-                    emit!(self.emit_literal(make::Keyword, b"", pos));
-                    emit!(self.emit_input(make::Text, input, self.state.mark, self.state.term, pos));
-                    break 'table_entry_arrow;
+                    if !input.has(pos, b"=>") { break 'word_and_arrow_arrow; }
+                    v_value = 1;
+                    break 'table_entry_start_word_and_arrow_3;
                 }
-                _ => { break 'table_entry_word_3; }
+                _ => { break 'word_and_arrow_arrow; }
             }
         }
-      } // table_entry_word_3
-        pos = self.parse_declaration(pos, 0, 1);
-      } // table_entry_word_back
-        if pos == HALT { halt!(self, file_table_entry_word_back); }
-        v_opens_table = self.result;
-        if v_opens_table < 0 {
-            if pos >= input.end { cold(); break 'table_entry_start_eof; }
-            if matches!(input.byte(pos), b'=') { break 'table_entry_arrow; }
-            break 'table_entry_arrow_default_2;
+      } // word_and_arrow_arrow
+        v_value = 0;
+      } // table_entry_start_word_and_arrow_3
+        self.state.r_furthest = max(self.state.r_furthest, pos);
+        self.state.r_backtracked = add(self.state.r_backtracked, sub(int(pos), int(v_start)));
+        pos = v_start;
+        if self.state.r_backtracked > add(mul(int(self.state.r_furthest), 256), 65536) { cold();
+            emit!(self.emit_error(ParseErrorCode::BacktrackLimit, pos));
+            return self.halt(pos);
         }
-      } // table_entry_word_4
-        v_opened_3 = v_opens_table;
-        break 'first_cell_done;
-      } // blanks_next_4
+        v_is_entry = v_value;
+        if v_is_entry == 0 {
+            if !self.scans.in_table_entry_maybe_declaration.skip(input, &mut pos, []) { cold();
+                break 'table_entry_start_eof;
+            }
+            if !matches!(input.byte(pos), b'[') { break 'table_entry_word; }
+            self.state.term = pos;
+            pos = self.parse_declaration(pos, 0);
+            break 'table_entry_maybe_declaration_lbracket_back;
+        }
+      'table_entry_start_word_and_arrow_4: {
+        'table_entry_start_word_and_arrow: loop {
+            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold();
+                break 'table_entry_start_word_and_arrow_4;
+            }
+            if !matches!(input.byte(pos), b'\r') { break 'table_entry_start_word_and_arrow_4; }
+            if input.has(pos, b"\r\n") { break 'table_entry_start_word_and_arrow_4; }
+            pos += 1;
+        }
+      } // table_entry_start_word_and_arrow_4
+        emit!(self.emit_literal(make::Keyword, b"", pos));
+        emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
         'blanks_next_4: loop {
             if pos >= input.end { cold(); break 'table_entry_start_eof; }
             match input.byte(pos) {
@@ -2113,11 +2124,58 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 _ => { cold(); break 'table_entry_arrow_default_2; }
             }
         }
+      } // table_entry_maybe_declaration_lbracket_back
+        if pos == HALT { halt!(self, file_table_entry_maybe_declaration_lbracket_back); }
+        v_opens_table = self.result;
+        if v_opens_table >= 0 { break 'table_entry_word_4; }
+      } // table_entry_word
+      'table_entry_word_2: {
+        'table_entry_word: loop {
+            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold(); break 'table_entry_word_2; }
+            if !matches!(input.byte(pos), b'\r') { break 'table_entry_word_2; }
+            if input.has(pos, b"\r\n") { break 'table_entry_word_2; }
+            pos += 1;
+        }
+      } // table_entry_word_2
+        self.state.term = pos;
+      'table_entry_word_3: {
+        'blanks_next_5: loop {
+            if pos >= input.end { cold(); break 'table_entry_word_3; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { break 'table_entry_word_3; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
+        }
+      } // table_entry_word_3
+        pos = self.parse_declaration(pos, 0);
+      } // table_entry_word_back
+        if pos == HALT { halt!(self, file_table_entry_word_back); }
+        v_opens_table = self.result;
+        if v_opens_table < 0 {
+            if pos >= input.end { cold(); break 'table_entry_start_eof; }
+            if matches!(input.byte(pos), b'=') { break 'table_entry_arrow; }
+            break 'table_entry_arrow_default_2;
+        }
+      } // table_entry_word_4
+        v_opened_3 = v_opens_table;
+        break 'first_cell_done;
+      } // blanks_next_6
+        'blanks_next_6: loop {
+            if pos >= input.end { cold(); break 'table_entry_start_eof; }
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
+                    self.scans.in_blanks_next.skip_any(input, &mut pos);
+                    continue 'blanks_next_6;
+                }
+                b'=' => { break 'table_entry_arrow; }
+                _ => { cold(); break 'table_entry_arrow_default_2; }
+            }
+        }
       } // table_entry_arrow
         if !input.has(pos, b"=>") { break 'table_entry_arrow_default_2; }
         pos += 2;
       'table_entry_arrow_equals_greater: {
-        'blanks_next_5: loop {
+        'blanks_next_7: loop {
             if pos >= input.end { cold(); break 'table_entry_arrow_equals_greater; }
             if !matches!(input.byte(pos), b'\t' | b' ') { break 'table_entry_arrow_equals_greater; }
             pos += 1;
@@ -2143,14 +2201,14 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // table_entry_start_eof
         v_opened_3 = 0;
         break 'first_cell_done;
-      } // blanks_next_6
-        'blanks_next_6: loop {
+      } // blanks_next_8
+        'blanks_next_8: loop {
             if pos >= input.end { cold(); break 'first_cell_word; }
             match input.byte(pos) {
                 b'\t' | b' ' => {
                     pos += 1;
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
-                    continue 'blanks_next_6;
+                    continue 'blanks_next_8;
                 }
                 b'+'..=b'-' | b'=' => { break 'first_cell_word_equals; }
                 _ => { break 'first_cell_word; }
@@ -2159,13 +2217,13 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // word_next
         if !self.scans.in_word_next.skip(input, &mut pos, []) { cold(); }
         self.state.term = pos;
-        'blanks_next_7: loop {
+        'blanks_next_9: loop {
             if pos >= input.end { cold(); break 'first_cell_word; }
             match input.byte(pos) {
                 b'\t' | b' ' => {
                     pos += 1;
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
-                    continue 'blanks_next_7;
+                    continue 'blanks_next_9;
                 }
                 b'+'..=b'-' | b'=' => { break 'first_cell_word_equals; }
                 _ => { break 'first_cell_word; }
@@ -2175,7 +2233,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
         if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
         break 'first_cell_word_2;
       } // first_cell_word
-        pos = self.parse_declaration(pos, 0, 1);
+        pos = self.parse_declaration(pos, 0);
       } // first_cell_word_back
         if pos == HALT { halt!(self, file_first_cell_word_back); }
         v_opened_3 = self.result;
@@ -2224,7 +2282,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 at::file_line_in_cells_pipe_back => { at = 0; break 'line_in_cells_pipe_back; }
                 _ => {}
             } }
-          'blanks_next_8: { 'line_in_cells_default_2: {
+          'blanks_next_10: { 'line_in_cells_default_2: {
             if pos >= input.end { cold();
                 emit!(self.emit_bracket(make::LineEnd, pos));
                 v_opened = v_opened_2;
@@ -2247,7 +2305,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                     if S::INTERRUPTS && pos == HALT { halt!(); }
                     continue 'line_in_cells;
                 }
-                5 /* b'|' */ => { pos += 1; break 'blanks_next_8; }
+                5 /* b'|' */ => { pos += 1; break 'blanks_next_10; }
                 _ => { cold(); break 'line_in_cells_default_2; }
             }
           } // line_in_cells_default_2
@@ -2258,9 +2316,9 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 if input.has(pos, b"\r\n") { continue 'line_in_cells; }
                 pos += 1;
             }
-          } // blanks_next_8
+          } // blanks_next_10
           'line_in_cells_pipe: {
-            'blanks_next_8: loop {
+            'blanks_next_10: loop {
                 if pos >= input.end { cold(); break 'line_in_cells_pipe; }
                 if !matches!(input.byte(pos), b'\t' | b' ') { break 'line_in_cells_pipe; }
                 pos += 1;
@@ -2361,7 +2419,7 @@ fn parse_comment(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /blanks :next
 // /rule_declaration :start :skip :subject :pattern
 // /parameters :next
-fn parse_declaration(&mut self, mut pos: usize, mut at: u32, mut v_with_rules: i64) -> usize {
+fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
     let input = &{ self.input };
     let mut v_opens_table: i64 = 0;
     let mut v_is_other: i64 = 0;
@@ -2460,7 +2518,6 @@ fn parse_declaration(&mut self, mut pos: usize, mut at: u32, mut v_with_rules: i
   } // entry_2
   'rule_declaration_start_less: {
     v_is_other = v_hit_2;
-    if (v_opens_table == 0 && v_is_other == 0) && v_with_rules == 0 { self.result = -1; return done(pos); }
     if v_opens_table != 0 || v_is_other != 0 {
         if pos >= input.end { cold(); self.result = v_opens_table; return done(pos); }
         if !matches!(input.byte(pos), b'[') { break 'details; }
@@ -6731,6 +6788,8 @@ struct State {
     mark: usize,
     term: usize,
     r_depth_left: i64,
+    r_backtracked: i64,
+    r_furthest: usize,
     stack: Stack,
 }
 
@@ -6742,6 +6801,8 @@ impl State {
             mark: 0,
             term: UNSET,
             r_depth_left: int(max_depth.min(usize::MAX / 2)),
+            r_backtracked: 0,
+            r_furthest: 0,
             stack: Stack::default(),
         }
     }
@@ -6807,7 +6868,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
     fn resume_at(&mut self, point: u32, pos: usize) -> usize {
         match point {
             at::file_table_entry_maybe_declaration_lbracket_back..=at::file_line_in_cells_pipe_back => self.parse_file(pos, point),
-            at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point, 0),
+            at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point),
             at::cell_entry..=at::cell_entry_back => self.parse_cell(pos, point, 0),
             at::cell_body_entry..=at::cell_body_start_slash_back => self.parse_cell_body(pos, point, 0),
             at::after_word_entry..=at::after_word_payload_lparen_back => self.parse_after_word(pos, point, 0),
@@ -6901,6 +6962,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
 // A grammar's integers wrap, and dividing by 0 gives 0.
 #[cfg_attr(not(debug_assertions), inline(always))] fn add(a: i64, b: i64) -> i64 { a.wrapping_add(b) }
 #[cfg_attr(not(debug_assertions), inline(always))] fn sub(a: i64, b: i64) -> i64 { a.wrapping_sub(b) }
+#[cfg_attr(not(debug_assertions), inline(always))] fn mul(a: i64, b: i64) -> i64 { a.wrapping_mul(b) }
 #[cfg_attr(not(debug_assertions), inline(always))] fn int(offset: usize) -> i64 { offset as i64 }
 #[cfg_attr(not(debug_assertions), inline(always))] fn offset(int: i64) -> usize { int as usize }
 
@@ -7361,8 +7423,8 @@ macro_rules! scans {
 
 scans! {
     in_blanks_next: b'\t' | b' ', Plain, None, true, ();
+    in_word_and_arrow: b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b':' | b'<'..=b'{' | b'}'..=b'\xff', Plain, None, false, ();
     in_table_entry_maybe_declaration: b'-' | b'a'..=b'z', Plain, None, true, ();
-    in_table_entry_word: b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b':' | b'<'..=b'{' | b'}'..=b'\xff', Plain, None, false, ();
     in_table_entry_arrow: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\xff', Plain, None, false, ();
     in_word_next: b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z', Plain, None, true, ();
     in_comment_allowed: b' ' | b',', Plain, None, true, ();
