@@ -18,6 +18,7 @@ mod expr;
 mod ids;
 mod op;
 mod parts;
+mod usage;
 
 use std::sync::Arc;
 
@@ -28,9 +29,9 @@ pub use index_vec::IndexVec;
 pub use op::{Capture, CaptureEnd, Content, Covers, Op, Source, Step};
 pub use parts::{Does, Few};
 use serde::Serialize;
+pub use usage::{Odds, RUN_LENGTHS, Runs, Usage};
 
 pub use crate::ast::NumberKind;
-use crate::profile::Usage;
 use crate::schema::Schema;
 
 /// The register that holds how many more calls of recursive functions may nest.
@@ -246,7 +247,7 @@ impl Function {
         self.blocks.push(Block { origin, ops, exit, exit_origin, scope: scope.clone() })
     }
 
-    /// Drops the blocks that nothing leads to, and puts the others in reverse postorder.
+    /// Puts the blocks in this order, and drops those that it leaves out.
     pub fn reorder_blocks(&mut self, order: &[BlockId]) {
         if order.iter().copied().eq(self.blocks.indices()) {
             return;

@@ -7,8 +7,7 @@ use serde::Serialize;
 
 use crate::analysis::graph;
 use crate::byte_set::ByteSet;
-use crate::ir::{Block, BlockId, Exit, Function, Op, Program};
-use crate::profile::Runs;
+use crate::ir::{Block, BlockId, Exit, Function, Op, Program, Runs};
 use crate::targets::{ScanForm, Vectors};
 
 /// If a profile shows this share of its runs to fill a block, a scan starts with wide vectors.

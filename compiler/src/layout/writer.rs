@@ -5,8 +5,7 @@ use super::statement::{Statement, Test};
 use super::switches::split_default;
 use super::{Node, NodeId, Nodes};
 use crate::byte_set::ByteSet;
-use crate::ir::{Block, BlockId, Exit, Function, Op};
-use crate::profile::Odds;
+use crate::ir::{Block, BlockId, Exit, Function, Odds, Op};
 
 /// A way that a profile shows to be taken less often than this is cold.
 const RARE: f64 = 0.03;

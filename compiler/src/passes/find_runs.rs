@@ -12,8 +12,8 @@ use super::tidy::tidy;
 use crate::analysis::graph;
 use crate::byte_set::ByteSet;
 use crate::ir::calc::mul;
-use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Origin, Program};
-use crate::profile::Usage;
+use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Origin, Program, Usage};
+
 use crate::targets::Manifest;
 
 /// A run of so few different bytes is white space or the like, and is often empty or one byte long.

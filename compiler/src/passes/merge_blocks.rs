@@ -9,8 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::tidy::{redirect, tidy};
 use crate::analysis::graph;
-use crate::ir::{BlockId, Function, IndexVec, Origin, Program};
-use crate::profile::Usage;
+use crate::ir::{BlockId, Function, IndexVec, Origin, Program, Usage};
 use crate::targets::Manifest;
 
 /// Which blocks may be merged with each other.

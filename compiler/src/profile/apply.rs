@@ -10,10 +10,10 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::Profile;
 use super::sites::Sites;
-use super::{Profile, Usage};
 use crate::analysis::graph::{self, Graph};
-use crate::ir::{BlockId, Function, IndexVec, Origin, Program};
+use crate::ir::{BlockId, Function, IndexVec, Origin, Program, Usage};
 use crate::lower::SourceMap;
 
 const UNKNOWN: u64 = u64::MAX;
@@ -37,9 +37,9 @@ impl Profile {
             for (block, name) in &counted {
                 let count = self.counts.get(name).copied().or(calls.filter(|&calls| calls == 0));
                 // For a new function, its own name says it all.
-                misfit
-                    .missing
-                    .extend((count.is_none() && (calls.is_some() || *block == BlockId::FIRST)).then(|| name.clone()));
+                if count.is_none() && (calls.is_some() || *block == BlockId::FIRST) {
+                    misfit.missing.push(name.clone());
+                }
                 counts[*block] = Some(count.unwrap_or(UNKNOWN));
             }
             let mut runs = graph::filled(&function.blocks, None);

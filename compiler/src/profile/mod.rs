@@ -5,7 +5,7 @@
 //! | `sites` | The blocks that are counted, each with a name from the grammar |
 //! | `record` | Counts them in the interpreter |
 //! | `text` | The file |
-//! | `apply`, `usage` | Gives every block of a program what follows for it, which the passes and the layout then read |
+//! | `apply` | Gives every block of a program what follows for it, which the passes and the layout then read |
 //!
 //! Invariant: a profile only picks among ways that give the same events, so a wrong one costs time and nothing else.
 
@@ -13,12 +13,12 @@ mod apply;
 mod record;
 mod sites;
 mod text;
-mod usage;
 
 pub use apply::Misfit;
 use indexmap::IndexMap;
 pub use record::Recorder;
-pub use usage::{Odds, Runs, Usage};
+
+use crate::ir::Runs;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Profile {

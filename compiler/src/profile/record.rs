@@ -3,12 +3,12 @@
 //! A *run* is the input between the first and the last time in a row that one switch is entered, with no other switch,
 //! call or event in between.
 
+use super::Profile;
 use super::sites::{Sites, is_dispatch};
-use super::{Profile, Runs};
 use crate::Compiled;
 use crate::analysis::graph;
 use crate::interpret::{Event, EventKind, Machine, Observer};
-use crate::ir::{BlockId, FunctionId, IndexVec};
+use crate::ir::{BlockId, FunctionId, IndexVec, Runs};
 use crate::runtime::{self, Executable};
 
 pub struct Recorder<'c> {

@@ -5,8 +5,8 @@ use std::fmt;
 
 use serde::Deserialize;
 
-use super::usage::LENGTHS;
-use super::{Profile, Runs};
+use super::Profile;
+use crate::ir::{RUN_LENGTHS, Runs};
 
 const VERSION: u32 = 1;
 
@@ -16,7 +16,7 @@ struct File {
     #[serde(default)]
     counts: BTreeMap<String, u64>,
     #[serde(default)]
-    runs: BTreeMap<String, [u64; LENGTHS.len()]>,
+    runs: BTreeMap<String, [u64; RUN_LENGTHS.len()]>,
 }
 
 impl Profile {
@@ -43,7 +43,10 @@ impl fmt::Display for Profile {
         for (name, count) in &self.counts {
             writeln!(f, "{name:?} = {count}")?;
         }
-        writeln!(f, "\n# How many runs each loop had, in groups of lengths that start at {LENGTHS:?} bytes.\n[runs]")?;
+        writeln!(
+            f,
+            "\n# How many runs each loop had, in groups of lengths that start at {RUN_LENGTHS:?} bytes.\n[runs]"
+        )?;
         for (name, Runs(counts)) in &self.runs {
             writeln!(f, "{name:?} = {counts:?}")?;
         }

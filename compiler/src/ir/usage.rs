@@ -1,12 +1,12 @@
 //! What a profile says of one block.
 
-use crate::ir::{BlockId, Function};
+use super::{BlockId, Function};
 
 /// Fewer cases than this say nothing.
 const ENOUGH: u64 = 16;
 
 /// The least length in each group of runs: none, one byte, a few, a token, a block of 16, and more than a block of 32.
-pub const LENGTHS: [usize; 6] = [0, 1, 2, 4, 16, 32];
+pub const RUN_LENGTHS: [usize; 6] = [0, 1, 2, 4, 16, 32];
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub struct Usage {
@@ -18,11 +18,11 @@ pub struct Usage {
 
 /// How many runs there were in each group of lengths.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Runs(pub [u64; LENGTHS.len()]);
+pub struct Runs(pub [u64; RUN_LENGTHS.len()]);
 
 impl Runs {
     pub fn note(&mut self, length: usize) {
-        self.0[LENGTHS.partition_point(|&least| least <= length) - 1] += 1;
+        self.0[RUN_LENGTHS.partition_point(|&least| least <= length) - 1] += 1;
     }
 
     pub fn add(&mut self, other: Runs) {
@@ -31,9 +31,9 @@ impl Runs {
         }
     }
 
-    /// How many are at least so long. `length` is one of the [`LENGTHS`].
+    /// How many are at least so long. `length` is one of the [`RUN_LENGTHS`].
     pub fn at_least(&self, length: usize) -> u64 {
-        let long_enough = self.0.iter().zip(LENGTHS).filter(|&(_, least)| least >= length);
+        let long_enough = self.0.iter().zip(RUN_LENGTHS).filter(|&(_, least)| least >= length);
         long_enough.fold(0, |sum, (&count, _)| sum.saturating_add(count))
     }
 
