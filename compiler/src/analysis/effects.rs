@@ -62,7 +62,7 @@ impl Effects {
     fn own(function: &Function) -> Effects {
         let mut effects = Effects { unwinds: starts_unwinding(function), ..Effects::default() };
         for block in &function.blocks {
-            effects.advances |= matches!(block.exit, Exit::Run { .. });
+            effects.advances |= block.exit.advances();
             effects.awaits_input |= block.exit.awaits_input();
             effects.matches_params |= block.exprs().any(|expr| expr.peeked().is_some());
             for op in &block.ops {

@@ -11,7 +11,7 @@ pub enum Exit {
     Jump {
         to: BlockId,
     },
-    /// `guard` marks a run-time limit, whose `yes` stops the parse.
+    /// With `guard`, `yes` is the way of a limit or a slow twin of `no`. It is cold, and the check for progress ignores it.
     Branch {
         condition: Expr,
         yes: BlockId,

@@ -237,13 +237,6 @@ impl Op {
         Op::Emit { event, content: Content::None, held: false, scoped: true }
     }
 
-    /// If it gives an event, marks that as one that a checkpoint can hold back.
-    pub fn hold(&mut self) {
-        if let Op::Emit { held, .. } | Op::Error { held, .. } | Op::Explain { held, .. } = self {
-            *held = true;
-        }
-    }
-
     pub fn error(code: ErrorId) -> Op {
         Op::Error { code, held: false, scoped: false }
     }

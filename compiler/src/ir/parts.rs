@@ -108,6 +108,38 @@ impl Op {
         Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => Few::new(),
     });
 
+    accessors!(written, written_mut: Place, |op, inner| match op {
+        Op::Assign { place, .. } => smallvec![place],
+        Op::Advance { .. } | Op::Repeat | Op::Skip { .. } | Op::Rewind { .. } | Op::Narrow { .. } => Few::new(),
+        Op::Emit { .. } | Op::Error { .. } | Op::Explain { .. } | Op::Wrap { .. } | Op::Flush { .. } => Few::new(),
+        Op::Expect { .. } | Op::Trace { .. } | Op::Store { .. } | Op::Checkpoint { .. } => Few::new(),
+        Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } => Few::new(),
+        Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => Few::new(),
+        Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => Few::new(),
+    });
+
+    accessors!(held, held_mut: bool, |op, inner| match op {
+        Op::Emit { held, .. } | Op::Error { held, .. } | Op::Explain { held, .. } => smallvec![held],
+        Op::Advance { .. } | Op::Repeat | Op::Skip { .. } | Op::Rewind { .. } | Op::Narrow { .. } => Few::new(),
+        Op::Assign { .. } | Op::Wrap { .. } | Op::Flush { .. } => Few::new(),
+        Op::Expect { .. } | Op::Trace { .. } | Op::Store { .. } | Op::Checkpoint { .. } => Few::new(),
+        Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } => Few::new(),
+        Op::Write { .. } | Op::Append { .. } | Op::Truncate { .. } => Few::new(),
+        Op::DropHeld { .. } | Op::Release | Op::Routine { .. } => Few::new(),
+    });
+
+    /// If it gives an event of its own, whether a checkpoint can hold that back.
+    pub fn is_held(&self) -> Option<bool> {
+        self.held().first().map(|held| **held)
+    }
+
+    /// If it gives an event of its own, lets a checkpoint hold that back.
+    pub fn hold(&mut self) {
+        for held in self.held_mut() {
+            *held = true;
+        }
+    }
+
     pub fn does(&self) -> Does {
         let nothing = Does::default();
         let (rule, primitive) = (Does { is_rule: true, ..nothing }, Does { is_primitive: true, ..nothing });
@@ -134,7 +166,7 @@ impl Op {
     }
 
     pub fn writes(&self) -> Option<Place> {
-        if let Op::Assign { place, .. } = self { Some(*place) } else { None }
+        self.written().first().map(|place| **place)
     }
 
     pub fn moves(&self) -> bool {
@@ -209,6 +241,36 @@ impl Exit {
         }
     }
 
+    /// Whether it reads the next byte with no test that there is one.
+    pub fn needs_byte(&self) -> bool {
+        match self {
+            Exit::Switch { end, .. } => end.is_none(),
+            Exit::Char { behind, .. } => !behind,
+            Exit::Jump { .. } | Exit::Branch { .. } | Exit::Run { .. } | Exit::Text { .. } => false,
+            Exit::Keyword { .. } | Exit::Pause { .. } | Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => false,
+        }
+    }
+
+    /// Whether it moves the position itself, and not through a callee.
+    pub fn advances(&self) -> bool {
+        match self {
+            Exit::Run { .. } => true,
+            Exit::Jump { .. } | Exit::Branch { .. } | Exit::Switch { .. } | Exit::Text { .. } | Exit::Char { .. } => {
+                false
+            }
+            Exit::Keyword { .. } | Exit::Pause { .. } | Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => false,
+        }
+    }
+
+    /// Whether it only picks a way, so that it can be run twice.
+    pub fn is_test(&self) -> bool {
+        match self {
+            Exit::Jump { .. } | Exit::Branch { .. } | Exit::Switch { .. } => true,
+            Exit::Text { .. } | Exit::Char { .. } | Exit::Keyword { .. } => true,
+            Exit::Run { .. } | Exit::Pause { .. } | Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => false,
+        }
+    }
+
     /// Whether a call can stand still here, so that the block's scope counts.
     pub fn can_suspend(&self) -> bool {
         self.awaits_input() || self.callee().is_some()
@@ -249,16 +311,14 @@ impl Block {
         for expr in self.exprs_mut() {
             *expr = expr.substitute(&|leaf| Some(moved(leaf.place()?).into()));
         }
-        for op in &mut self.ops {
-            if let Op::Assign { place, .. } = op {
-                *place = moved(*place);
-            }
-        }
-        if let Exit::Char { width, .. } = &mut self.exit {
-            *width = kept(*width);
-        }
-        if let Exit::Call { result: Some(place), .. } = &mut self.exit {
+        for place in self.ops.iter_mut().flat_map(Op::written_mut) {
             *place = moved(*place);
+        }
+        match &mut self.exit {
+            Exit::Char { width, .. } => *width = kept(*width),
+            Exit::Call { result, .. } => *result = result.map(moved),
+            Exit::Jump { .. } | Exit::Branch { .. } | Exit::Switch { .. } | Exit::Run { .. } | Exit::Text { .. } => {}
+            Exit::Keyword { .. } | Exit::Pause { .. } | Exit::Return { .. } | Exit::Unwind => {}
         }
         self.scope.pins = self.pins().iter().copied().map(kept).collect();
     }

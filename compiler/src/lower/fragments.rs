@@ -47,10 +47,8 @@ pub fn keep_order(program: &mut Program, sites: &Sites) {
     for id in graph::walk(&graph::of_calls(program), sites.fragments.iter().copied()).order {
         for block in &mut program.functions[id].blocks {
             for op in std::mem::take(&mut block.ops) {
-                if matches!(
-                    op,
-                    Op::Emit { .. } | Op::Error { .. } | Op::Explain { .. } | Op::Checkpoint { step: Step::Open, .. }
-                ) {
+                let gives_event = op.is_held().is_some();
+                if gives_event || matches!(op, Op::Checkpoint { step: Step::Open, .. }) {
                     block.ops.push(Op::Flush { always: false });
                 }
                 block.ops.push(op);

@@ -65,7 +65,9 @@ fn candidates(program: &Program, function: &Function, id: FunctionId) -> Vec<(Bl
 }
 
 fn inline(caller: &mut Function, at: BlockId, mut callee: Function) {
-    let Exit::Call { args, result, next, unwind, .. } = std::mem::take(&mut caller.blocks[at].exit) else { return };
+    let Exit::Call { args, result, next, unwind, .. } = std::mem::take(&mut caller.blocks[at].exit) else {
+        unreachable!("only calls are inlined")
+    };
     let constant = |(param, arg): (_, &Expr)| arg.constant().filter(|_| !callee.assigns(Place::Local(param)));
     let values: Vec<_> = callee.params().zip(&args).map(constant).collect();
     fix_params(&mut callee, &values);

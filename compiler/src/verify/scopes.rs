@@ -41,9 +41,7 @@ pub fn check(program: &Program, function: &Function) -> Result<(), Fault> {
 
 /// Goes past an operation, and says whether it is allowed.
 fn step(program: &Program, op: &Op, open: &mut Vec<Open>) -> bool {
-    if let Op::Emit { held: false, .. } | Op::Error { held: false, .. } | Op::Explain { held: false, .. } = op
-        && open.iter().any(|open| matches!(open, Open::Checkpoint(_)))
-    {
+    if op.is_held() == Some(false) && open.iter().any(|open| matches!(open, Open::Checkpoint(_))) {
         return false;
     }
     if let Op::Emit { event, scoped: true, .. } = *op {
