@@ -449,19 +449,43 @@ impl Row {
 
 impl Action {
     pub fn target(&self) -> Option<&Name> {
+        use ActionKind::*;
         match &self.kind {
-            ActionKind::Assign { target, .. } | ActionKind::TakeResult { target, .. } => Some(target),
-            ActionKind::Builtin { target, .. } | ActionKind::Bounded { target, .. } => target.as_ref(),
-            ActionKind::Call { target, .. } | ActionKind::Keywords { target, .. } | ActionKind::Pop { target, .. } => {
-                target.as_ref()
-            }
-            _ => None,
+            Assign { target, .. } | TakeResult { target, .. } => Some(target),
+            Builtin { target, .. } | Bounded { target, .. } => target.as_ref(),
+            Call { target, .. } | Keywords { target, .. } | Pop { target, .. } => target.as_ref(),
+            Advance | AdvanceTo(_) | AdvanceBy(_) | Mark | Term(_) | Keep | Prepend(_) | Expects(_) | Save(_) => None,
+            Emit { .. } | EmitNamed(_) | EmitNumber { .. } | Error(_) | Explain { .. } => None,
+            Push { .. } | Set { .. } | GiveResult { .. } => None,
         }
     }
 
+    /// Whether it moves the position itself, and not through a function of the grammar.
     pub fn advances(&self) -> bool {
-        matches!(self.kind, ActionKind::Advance | ActionKind::AdvanceTo(_) | ActionKind::AdvanceBy(_))
-            || matches!(self.kind, ActionKind::Builtin { builtin, .. } if builtin.consumes())
+        use ActionKind::*;
+        match &self.kind {
+            Advance | AdvanceTo(_) | AdvanceBy(_) => true,
+            Builtin { builtin, .. } => builtin.consumes(),
+            Call { .. } | Bounded { .. } | Keywords { .. } | GiveResult { .. } | TakeResult { .. } => false,
+            Mark | Term(_) | Keep | Prepend(_) | Expects(_) | Save(_) => false,
+            Emit { .. } | EmitNamed(_) | EmitNumber { .. } | Error(_) | Explain { .. } => false,
+            Assign { .. } | Push { .. } | Pop { .. } | Set { .. } => false,
+        }
+    }
+
+    /// Whether it may call a function, of the grammar or a built-in one.
+    pub fn calls(&self) -> bool {
+        use ActionKind::*;
+        match &self.kind {
+            Call { .. } | Bounded { .. } | Keywords { .. } | Builtin { .. } => true,
+            Advance | AdvanceTo(_) | AdvanceBy(_) | Mark | Term(_) | Keep | Prepend(_) | Expects(_) | Save(_) => false,
+            Emit { .. } | EmitNamed(_) | EmitNumber { .. } | Error(_) | Explain { .. } => false,
+            Assign { .. } | Push { .. } | Pop { .. } | Set { .. } | GiveResult { .. } | TakeResult { .. } => false,
+        }
+    }
+
+    pub fn may_move(&self) -> bool {
+        self.advances() || self.calls()
     }
 }
 

@@ -37,7 +37,8 @@ impl Lowerer<'_, '_> {
         let span = self.draft.span;
         for action in actions {
             self.draft.span = action.span;
-            if may_move(action)
+            if action.kind != ActionKind::Advance
+                && action.may_move()
                 && let Some(matched @ Matched { at: None, .. }) = &mut row.matched
             {
                 matched.at = Some(self.stored("matched_at", Holds::Offset, Expr::Pos));

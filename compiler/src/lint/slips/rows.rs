@@ -8,15 +8,11 @@ pub fn check(function: &Function, checked: &Checked, report: &mut Report) {
     for state in &function.states {
         check_guards_above_eof(function, state, report);
         for row in &state.rows {
-            if matches_several_bytes(row, checked) && !row.actions.iter().any(may_move) {
+            if matches_several_bytes(row, checked) && !row.actions.iter().any(Action::may_move) {
                 check_continuations(row, row, report);
             }
         }
     }
-}
-
-fn may_move(action: &Action) -> bool {
-    action.advances() || matches!(action.kind, ActionKind::Call { .. } | ActionKind::Keywords { .. })
 }
 
 /// At the end of input the `eof` row is taken whatever stands above it, so a stream must wait for a byte first.
@@ -31,7 +27,7 @@ fn check_guards_above_eof(function: &Function, state: &State, report: &mut Repor
     };
     for guard in &state.rows[..above] {
         let leaves = !matches!(guard.transition, None | Some(Transition::Stay));
-        let needs_no_byte = matches!(guard.test, Test::Guard(_)) && !guard.actions.iter().any(may_move);
+        let needs_no_byte = matches!(guard.test, Test::Guard(_)) && !guard.actions.iter().any(Action::may_move);
         // An author who tests a condition under the `eof` row has seen to it.
         let is_repeated = eof.continuations.iter().any(|row| matches!(row.test, Test::Guard(_)));
         if leaves && needs_no_byte && !is_repeated && !does_the_same(guard, eof, report) {
@@ -73,7 +69,7 @@ fn check_continuations(matching: &Row, row: &Row, report: &mut Report) {
         if matches!(guard.test, Test::Attempt { peek: false, .. }) {
             continue;
         }
-        let moves: Vec<_> = guard.actions.iter().filter(|action| may_move(action)).collect();
+        let moves: Vec<_> = guard.actions.iter().filter(|action| action.may_move()).collect();
         let counts_bytes = moves.get(1).is_some_and(|second| second.kind == ActionKind::Advance);
         match moves.first() {
             None => check_continuations(matching, guard, report),
