@@ -4,6 +4,7 @@ mod conformance;
 mod mistakes;
 mod programs;
 mod random;
+mod variables;
 
 use descent_gen::Grammar;
 use descent_tests::checkout::bundled_path;

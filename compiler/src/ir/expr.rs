@@ -220,6 +220,10 @@ impl Expr {
         found
     }
 
+    pub fn reads_any_of(&self, registers: &[RegisterId]) -> bool {
+        self.any(|part| matches!(part, Expr::Get(Place::Register(register)) if registers.contains(register)))
+    }
+
     /// From the leaves up, replaces the parts for which `replace` gives something, and simplifies the result.
     pub fn substitute(&self, replace: &impl Fn(&Expr) -> Option<Expr>) -> Expr {
         let boxed = |operand: &Expr| Box::new(operand.substitute(replace));

@@ -1,10 +1,11 @@
 //! What the lowering of all functions shares.
 
+use std::collections::HashSet;
+
 use indexmap::{IndexMap, IndexSet};
 
-use super::bounds::Bounds;
-use super::patterns;
-use crate::ast::{ActionKind, Builtin, Transition, TypeKind};
+use super::pattern_state::{Registers, Shared, TextStack};
+use crate::ast::{Action, ActionKind, Bound, Builtin, Grammar, Name, Row, Transition, TypeKind};
 use crate::check::{Checked, Members};
 use crate::ir::{
     ArrayId, BlockId, BufferId, CharSet, CharSetId, Covers, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId,
@@ -30,6 +31,8 @@ pub struct Context<'g> {
     pub first_events: Vec<Option<EventId>>,
     /// For each declared variable.
     pub variables: Vec<Place>,
+    /// Those that some action assigns. Going back leaves the others as the program may have set them meanwhile.
+    pub assigned_variables: Vec<Place>,
     pub stacks: Vec<Stack>,
     pub sites: Sites,
     /// Present if the grammar has rules.
@@ -129,9 +132,10 @@ impl<'g> Context<'g> {
             can_fail: has_rules || rows.any(|row| row.transition == Some(Transition::Fail)),
             stacks: declare_stacks(checked, &mut program),
             first_events: declare_types(checked, &mut program),
-            bounds: Bounds::declare(grammar, &mut program),
+            bounds: declare_bounds(grammar, &mut program),
             results: Vec::new(),
             program,
+            assigned_variables: assigned_variables(checked, &variables),
             variables,
             sites: Sites::default(),
             literals: [Vec::new()].into(),
@@ -215,6 +219,16 @@ impl<'g> Context<'g> {
     pub fn expectation(&mut self, words: Vec<String>) -> ExpectationId {
         ExpectationId::new(self.expectations.insert_full(words).0)
     }
+}
+
+fn assigned_variables(checked: &Checked, places: &[Place]) -> Vec<Place> {
+    let mut assigned = HashSet::new();
+    for function in &checked.grammar.functions {
+        assigned.extend(function.entry_actions().filter_map(Action::target).map(Name::bare));
+        assigned.extend(function.all_rows().flat_map(Row::targets).map(Name::bare));
+    }
+    let declared = checked.grammar.variables.iter().zip(places);
+    declared.filter(|(variable, _)| assigned.contains(&variable.name.text[..])).map(|(_, &place)| place).collect()
 }
 
 fn declare_stacks(checked: &Checked, program: &mut Program) -> Vec<Stack> {

@@ -29,7 +29,7 @@ pub fn run(program: &mut Program, manifest: &Manifest) {
         let successors = graph::of_blocks(function);
         let (predecessors, on_cycle) = (graph::reversed(&successors), graph::on_cycle(&successors));
         for head in successors.indices().filter(|&head| on_cycle[head]) {
-            let Some(mut the_loop) = Loop::at(function, &predecessors, head) else { continue };
+            let Some(mut the_loop) = Loop::at(function, &predecessors, head, &program.variables) else { continue };
             skip_repeats(function, &mut the_loop);
             if has_short_cuts {
                 the_loop.arms = add_short_cuts::to_loop(function, &mut program.char_sets, &the_loop);

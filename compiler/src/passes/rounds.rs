@@ -6,13 +6,16 @@
 //!
 //! Guards at the top of a state stand between the end of a round and the switch. If the round changes nothing that they
 //! read, they will decide as they did, so the round ends at the first of them.
+//!
+//! A stream can wait in the middle of a scan, and its program may then read or set a PUBLIC variable. So no round
+//! counts in one, and no guard that reads one is taken to decide as it did.
 
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
 use crate::analysis::graph::Graph;
 use crate::byte_set::ByteSet;
 use crate::check::starting_with;
-use crate::ir::{BlockId, CharSet, CharSetId, Exit, Expr, Function, IndexVec, Op, Place};
+use crate::ir::{BlockId, CharSet, CharSetId, Exit, Expr, Function, IndexVec, Op, Place, RegisterId};
 
 const MAX_BLOCKS_IN_ROUND: usize = 64;
 
@@ -31,6 +34,8 @@ pub struct Loop {
     pub arms: Vec<(ByteSet, BlockId)>,
     pub end: BlockId,
     guards: Vec<BlockId>,
+    /// The PUBLIC variables.
+    public: Vec<RegisterId>,
 }
 
 impl Round {
@@ -71,19 +76,24 @@ pub fn steady_guard(function: &Function, block: BlockId) -> Option<&Expr> {
 }
 
 impl Loop {
-    pub fn at(function: &Function, predecessors: &Graph<BlockId>, head: BlockId) -> Option<Loop> {
+    pub fn at(
+        function: &Function,
+        predecessors: &Graph<BlockId>,
+        head: BlockId,
+        public: &[RegisterId],
+    ) -> Option<Loop> {
         let block = &function.blocks[head];
         let (Exit::Switch { arms, end: Some(end) }, []) = (&block.exit, &block.ops[..]) else { return None };
         let (mut guards, mut top) = (Vec::new(), head);
         while let [above] = predecessors[top][..]
             && top != BlockId::FIRST
-            && steady_guard(function, above).is_some()
+            && steady_guard(function, above).is_some_and(|guard| !guard.reads_any_of(public))
             && guards.len() < MAX_BLOCKS_IN_ROUND
         {
             guards.push(above);
             top = above;
         }
-        Some(Loop { head, arms: arms.clone(), end: *end, guards })
+        Some(Loop { head, arms: arms.clone(), end: *end, guards, public: public.to_vec() })
     }
 
     /// The round that starts at a block and consumes one byte, if there is one.
@@ -97,7 +107,9 @@ impl Loop {
             if block == self.head || self.guards.last() == Some(&block) {
                 let guards = self.guards.iter().filter_map(|&guard| steady_guard(function, guard));
                 let is_steady = !round.stops.iter().chain(guards).any(|test| round.changes(test));
-                return (consumed && is_steady).then_some(round);
+                let is_watched =
+                    round.counters.iter().any(|&(counter, _)| Expr::Get(counter).reads_any_of(&self.public));
+                return (consumed && is_steady && !is_watched).then_some(round);
             }
             for op in &function.blocks[block].ops {
                 if matches!(op, Op::Advance { by } if by == width) && !consumed {

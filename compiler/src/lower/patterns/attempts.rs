@@ -102,7 +102,9 @@ impl Lowerer<'_, '_> {
         places.extend(self.registers().token_end.filter(|_| facts.effects.ends));
         let mut covers = Covers::default();
         if facts.effects.changes && !is_clean {
-            places.extend(self.cx.variables.iter().copied().chain(self.cx.stacks.iter().map(|stack| stack.length)));
+            places.extend(
+                self.cx.assigned_variables.iter().copied().chain(self.cx.stacks.iter().map(|stack| stack.length)),
+            );
             places.extend([Place::Mark, Place::Term]);
             covers = self.cx.all_that_can_be_covered();
         }

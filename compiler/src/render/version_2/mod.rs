@@ -126,6 +126,7 @@ impl<'p> Shared<'p> {
             waits,
             at_start: checks_stack.clone(),
             in_callee: graph::leads_to(&graph::of_calls(program), can_suspend),
+            public: program.variables.clone(),
         };
         for entry in program.entry_functions() {
             reasons.at_start[entry] |= waits;

@@ -9,7 +9,7 @@
 
 use crate::analysis::graph;
 use crate::analysis::liveness::Liveness;
-use crate::ir::{BlockId, Exit, Function, FunctionId, IndexVec, LocalId, MarkUse, Scope};
+use crate::ir::{BlockId, Exit, Function, FunctionId, IndexVec, LocalId, MarkUse, RegisterId, Scope};
 use crate::layout::{NodeId, Nodes};
 
 #[derive(Debug, PartialEq)]
@@ -35,6 +35,8 @@ pub struct Reasons {
     pub at_start: IndexVec<FunctionId, bool>,
     /// For each function, whether a call of it can be suspended at all.
     pub in_callee: IndexVec<FunctionId, bool>,
+    /// The variables that the program can set while they are.
+    pub public: Vec<RegisterId>,
 }
 
 impl Points {
@@ -46,7 +48,7 @@ impl Points {
             points.start = Some(0);
             points.all.push(Point { entry: NodeId::FIRST, scope, locals: function.params().collect() });
         }
-        let taken_up_at = where_waits_are_taken_up(function);
+        let taken_up_at = where_waits_are_taken_up(function, &reasons.public);
         // The points that are taken up at each block.
         let mut sharing = graph::filled(&function.blocks, Vec::<usize>::new());
         for (block_id, block) in function.blocks.iter_enumerated() {
@@ -78,13 +80,13 @@ impl Points {
 }
 
 /// For each block that is a wait, or that only tests lead to from one: the first such wait.
-fn where_waits_are_taken_up(function: &Function) -> IndexVec<BlockId, Option<BlockId>> {
+fn where_waits_are_taken_up(function: &Function, public: &[RegisterId]) -> IndexVec<BlockId, Option<BlockId>> {
     let predecessors = graph::reversed(&graph::of_blocks(function));
     let is_pause = |id: BlockId| matches!(function.blocks[id].exit, Exit::Pause { .. });
     let mut first_wait = graph::filled(&function.blocks, None);
     for (id, block) in function.blocks.iter_enumerated().filter(|(_, block)| block.ops.is_empty()) {
-        // A run moves the position and a pause can change variables, so what came before cannot be decided again.
-        let is_test = !matches!(block.exit, Exit::Run { .. } | Exit::Call { .. } | Exit::Pause { .. });
+        // A test of a PUBLIC variable might decide otherwise the second time.
+        let is_test = block.exit.is_test() && !block.exit.exprs().iter().any(|expr| expr.reads_any_of(public));
         first_wait[id] = match predecessors[id][..] {
             [from] if is_test && first_wait[from].is_some() && !is_pause(from) => first_wait[from],
             _ => block.exit.awaits_input().then_some(id),
