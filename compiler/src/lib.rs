@@ -17,6 +17,7 @@ pub mod rules;
 pub mod schema;
 pub mod source;
 pub mod targets;
+mod wording;
 
 // A wildcard arm would let a new kind of operation or exit pass through these unnoticed.
 #[deny(clippy::wildcard_enum_match_arm)]

@@ -1,5 +1,10 @@
 //! Words for bytes and for text, so that names in generated code can come from what a grammar matches.
 
+use heck::ToUpperCamelCase;
+
+use crate::ast::{Class, ClassItem, Unit};
+use crate::check::Members;
+
 #[rustfmt::skip]
 const BYTE_NAMES: &[(u8, &str)] = &[
     (0, "nul"), (b'\t', "tab"), (b'\n', "lf"), (b'\r', "cr"), (b' ', "space"), (b'!', "bang"), (b'"', "dquote"),
@@ -49,4 +54,41 @@ impl Namer {
         self.taken.insert(chosen.clone(), 1);
         chosen
     }
+}
+
+/// A word for a class, from its first item.
+pub fn class_word(class: &Class) -> String {
+    let of_unit = |unit: &Unit| of_byte(Unit::encode(&[*unit])[0]);
+    let mut word = String::new();
+    for item in &class.items {
+        word += &match item {
+            ClassItem::Space => continue,
+            ClassItem::Not => {
+                word += "not_";
+                continue;
+            }
+            ClassItem::Plain(unit) | ClassItem::Range(unit, _) => of_unit(unit),
+            ClassItem::Quoted(units) => units.first().map(of_unit).unwrap_or_default(),
+            ClassItem::Name(name) if name.text.len() <= 2 => {
+                match Members::builtin(&name.text).and_then(|it| it.as_literal()) {
+                    Some(bytes) => of_text(&bytes),
+                    None => name.text.to_lowercase(),
+                }
+            }
+            ClassItem::Name(name) | ClassItem::Category(name) | ClassItem::Param(name) => {
+                of_text(name.bare().to_lowercase().as_bytes())
+            }
+            ClassItem::Group(group) => class_word(group),
+        };
+        break;
+    }
+    word
+}
+
+/// The name of an error's code: `no_tabs` gives `NoTabs`.
+pub fn error_name(code: &str) -> String {
+    let is_pascal_case =
+        code.starts_with(char::is_uppercase) && code.contains(char::is_lowercase) && !code.contains('_');
+    let name = if is_pascal_case { code.to_owned() } else { code.to_upper_camel_case() };
+    if name.starts_with(char::is_alphabetic) { name } else { format!("Error{name}") }
 }

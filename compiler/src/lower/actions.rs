@@ -1,14 +1,13 @@
 //! Lowers the actions of a row.
 
-use heck::ToUpperCamelCase;
-
 use super::lowerer::Lowerer;
-use super::matches::{Parts, class_word};
+use super::matches::Parts;
 use crate::ast::{self, Action, ActionKind, Name, Payload};
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, eq, gt, max, min, mul, or};
-use crate::ir::{BinaryOp, BlockId, Capture, Content, EventId, Exit, Expr, Holds, Op, Place, Role, UNSET};
+use crate::ir::{BinaryOp, Capture, Content, EventId, Exit, Expr, Holds, Op, Place, Role, UNSET};
+use crate::naming::{class_word, error_name};
 
 /// What the actions of a row have done so far.
 #[derive(Clone)]
@@ -159,23 +158,6 @@ impl Lowerer<'_, '_> {
         self.pass(count, None);
     }
 
-    /// Goes in steps of what is at hand, so that a stream need not hold the bytes that it skips. If the input ends
-    /// first, it goes to `cut_short` or else just on.
-    pub fn pass(&mut self, count: Expr, cut_short: Option<BlockId>) {
-        let left = self.stored("left", Holds::Integer, count.clone());
-        self.continue_after(|this, done| {
-            let wait = this.empty_block();
-            let go = this.aside(|this| {
-                let step = this.stored("step", Holds::Offset, min(left, Expr::Available));
-                this.push(Op::advance(step));
-                this.push(Op::update(left, BinaryOp::Subtract, step));
-                this.finish(Exit::branch(gt(left, 0), wait, done));
-            });
-            this.draft.function.blocks[wait].exit = Exit::switch([(ByteSet::BYTES, go)], cut_short.or(Some(done)));
-            Exit::branch(if count.constant().is_some() { gt(count, 0) } else { gt(left, 0) }, wait, done)
-        });
-    }
-
     fn first_event(&self, type_name: &Name) -> EventId {
         self.cx.first_events[self.cx.checked.symbols.types[&type_name.text]].expect("INTERNAL types are not emitted")
     }
@@ -202,11 +184,6 @@ impl Lowerer<'_, '_> {
         let block = self.start_block();
         self.map.halves.push((block, event));
         self.push(Op::emit(event, Content::None));
-    }
-
-    pub fn call(&mut self, call: &ast::Call, result: Option<Place>) {
-        self.start_block();
-        self.continue_after(|this, next| this.call_exit(call, result, next, this.map.unwind));
     }
 
     fn keywords(&mut self, set: &Name, target: Option<Place>, row: &mut RowProgress) {
@@ -268,16 +245,4 @@ impl Lowerer<'_, '_> {
         }
         self.push(Op::update(stack.length, BinaryOp::Subtract, has_top));
     }
-}
-
-fn may_move(action: &Action) -> bool {
-    use ActionKind::*;
-    matches!(action.kind, AdvanceTo(_) | AdvanceBy(_) | Call { .. } | Keywords { .. } | Builtin { .. } | Bounded { .. })
-}
-
-pub fn error_name(code: &str) -> String {
-    let is_pascal_case =
-        code.starts_with(char::is_uppercase) && code.contains(char::is_lowercase) && !code.contains('_');
-    let name = if is_pascal_case { code.to_owned() } else { code.to_upper_camel_case() };
-    if name.starts_with(char::is_alphabetic) { name } else { format!("Error{name}") }
 }

@@ -43,7 +43,7 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
     let untried = reached_without_attempts(program, &calls, sites);
 
     let shared = sites.registers.map(|(shared, first_internal)| {
-        let super::patterns::Registers { failing, spent, furthest, open, .. } = shared;
+        let super::pattern_state::Registers { failing, spent, furthest, open, .. } = shared;
         Registers { first_internal, failing, spent, furthest, open: Some(open) }
     });
     let registers = (!sites.attempts.is_empty() && shared.is_none()).then(|| {

@@ -7,12 +7,12 @@
 //! to see the byte after it, and it must never be taken for real. So in all that the callee can call, each way that a
 //! test takes for lack of input first asks whether the limit is the cause, and then gives `TooLong`.
 
-use super::builtins::begins_text;
-use super::context::Sites;
+use super::context::{Bounds, Sites};
 use super::lowerer::Lowerer;
+use super::matches::begins_text;
 use super::source_map::SourceMap;
 use crate::analysis::graph::{self, Graph};
-use crate::ast::{self, ActionKind, Bound, Call, Grammar};
+use crate::ast::{self, Bound, Call};
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, and, ge, gt, lt, min};
@@ -21,38 +21,14 @@ use crate::ir::{BinaryOp, Block, BlockId, ErrorId, Exit, Expr, Function, Functio
 /// No input is as long, and adding an offset to it does not wrap.
 const FAR: i64 = 1 << 62;
 
-/// Where the innermost part ends, the first position beyond any limit, and the lesser of the two. A grammar that has
-/// only one sort has one register for all three.
-#[derive(Clone, Copy, Default)]
-pub struct Bounds(Option<[Place; 3]>);
-
-impl Bounds {
-    pub fn declare(grammar: &Grammar, program: &mut Program) -> Bounds {
-        let is_used = |wanted: Bound| {
-            let mut actions = grammar.functions.iter().flat_map(|function| function.all_actions());
-            actions.any(|action| matches!(action.kind, ActionKind::Bounded { bound, .. } if bound == wanted))
-        };
-        let (has_parts, has_limits) = (is_used(Bound::Within), is_used(Bound::Limit));
-        if !has_parts && !has_limits {
-            return Bounds(None);
-        }
-        program.bound = Some(program.registers.next_idx());
-        let mut add = |name| program.add_register(name, i64::MAX, Holds::Integer);
-        let bound = add("bound");
-        Bounds(Some(if has_parts && has_limits { [add("part_end"), add("limit"), bound] } else { [bound; 3] }))
+/// Sets `part_end` or `limit`, and narrows the input to match.
+fn set_bound(bounds: Bounds, register: Place, value: Expr) -> Vec<Op> {
+    let mut ops = vec![Op::assign(register, value)];
+    if register != bounds.nearest {
+        ops.push(Op::assign(bounds.nearest, min(bounds.part_end, bounds.limit)));
     }
-
-    fn registers(self) -> [Place; 3] {
-        self.0.expect("some call is bounded")
-    }
-
-    fn set(self, register: Place, value: Expr) -> Vec<Op> {
-        let [part_end, limit, bound] = self.registers();
-        let mut ops = vec![Op::assign(register, value)];
-        ops.extend((register != bound).then(|| Op::assign(bound, min(part_end, limit))));
-        ops.push(Op::Narrow { to: bound.into() });
-        ops
-    }
+    ops.push(Op::Narrow { to: bounds.nearest.into() });
+    ops
 }
 
 impl Lowerer<'_, '_> {
@@ -76,11 +52,11 @@ impl Lowerer<'_, '_> {
     }
 
     fn narrowed_call(&mut self, call: &Call, result: Option<Place>, is_limit: bool, count: Expr) {
-        let (bounds, [part_end, limit, _]) = (self.cx.bounds, self.cx.bounds.registers());
+        let bounds @ Bounds { part_end, limit, .. } = self.cx.bounds.expect("some call is bounded");
         let register = if is_limit { limit } else { part_end };
         let outer = self.stored("outer_bound", Holds::Integer, register);
         let end = self.stored("end", Holds::Integer, add(Expr::Pos, add(min(count, FAR), i64::from(is_limit))));
-        let widen = bounds.set(register, outer.into());
+        let widen = set_bound(bounds, register, outer.into());
         let unwind = self.then(widen.clone(), self.map.unwind);
         let refusal = |this: &mut Self, code| {
             let error = this.error_op(code);
@@ -91,7 +67,7 @@ impl Lowerer<'_, '_> {
         let returned = self.empty_block();
         let exit = self.call_exit(call, result, returned, unwind);
         self.cx.sites.limited.extend(exit.callee().filter(|_| is_limit).map(|callee| (callee, limit)));
-        for op in bounds.set(register, min(outer, end)) {
+        for op in set_bound(bounds, register, min(outer, end)) {
             self.push(op);
         }
         self.start_block();
@@ -144,7 +120,9 @@ fn guard_test(function: &mut Function, block: BlockId, limit: Place, code: Error
             let later_bytes = add(add(has(0xc0), has(0xe0)), has(0xf0));
             (no, vec![ge(add(Expr::Pos, later_bytes), limit)])
         }
-        _ => return,
+        Exit::Switch { end: None, .. } | Exit::Char { behind: true, .. } | Exit::Pause { .. } => return,
+        Exit::Jump { .. } | Exit::Branch { .. } | Exit::Keyword { .. } => return,
+        Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => return,
     };
     let no = *miss;
     let error = Op::Error { code, held: function.blocks[block].scope.in_attempt, scoped: false };

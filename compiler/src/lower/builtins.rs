@@ -1,30 +1,13 @@
 //! Lowers the built-in functions. Those that read a number are in `numbers`.
 
-use super::actions::error_name;
 use super::lowerer::Lowerer;
+use super::matches::begins_text;
 use crate::ast::{self, Builtin, Class, ExprKind};
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::*;
-use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place};
-
-/// Whether the bytes at hand, which must be fewer than those of the text, are its first.
-pub fn begins_text(text: &[u8], ignore_case: bool) -> Vec<Expr> {
-    const WORD: usize = 4;
-    let as_number = |bytes: &mut dyn Iterator<Item = u8>| bytes.fold(0, |value, byte| value << 8 | i64::from(byte));
-    let mut tests = Vec::new();
-    for (part, start) in text[..text.len() - 1].chunks(WORD).zip((0..).step_by(WORD)) {
-        let end = start + part.len() as i64;
-        let [from, to] = [start, end].map(|offset| add(Expr::Pos, min(offset, Expr::Available)));
-        let missing_bits = mul(sub(end, min(end, Expr::Available)), 8);
-        let case_bit = |byte: &u8| if ignore_case && byte.is_ascii_lowercase() { 0x20 } else { 0 };
-        let case_bits = as_number(&mut part.iter().map(case_bit));
-        let case_bits = if case_bits == 0 { Expr::Const(0) } else { shift_right(case_bits, missing_bits.clone()) };
-        let found = bit_or(measure(Measure::BigEndian, from, to), case_bits);
-        tests.push(eq(found, shift_right(as_number(&mut part.iter().copied()), missing_bits)));
-    }
-    tests
-}
+use crate::ir::{BinaryOp, Exit, Expr, Holds, Measure, Op, Place};
+use crate::naming::error_name;
 
 impl Lowerer<'_, '_> {
     pub fn builtin(&mut self, builtin: Builtin, args: &[ast::Expr], target: Option<Place>) {
@@ -48,28 +31,6 @@ impl Lowerer<'_, '_> {
         if let Some(target) = target {
             self.assign(target, value);
         }
-    }
-
-    /// A block that gives an error and stops the parse.
-    pub fn refusal(&mut self, code: &str) -> BlockId {
-        let error = self.error_op(code);
-        self.then(vec![error], self.map.unwind)
-    }
-
-    /// Goes on unless the condition holds, which is rare.
-    pub fn unless(&mut self, condition: Expr, yes: BlockId) {
-        self.continue_after(|_, no| Exit::Branch { condition, yes, no, guard: true });
-    }
-
-    /// A length or a count. One that looks negative has its top bit set, and so is more than any input has.
-    pub fn count(&mut self, count: &ast::Expr) -> Expr {
-        let count = self.expr(count);
-        if let Some(known) = count.constant() {
-            return Expr::Const(if known < 0 { i64::MAX } else { known });
-        }
-        let count = self.stored("count", Holds::Integer, count);
-        self.when(lt(count, 0), |this| this.assign(count, i64::MAX));
-        count.into()
     }
 
     fn take(&mut self, count: &ast::Expr) {

@@ -36,13 +36,14 @@ pub struct Context<'g> {
     pub stacks: Vec<Stack>,
     pub sites: Sites,
     /// Present if the grammar has rules.
-    pub patterns: Option<patterns::Shared>,
+    pub patterns: Option<Shared>,
     /// Each rule and each alternative says when it has matched.
     pub probes: bool,
     texts: Option<(ArrayId, Place)>,
     /// The registers for the values that functions return after their first.
     results: Vec<Place>,
-    pub bounds: Bounds,
+    /// Present if some call has a `WITHIN` or a `LIMIT`.
+    pub bounds: Option<Bounds>,
     literals: IndexSet<Vec<u8>>,
     /// Each with its name.
     char_sets: IndexMap<Vec<(u32, u32)>, String>,
@@ -56,6 +57,17 @@ pub struct Stack {
     pub capacity: i64,
 }
 
+/// The registers that narrow the input. A grammar that has only `WITHIN` or only `LIMIT` has one for all three.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    /// Where the innermost `WITHIN` ends.
+    pub part_end: Place,
+    /// The first position beyond any `LIMIT`.
+    pub limit: Place,
+    /// The lesser of the two.
+    pub nearest: Place,
+}
+
 /// The places whose operations depend on what all functions do, and so are added last.
 #[derive(Default)]
 pub struct Sites {
@@ -65,7 +77,7 @@ pub struct Sites {
     /// The functions that rules call under a checkpoint.
     pub held_calls: Vec<FunctionId>,
     /// If the grammar has rules: the registers that they share with attempts, and the first of those.
-    pub registers: Option<(patterns::Registers, RegisterId)>,
+    pub registers: Option<(Registers, RegisterId)>,
     /// The functions that are called with a `LIMIT`, and the register that holds the first position beyond it.
     pub limited: Vec<(FunctionId, Place)>,
     /// The functions of a FRAGMENT type.
@@ -157,11 +169,11 @@ impl<'g> Context<'g> {
             self.program.error_code(name);
         }
         let first = self.program.registers.next_idx();
-        let registers = patterns::Registers::new(&mut self.program, rules.tracks_ends());
+        let registers = Registers::new(&mut self.program, rules.tracks_ends());
         self.sites.registers = Some((registers, first));
         let report = FunctionId::new(self.checked.grammar.functions.len());
-        let stack = patterns::TextStack::declare(&mut self.program, &rules);
-        self.patterns = Some(patterns::Shared::new(rules, registers, report, stack));
+        let stack = TextStack::declare(&mut self.program, &rules);
+        self.patterns = Some(Shared::new(rules, registers, report, stack));
     }
 
     /// The buffer in which an error's message is put together.
@@ -240,6 +252,22 @@ fn declare_stacks(checked: &Checked, program: &mut Program) -> Vec<Stack> {
         stacks.push(Stack { length, first_cell: first_cell as i64, capacity: stack.value });
     }
     stacks
+}
+
+fn declare_bounds(grammar: &Grammar, program: &mut Program) -> Option<Bounds> {
+    let is_used = |wanted: Bound| {
+        let mut actions = grammar.functions.iter().flat_map(|function| function.all_actions());
+        actions.any(|action| matches!(action.kind, ActionKind::Bounded { bound, .. } if bound == wanted))
+    };
+    let (has_parts, has_limits) = (is_used(Bound::Within), is_used(Bound::Limit));
+    if !has_parts && !has_limits {
+        return None;
+    }
+    program.bound = Some(program.registers.next_idx());
+    let mut add = |name| program.add_register(name, i64::MAX, Holds::Integer);
+    let nearest = add("bound");
+    let (part_end, limit) = if has_parts && has_limits { (add("part_end"), add("limit")) } else { (nearest, nearest) };
+    Some(Bounds { part_end, limit, nearest })
 }
 
 fn declare_types(checked: &Checked, program: &mut Program) -> Vec<Option<EventId>> {

@@ -1,13 +1,21 @@
 //! Turns a state's rows, which are tried one after another, into one switch on the next byte.
+//!
+//! The rows are laid over each other from the last to the first, as `matches` describes, so an earlier row gets the
+//! first chance at each byte. A guard among them is laid over all bytes. The guards at the very top come before the
+//! switch instead, so that a stream need not wait for a byte to decide them. For `if[n]`, `c['a']` and `default`, that
+//! gives a test of `n`, and then a switch with one arm for `a` and one for the rest.
+//!
+//! Invariant: the row that is taken is the one that trying them in order would take.
 
 use super::lowerer::Lowerer;
-use super::matches::{Parts, class_word};
+use super::matches::Parts;
 use super::rows::Taken;
 use crate::ast::Test;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::eq;
 use crate::ir::{BlockId, Exit, Expr};
+use crate::naming::class_word;
 
 impl Lowerer<'_, '_> {
     /// The block that picks a row. Without a match it goes to `unhandled`, or at the end of input to `inferred_end`.

@@ -1,12 +1,13 @@
 //! Words for what a state would have matched, as in "expected `)` or a digit".
 
 use super::lowerer::Lowerer;
-use crate::ast::{ActionKind, Class, ClassItem, Row, Test, Transition};
-use crate::byte_set::{ByteSet, quote};
-use crate::check::{Kind, Members};
+use crate::ast::{ActionKind, Row, Test, Transition};
+use crate::byte_set::ByteSet;
+use crate::check::Kind;
 use crate::ir::build::Build;
 use crate::ir::calc::eq;
 use crate::ir::{Expr, Op};
+use crate::wording::{describe_class, literal};
 
 /// What a state records when it gives up.
 #[derive(Default)]
@@ -84,57 +85,5 @@ impl Lowerer<'_, '_> {
             values.push((value, bytes));
         }
         values
-    }
-}
-
-const GROUPS: [(&str, &[u8]); 6] = [
-    ("a letter", b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"),
-    ("a lower-case letter", b"abcdefghijklmnopqrstuvwxyz"),
-    ("a capital", b"ABCDEFGHIJKLMNOPQRSTUVWXYZ"),
-    ("a hexadecimal digit", b"0123456789abcdefABCDEF"),
-    ("a digit", b"0123456789"),
-    ("a line end", b"\n"),
-];
-
-/// Words for the members of a class, other than its parameters.
-pub fn describe_class(members: &Members, class: &Class, label: Option<&str>) -> Vec<String> {
-    const MOST_LISTED: usize = 8;
-    let (mut bytes, mut words) = (members.bytes, Vec::new());
-    for (word, group) in GROUPS {
-        let group = ByteSet::of(group.iter().copied());
-        if group.is_within(bytes) {
-            bytes = bytes - group;
-            words.push(word.to_owned());
-        }
-    }
-    // Unicode's letters and digits go by the same words as those of ASCII.
-    let lists_chars = members.has_chars() && (words.is_empty() || members.count() - members.bytes.len() <= MOST_LISTED);
-    let chars: Vec<_> =
-        members.chars.iter().flat_map(|range| range.start()..=range.end()).take(MOST_LISTED + 1).collect();
-    if bytes.len() + if lists_chars { chars.len() } else { 0 } > MOST_LISTED {
-        return vec![label.map_or_else(|| name_of(members, class), str::to_owned)];
-    }
-    words.extend(bytes.bytes().map(|byte| literal(&[byte])));
-    if lists_chars {
-        words.extend(chars.iter().map(|character| literal(character.to_string().as_bytes())));
-    }
-    words
-}
-
-fn name_of(members: &Members, class: &Class) -> String {
-    match &class.items[..] {
-        [ClassItem::Name(name)] => name.text.to_lowercase(),
-        [ClassItem::Category(name)] => format!("a character of \\p{{{}}}", name.text),
-        [ClassItem::Group(group)] => name_of(members, group),
-        _ if members.bytes.is_empty() => "a character outside ASCII".to_owned(),
-        _ => format!("one of {:?}", members.bytes),
-    }
-}
-
-pub fn literal(bytes: &[u8]) -> String {
-    match str::from_utf8(bytes) {
-        Ok("\n") => "a line end".to_owned(),
-        Ok(text) if !text.contains(char::is_control) => format!("`{text}`"),
-        _ => quote(bytes),
     }
 }

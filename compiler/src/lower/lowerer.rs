@@ -3,6 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::context::Context;
+use super::pattern_state::Locals;
 use super::source_map::FunctionMap;
 use crate::ast::{self, ActionKind, Row, Transition, TypeKind};
 use crate::check::{Members, Table};
@@ -27,7 +28,7 @@ pub struct Lowerer<'a, 'g> {
     pub state: Option<usize>,
     /// For each state, the block that runs its actions.
     pub state_entries: Vec<BlockId>,
-    pub patterns: super::patterns::Locals,
+    pub patterns: Locals,
 }
 
 impl Build for Lowerer<'_, '_> {

@@ -6,48 +6,19 @@
 //! and all else to the way out.
 
 use super::lowerer::Lowerer;
-use crate::ast::{Class, ClassItem, Unit};
+use crate::ast::Class;
 use crate::byte_set::ByteSet;
 use crate::check::{Members, Special};
 use crate::ir::build::Build;
-use crate::ir::calc::{and, eq, ge, le};
-use crate::ir::{BlockId, Exit, Expr, Holds, LocalId, Place};
-use crate::naming;
+use crate::ir::calc::*;
+use crate::ir::{BlockId, Exit, Expr, Holds, LocalId, Measure, Place};
+use crate::naming::class_word;
 
 /// Where each byte goes.
 pub type Parts = Vec<(ByteSet, BlockId)>;
 
 /// Gives the block to go to once a member of this width has matched.
 pub type OnMatch<'f, 'a, 'g> = &'f mut dyn FnMut(&mut Lowerer<'a, 'g>, Expr) -> BlockId;
-
-/// A word for a class, from its first item.
-pub fn class_word(class: &Class) -> String {
-    let of_unit = |unit: &Unit| naming::of_byte(Unit::encode(&[*unit])[0]);
-    let mut word = String::new();
-    for item in &class.items {
-        word += &match item {
-            ClassItem::Space => continue,
-            ClassItem::Not => {
-                word += "not_";
-                continue;
-            }
-            ClassItem::Plain(unit) | ClassItem::Range(unit, _) => of_unit(unit),
-            ClassItem::Quoted(units) => units.first().map(of_unit).unwrap_or_default(),
-            ClassItem::Name(name) if name.text.len() <= 2 => {
-                match Members::builtin(&name.text).and_then(|it| it.as_literal()) {
-                    Some(bytes) => naming::of_text(&bytes),
-                    None => name.text.to_lowercase(),
-                }
-            }
-            ClassItem::Name(name) | ClassItem::Category(name) | ClassItem::Param(name) => {
-                naming::of_text(name.bare().to_lowercase().as_bytes())
-            }
-            ClassItem::Group(group) => class_word(group),
-        };
-        break;
-    }
-    word
-}
 
 impl<'a, 'g> Lowerer<'a, 'g> {
     /// Sends the bytes of `set` to what `new` makes of the block that they went to.
@@ -156,4 +127,25 @@ impl<'a, 'g> Lowerer<'a, 'g> {
         }
         otherwise
     }
+}
+
+/// Whether the bytes at hand, which must be fewer than those of the text, are its first: all the tests hold.
+///
+/// Each test reads up to four of them as one number, and shifts the bytes that are missing out of the text's. So with
+/// two bytes at hand, "HTTP/" gives `0x4854 == 0x48545450 >> 16`. To ignore case, it sets the bit 0x20 of each letter.
+pub fn begins_text(text: &[u8], ignore_case: bool) -> Vec<Expr> {
+    const WORD: usize = 4;
+    let as_number = |bytes: &mut dyn Iterator<Item = u8>| bytes.fold(0, |value, byte| value << 8 | i64::from(byte));
+    let mut tests = Vec::new();
+    for (part, start) in text[..text.len() - 1].chunks(WORD).zip((0..).step_by(WORD)) {
+        let end = start + part.len() as i64;
+        let [from, to] = [start, end].map(|offset| add(Expr::Pos, min(offset, Expr::Available)));
+        let missing_bits = mul(sub(end, min(end, Expr::Available)), 8);
+        let case_bit = |byte: &u8| if ignore_case && byte.is_ascii_lowercase() { 0x20 } else { 0 };
+        let case_bits = as_number(&mut part.iter().map(case_bit));
+        let case_bits = if case_bits == 0 { Expr::Const(0) } else { shift_right(case_bits, missing_bits.clone()) };
+        let found = bit_or(measure(Measure::BigEndian, from, to), case_bits);
+        tests.push(eq(found, shift_right(as_number(&mut part.iter().copied()), missing_bits)));
+    }
+    tests
 }

@@ -4,11 +4,12 @@
 //!
 //! | File | Lowers |
 //! |---|---|
-//! | `context`, `lowerer` | nothing: what all functions share, and the state of one |
+//! | `pattern_state`, `context`, `lowerer` | nothing: what all functions share, and the state of one |
 //! | `exprs` | expressions, arguments and payloads |
-//! | `matches` | a test for a class or a string |
+//! | `matches`, `steps` | a test for a class or a string; a call, a count or a refusal |
+//! | `numbers`, `builtins` | built-in functions |
+//! | `bounds`, `fragments` | `TIMES`, `WITHIN` and `LIMIT`; a FRAGMENT function |
 //! | `actions`, `expectations`, `attempts` | an action; what a state would have matched; the blocks of a `try` |
-//! | `builtins`, `numbers`, `bounds`, `fragments` | built-in functions; `TIMES`, `WITHIN` and `LIMIT`; a FRAGMENT function |
 //! | `guards` | a guard's test |
 //! | `rows` | what a row does once it is taken |
 //! | `dispatch` | the choice between a state's rows |
@@ -20,28 +21,34 @@
 
 mod actions;
 mod attempts;
+#[deny(clippy::wildcard_enum_match_arm)]
 mod backtracking;
+#[deny(clippy::wildcard_enum_match_arm)]
 mod bounds;
 mod builtins;
 mod context;
 mod dispatch;
 mod expectations;
 mod exprs;
+#[deny(clippy::wildcard_enum_match_arm)]
 mod fragments;
 mod functions;
 mod guards;
+#[deny(clippy::wildcard_enum_match_arm)]
 mod limits;
 mod lowerer;
 mod matches;
 mod numbers;
+mod pattern_state;
 mod patterns;
+#[deny(clippy::wildcard_enum_match_arm)]
 mod pauses;
 mod rows;
 mod source_map;
+mod steps;
+#[deny(clippy::wildcard_enum_match_arm)]
 mod waits;
 
-pub(crate) use expectations::{describe_class, literal};
-pub(crate) use matches::class_word;
 pub use source_map::{FunctionMap, RowMap, Site, SourceMap};
 pub use waits::drop_idle_waits;
 

@@ -1,9 +1,14 @@
 //! Lowers what happens once a row is taken: its actions, its continuations and its transition.
+//!
+//! A row is lowered once, though several tests may lead to it: `LETTER` has one for ASCII, and one for longer
+//! characters. Only the test knows how wide the match is, and the row's `->` needs that. So if `->` is the first action,
+//! each way in advances by its own width. If it comes later, as in `LETTER | MARK | ->`, each stores its width.
+//!
+//! Invariant: `->` consumes the match only while the position is still at its start.
 
 use super::actions::{Matched, RowProgress};
 use super::expectations::Expectation;
 use super::lowerer::Lowerer;
-use super::matches::class_word;
 use super::source_map::{Link, RowMap};
 use crate::ast::{ActionKind, Row, Test, Transition, TypeKind};
 use crate::byte_set::ByteSet;
@@ -11,7 +16,7 @@ use crate::check::Members;
 use crate::ir::build::Build;
 use crate::ir::calc::not;
 use crate::ir::{BlockId, Capture, Content, Exit, Expr, Holds, Op, Place};
-use crate::naming;
+use crate::naming::{self, class_word};
 
 /// A row whose body is lowered, ready for tests to lead to it.
 pub struct Taken<'g> {

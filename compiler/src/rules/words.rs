@@ -6,8 +6,8 @@
 use super::nodes::{Node, NodeId, Rules, StackUse};
 use crate::analysis::graph;
 use crate::check::Checked;
-use crate::lower::literal;
 use crate::naming;
+use crate::wording::literal;
 
 /// Sorted, and each once.
 pub type Words = Vec<String>;

@@ -3,8 +3,8 @@
 //! Each saves only what its body can change before it fails. For a token, or anything without events, that is the
 //! position. Only a body that can nest is counted against the budget, as no other can take more than polynomial time.
 
-use super::failures::{Failure, Way, Ways};
-use super::{Around, Voice};
+use super::Around;
+use super::failures::{Way, Ways};
 use crate::analysis::lookahead::Rewind;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
@@ -12,6 +12,7 @@ use crate::ir::calc::{add, eq, sub};
 use crate::ir::{BinaryOp, BlockId, Covers, Exit, Expr, Holds, LocalId, Op, Place, Scope, Step};
 use crate::lower::backtracking::is_over_budget;
 use crate::lower::lowerer::Lowerer;
+use crate::lower::pattern_state::{Failure, Voice};
 use crate::rules::{Facts, Follow, Node, NodeId};
 
 /// What an attempt remembers.

@@ -3,8 +3,8 @@
 //! Alternatives are laid from the last to the first. One that is tried and fails goes to a second switch, over those
 //! after it.
 
+use super::Around;
 use super::failures::{Way, Ways};
-use super::{Around, Voice};
 use crate::ast::ExprKind;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
@@ -12,6 +12,7 @@ use crate::ir::calc::{eq, gt, lt};
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Op};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::matches::Parts;
+use crate::lower::pattern_state::Voice;
 use crate::rules::{Alternative, Follow, Node, NodeId};
 
 impl Lowerer<'_, '_> {

@@ -4,63 +4,12 @@
 //! closed, it sets the register `failing` to its kind and takes the one way out. What is outside then sorts the kinds
 //! again. While `failing` is 0, unwinding means that the parse is stopping.
 
-use super::Voice;
 use crate::ir::build::Build;
 use crate::ir::calc::eq;
-use crate::ir::{BlockId, Exit, Expr, Holds, Op, Place, Program};
+use crate::ir::{BlockId, Exit, Op};
 use crate::lower::lowerer::Lowerer;
+use crate::lower::pattern_state::{Failure, Registers, Voice};
 use crate::rules::Words;
-
-/// The values of `failing`.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Failure {
-    /// As `fail` in a state.
-    Plain = 1,
-    /// It would have succeeded, but what follows is sure to fail. See `rules/decide.rs`.
-    Doomed = 2,
-    /// It comes after a `^`, so no choice catches it.
-    Final = 3,
-    /// A plain failure at the very start. The caller knows best what was expected there, so it has yet to record that.
-    Miss = 4,
-    /// Its `Error` has been given. Only recovery catches it.
-    Reported = 5,
-}
-
-impl Failure {
-    /// Those that have a way of their own.
-    pub const CAUGHT: [Failure; 3] = [Failure::Plain, Failure::Doomed, Failure::Miss];
-}
-
-impl From<Failure> for Expr {
-    fn from(failure: Failure) -> Expr {
-        Expr::Const(failure as i64)
-    }
-}
-
-/// The registers that rules share with the attempts of states.
-#[derive(Debug, Clone, Copy)]
-pub struct Registers {
-    pub failing: Place,
-    /// How many attempts are open. While any is, a failure may yet be caught, so nothing reports it or recovers.
-    pub open: Place,
-    /// What the budget for backtracking counts.
-    pub spent: Place,
-    pub furthest: Place,
-    /// Where the last token ended, if some node needs that.
-    pub token_end: Option<Place>,
-}
-
-impl Registers {
-    pub fn new(program: &mut Program, tracks_ends: bool) -> Registers {
-        Registers {
-            failing: program.add_register("failing", 0, Holds::Integer),
-            open: program.add_register("open_attempts", 0, Holds::Integer),
-            spent: program.add_register("backtracked", 0, Holds::Integer),
-            furthest: program.add_register("furthest", 0, Holds::Offset),
-            token_end: tracks_ends.then(|| program.add_register("token_end", 0, Holds::Offset)),
-        }
-    }
-}
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Way {

@@ -26,61 +26,21 @@ mod stack;
 mod terminals;
 mod texts;
 
-use std::collections::HashMap;
-
-use indexmap::IndexSet;
-
-pub use failures::Registers;
 pub use reports::report_function;
-pub use stack::TextStack;
 
 use super::actions::RowProgress;
 use super::context::Context;
 use super::lowerer::Lowerer;
+use super::pattern_state::{Failure, Shared, Voice};
 use super::source_map::{FunctionMap, RowMap};
 use crate::ast::Call;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::le;
-use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, LocalId, Op, Place};
-use crate::rules::{Args, Follow, HoldId, InstanceId, Node, NodeId, Rules};
+use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, Op, Place};
+use crate::rules::{Args, Follow, InstanceId, Node, NodeId, Rules};
 use crate::source::Span;
-use failures::{Failure, Way, Ways};
-
-/// Which failures are worth telling the user of.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Voice {
-    All,
-    /// Inside a token: only those that end it, and not what it has merely tried.
-    Committed,
-    None,
-}
-
-/// What the lowering of all rules shares.
-pub struct Shared {
-    pub rules: Rules,
-    pub registers: Registers,
-    /// The function that reports a failure. Those of the instances come after it.
-    pub report: FunctionId,
-    stack: Option<TextStack>,
-    called: IndexSet<(InstanceId, Voice)>,
-}
-
-/// The variables that the function being lowered has for its pattern.
-#[derive(Default)]
-pub struct Locals {
-    /// In an operator table, the loosest level that it may take.
-    level: Option<Place>,
-    holds: Vec<(HoldId, nodes::Hold)>,
-    texts: texts::Texts,
-    /// For each loop around the node, where the parse goes on after it.
-    after_loops: Vec<BlockId>,
-    /// Where the keyword that is being tested starts.
-    word_start: Option<LocalId>,
-    /// How many attempts of this function are open.
-    attempts: usize,
-    ways: HashMap<(Failure, BlockId), BlockId>,
-}
+use failures::{Way, Ways};
 
 /// What stands around a node.
 #[derive(Clone, Copy)]
@@ -88,12 +48,6 @@ struct Around<'f> {
     ways: Ways,
     follow: &'f Follow,
     voice: Voice,
-}
-
-impl Shared {
-    pub fn new(rules: Rules, registers: Registers, report: FunctionId, stack: Option<TextStack>) -> Shared {
-        Shared { rules, registers, report, stack, called: IndexSet::new() }
-    }
 }
 
 /// Lowers the next instance that has been called, if one is left.

@@ -1,19 +1,18 @@
 //! Lowers what gives events: brackets, tokens, and the holds from which they can start late.
+//!
+//! In `1 + 2` it is only known at the `+` that a node began at the `1`. A *hold* notes such a place, and keeps what a
+//! late start needs: the offset, perhaps the input from there on, perhaps the events too. A wrap then puts a Start in
+//! front of the events that are held.
+//!
+//! Invariant: every way out of a bracket gives its End, and every way out of a hold delivers its events.
 
-use super::failures::{Failure, Ways};
-use super::{Around, Voice};
+use super::Around;
+use super::failures::Ways;
 use crate::ir::build::Build;
 use crate::ir::{BlockId, Content, Covers, EventId, Expr, Holds, Op, Place, Step};
 use crate::lower::lowerer::Lowerer;
+use crate::lower::pattern_state::{Failure, Hold, Voice};
 use crate::rules::{Follow, HoldId, Holding, Node, NodeId};
-
-/// The locals of a hold.
-#[derive(Clone, Copy)]
-pub struct Hold {
-    start: Place,
-    /// How many events were held there.
-    first_event: Place,
-}
 
 /// What a bracket or a token holds, and where its span comes from; see [`Node`].
 #[derive(Clone, Copy)]

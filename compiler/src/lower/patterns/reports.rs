@@ -3,8 +3,8 @@
 //! A failure is reported by the first bracket that it closes, so that the `Error` lies inside the nodes that it has cut
 //! short. All of them call one function, which does nothing unless the failure is new and no attempt can catch it.
 
-use super::failures::{Failure, Way, Ways};
-use super::{Around, Voice};
+use super::Around;
+use super::failures::{Way, Ways};
 use crate::byte_set::ByteSet;
 use crate::check::Members;
 use crate::ir::build::Build;
@@ -12,6 +12,7 @@ use crate::ir::calc::{and, eq, ge, gt, le, lt, min, ne, or, sub};
 use crate::ir::{BlockId, BufferId, Exit, Expr, Function, Holds, Op, Place, Source, UNSET};
 use crate::lower::context::Context;
 use crate::lower::lowerer::Lowerer;
+use crate::lower::pattern_state::{Failure, Voice};
 use crate::lower::source_map::FunctionMap;
 use crate::rules::{Follow, NodeId};
 

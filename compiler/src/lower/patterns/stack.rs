@@ -8,17 +8,13 @@ use super::Around;
 use super::failures::{Way, Ways};
 use crate::ir::build::Build;
 use crate::ir::calc::{add, gt, le, lt, sub};
-use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place, Program};
+use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place};
 use crate::lower::lowerer::Lowerer;
-use crate::rules::{Node, NodeId, Rules, StackUse};
+use crate::lower::pattern_state::TextStack;
+use crate::rules::{NodeId, StackUse};
 
 /// The cells that a text takes besides its bytes.
 const FRAME: i64 = 2;
-
-#[derive(Clone, Copy)]
-pub struct TextStack {
-    first_cell: i64,
-}
 
 #[derive(Clone, Copy, PartialEq)]
 enum Direction {
@@ -31,14 +27,6 @@ fn cell(address: impl Into<Expr>) -> Expr {
 }
 
 impl TextStack {
-    /// Takes all the cells that are left, if the rules have any use for them.
-    pub fn declare(program: &mut Program, rules: &Rules) -> Option<TextStack> {
-        rules.ids().find(|&id| matches!(rules[id], Node::Push(_) | Node::Stack(_)))?;
-        let first_cell = program.cells.max(1);
-        program.cells = first_cell + 2;
-        Some(TextStack { first_cell: first_cell as i64 })
-    }
-
     /// How many texts it holds.
     pub fn depth(self) -> Expr {
         cell(self.first_cell)

@@ -3,8 +3,6 @@
 //! The text is copied, so that a stream need not keep all that lies in between. The copies of all calls in progress
 //! stand in one array, as on a stack: a call takes room at its top, and gives it back when it leaves.
 
-use std::collections::BTreeMap;
-
 use super::Around;
 use super::failures::Way;
 use crate::byte_set::ByteSet;
@@ -12,22 +10,8 @@ use crate::ir::build::Build;
 use crate::ir::calc::{add, eq, gt, lt, mul, sub};
 use crate::ir::{ArrayId, BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place};
 use crate::lower::lowerer::Lowerer;
+use crate::lower::pattern_state::{Text, Texts};
 use crate::rules::{Node, NodeId};
-
-#[derive(Default)]
-pub struct Texts {
-    /// The array, and the register for how much of it is in use.
-    store: Option<(ArrayId, Place)>,
-    labels: BTreeMap<String, Text>,
-}
-
-/// Where a label's text stands in the array, how long it is, and how long it could be there.
-#[derive(Clone, Copy)]
-struct Text {
-    at: Place,
-    length: Place,
-    room: Place,
-}
 
 impl Texts {
     /// What saving a text changes.

@@ -4,10 +4,11 @@ use super::{Expander, Mode, Nodes};
 use crate::ast::{self, ActionKind, ClassItem, Name, Pattern, PatternKind, TypeKind};
 use crate::byte_set::ByteSet;
 use crate::check::{Builtin, Members};
-use crate::lower::{class_word, describe_class, literal};
+use crate::naming::class_word;
 use crate::rules::nodes::{ClassId, ClassInfo, Deeds, Node, NodeId};
 use crate::rules::words::Words;
 use crate::source::Span;
+use crate::wording::{describe_class, literal};
 
 impl Expander<'_, '_> {
     pub(super) fn probed(&mut self, body: NodeId, span: Span, mode: Mode) -> NodeId {
