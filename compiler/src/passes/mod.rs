@@ -20,6 +20,7 @@ pub(crate) use tidy::tidy;
 
 use crate::ir::Program;
 use crate::targets::Manifest;
+use crate::verify::{self, Stage};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Pass {
@@ -50,7 +51,10 @@ pub const PASSES: &[Pass] = passes![
 ];
 
 /// What runs last, even with no optimisation, so that the code is of a size that can be laid out.
-pub const LAST: &[Pass] = &[passes![relieve_crowding][0], Pass { name: "tidy", run: tidy::drop_what_is_unreachable }];
+pub const LAST: &[Pass] = &[
+    Pass { name: "relieve_crowding", run: relieve_crowding::run },
+    Pass { name: "drop_what_is_unreachable", run: tidy::drop_what_is_unreachable },
+];
 
 /// The name of each pass, once.
 pub fn names() -> Vec<&'static str> {
@@ -63,9 +67,9 @@ pub fn named(name: &str) -> Option<Pass> {
 
 /// A debug build verifies the IR before the first pass and after each.
 pub fn optimise(program: &mut Program, passes: &[Pass], manifest: &Manifest) {
-    crate::verify::in_debug_builds(program, "lowering");
+    verify::in_debug_builds(program, Stage::Lowered, "lowering");
     for pass in passes {
         (pass.run)(program, manifest);
-        crate::verify::in_debug_builds(program, pass.name);
+        verify::in_debug_builds(program, Stage::Lowered, pass.name);
     }
 }

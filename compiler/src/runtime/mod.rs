@@ -75,7 +75,7 @@ pub fn expand(program: Program) -> Executable {
     let (settle, keep_from, kept) = runtime.settle();
     let holding = runtime.registers.get(checkpoints::HOLDING).copied();
     let executable = Executable { program: runtime.program, holding, settle, keep_from, kept };
-    crate::verify::executable_in_debug_builds(&executable);
+    crate::verify::in_debug_builds(&executable, crate::verify::Stage::Expanded, "expanding the run time");
     executable
 }
 

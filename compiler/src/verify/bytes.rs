@@ -3,6 +3,8 @@
 //! That one byte is there comes from the lookahead, which sees across calls. That more are is followed here, within
 //! the function: a string that has matched is there, and so is the width that a character's test has stored. What was
 //! there when an attempt started is there again when it goes back.
+//!
+//! Bytes behind the position are not checked here: a stream keeps those by its scopes, which `scopes` checks.
 
 use super::{Fault, require};
 use crate::analysis::graph;
@@ -30,7 +32,12 @@ impl AtHand {
     }
 
     fn can_evaluate(&self, expr: &Expr) -> bool {
-        self.count > 0 || !expr.any(|part| *part == Expr::Peek)
+        !expr.any(|part| {
+            if let Expr::Measure(_, _, end) = part {
+                return distance_ahead(end).is_some_and(|count| !self.covers(count));
+            }
+            *part == Expr::Peek && self.count == 0
+        })
     }
 
     fn set(&mut self, local: LocalId, is_width: bool) {
@@ -77,6 +84,16 @@ impl AtHand {
     }
 }
 
+/// The `n` of `POS + n`.
+fn distance_ahead(offset: &Expr) -> Option<&Expr> {
+    if let Expr::Binary(BinaryOp::Add, start, count) = offset
+        && **start == Expr::Pos
+    {
+        return Some(count);
+    }
+    None
+}
+
 pub fn check(function: &Function, id: FunctionId, lookahead: &Lookahead) -> Result<(), Fault> {
     let taken = lookahead.taken_edges(id);
     let enter = |block: BlockId, known: &AtHand| {
@@ -99,9 +116,8 @@ pub fn check(function: &Function, id: FunctionId, lookahead: &Lookahead) -> Resu
         for op in &block.ops {
             require(known.step(op), block_id, "an operation reads or passes a byte that may not be there")?;
         }
-        let needs_byte = matches!(block.exit, Exit::Switch { end: None, .. } | Exit::Char { behind: false, .. });
-        let is_allowed =
-            (known.count > 0 || !needs_byte) && block.exit.exprs().iter().all(|expr| known.can_evaluate(expr));
+        let is_allowed = (known.count > 0 || !block.exit.needs_byte())
+            && block.exit.exprs().iter().all(|expr| known.can_evaluate(expr));
         require(is_allowed, block_id, "the exit reads a byte that may not be there")?;
     }
     Ok(())

@@ -7,7 +7,7 @@
 //! | `locals` | A temporary is assigned before it is read. |
 //! | `scopes` | Brackets and checkpoints pair up on every path, and each scope lists what is really open. |
 //!
-//! A debug build, and so every test, runs this after lowering, after each pass and after the run time is expanded.
+//! A debug build, and so every test, runs this after lowering and after each step that changes the IR.
 
 mod bytes;
 mod locals;
@@ -18,7 +18,6 @@ use std::fmt;
 
 use crate::analysis::lookahead::Lookahead;
 use crate::ir::{BlockId, Function, Program};
-use crate::runtime::Executable;
 
 /// What is wrong, and in which block.
 type Fault = (BlockId, String);
@@ -69,19 +68,11 @@ pub fn verify(program: &Program, stage: Stage) -> Result<(), Violation> {
 }
 
 /// Stops a debug build if the step that has just run has broken the program.
-pub(crate) fn in_debug_builds(program: &Program, step: &str) {
+pub(crate) fn in_debug_builds(program: &Program, stage: Stage, step: &str) {
     if cfg!(debug_assertions)
-        && let Err(violation) = verify(program, Stage::Lowered)
+        && let Err(violation) = verify(program, stage)
     {
         panic!("the IR is broken after {step}: {violation}\n{program}");
-    }
-}
-
-pub(crate) fn executable_in_debug_builds(executable: &Executable) {
-    if cfg!(debug_assertions)
-        && let Err(violation) = verify(executable, Stage::Expanded)
-    {
-        panic!("the IR is broken after expanding the run time: {violation}\n{}", **executable);
     }
 }
 

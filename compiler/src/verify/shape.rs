@@ -2,7 +2,7 @@
 
 use super::{Fault, Stage, require};
 use crate::byte_set::ByteSet;
-use crate::ir::{Block, BlockId, Content, Exit, Expr, Function, Op, Place, Program, Role, Source};
+use crate::ir::{Block, BlockId, BufferId, Content, Exit, Expr, Function, Op, Place, Program, Role, Source};
 
 pub fn check(program: &Program, function: &Function, stage: Stage) -> Result<(), Fault> {
     require(
@@ -14,6 +14,7 @@ pub fn check(program: &Program, function: &Function, stage: Stage) -> Result<(),
         let is_target = |to: &BlockId| *to < function.blocks.next_idx() && *to != BlockId::FIRST;
         require(block.exit.targets().iter().all(is_target), id, "the exit leads to no block, or to the first")?;
         require(has_known_places(program, function, block), id, "a local or a register does not exist")?;
+        require(has_known_stores(program, block), id, "an array or a buffer does not exist")?;
         require(suits(block, stage), id, "something belongs to the other side of expanding the run time")?;
         require(block.ops.iter().all(|op| is_sound_op(program, op)), id, "an operation names what it cannot")?;
         require(is_sound_exit(program, &block.exit), id, "the exit is malformed")?;
@@ -43,6 +44,15 @@ fn has_known_places(program: &Program, function: &Function, block: &Block) -> bo
     })
 }
 
+/// Those that are read. What is written to is checked with its operation.
+fn has_known_stores(program: &Program, block: &Block) -> bool {
+    let is_unknown = |part: &Expr| {
+        matches!(part, Expr::Element(array, _) if program.arrays.get(*array).is_none())
+            || matches!(part, Expr::Length(buffer) if program.buffers.get(*buffer).is_none())
+    };
+    !block.exprs().any(|expr| expr.any(is_unknown))
+}
+
 fn suits(block: &Block, stage: Stage) -> bool {
     let subject = if let Exit::Keyword { subject, .. } = &block.exit { Some(subject.does()) } else { None };
     let mut deeds = block.ops.iter().map(Op::does).chain(subject);
@@ -58,7 +68,7 @@ fn suits(block: &Block, stage: Stage) -> bool {
 }
 
 fn is_sound_op(program: &Program, op: &Op) -> bool {
-    let is_literal = |literal: &Expr| literal.constant().is_none_or(|id| program.literals.get(id as usize).is_some());
+    let is_buffer = |buffer: &BufferId| program.buffers.get(*buffer).is_some();
     match op {
         Op::Advance { by } => by.constant().is_none_or(|count| count > 0),
         Op::Emit { event, content, .. } => {
@@ -67,29 +77,46 @@ fn is_sound_op(program: &Program, op: &Op) -> bool {
                 Role::Number => matches!(content, Content::Number(_)),
                 Role::Content => !matches!(content, Content::None | Content::At(_) | Content::Number(_)),
             });
-            fits && if let Content::Literal(literal) = content { is_literal(literal) } else { true }
+            fits && is_sound_content(program, content)
         }
         Op::Narrow { to } => program.bound.is_some_and(|bound| to.place() == Some(Place::Register(bound))),
         Op::Flush { .. } => program.fragment.is_some(),
         Op::Error { code, .. } => program.errors.get(*code).is_some(),
-        Op::Explain { code, buffer, .. } => {
-            program.errors.get(*code).is_some() && program.buffers.get(*buffer).is_some()
-        }
+        Op::Explain { code, buffer, .. } => program.errors.get(*code).is_some() && is_buffer(buffer),
         Op::Wrap { event, .. } => program.events.get(*event).is_some_and(|event| event.role == Role::Start),
         Op::Expect { expectation } => program.expectations.get(*expectation).is_some(),
         Op::Trace { row } => program.traces.get(*row).is_some(),
-        Op::Prepend { literal } | Op::Append { source: Source::Literal(literal), .. } => is_literal(literal),
-        Op::Append { buffer, source: Source::Buffer { buffer: other, .. } } => buffer != other,
-        Op::Append { buffer, .. } | Op::Truncate { buffer, .. } => program.buffers.get(*buffer).is_some(),
+        Op::Prepend { literal } => is_literal(program, literal),
+        Op::Append { buffer, source } => {
+            let is_sound_source = match source {
+                Source::Literal(literal) => is_literal(program, literal),
+                Source::Buffer { buffer: other, .. } => is_buffer(other) && other != buffer,
+                Source::Input { .. } | Source::Expected => true,
+            };
+            is_buffer(buffer) && is_sound_source
+        }
+        Op::Truncate { buffer, .. } => is_buffer(buffer),
+        Op::Skip { chars, .. } => chars.is_none_or(|set| program.char_sets.get(set).is_some()),
         Op::Save { slot, .. } => program.slots.get(*slot).is_some(),
         Op::Write { array, .. } => program.arrays.get(*array).is_some(),
         Op::Routine { routine, args } => {
             program.routines.get(*routine).is_some_and(|callee| callee.params == args.len())
         }
-        Op::Repeat | Op::Skip { .. } | Op::Rewind { .. } | Op::Assign { .. } | Op::Store { .. } | Op::Keep { .. } => {
-            true
-        }
+        Op::Repeat | Op::Rewind { .. } | Op::Assign { .. } | Op::Store { .. } | Op::Keep { .. } => true,
         Op::Checkpoint { .. } | Op::DropHeld { .. } | Op::Release => true,
+    }
+}
+
+fn is_literal(program: &Program, literal: &Expr) -> bool {
+    literal.constant().is_none_or(|id| program.literals.get(id as usize).is_some())
+}
+
+fn is_sound_content(program: &Program, content: &Content) -> bool {
+    match content {
+        Content::Literal(literal) => is_literal(program, literal),
+        Content::Saved(slot) => program.slots.get(*slot).is_some(),
+        Content::Joined { buffer, .. } => program.buffers.get(*buffer).is_some(),
+        Content::None | Content::At(_) | Content::Number(_) | Content::Capture(_) | Content::Input { .. } => true,
     }
 }
 
@@ -108,7 +135,7 @@ fn is_sound_exit(program: &Program, exit: &Exit) -> bool {
             program.functions.get(*function).is_some_and(|callee| callee.params == args.len())
         }
         Exit::Run { set, .. } => set.is_within(ByteSet::BYTES),
-        Exit::Jump { .. } | Exit::Branch { .. } | Exit::Keyword { .. } | Exit::Return { .. } | Exit::Unwind => true,
-        Exit::Pause { .. } => true,
+        Exit::Keyword { subject, .. } => is_sound_content(program, subject),
+        Exit::Jump { .. } | Exit::Branch { .. } | Exit::Pause { .. } | Exit::Return { .. } | Exit::Unwind => true,
     }
 }

@@ -12,9 +12,10 @@ use minijinja::{Environment, Value, context};
 use super::sizes::{frame_words, worth_inlining};
 use crate::analysis::liveness::Liveness;
 use crate::analysis::{effects, graph};
-use crate::ir::{Exit, Expr, FunctionId, IndexVec, Op, Program};
+use crate::ir::{Block, Content, Exit, Expr, FunctionId, IndexVec, Op, Program, UnaryOp};
 use crate::layout::{self, Nodes, Scans};
 use crate::targets::Manifest;
+use crate::verify::{self, Stage};
 use points::{Point, Reentry};
 
 /// A program that is ready to be laid out when a template asks.
@@ -122,6 +123,7 @@ fn prepare(mut program: Program, manifest: &Manifest) -> Prepared {
     for function in &mut program.functions {
         layout::isolate_waits(function);
     }
+    verify::in_debug_builds(&program, Stage::Lowered, "isolating waits");
     let nodes: IndexVec<FunctionId, _> = program.functions.iter().map(Nodes::new).collect();
 
     // Points are numbered through the program, after one number for each entry point.

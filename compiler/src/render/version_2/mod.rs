@@ -30,6 +30,7 @@ use crate::layout::{self, NodeId, Nodes, Scans, Statement, Style, structured};
 use crate::naming::Namer;
 use crate::runtime;
 use crate::targets::{Layout, Manifest};
+use crate::verify::{self, Stage};
 use body::Body;
 use points::{Points, Reasons};
 use printer::Printer;
@@ -62,6 +63,7 @@ pub fn data(environment: &Environment, program: Program, manifest: &Manifest, st
     for function in program.functions.iter_mut().filter(|_| waits) {
         layout::isolate_waits(function);
     }
+    verify::in_debug_builds(&program, Stage::Expanded, "isolating waits");
     let shared = Shared::new(&program, manifest, waits, own_registers, inline, checks_stack, scans);
 
     let declared = context! {
