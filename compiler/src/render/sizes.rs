@@ -24,12 +24,12 @@ pub fn worth_inlining(program: &Program, sizes: &Sizes) -> IndexVec<FunctionId, 
 }
 
 /// About how many words a frame takes without optimisation, where every temporary gets a slot of its own.
-pub fn frame_words(function: &Function) -> usize {
+pub fn frame_words(function: &Function, sizes: &Sizes) -> usize {
     let mut words = function.locals.len();
     for block in &function.blocks {
         words += usize::from(!matches!(block.exit, Exit::Jump { .. } | Exit::Unwind));
         if let Exit::Keyword { arms, .. } = &block.exit {
-            words += 7 + 2 * arms.len();
+            words += sizes.keywords_frame + sizes.word_frame * arms.len();
         }
         for expr in block.exprs() {
             expr.walk(&mut |part| words += usize::from(part.constant().is_none()));
@@ -43,7 +43,7 @@ pub fn stack_checks(program: &Program, sizes: &Sizes) -> IndexVec<FunctionId, bo
     let calls = graph::of_calls(program);
     let mut checks = graph::on_cycle(&calls);
     let is_too_large =
-        |id: FunctionId| sizes.recursive_frame.is_some_and(|most| frame_words(&program.functions[id]) > most);
+        |id: FunctionId| sizes.recursive_frame.is_some_and(|most| frame_words(&program.functions[id], sizes) > most);
     if !checks.indices().any(|id| checks[id] && is_too_large(id)) {
         checks.raw.fill(false);
     }

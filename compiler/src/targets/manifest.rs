@@ -21,6 +21,9 @@ pub struct Manifest {
     pub reserved: Vec<String>,
     /// The run time can wait for input even with no streaming parser.
     pub always_suspends: bool,
+    /// One level of indentation, and the width up to which a short body joins the line that opens it.
+    pub indent: String,
+    pub width: usize,
     pub sizes: Sizes,
     pub switches: Switches,
     pub vectors: Vectors,
@@ -64,6 +67,9 @@ pub struct Sizes {
     pub nesting: usize,
     /// A function with more locals keeps them in registers, unless it can recurse.
     pub locals: usize,
+    /// The words that a choice between keywords adds to a frame, and that each of those keywords adds.
+    pub keywords_frame: usize,
+    pub word_frame: usize,
     /// If a recursive function's frame has more words, deep calls move to the heap.
     pub recursive_frame: Option<usize>,
     /// So do calls that do not recurse, where more than this many can follow each other.

@@ -80,7 +80,7 @@ pub fn data(environment: &mut Environment, program: Program, manifest: &Manifest
             locals => function.locals.iter().map(|local| &local.name).collect::<Vec<_>>(),
             recursive => recursive[id],
             inline => inline[id],
-            frame_words => frame_words(function),
+            frame_words => frame_words(function, &manifest.sizes),
             points => prepared.points[id],
         });
     }

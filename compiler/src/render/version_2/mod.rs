@@ -35,6 +35,7 @@ use body::Body;
 use points::{Points, Reasons};
 use printer::Printer;
 use tables::Tables;
+use text::Text;
 use values::Values;
 
 /// What is known of the whole program before any of it is printed.
@@ -215,7 +216,7 @@ impl<'p> Shared<'p> {
             points,
             points_at: &points_at,
             point_names: &point_names,
-            text: Default::default(),
+            text: Text::new(self.manifest),
             origin: Default::default(),
         };
         context! {
@@ -247,7 +248,7 @@ impl<'p> Shared<'p> {
             points: &Points { all: Vec::new(), at: graph::filled(&routine.blocks, None), start: None },
             points_at: &FxHashMap::default(),
             point_names: &[],
-            text: Default::default(),
+            text: Text::new(self.manifest),
             origin: Default::default(),
         };
         context! { name, emits, body => body.print(&statements), ..signature }

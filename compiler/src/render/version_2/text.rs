@@ -1,7 +1,6 @@
 //! Puts printed lines together: indents them, and folds a short body onto the line that opens it.
 
-const INDENT: &str = "    ";
-const WIDTH: usize = 120;
+use crate::targets::Manifest;
 
 /// A line whose body is being written.
 struct Open {
@@ -13,18 +12,23 @@ struct Open {
     can_fold: bool,
 }
 
-#[derive(Default)]
 pub struct Text {
+    indent: String,
+    width: usize,
     text: String,
     open: Vec<Open>,
     depth: usize,
 }
 
 impl Text {
+    pub fn new(manifest: &Manifest) -> Text {
+        Text { indent: manifest.indent.clone(), width: manifest.width, text: String::new(), open: Vec::new(), depth: 0 }
+    }
+
     /// `code` can be several lines, or none.
     pub fn line(&mut self, code: &str) {
         for line in code.lines() {
-            self.text.extend(std::iter::repeat_n(INDENT, 1 + self.depth));
+            self.text.extend(std::iter::repeat_n(&self.indent[..], 1 + self.depth));
             self.text.push_str(line);
             self.text.push('\n');
         }
@@ -34,8 +38,9 @@ impl Text {
     pub fn margin_line(&mut self, code: &str) {
         self.forbid_folding();
         for line in code.lines() {
-            self.text.extend(std::iter::repeat_n(INDENT, self.depth));
-            self.text.extend([&INDENT[..2], line, "\n"]);
+            self.text.extend(std::iter::repeat_n(&self.indent[..], self.depth));
+            self.text.extend(self.indent.chars().take(self.indent.len() / 2));
+            self.text.extend([line, "\n"]);
         }
     }
 
@@ -64,7 +69,7 @@ impl Text {
         self.line(code);
         if can_fold && !code.is_empty() {
             let folded = self.text[start..].lines().map(str::trim_start).collect::<Vec<_>>().join(" ");
-            if INDENT.len() * (1 + self.depth) + folded.len() <= WIDTH {
+            if self.indent.len() * (1 + self.depth) + folded.len() <= self.width {
                 self.text.truncate(start);
                 self.line(&folded);
             }
