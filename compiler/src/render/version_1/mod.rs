@@ -35,20 +35,35 @@ pub fn lacking_feature(program: &Program) -> Option<&'static str> {
     if program.has_messages {
         return Some("rules or messages");
     }
-    let is_binary = |part: &Expr| {
-        use crate::ir::BinaryOp::{BitAnd, BitOr, BitXor, ShiftLeft, ShiftRight};
-        matches!(part, Expr::Measure(..) | Expr::Binary(BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, ..))
-    };
     let ignores_case = |exit: &Exit| matches!(exit, Exit::Keyword { ignore_case: true, .. });
     let features = [
         (program.events.iter().any(|event| event.number.is_some()), "numbers as events"),
         (program.can_pause, "pauses"),
         (!program.variables.is_empty(), "public variables"),
         (program.blocks().any(|block| ignores_case(&block.exit)), "keywords in any case"),
-        (program.has_expr(is_binary), "bit operators or built-in functions"),
     ];
     let lacking = features.into_iter().find_map(|(is_used, feature)| is_used.then_some(feature));
-    lacking.or_else(|| lacking_operation(program))
+    lacking.or_else(|| lacking_expression(program)).or_else(|| lacking_operation(program))
+}
+
+fn lacking_expression(program: &Program) -> Option<&'static str> {
+    use crate::ir::BinaryOp::*;
+    let lacking = |part: &Expr| match part {
+        Expr::Const(_) | Expr::Get(_) | Expr::Pos | Expr::Available | Expr::Peek | Expr::Prev => None,
+        Expr::Col | Expr::Line | Expr::Cell(_) | Expr::Unary(UnaryOp::Negate | UnaryOp::Not, _) => None,
+        Expr::Binary(Add | Subtract | Multiply | Divide | Remainder | Min | Max | And | Or, ..) => None,
+        Expr::Binary(Less | LessOrEqual | Greater | GreaterOrEqual | Equal | NotEqual, ..) => None,
+        Expr::Binary(BitAnd | BitOr | BitXor | ShiftLeft | ShiftRight, ..) | Expr::Measure(..) => {
+            Some("bit operators or built-in functions")
+        }
+        Expr::Furthest | Expr::HeldCount => Some("rules or messages"),
+        Expr::Element(..) | Expr::Length(_) => Some("buffers"),
+    };
+    let mut found = None;
+    for expr in program.blocks().flat_map(Block::exprs) {
+        expr.walk(&mut |part| found = found.or(lacking(part)));
+    }
+    found
 }
 
 fn lacking_operation(program: &Program) -> Option<&'static str> {
@@ -56,7 +71,13 @@ fn lacking_operation(program: &Program) -> Option<&'static str> {
         Op::Narrow { .. } => Some("`WITHIN` or `LIMIT`"),
         Op::Flush { .. } => Some("fragments"),
         Op::Advance { .. } | Op::Repeat | Op::Rewind { .. } | Op::Assign { .. } | Op::Store { .. } => None,
-        Op::Emit { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => None,
+        Op::Emit { content, .. } => match content {
+            Content::None | Content::Literal(_) | Content::Capture(_) | Content::Saved(_) => None,
+            Content::Number(_) => Some("numbers as events"),
+            Content::At(_) | Content::Input { .. } => Some("rules or messages"),
+            Content::Joined { .. } => Some("buffers"),
+        },
+        Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => None,
         Op::Prepend { .. } | Op::Keep { .. } | Op::Save { .. } | Op::Checkpoint { .. } => None,
         Op::Explain { .. } | Op::Wrap { .. } => Some("rules or messages"),
         Op::Skip { .. } => Some("short cuts in scans"),
