@@ -28,13 +28,17 @@ pub enum Statement<'f> {
     Switch(BlockId, Vec<ByteSet>),
     /// Counted from 1.
     Case {
+        switch: BlockId,
         number: usize,
         set: ByteSet,
         cold: bool,
     },
     /// Goes by these bytes. Holds words and a default.
     Keywords(&'f Content),
-    Word(&'f [u8]),
+    Word {
+        bytes: &'f [u8],
+        ignore_case: bool,
+    },
     Default {
         cold: bool,
     },
@@ -75,9 +79,14 @@ impl Statement<'_> {
     pub fn has_body(&self) -> bool {
         use Statement::*;
         match self {
-            Run(_) | Catch { .. } | If { .. } | Switch(..) | Case { .. } | Keywords(_) | Word(_) | Default { .. } => {
-                true
-            }
+            Run(_)
+            | Catch { .. }
+            | If { .. }
+            | Switch(..)
+            | Case { .. }
+            | Keywords(_)
+            | Word { .. }
+            | Default { .. } => true,
             Block(_) | Loop(_) | Resume { .. } => true,
             Enter(_) | Op(_) | Wait(..) | Call(_) | Return(_) | Unwind => false,
             Label(_) | Goto(_) | Break(_) | Continue(_) | Route { .. } | End => false,

@@ -1,4 +1,12 @@
 //! Writes a node's operations and exit as statements. A layout says how control gets from one arm to another.
+//!
+//! A node that is no arm of its own is written in place, where its one way in leads to it. Each step is told `next`,
+//! the arm that running off its end would reach, and so writes no jump to that. Inside an `if` or a case there is no
+//! such arm. So a branch to a short `yes` and a long `no` becomes `if test { yes; jump }` with `no` after it.
+//!
+//! A way is cold if a profile shows it to be rare. Without one, that is a limit, an error, or a case of unusual bytes.
+//!
+//! Invariant: no body runs off its end, and a test that can lack input has its wait on every way that it then takes.
 
 use super::arms::Arms;
 use super::statement::{Statement, Test};
@@ -84,10 +92,10 @@ pub trait Flow<'f>: Sized {
                 self.choose(id, Test::Char { set, behind, width }, [yes, no], false, next);
             }
             Exit::Keyword { arms, miss, .. } if arms.is_empty() => self.transfer(nodes.of(*miss), next),
-            Exit::Keyword { subject, arms, miss, ignore_case: _ } => {
+            Exit::Keyword { subject, arms, miss, ignore_case } => {
                 self.write(Statement::Keywords(subject));
                 for (bytes, to) in arms {
-                    self.aside(Statement::Word(bytes), *to);
+                    self.aside(Statement::Word { bytes, ignore_case: *ignore_case }, *to);
                 }
                 self.aside(Statement::Default { cold: false }, *miss);
                 self.write(Statement::End);
@@ -196,7 +204,7 @@ pub trait Flow<'f>: Sized {
             _ => {
                 self.write(Statement::Switch(block, cases.iter().map(|&(set, _)| set).collect()));
                 for (&(set, to), number) in cases.iter().zip(1..) {
-                    self.aside(Statement::Case { number, set, cold: is_cold(set, to) }, to);
+                    self.aside(Statement::Case { switch: block, number, set, cold: is_cold(set, to) }, to);
                 }
                 self.aside(Statement::Default { cold: is_cold(ByteSet::USUAL, default) }, default);
                 self.write(Statement::End);

@@ -131,12 +131,12 @@ impl<'p> Lines<'p> {
                     has_table.push(self.table(cases).is_some());
                     out.open("switch", context! { table => self.table(cases) });
                 }
-                Statement::Case { number, set, cold } => {
+                Statement::Case { number, set, cold, switch: _ } => {
                     let entry = has_table[out.open.len() - 1].then_some(number);
                     out.open("case", context! { ranges => set, entry, cold });
                 }
                 Statement::Keywords(subject) => out.open("keywords", context! { capture => subject.captures()[0] }),
-                Statement::Word(bytes) => out.open("word", context! { bytes => bytes.to_vec() }),
+                Statement::Word { bytes, ignore_case: _ } => out.open("word", context! { bytes => bytes.to_vec() }),
                 Statement::Default { cold } => out.open("default", context! { cold }),
                 Statement::Return(value) => out.add(context! { kind => "return", value }),
                 Statement::Unwind => out.add(context! { kind => "unwind" }),
@@ -181,11 +181,11 @@ struct Listing {
 impl Listing {
     fn add(&mut self, line: Value) {
         let depth = self.open.iter().filter(|kind| !kind.is_empty()).count();
-        self.lines.push(with(&line, [("depth", depth.into())], ""));
+        self.lines.push(with(&line, "depth", depth));
     }
 
     fn open(&mut self, kind: &'static str, fields: Value) {
-        self.add(with(&fields, [("kind", kind.into())], ""));
+        self.add(with(&fields, "kind", kind));
         self.open.push(kind);
     }
 
@@ -196,11 +196,17 @@ impl Listing {
     }
 }
 
-/// A plain map of a line's fields, with more of them and without one.
-fn with<const N: usize>(line: &Value, more: [(&str, Value); N], without: &str) -> Value {
-    let keys = line.try_iter().into_iter().flatten().filter(|key| key.as_str() != Some(without));
-    let fields = keys.map(|key| (line.get_item(&key).unwrap_or_default(), key)).map(|(value, key)| (key, value));
-    fields.chain(more.map(|(key, value)| (key.into(), value))).collect()
+fn fields_of(line: &Value) -> impl Iterator<Item = (Value, Value)> {
+    line.try_iter().into_iter().flatten().map(|key| (key.clone(), line.get_item(&key).unwrap_or_default()))
+}
+
+/// A plain map of a line's fields and one more.
+fn with(line: &Value, key: &str, value: impl Into<Value>) -> Value {
+    fields_of(line).chain([(key.into(), value.into())]).collect()
+}
+
+fn without(line: &Value, unwanted: &str) -> Value {
+    fields_of(line).filter(|(key, _)| key.as_str() != Some(unwanted)).collect()
 }
 
 /// Indents what a macro makes of each line. Most lines repeat, and in one call the macro only sees each once.
@@ -210,7 +216,7 @@ fn print(state: &State, lines: &Value, printer: &Value, margin: usize, more: Res
     let (mut printed, mut text) = (FxHashMap::<String, Value>::default(), String::new());
     for line in lines.try_iter().map_err(misused)? {
         let depth = line.get_attr("depth").and_then(usize::try_from).map_err(misused)?;
-        args[0] = with(&line, [], "depth");
+        args[0] = without(&line, "depth");
         let key = args[0].to_string();
         if !printed.contains_key(&key) {
             printed.insert(key.clone(), printer.call(state, &args)?);

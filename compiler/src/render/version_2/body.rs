@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use minijinja::Value;
 use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
 use super::Shared;
 
@@ -101,19 +102,14 @@ impl Body<'_> {
 
     /// Prints statements that do no more than follow each other or nest, up to the end of the list.
     pub(super) fn statements(&mut self, statements: &[Statement]) {
-        // For each open switch that has cases to come: its block, how many it has in all, and whether it goes through a table.
-        let mut has_table = Vec::new();
-        // For each open choice between keywords, whether it ignores case.
-        let mut ignores_case = Vec::new();
-        let mut entered = BlockId::FIRST;
+        // The blocks whose switch goes through a table.
+        let mut tabled = FxHashSet::default();
         let mut rest = statements;
         while let Some((statement, after)) = rest.split_first() {
             rest = after;
             let (printer, function) = (self.values.printer, self.values.function);
             match statement {
-                Statement::Enter(block) => {
-                    (entered, self.origin) = (*block, Arc::clone(&function.blocks[*block].origin))
-                }
+                Statement::Enter(block) => self.origin = Arc::clone(&function.blocks[*block].origin),
                 Statement::Op(op) => {
                     let code = self.op(op);
                     self.line(&code);
@@ -130,25 +126,22 @@ impl Body<'_> {
                 Statement::Switch(block, cases) => {
                     self.origin = Arc::clone(&function.blocks[*block].exit_origin);
                     let table = self.table(cases);
-                    has_table.push((*block, cases.len(), table.is_some()));
+                    if table.is_some() {
+                        tabled.insert(*block);
+                    }
                     self.open("switch", &piece!(printer, "switch", table));
                 }
-                Statement::Case { number, set, cold } => {
-                    let (block, count, is_tabled) = *has_table.last().expect("a case is in a switch");
-                    has_table.pop_if(|_| *number == count);
-                    let (entry, cold) = (is_tabled.then_some(*number), *cold && !self.is_usual(block, *set));
+                Statement::Case { switch, number, set, cold } => {
+                    let entry = tabled.contains(switch).then_some(*number);
+                    let cold = *cold && !self.is_usual(*switch, *set);
                     self.open("case", &piece!(printer, "case", ranges = ranges(*set), entry, cold));
                 }
-                Statement::Keywords(subject) => {
-                    ignores_case.push(matches!(function.blocks[entered].exit, Exit::Keyword { ignore_case: true, .. }));
-                    self.open("keywords", &self.keywords(subject));
-                }
-                Statement::Word(bytes) => {
-                    let kind = if ignores_case.last() == Some(&true) { "word_in_any_case" } else { "word" };
+                Statement::Keywords(subject) => self.open("keywords", &self.keywords(subject)),
+                Statement::Word { bytes, ignore_case } => {
+                    let kind = if *ignore_case { "word_in_any_case" } else { "word" };
                     self.open("word", &piece!(printer, kind, bytes = numbers(bytes)));
                 }
                 Statement::Default { cold } => {
-                    ignores_case.pop_if(|_| self.text.innermost() == "keywords");
                     self.open("default", &piece!(printer, "default_case", of = self.text.innermost(), cold = *cold));
                 }
                 Statement::Return(_) if self.is_routine => self.line(&piece!(printer, "end_routine")),

@@ -1,4 +1,11 @@
 //! Prints how control gets from arm to arm in each layout, and the ladders by which a call is resumed.
+//!
+//! A language with only labelled blocks cannot jump into nested code, so a resumed call climbs down a *ladder*. Each
+//! rung is a switch on the call's point, with a *route* for each group of points. A route leaves for the arm that holds
+//! those points, or goes on into it. For a point in a loop, the rung before the loop goes on, and the rung at the top of
+//! the loop's body leaves for the point. `layout/structured.rs` decides where the rungs stand.
+//!
+//! Invariant: the outermost rung restores the locals, and the route that arrives ends the resuming.
 
 use minijinja::Value;
 
