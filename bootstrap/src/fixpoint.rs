@@ -101,7 +101,7 @@ fn render_with_stage1(shell: &Shell, reader: &str) -> Result<String> {
 fn manifest_for_copy(manifest: &str) -> String {
     let mut lines = Vec::new();
     // The copy reads one grammar, which takes far less time than optimising the compiler would.
-    for line in manifest.lines().filter(|line| !line.starts_with("opt-level")) {
+    for line in manifest.lines().filter(|line| !line.contains("opt-level")) {
         if line.starts_with("members") {
             lines.push(r#"members = ["stage1"]"#.to_owned());
         } else {

@@ -134,6 +134,11 @@ impl<'p> Machine<'p> {
     /// Parses until more input is needed or the parse ends.
     pub fn feed(&mut self, chunk: &[u8], observer: &mut impl Observer) {
         self.input.extend(chunk);
+        self.go_on(observer);
+    }
+
+    /// It is not generic, so that it is compiled once, and as optimised as this crate is.
+    fn go_on(&mut self, observer: &mut dyn Observer) {
         let program = self.program;
         while let Some(&Frame { function, block, first_local }) = self.frames.last().filter(|_| self.fuel > 0) {
             self.fuel -= 1;

@@ -83,7 +83,7 @@ impl Machine<'_> {
         if from == to { &[] } else { self.input.slice(from, to) }
     }
 
-    pub(super) fn execute(&mut self, op: &Op, observer: &mut impl Observer) {
+    pub(super) fn execute(&mut self, op: &Op, observer: &mut dyn Observer) {
         match op {
             Op::Advance { by } => self.pos += self.offset(by),
             Op::Repeat => {
@@ -168,7 +168,7 @@ impl Machine<'_> {
         Event { kind, content, span, site }
     }
 
-    pub(super) fn run_routine(&mut self, routine: RoutineId, args: &[Expr], observer: &mut impl Observer) {
+    pub(super) fn run_routine(&mut self, routine: RoutineId, args: &[Expr], observer: &mut dyn Observer) {
         let routine = &self.program.routines[routine];
         let first_local = self.push_locals(args, routine.locals.len());
         let outer = std::mem::replace(&mut self.first_local, first_local);
@@ -193,7 +193,7 @@ impl Machine<'_> {
         content: Vec<u8>,
         span: Range<usize>,
         held: bool,
-        observer: &mut impl Observer,
+        observer: &mut dyn Observer,
     ) {
         let event = self.event(kind, content, span);
         if held && self.program.holding.is_some_and(|holding| self.registers[holding] != 0) {
