@@ -100,7 +100,7 @@ impl Report {
         shown
     }
 
-    /// Takes note of an `allow` comment. It covers its own line or, standing alone, the next line of cells.
+    /// Takes note of an `allow` comment. It covers its own line or, standing alone, the next that holds more than a comment.
     pub(crate) fn allow(&mut self, name: &Name) {
         let warnings = || Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
         let Some(&code) = warnings().find(|code| code.name() == name.text) else {
@@ -110,7 +110,8 @@ impl Report {
             return;
         };
         let mut line = self.sources.line_number(name.span);
-        while self.sources.line(name.span.file, line).is_some_and(|(_, text)| !text.trim_start().starts_with('|')) {
+        let has_no_code = |text: &str| text.trim().is_empty() || text.trim_start().starts_with(';');
+        while self.sources.line(name.span.file, line).is_some_and(|(_, text)| has_no_code(text)) {
             line += 1;
         }
         self.allowed.insert((code, self.sources.written_at(name.span).0, line));
