@@ -171,6 +171,49 @@ async function copesWithMuch(page) {
 }
 
 /** @param {Page} page */
+async function recoversFromALongTimeWithErrors(page) {
+  const { sees, typesOver } = user(page);
+  await page.fill("#input", "(a)");
+  await typesOver("#grammar", "|function[list", "|function[spare] ; allow(unreachable-function)\n|function[list");
+  await sees("#function option", ["spare", "list"]);
+  // More edits than the server keeps grammars, so that it drops the one in the diagram.
+  let name = "list";
+  for (let round = 0; round < 20; round++) {
+    await typesOver("#grammar", `/${name} |`, `/wrong${round} |`);
+    name = `wrong${round}`;
+    await sees("#problems li", new RegExp(`\`${name}\``));
+  }
+  let requests = 0;
+  page.on("request", () => requests++);
+  await page.selectOption("#function", "spare");
+  await typesOver("#grammar", `/${name} |`, "/list |");
+  await sees("#status", ["Parsed: 3 bytes, 3 events"]);
+  await eventually(() => page.locator("#diagram-panel").textContent(), /spare/);
+  assert.ok(requests < 20, `${requests} requests`);
+}
+
+/** @param {Page} page */
+async function typesInAnIncludeWhileStepping(page) {
+  const { sees } = user(page);
+  await page.selectOption("#start", "markdown.desc");
+  await sees("#status", /^Parsed/);
+  await page.click("#steps-tab");
+  await sees("#step-text", /^Calls blocks/);
+  await page.selectOption("#file", "markdown/links.desc");
+  await page.focus("#grammar");
+  const drawn = page.waitForResponse("**/api/steps");
+  await page.keyboard.insertText("; one\n");
+  await drawn;
+  await page.click("#tree-tab");
+  await page.hover("#tree-0");
+  await page.waitForSelector("#diagram-panel .lit");
+  assert.equal(await page.inputValue("#file"), "markdown/links.desc");
+  await page.focus("#grammar");
+  await page.keyboard.press("Control+z");
+  assert.doesNotMatch(await page.inputValue("#grammar"), /^; one/);
+}
+
+/** @param {Page} page */
 async function opensEachExample(page) {
   for (const name of (await page.locator("#start option").allTextContents()).slice(1)) {
     await page.selectOption("#start", name);
@@ -200,7 +243,9 @@ try {
     await keepsMarkupAsText(page);
     const copied = await takesThingsAway(page);
     await copesWithMuch(page);
+    await recoversFromALongTimeWithErrors(page);
     await opensEachExample(page);
+    await typesInAnIncludeWhileStepping(page);
     assert.equal(await page.evaluate(() => document.title), "descent playground");
     console.log(JSON.stringify({ faults, copied }));
   }

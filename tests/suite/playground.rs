@@ -119,6 +119,18 @@ fn only_its_own_page_is_answered() {
 }
 
 #[test]
+fn a_parse_that_is_abandoned_ends() {
+    let server = Server::start(&Folder::with(&[]), &[]);
+    let grammar = server.check(LISTS)["id"].take();
+    let parse = |ticket| {
+        server.call("parse", json!({ "grammar": grammar, "text": "(a)", "notation": "text", "ticket": ticket }))
+    };
+    server.call("abandon", json!({ "ticket": 7 }));
+    assert_eq!(parse(7)["error"], "the parse was abandoned");
+    assert_eq!(parse(8)["events"], 3);
+}
+
+#[test]
 #[cfg(unix)]
 fn it_reads_only_the_folder_and_the_includes_of_the_saved_grammar() {
     let saved = format!("{LISTS}|include '../named.desc'\n");

@@ -1,6 +1,7 @@
 //! The calls that the page makes. Each takes JSON and gives JSON; `page/server.js` has their types.
 
 use std::collections::{HashMap, VecDeque};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use descent_compiler::targets::Target;
@@ -49,6 +50,8 @@ pub struct Playground {
     own: Option<Own>,
     projects: Recent<Project>,
     parses: Recent<Parse>,
+    /// The ticket of the last parse that the page has stopped waiting for.
+    abandoned: AtomicU64,
 }
 
 #[derive(Deserialize)]
@@ -65,6 +68,13 @@ struct Run {
     entry: Option<String>,
     text: String,
     notation: Notation,
+    /// A number of the page's choice, by which it can abandon the parse.
+    ticket: Option<u64>,
+}
+
+#[derive(Deserialize)]
+struct Abandon {
+    ticket: u64,
 }
 
 /// Something of a grammar: a function or a target.
@@ -99,7 +109,7 @@ fn valid(project: &Project) -> Result<&Grammar, Refusal> {
 
 impl Playground {
     pub fn new(own: Option<Own>) -> Playground {
-        Playground { own, projects: Recent::new(16), parses: Recent::new(3) }
+        Playground { own, projects: Recent::new(16), parses: Recent::new(3), abandoned: AtomicU64::new(u64::MAX) }
     }
 
     pub fn answer(&self, call: &str, body: &[u8]) -> Result<Value, Refusal> {
@@ -110,6 +120,10 @@ impl Playground {
             "diagram" => self.diagram(&read(body)?),
             "code" => self.code(&read(body)?),
             "parse" => self.parse(&read(body)?),
+            "abandon" => {
+                self.abandoned.store(read::<Abandon>(body)?.ticket, Ordering::Relaxed);
+                Ok(Value::Null)
+            }
             "tree" | "events" | "steps" | "case" => {
                 let OfParse { parse, from, count } = read(body)?;
                 let (parse, rows) = (self.parses.get(parse)?, from..from.saturating_add(count.clamp(1, MOST_ROWS)));
@@ -156,7 +170,9 @@ impl Playground {
 
     fn parse(&self, run: &Run) -> Result<Value, Refusal> {
         let input = Input::read(&run.text, run.notation).map_err(unusable)?;
-        let parse = Parse::new(&self.projects.get(run.grammar)?, run.entry.as_deref(), input).map_err(unusable)?;
+        let is_abandoned = || run.ticket == Some(self.abandoned.load(Ordering::Relaxed));
+        let project = self.projects.get(run.grammar)?;
+        let parse = Parse::new(&project, run.entry.as_deref(), input, &is_abandoned).map_err(unusable)?;
         let mut summary = parse.summary.clone();
         summary["id"] = self.parses.add(parse).into();
         Ok(summary)

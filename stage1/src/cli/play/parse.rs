@@ -46,11 +46,15 @@ fn follow<'p>(
     entry: usize,
     input: &[u8],
     follower: &mut Follower,
+    is_abandoned: &dyn Fn() -> bool,
 ) -> Result<Machine<'p>, String> {
     let (mut machine, start) = (Machine::new(program, entry), Instant::now());
     machine.fuel = 0;
     machine.finish(input, follower);
     while !machine.is_done() && !follower.has_all_wanted() {
+        if is_abandoned() {
+            return Err("the parse was abandoned".to_owned());
+        }
         if follower.event_count > MOST_EVENTS {
             return Err(format!("the playground shows at most {MOST_EVENTS} events; `descent run` has no limit"));
         }
@@ -67,13 +71,18 @@ fn follow<'p>(
 }
 
 impl Parse {
-    pub fn new(project: &Arc<Project>, entry: Option<&str>, input: Input) -> Result<Parse, String> {
+    pub fn new(
+        project: &Arc<Project>,
+        entry: Option<&str>,
+        input: Input,
+        is_abandoned: &dyn Fn() -> bool,
+    ) -> Result<Parse, String> {
         let grammar = project.grammar().ok_or("the grammar has errors")?;
         let probed = project.probed(grammar);
         let program = &probed.program;
         let entry = crate::console::find_entry(program, entry)?;
         let mut follower = Follower::new(grammar, probed, 0..0);
-        let machine = follow(program, entry, &input.bytes, &mut follower)?;
+        let machine = follow(program, entry, &input.bytes, &mut follower, is_abandoned)?;
         let events = std::mem::take(&mut follower.events);
 
         // The nodes come in the order of their events.
@@ -217,7 +226,7 @@ impl Parse {
 
     pub fn steps(&self, wanted: Range<usize>) -> Result<Value, String> {
         let mut follower = Follower::new(self.grammar(), self.probed(), wanted);
-        follow(self.program(), self.entry, &self.input.bytes, &mut follower)?;
+        follow(self.program(), self.entry, &self.input.bytes, &mut follower, &|| false)?;
         Ok(follower.steps.iter().map(|step| self.step(step)).collect())
     }
 

@@ -32,6 +32,8 @@ let parse = null;
 const edits = { grammar: 0, input: 0 };
 let hasEditedGrammar = false;
 let searchTimer = 0;
+/** @type {number | null} Of the parse that the server is at. */
+let ticket = null;
 /** The grammar and the target whose code is shown. */
 let shownCode = "";
 
@@ -59,7 +61,7 @@ const grammarTabs = new Tabs(byId("grammar-tabs", HTMLElement), () => {
 });
 new Tabs(byId("parse-tabs", HTMLElement), () => {
   light(null, []);
-  stepper.refresh();
+  stepper.showStep();
 });
 
 /**
@@ -89,6 +91,10 @@ function inputChanged() {
 function dropParse() {
   edits.input += 1;
   parse = null;
+  if (ticket !== null) {
+    call("abandon", { ticket });
+    ticket = null;
+  }
   stepper.show(null);
   light(null, []);
   byId("status", HTMLElement).dataset.kind = "busy";
@@ -146,11 +152,22 @@ async function parseInput() {
   if (input.text.length > (notation.value === "escapes" ? 6 : 1) * setup.maxInput) {
     throw new Error(setup.tooLarge);
   }
-  const slow = window.setTimeout(() => say("busy", "Parsing…"), 200);
-  const request = { grammar: checked.id, entry: entry.value, text: input.text, notation: notation.value };
-  const answer = await call("parse", request).finally(() => clearTimeout(slow));
-  if (edit === edits.input) {
-    showParse(answer);
+  const isCurrent = () => edit === edits.input;
+  const slow = window.setTimeout(() => isCurrent() && say("busy", "Parsing…"), 200);
+  ticket = crypto.getRandomValues(new Uint32Array(1))[0];
+  try {
+    const request = { grammar: checked.id, entry: entry.value, text: input.text, notation: notation.value, ticket };
+    const answer = await call("parse", request);
+    if (isCurrent()) {
+      showParse(answer);
+    }
+  } catch (error) {
+    if (isCurrent()) {
+      throw error;
+    }
+  } finally {
+    clearTimeout(slow);
+    ticket = null;
   }
 }
 
@@ -182,6 +199,9 @@ function showParse(answer) {
     const column = Array.from(input.text.slice(input.lineStarts[line], span[0])).length;
     return problemItem({ severity: "error", name, message, note: `line ${line + 1}, column ${column + 1}` }, () => {
       light(span, place ? [place] : []);
+      if (place) {
+        grammar.reveal(place);
+      }
       input.select(...span);
     });
   });
@@ -205,7 +225,7 @@ function showUntaken() {
 }
 
 /**
- * Lights a part of the input and some places of the grammar, and shows the last of those.
+ * Lights a part of the input and some places of the grammar, and draws the last of those.
  * @param {Span | null} span
  * @param {Place[]} places
  * @param {string} [functionName]
@@ -219,7 +239,6 @@ function light(span, places, functionName) {
   diagram.light(places);
   const last = places.at(-1);
   if (last) {
-    grammar.reveal(last);
     diagram.follow(last, functionName);
   }
 }
@@ -228,20 +247,27 @@ function light(span, places, functionName) {
 function pointAtRow(row) {
   if (row && parse) {
     light(row.span, [row.place]);
+    grammar.reveal(row.place);
     input.reveal(row.span[0]);
   } else {
     light(null, []);
   }
 }
 
-/** @param {Frame} frame */
-function pointAtFrame({ span, place, state, function: name }) {
+/**
+ * @param {Frame} frame
+ * @param {boolean} isAskedFor Otherwise the user is typing, and no text may move.
+ */
+function pointAtFrame({ span, place, state, function: name }, isAskedFor) {
   light(span, state ? [state.place, place] : [place], state ? name : undefined);
   input.mark("lit", [
     [...span, "lit"],
     [span[1], span[1], "lit"],
   ]);
-  input.reveal(span[1]);
+  if (isAskedFor) {
+    grammar.reveal(place);
+    input.reveal(span[1]);
+  }
 }
 
 /** @param {Witness} witness */

@@ -1,7 +1,7 @@
 // The picture of one rule or function. Each of its parts says which place of the grammar it shows.
 
 import { setOptions } from "./dom.js";
-import { call, oneAtATime } from "./server.js";
+import { Forgotten, call, oneAtATime } from "./server.js";
 
 /** @import { Checked, Place } from "./server.js" */
 
@@ -88,7 +88,13 @@ export class Diagram {
   async draw() {
     const [grammar, name] = [this.grammar?.id, this.choice.value];
     if (grammar && this.drawn !== `${grammar} ${name}`) {
-      const svg = await call("diagram", { grammar, name });
+      const svg = await call("diagram", { grammar, name }).catch((error) => {
+        // The last grammar with no errors may be so old that the server has dropped it. Asking again would not help.
+        if (error instanceof Forgotten && this.grammar?.id === grammar) {
+          this.grammar = null;
+        }
+        throw error;
+      });
       this.panel.replaceChildren(new DOMParser().parseFromString(svg, "image/svg+xml").documentElement);
       this.drawn = `${grammar} ${name}`;
     }

@@ -25,14 +25,19 @@ export class GrammarPane {
   constructor(onEdit, onWitness) {
     this.onWitness = onWitness;
     this.choice = byId("file", HTMLSelectElement);
-    /** @type {Map<string, string>} Each file's text, by its name. */
+    /** @type {Map<string, string>} The texts of the root and of each file that has been edited, by their names. */
     this.texts = new Map();
+    /** @type {Map<string, string>} The texts as the server has last read them. */
+    this.loaded = new Map();
+    /** The box has edits that can be undone, which it would forget if it were given another file. */
+    this.canUndo = false;
     /** @type {string[]} The files' names, by their numbers in places. */
     this.names = [];
     /** @type {Map<string, [Place, string][]>} The marks of all the files. */
     this.layers = new Map();
     this.editor = new Editor(byId("grammar", HTMLTextAreaElement), () => {
       this.texts.set(this.choice.value, this.editor.text);
+      this.canUndo = true;
       onEdit();
     });
     this.choice.addEventListener("change", () => this.open(this.choice.value));
@@ -53,21 +58,26 @@ export class GrammarPane {
   /** @param {string} name */
   open(name) {
     this.choice.value = name;
-    this.editor.setText(this.texts.get(name) ?? "");
+    this.editor.setText(this.textOf(name));
+    this.canUndo = false;
     for (const [layer, marks] of this.layers) {
       this.mark(layer, marks);
     }
   }
 
+  /** @param {string} name */
+  textOf(name) {
+    return this.texts.get(name) ?? this.loaded.get(name) ?? "";
+  }
+
   /** @param {Checked} checked */
   show(checked) {
-    for (const { name, text } of checked.files) {
-      this.texts.set(name, this.texts.get(name) ?? text);
-    }
+    this.loaded = new Map(checked.files.map(({ name, text }) => [name, text]));
     const shown = this.choice.value;
     this.names = checked.files.map(({ name }) => name);
     setOptions(this.choice, this.names);
-    if (this.choice.value !== shown) {
+    const hasChangedOnDisk = !this.texts.has(shown) && this.textOf(shown) !== this.editor.text;
+    if (this.choice.value !== shown || hasChangedOnDisk) {
       this.open(this.choice.value);
     }
     /** @type {[Place, string][]} */
@@ -110,17 +120,29 @@ export class GrammarPane {
     );
   }
 
-  /** @param {Place} place */
+  /**
+   * Scrolls to a place. It turns to another file only if that costs nothing.
+   * @param {Place} place
+   */
   reveal([file, start]) {
+    if (!this.canUndo) {
+      this.turnTo(file);
+    }
+    if (this.names[file] === this.choice.value) {
+      this.editor.reveal(start);
+    }
+  }
+
+  /** @param {number} file */
+  turnTo(file) {
     if (this.names[file] && this.names[file] !== this.choice.value) {
       this.open(this.names[file]);
     }
-    this.editor.reveal(start);
   }
 
   /** @param {Place} place */
   select(place) {
-    this.reveal(place);
+    this.turnTo(place[0]);
     this.editor.select(place[1], place[2]);
   }
 }

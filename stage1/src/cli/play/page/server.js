@@ -69,6 +69,7 @@
  * @property {Row[]} events
  * @property {Step[]} steps
  * @property {string} case
+ * @property {null} abandon
  */
 
 /** The server has dropped a result to make room, as it does when a second tab is at work. */

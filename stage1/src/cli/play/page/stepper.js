@@ -26,7 +26,7 @@ function describe({ action, frames: [frame] }) {
 }
 
 export class Stepper {
-  /** @param {(frame: Frame) => void} onFrame */
+  /** @param {(frame: Frame, isAskedFor: boolean) => void} onFrame */
   constructor(onFrame) {
     this.onFrame = onFrame;
     this.panel = byId("steps-panel", HTMLElement);
@@ -37,10 +37,13 @@ export class Stepper {
     this.fetched = { parse: 0, from: 0, steps: [] };
     this.refresh = oneAtATime(() => this.fetchAndDraw());
 
-    this.slider.addEventListener("input", this.refresh);
+    /** The step is drawn because the user has gone to it, and not because there is a new parse. */
+    this.isAskedFor = false;
+
+    this.slider.addEventListener("input", () => this.showStep());
     byId("back", HTMLElement).addEventListener("click", () => this.move(-1));
     byId("forward", HTMLElement).addEventListener("click", () => this.move(1));
-    byId("stack", HTMLElement).addEventListener("mouseleave", this.refresh);
+    byId("stack", HTMLElement).addEventListener("mouseleave", () => this.showStep());
     this.panel.addEventListener("keydown", (event) => {
       const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
       if (move && !event.altKey) {
@@ -53,6 +56,7 @@ export class Stepper {
   /** @param {Parse | null} parse */
   show(parse) {
     this.parse = parse;
+    this.isAskedFor = false;
     if (parse) {
       this.slider.max = String(parse.steps - 1);
       this.refresh();
@@ -62,6 +66,11 @@ export class Stepper {
   /** @param {number} steps */
   move(steps) {
     this.slider.valueAsNumber += steps;
+    this.showStep();
+  }
+
+  showStep() {
+    this.isAskedFor = true;
     this.refresh();
   }
 
@@ -78,7 +87,7 @@ export class Stepper {
     if (parse === this.parse && step) {
       byId("step-count", HTMLElement).textContent = `${(index + 1).toLocaleString("en")} of ${count(parse.steps, "step")}`;
       this.draw(step);
-      this.onFrame(step.frames[0]);
+      this.onFrame(step.frames[0], this.isAskedFor);
     }
   }
 
@@ -91,7 +100,7 @@ export class Stepper {
     const rows = step.frames.map((frame) => {
       const place = [frame.state?.name, frame.text === frame.function ? "" : frame.text].filter(Boolean).join("  ");
       const row = make("li", "row", make("span", "name", frame.function), make("span", "detail", place));
-      row.addEventListener("mouseenter", () => this.onFrame(frame));
+      row.addEventListener("mouseenter", () => this.onFrame(frame, true));
       return row;
     });
     if (step.depth > rows.length) {
