@@ -106,6 +106,19 @@ pub fn event_lines(program: &Executable, entry: usize, input: &[u8]) -> Vec<Stri
     lines
 }
 
+/// A thread with as much stack as a main thread has, which the compiler's limits on nesting count on.
+pub fn thread() -> std::thread::Builder {
+    std::thread::Builder::new().stack_size(8 << 20)
+}
+
+/// For a server. Reading a pipe or a device could take for ever, or take the server's own messages.
+pub fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
+    if !path.metadata()?.is_file() {
+        return Err(io::Error::other("it is not a regular file"));
+    }
+    descent_gen::internals::read(path)
+}
+
 pub fn join_lines(lines: &[impl AsRef<str>]) -> String {
     lines.iter().flat_map(|line| [line.as_ref(), "\n"]).collect()
 }

@@ -25,6 +25,13 @@ pub struct Loaded {
     pub is_incomplete: bool,
 }
 
+impl Loaded {
+    /// Whether it is a file for others to include. Only its syntax can be judged.
+    pub fn is_part(&self) -> bool {
+        self.grammar.parsers.is_empty() && self.grammar.entry_points.is_empty()
+    }
+}
+
 /// Reads the grammar at `path`, whose bytes are `source` if they are given.
 pub fn load(path: &Path, source: Option<&[u8]>) -> io::Result<Loaded> {
     Ok(match source {

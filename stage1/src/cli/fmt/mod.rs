@@ -22,10 +22,7 @@ fn format_file(path: &Path, check: bool) -> Outcome {
     let bytes = read(path).map_err(Error::io(path))?;
     let loaded = load(path, Some(&bytes)).map_err(Error::io(path))?;
     let old = loaded.report.sources.text(0).to_owned();
-    // A file with no `parser` line is a part of a grammar, and can only be checked for its syntax.
-    let is_part =
-        loaded.grammar.parsers.is_empty() && loaded.grammar.entry_points.is_empty() && !loaded.report.has_errors();
-    let before = if is_part { None } else { Some(console::compile(loaded)?) };
+    let before = if loaded.is_part() && !loaded.report.has_errors() { None } else { Some(console::compile(loaded)?) };
     let load = |text: &str| load(path, Some(text.as_bytes())).ok();
     let Some(new) = align_keeping_meaning(&old, before.as_ref(), load) else {
         return Err(Failure::Usage(format!("{}: formatting would change what the grammar means", path.display())));

@@ -174,7 +174,7 @@ impl Index {
         Index { owners: scan.owners, occurrences, tokens }
     }
 
-    /// The name that the cursor touches, or whose `:` or `/` it is on.
+    /// The name that the cursor touches, or else that starts one byte on, as after a `:` or a `/`.
     pub fn at(&self, file: u32, offset: usize) -> Option<&Occurrence> {
         let holding = |offset| self.occurrences.iter().find(|found| touches(found.span, file, offset));
         holding(offset).or_else(|| holding(offset + 1))

@@ -8,17 +8,13 @@ use descent_gen::Error;
 use descent_gen::internals::{decode, load_with, read};
 
 use super::input::{MAX_INPUT, too_large};
-use crate::console::{Failure, Outcome};
+use crate::console::{Failure, Outcome, read_regular};
 
 pub struct Own {
     /// Absolute, in a folder that has no links in its path.
     pub root: PathBuf,
     first_text: String,
     pub input: Vec<u8>,
-}
-
-fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
-    if path.metadata()?.is_file() { read(path) } else { Err(io::Error::other("it is not a regular file")) }
 }
 
 impl Own {

@@ -24,9 +24,6 @@ use crate::console::{self, Failure, Outcome};
 use api::Playground;
 use http::{Refusal, Request, Response};
 
-/// As much as a main thread has.
-const STACK_SIZE: usize = 8 << 20;
-
 macro_rules! page {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("page/", $name)))),*] };
 }
@@ -67,7 +64,7 @@ pub fn run(args: &Args) -> Outcome {
     std::thread::scope(|scope| {
         for stream in listener.incoming() {
             let playground = &playground;
-            let thread = std::thread::Builder::new().stack_size(STACK_SIZE);
+            let thread = console::thread();
             let started = stream.and_then(|stream| thread.spawn_scoped(scope, move || serve(stream, port, playground)));
             // There are too many connections, and some will end.
             if started.is_err() {
