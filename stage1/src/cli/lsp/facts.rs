@@ -73,7 +73,7 @@ fn bullets(lines: &[String]) -> String {
 
 fn first_of_rule(checked: &Checked, source: usize) -> ByteSet {
     let instances = checked.rules.instances.iter().filter(|instance| instance.source == source);
-    let whole = instances.filter(|instance| instance.variant != "part");
+    let whole = instances.filter(|instance| !instance.is_part);
     whole.fold(ByteSet::EMPTY, |all, instance| all | checked.rules.facts(instance.body).first) & ByteSet::BYTES
 }
 

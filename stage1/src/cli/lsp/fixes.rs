@@ -94,17 +94,21 @@ impl Site<'_> {
     }
 
     fn declare(&self) -> Option<Vec<Fix>> {
+        let line = |kind, declaration: String| {
+            (format!("Add `{declaration}`"), self.insert(self.place_to_declare(kind), &format!("{declaration}\n")))
+        };
+        // By its spelling alone, the index cannot tell a constant from a type.
+        if self.diagnostic.message.starts_with("undefined constant") {
+            let name = self.analysis.loaded.report.sources.slice(self.span);
+            return Some(vec![line(Kind::Constant, format!("|const[{name}] 0"))]);
+        }
         let index = self.analysis.index();
         let undefined = index.at(self.span.file, self.span.end as usize)?;
         let name = &undefined.symbol.name;
-        let line = |declaration: String| {
-            let at = self.place_to_declare(undefined.symbol.kind);
-            (format!("Add `{declaration}`"), self.insert(at, &format!("{declaration}\n")))
-        };
         let in_rule = undefined.owner.is_some_and(|owner| index.owners[owner].is_rule);
         Some(match undefined.symbol.kind {
-            Kind::Type => ["CONTENT", "BRACKET"].map(|kind| line(format!("|type[{name}] {kind}"))).into(),
-            Kind::Stack => vec![line(format!("|stack[{name}]"))],
+            Kind::Type => ["CONTENT", "BRACKET"].map(|kind| line(Kind::Type, format!("|type[{name}] {kind}"))).into(),
+            Kind::Stack => vec![line(Kind::Stack, format!("|stack[{name}]"))],
             Kind::Function if !self.text.as_str()[..self.offsets().start].ends_with('/') || in_rule => {
                 vec![(format!("Add the rule `{name}`"), self.text.append(&format!("|rule[{name}] '{name}'\n")))]
             }
@@ -138,17 +142,20 @@ impl Site<'_> {
 
     fn add_required_line(&self) -> Option<Fix> {
         let grammar = &self.analysis.loaded.grammar;
-        let (declaration, line) = match grammar.parsers.first().filter(|name| name.span.file == self.span.file) {
-            Some(name) => {
-                let below = self.text.line_number(name.span.start as usize) + 1;
-                (format!("|entry-point /{}", grammar.functions.first()?.name.text), below)
-            }
-            None => {
-                let stem = self.analysis.root().file_stem()?.to_string_lossy();
-                (format!("|parser {}", stem.replace(|character: char| !character.is_ascii_alphanumeric(), "_")), 0)
-            }
+        let declaration = if self.diagnostic.message.contains("|parser") {
+            let stem = self.analysis.root().file_stem()?.to_string_lossy();
+            format!("|parser {}", stem.replace(|character: char| !character.is_ascii_alphanumeric(), "_"))
+        } else {
+            format!("|entry-point /{}", grammar.functions.first()?.name.text)
         };
-        Some((format!("Add `{declaration}`"), self.insert(self.text.line_start(line), &format!("{declaration}\n"))))
+        let edit = match grammar.parsers.first().filter(|name| name.span.file == self.span.file) {
+            Some(name) => {
+                let parser_line = self.text.line(self.text.line_number(name.span.start as usize));
+                self.insert(parser_line.end, &format!("\n{declaration}"))
+            }
+            None => self.insert(self.text.line_start(0), &format!("{declaration}\n")),
+        };
+        Some((format!("Add `{declaration}`"), edit))
     }
 
     /// A line has room for one comment, so where it has one, this goes on a line above.

@@ -52,9 +52,8 @@ impl Text {
     /// Counted from 0, and without its line end. Past the last line it is empty.
     pub fn line(&self, number: usize) -> ops::Range<usize> {
         let start = self.line_start(number);
-        start
-            ..start
-                + self.content[start..self.line_start(number.saturating_add(1))].trim_end_matches(['\n', '\r']).len()
+        let with_line_end = &self.content[start..self.line_start(number.saturating_add(1))];
+        start..start + with_line_end.trim_end_matches(['\n', '\r']).len()
     }
 
     pub fn line_start(&self, number: usize) -> usize {
