@@ -57,6 +57,11 @@ pub fn align_keeping_meaning(
     None
 }
 
+/// For a grammar with errors, where nothing could show that another indentation means the same.
+pub fn align_keeping_indentation(text: &str) -> String {
+    columns::align(text, Indentation::Kept)
+}
+
 /// Text with line feeds, in the encoding and with the line ends of the file that it replaces.
 pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
     let is_crlf = decode(old).is_ok_and(|old| old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')));

@@ -30,6 +30,8 @@ pub fn prepare(workspace: &mut Workspace, params: &Value) -> Answer {
 }
 
 pub fn rename(workspace: &mut Workspace, params: &Value) -> Answer {
+    // Not every editor says when a file has come or changed, and no grammar may be missed.
+    workspace.forget_disk();
     let Some(cursor) = workspace.cursor(params)? else { return Ok(Value::Null) };
     renamed_at(&cursor)?;
     let wanted: String = read(&params["newName"])?;
@@ -67,10 +69,10 @@ fn check(analysis: &Analysis, symbol: &Symbol, new: &str) -> Result<(), String> 
         text
     });
 
-    // Two symbols that become one need not give an error: two variables would just share their value.
+    // A clash need not give an error: two variables would share their value, and a parameter would hide a rule.
     let index = Index::new(&changed.report.sources, analysis.files.len() as u32);
     let first = index.at(before[0].span.file, before[0].span.start as usize);
-    if first.is_some_and(|first| index.occurrences_of(&first.symbol).count() > before.len()) {
+    if first.is_some_and(|first| index.occurrences_of(&first.symbol).count() != before.len()) {
         return Err(format!("the name `{new}` is in use"));
     }
     let (old_errors, new_errors) = (errors(analysis.loaded.clone()), errors(changed));

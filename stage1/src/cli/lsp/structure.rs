@@ -8,7 +8,7 @@ use super::analysis::Analysis;
 use super::text::Position;
 use super::workspace::{Cursor, Workspace};
 use super::{Answer, read};
-use crate::fmt::align_keeping_meaning;
+use crate::fmt::{align_keeping_indentation, align_keeping_meaning};
 use crate::index::{Kind, Occurrence, Role};
 
 /// The protocol's number for the nearest kind of symbol that it knows.
@@ -106,7 +106,12 @@ pub fn format(workspace: &mut Workspace, params: &Value) -> Answer {
     let load = |aligned: &str| {
         Some(analysis.load_changed(|other| if other == file { aligned } else { report.sources.text(other) }.to_owned()))
     };
-    let aligned = align_keeping_meaning(report.sources.text(file), analysis.grammar(), load);
-    let aligned = aligned.ok_or("formatting would change what the grammar means".to_owned())?;
+    let text = report.sources.text(file);
+    let aligned = if analysis.grammar().is_none() && !analysis.loaded.is_part() {
+        align_keeping_indentation(text)
+    } else {
+        align_keeping_meaning(text, analysis.grammar(), load)
+            .ok_or("formatting would change what the grammar means".to_owned())?
+    };
     Ok(analysis.files[file as usize].text.edits_to(&aligned).into())
 }
