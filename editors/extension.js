@@ -11,7 +11,12 @@ async function start(watcher) {
   await deactivate();
   const command = vscode.workspace.getConfiguration("descent").get("path", "descent");
   // Other tools have `.test` files too. The server is quiet about one that has no grammar beside it.
-  const documentSelector = [{ language: "desc" }, { scheme: "file", pattern: "**/*.test" }];
+  const documentSelector = [
+    { scheme: "file", pattern: "**/*.test" },
+    // Not the old versions in a diff view, whose includes are nowhere.
+    { scheme: "file", language: "desc" },
+    { scheme: "untitled", language: "desc" },
+  ];
   const options = { documentSelector, synchronize: { fileEvents: watcher } };
   client = new LanguageClient("descent", "descent", { command, args: ["lsp"] }, options);
   try {
