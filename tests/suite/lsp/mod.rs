@@ -69,6 +69,13 @@ fn each_quick_fix_removes_its_diagnostic() {
         ("| ->    |>>", "| -> | /space |>>", "undefined", "space", "Add the function `space`"),
         ("| ->    |>>", "| -> |>> :rest", "undefined", ":rest", "Add the state `:rest`"),
         ("| ->    |>>", "| -> | POP(open) |>>", "undefined", "open", "Add `|stack[open]`"),
+        (
+            "|default | ->    |>>",
+            "|if[POS > Max] |return\n    |default | -> |>>",
+            "undefined",
+            "Max",
+            "Add `|const[Max] 0`",
+        ),
         ("|parser words\n", "", "missing-declaration", "", "Add `|parser g`"),
         ("|entry-point /text\n", "", "missing-declaration", "", "Add `|entry-point /text`"),
         ("|type[", "|type[Spare] BRACKET\n|type[", "unused-type", "Spare", "Remove the type"),
@@ -82,6 +89,53 @@ fn each_quick_fix_removes_its_diagnostic() {
         client.diagnostics("g.desc", &[]);
         assert!(!client.text("g.desc").replace("\r\n", "").contains('\n'), "{title}");
     }
+}
+
+#[test]
+fn a_warning_can_be_allowed_on_a_line_that_continues_a_rule() {
+    let mut client = Client::with_grammar("|parser p\n|entry-point /a\n|rule[a] 'x'\n  / 'xy' b\n|rule[b] 'b'\n");
+    client.diagnostics("g.desc", &["hidden-alternative"]);
+    client.fix("g.desc", "'xy'", "Allow `hidden-alternative` here");
+    client.diagnostics("g.desc", &[]);
+}
+
+#[test]
+fn an_entry_point_is_added_wherever_the_parser_is_named() {
+    for grammar in ["|rule[a] 'a'\n|parser p", "|include 'name.desc'\n|rule[a] 'a'\n"] {
+        let mut client = Client::start(&[("g.desc", grammar), ("name.desc", "|parser p\n")]);
+        client.open("g.desc");
+        client.diagnostics("g.desc", &["missing-declaration"]);
+        client.fix("g.desc", "", "Add `|entry-point /a`");
+        client.diagnostics("g.desc", &[]);
+    }
+}
+
+#[test]
+fn a_rule_cannot_be_renamed_to_a_parameter_that_would_hide_it() {
+    let grammar = "|parser p\n|entry-point /a\n|rule[sep] ','\n|rule[both(item)] item sep item\n|rule[a] both('x')\n";
+    let answer = Client::with_grammar(grammar).ask("rename", "g.desc", "[s‸ep]", json!({ "newName": "item" }));
+    assert_eq!(answer, Err("the name `item` is in use".to_owned()));
+}
+
+#[test]
+fn a_case_that_takes_for_ever_holds_up_no_error() {
+    let endless = "|parser p\n|entry-point /f\n|function[f] | /g TIMES 4000\n|function[g] | /h TIMES 4000\n\
+                   |function[h] | /i TIMES 4000\n|function[i] | MARK\n";
+    let mut client = Client::start(&[("g.desc", endless), ("g.test", "=== long\ninput \"\"\n")]);
+    client.open("g.test");
+    client.open("g.desc");
+    client.diagnostics("g.desc", &[]);
+    client.replace("g.desc", "/i", "/j");
+    client.diagnostics("g.desc", &["undefined"]);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_includes_of_a_linked_grammar_are_those_beside_the_link() {
+    let mut client = Client::start(&[("lib/g.desc", "|include 'local.desc'\n"), ("own/local.desc", WORDS)]);
+    std::os::unix::fs::symlink("../lib/g.desc", client.folder.path("own/g.desc")).unwrap();
+    client.open("own/g.desc");
+    client.diagnostics("own/g.desc", &[]);
 }
 
 #[test]
@@ -138,6 +192,7 @@ fn a_failing_case_shows_the_difference_and_can_be_blessed() {
     );
     client.fix("g.test", "why", "Bless `one`");
     assert_eq!(client.text("g.test"), cases.replace("\"b\"", "\"a\" @ 0..1"));
+    client.diagnostics("g.test", &["failed-case"]);
     client.fix("g.test", "=== two", "Bless `two`");
     client.diagnostics("g.test", &[]);
     assert_eq!(labels(&client.get("completion", "g.test", "Wo‸rd"), "label"), ["Word", "input", "entry", "Error"]);

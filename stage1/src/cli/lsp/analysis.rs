@@ -11,6 +11,7 @@ use descent_gen::Grammar;
 use descent_gen::internals::{Loaded, load_with};
 use serde_json::{Value, json};
 
+use super::background::Task;
 use super::facts::Known;
 use super::text::{Range, Text};
 use super::workspace::{Workspace, identity};
@@ -42,7 +43,8 @@ impl Analysis {
             inputs.borrow_mut().push((path.to_owned(), bytes.as_ref().ok().cloned()));
             bytes
         };
-        let loaded = load_with(root, &read(root).ok()?, &read);
+        let root = workspace.as_opened(root);
+        let loaded = load_with(&root, &read(&root).ok()?, &read);
         let inputs = inputs.into_inner();
         let mut files = Vec::new();
         for (number, (path, _)) in (0..).zip(inputs.iter().filter(|(_, bytes)| bytes.is_some())) {
@@ -70,15 +72,9 @@ impl Analysis {
         self.index.get_or_init(|| Index::new(&self.loaded.report.sources, self.files.len() as u32))
     }
 
-    /// A file for others to include, which none does yet. Only its syntax can be judged.
-    pub fn is_part(&self) -> bool {
-        let grammar = &self.loaded.grammar;
-        grammar.parsers.is_empty() && grammar.entry_points.is_empty()
-    }
-
     fn compiled(&self) -> &Result<Grammar, Box<Report>> {
         self.compiled.get_or_init(|| {
-            if self.is_part() {
+            if self.loaded.is_part() {
                 return Err(Box::new(self.loaded.report.clone()));
             }
             Grammar::compile_with(self.loaded.clone(), Lints::Quick)
@@ -96,17 +92,6 @@ impl Analysis {
             Ok(grammar) => grammar.report(),
             Err(report) => report,
         })
-    }
-
-    pub fn wants_search(&self) -> bool {
-        self.searched.get().is_none() && self.grammar().is_some()
-    }
-
-    /// Can take seconds.
-    pub fn search(&self) {
-        if let Ok(grammar) = Grammar::compile_with(self.loaded.clone(), Lints::All) {
-            let _ = self.searched.set(grammar.report().clone());
-        }
     }
 
     /// The file that holds a span of the index.
@@ -128,7 +113,20 @@ impl Analysis {
             Some(number) => Ok(text_of(number).into_bytes()),
             None => Err(std::io::ErrorKind::NotFound.into()),
         };
-        load_with(self.root(), text_of(0).as_bytes(), &read)
+        load_with(&self.loaded.paths[0], text_of(0).as_bytes(), &read)
+    }
+}
+
+/// The search for the inputs that confirm warnings.
+impl Task for Analysis {
+    fn is_pending(&self) -> bool {
+        self.searched.get().is_none() && self.grammar().is_some()
+    }
+
+    fn run(&self) {
+        if let Ok(grammar) = Grammar::compile_with(self.loaded.clone(), Lints::All) {
+            let _ = self.searched.set(grammar.report().clone());
+        }
     }
 }
 

@@ -1,35 +1,71 @@
 //! Test files: each failing case is a diagnostic, and an action blesses it.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use descent_gen::Grammar;
 use serde_json::{Value, json};
 
 use super::analysis::Analysis;
+use super::background::Task;
 use super::diagnostics::ERROR;
 use super::fixes::action;
 use super::text::{Range, Text};
-use super::workspace::{Workspace, identity};
+use super::workspace::Workspace;
 use crate::console;
 use crate::test::blessed;
-use crate::test::cases::{self, Case};
+use crate::test::cases::{self, Case, Mistake};
 
 /// Of the difference in a message.
 const MOST_LINES: usize = 40;
 
 struct Failed {
     case: Case,
-    /// The events that it gives now, or why it cannot run.
-    actual: Result<Vec<String>, String>,
+    /// The events that it gives now, if it can run.
+    actual: Option<Vec<String>>,
+    diagnostic: Value,
 }
 
-/// The grammar beside a test file. Other tools have `.test` files too, so one with no grammar is left alone.
-pub fn grammar_of(workspace: &mut Workspace, path: &Path) -> Option<Arc<Analysis>> {
-    workspace.analysis(&identity(&path.with_extension("desc")))
+/// The cases of one text, for one grammar.
+pub struct Run {
+    analysis: Arc<Analysis>,
+    text: Text,
+    outcome: OnceLock<Result<Vec<Failed>, Mistake>>,
 }
 
-fn failures(grammar: &Grammar, cases: Vec<Case>) -> Vec<Failed> {
+impl Run {
+    pub fn new(analysis: Arc<Analysis>, text: Text) -> Run {
+        Run { analysis, text, outcome: OnceLock::new() }
+    }
+
+    pub fn is_of(&self, analysis: &Arc<Analysis>, text: &Text) -> bool {
+        Arc::ptr_eq(&self.analysis, analysis) && self.text.as_str() == text.as_str()
+    }
+
+    /// Nothing until the cases have run.
+    pub fn diagnostics(&self) -> Option<Vec<Value>> {
+        Some(match self.outcome.get()? {
+            Ok(failed) => failed.iter().map(|failed| failed.diagnostic.clone()).collect(),
+            Err((line, cause)) => vec![error(&self.text, *line, "syntax", cause)],
+        })
+    }
+}
+
+impl Task for Run {
+    fn is_pending(&self) -> bool {
+        self.outcome.get().is_none()
+    }
+
+    fn run(&self) {
+        let outcome = cases::parse(self.text.as_str()).map(|cases| match self.analysis.grammar() {
+            Some(grammar) => failures(grammar, cases, &self.text),
+            None => Vec::new(),
+        });
+        let _ = self.outcome.set(outcome);
+    }
+}
+
+fn failures(grammar: &Grammar, cases: Vec<Case>, text: &Text) -> Vec<Failed> {
     let program = grammar.executable();
     let mut failed = Vec::new();
     for case in cases {
@@ -39,7 +75,12 @@ fn failures(grammar: &Grammar, cases: Vec<Case>) -> Vec<Failed> {
             Ok(case.as_written(&console::event_lines(&program, entry, &case.input)))
         });
         if actual.as_ref() != Ok(&case.expected) {
-            failed.push(Failed { case, actual });
+            let message = actual.as_ref().map_or_else(String::clone, |actual| difference(&case.expected, actual));
+            failed.push(Failed {
+                diagnostic: error(text, case.line, "failed-case", &message),
+                case,
+                actual: actual.ok(),
+            });
         }
     }
     failed
@@ -51,42 +92,25 @@ fn error(text: &Text, line: usize, code: &str, message: &str) -> Value {
     json!({ "range": range, "severity": ERROR, "code": code, "source": "descent", "message": message })
 }
 
-impl Failed {
-    fn diagnostic(&self, text: &Text) -> Value {
-        let message = match &self.actual {
-            Ok(actual) => {
-                let (expected, actual) = (console::join_lines(&self.case.expected), console::join_lines(actual));
-                let diff = console::unified_diff(("expected", &expected), ("actual", &actual));
-                let mut lines: Vec<_> = diff.lines().collect();
-                if lines.len() > MOST_LINES {
-                    lines.truncate(MOST_LINES);
-                    lines.push("…");
-                }
-                format!("the case fails\n{}", lines.join("\n"))
-            }
-            Err(cause) => cause.clone(),
-        };
-        error(text, self.case.line, "failed-case", &message)
+fn difference(expected: &[String], actual: &[String]) -> String {
+    let (expected, actual) = (console::join_lines(expected), console::join_lines(actual));
+    let diff = console::unified_diff(("expected", &expected), ("actual", &actual));
+    let mut lines: Vec<_> = diff.lines().collect();
+    if lines.len() > MOST_LINES {
+        lines.truncate(MOST_LINES);
+        lines.push("…");
     }
+    format!("the case fails\n{}", lines.join("\n"))
 }
 
-pub fn diagnostics(workspace: &mut Workspace, path: &Path) -> Vec<Value> {
-    let (Some(analysis), Some(text)) = (grammar_of(workspace, path), workspace.text(path)) else { return Vec::new() };
-    match (cases::parse(text.as_str()), analysis.grammar()) {
-        (Err((line, cause)), _) => vec![error(&text, line, "syntax", &cause)],
-        (Ok(cases), Some(grammar)) => failures(grammar, cases).iter().map(|failed| failed.diagnostic(&text)).collect(),
-        (Ok(_), None) => Vec::new(),
-    }
-}
-
+/// Nothing until the cases have run.
 pub fn actions(workspace: &mut Workspace, path: &Path, range: Range) -> Option<Vec<Value>> {
-    let (analysis, text) = (grammar_of(workspace, path)?, workspace.text(path)?);
-    let mut failed = failures(analysis.grammar()?, cases::parse(text.as_str()).ok()?);
-    failed.retain(|failed| failed.actual.is_ok());
-    let bless = |title: &str, chosen: &[Failed]| {
+    let run = workspace.run(path)?;
+    let failed: Vec<_> = run.outcome.get()?.iter().flatten().filter(|failed| failed.actual.is_some()).collect();
+    let bless = |title: &str, chosen: &[&Failed]| {
         let changed: Vec<_> = chosen.iter().map(|one| (&one.case, one.actual.clone().unwrap_or_default())).collect();
-        let edits = text.edits_to(&blessed(text.as_str(), &changed));
-        action(title, &workspace.uri(path), edits, chosen.iter().map(|one| one.diagnostic(&text)).collect())
+        let edits = run.text.edits_to(&blessed(run.text.as_str(), &changed));
+        action(title, &workspace.uri(path), edits, chosen.iter().map(|one| one.diagnostic.clone()).collect())
     };
     let mut actions = Vec::new();
     for one in &failed {

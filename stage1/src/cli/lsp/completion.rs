@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::text::{Position, Text};
 use super::words::{self, Group};
 use super::workspace::{Cursor, Workspace, document_of, is_test_file};
-use super::{Answer, cases, hover, read};
+use super::{Answer, hover, read};
 use crate::index::{Colour, Kind, Occurrence, Role};
 
 // The protocol's kinds of item.
@@ -224,7 +224,7 @@ fn in_grammar(cursor: &Cursor, typing: &Typing) -> Vec<Value> {
 }
 
 fn in_test_file(workspace: &mut Workspace, path: &std::path::Path, position: Position) -> Option<Vec<Value>> {
-    let (analysis, text) = (cases::grammar_of(workspace, path)?, workspace.text(path)?);
+    let (analysis, text) = (workspace.tested_by(path)?, workspace.text(path)?);
     let (program, typing) = (&analysis.grammar()?.compiled().program, Typing::at(&text, text.offset(position)));
     let labels: Vec<String> = match typing.before.trim() {
         "entry" | "entry /" => program.entries.iter().map(|entry| format!("/{}", entry.name)).collect(),

@@ -1,14 +1,15 @@
 //! Tells the editor of errors, warnings and failing cases.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use descent_compiler::diagnostic::{Code, Diagnostic, Report, Severity};
 use descent_compiler::source::Span;
 use serde_json::{Value, json};
 
 use super::analysis::{Analysis, as_written};
-use super::cases;
-use super::search::Searcher;
+
+use super::background::Background;
 use super::workspace::{Workspace, is_test_file};
 
 pub const ERROR: u8 = 1;
@@ -21,49 +22,58 @@ const MOST_SHOWN: usize = 1000;
 #[derive(Default)]
 pub struct Publisher {
     /// The files that show a diagnostic now.
-    shown: Vec<String>,
+    shown: BTreeSet<String>,
 }
 
 impl Publisher {
-    pub fn publish(&mut self, workspace: &mut Workspace, searcher: &Searcher, send: impl Fn(Value)) {
+    pub fn publish(&mut self, workspace: &mut Workspace, background: &Background, send: impl Fn(Value)) {
+        // What has had a diagnostic is cleared, unless it gets another.
+        let mut by_file: BTreeMap<_, _> = self.shown.iter().map(|uri| (uri.clone(), Vec::new())).collect();
         let (test_files, grammar_files): (Vec<_>, Vec<_>) =
             workspace.open_paths().into_iter().partition(|path| is_test_file(path));
-        let mut by_file = BTreeMap::<String, Vec<Value>>::new();
         for path in &grammar_files {
             by_file.insert(workspace.uri(path), Vec::new());
         }
-        let analyses = workspace.open_analyses();
-        for analysis in &analyses {
-            let report = analysis.report();
-            for diagnostic in report.diagnostics().into_iter().take(MOST_SHOWN) {
-                let uri = workspace.uri(&analysis.file(as_written(report, diagnostic.span)).path);
-                let (list, json) = (by_file.entry(uri).or_default(), to_json(analysis, report, diagnostic, workspace));
-                // Two grammars that include one file can both find it.
-                if !list.iter().any(|other| other["range"] == json["range"] && other["message"] == json["message"]) {
-                    list.push(json);
-                }
+        for path in &test_files {
+            let run = workspace.run(path).inspect(|run| background.ask(run));
+            match run.map_or(Some(Vec::new()), |run| run.diagnostics()) {
+                Some(diagnostics) => by_file.insert(workspace.uri(path), diagnostics),
+                // The old ones stay until the cases have run.
+                None => by_file.remove(&workspace.uri(path)),
+            };
+        }
+        for analysis in workspace.open_analyses() {
+            // The panic's own message goes to standard error, which editors keep as the server's log.
+            match catch_unwind(AssertUnwindSafe(|| add_diagnostics(&analysis, workspace, &mut by_file))) {
+                Ok(()) => background.ask(&analysis),
+                Err(_) => by_file.entry(workspace.uri(analysis.root())).or_default().push(json!({
+                    "range": analysis.range(Span::default()),
+                    "severity": ERROR,
+                    "source": "descent",
+                    "message": "this grammar cannot be checked, which is a fault in descent; see the server's log",
+                })),
             }
-            searcher.ask(analysis);
         }
 
-        let mut cleared = std::mem::take(&mut self.shown);
-        let mut show = |uri: String, diagnostics: Vec<Value>| {
-            cleared.retain(|other| *other != uri);
-            if !diagnostics.is_empty() {
-                self.shown.push(uri.clone());
+        for (uri, diagnostics) in by_file {
+            if diagnostics.is_empty() {
+                self.shown.remove(&uri);
+            } else {
+                self.shown.insert(uri.clone());
             }
             send(json!({ "uri": uri, "diagnostics": diagnostics }));
-        };
-        for (uri, diagnostics) in by_file {
-            show(uri, diagnostics);
         }
-        // Running the cases comes last, so that it never holds up a grammar's errors.
-        for path in &test_files {
-            let diagnostics = cases::diagnostics(workspace, path);
-            show(workspace.uri(path), diagnostics);
-        }
-        for uri in cleared {
-            send(json!({ "uri": uri, "diagnostics": [] }));
+    }
+}
+
+fn add_diagnostics(analysis: &Analysis, workspace: &Workspace, by_file: &mut BTreeMap<String, Vec<Value>>) {
+    let report = analysis.report();
+    for diagnostic in report.diagnostics().into_iter().take(MOST_SHOWN) {
+        let uri = workspace.uri(&analysis.file(as_written(report, diagnostic.span)).path);
+        let (list, json) = (by_file.entry(uri).or_default(), to_json(analysis, report, diagnostic, workspace));
+        // Two grammars that include one file can both find it.
+        if !list.iter().any(|other| other["range"] == json["range"] && other["message"] == json["message"]) {
+            list.push(json);
         }
     }
 }

@@ -1,10 +1,11 @@
 //! `descent lsp`
 //!
 //! One thread answers the editor. Whenever no message waits, it checks the grammars that have changed and publishes
-//! their errors and the warnings that are quick to find. A second thread then searches for the inputs that confirm the
-//! other warnings, and its result is published if the grammar is still the same.
+//! their errors and the warnings that are quick to find. A second thread then runs the test cases, and searches for the
+//! inputs that confirm the other warnings. Its results are published if the texts are still the same.
 
 mod analysis;
+mod background;
 mod cases;
 mod completion;
 mod diagnostics;
@@ -13,7 +14,6 @@ mod fixes;
 mod hover;
 mod navigation;
 mod rename;
-mod search;
 mod structure;
 mod text;
 mod words;
@@ -28,8 +28,8 @@ use serde_json::{Value, json};
 
 use crate::console::{self, Failure, Outcome};
 use crate::index::Colour;
+use background::Background;
 use diagnostics::Publisher;
-use search::Searcher;
 use workspace::Workspace;
 
 #[derive(clap::Args)]
@@ -57,7 +57,7 @@ fn read<T: DeserializeOwned>(value: &Value) -> Result<T, Refusal> {
 /// What the main thread waits for.
 enum Wake {
     Message(Message),
-    Searched,
+    TaskDone,
     Closed,
 }
 
@@ -65,7 +65,7 @@ struct Server<'c> {
     connection: &'c Connection,
     workspace: Workspace,
     publisher: Publisher,
-    searcher: Searcher,
+    background: Background,
     /// Something has changed since the diagnostics were published.
     is_stale: bool,
     is_shut_down: bool,
@@ -97,7 +97,7 @@ fn serve(connection: &Connection) -> Outcome<bool> {
         connection,
         workspace: Workspace::new(&params),
         publisher: Publisher::default(),
-        searcher: Searcher::start(move || drop(wake.send(Wake::Searched))),
+        background: Background::start(move || drop(wake.send(Wake::TaskDone))),
         is_stale: false,
         is_shut_down: false,
     };
@@ -135,7 +135,7 @@ impl Server<'_> {
             });
             match next {
                 Wake::Closed => return,
-                Wake::Searched => self.is_stale = true,
+                Wake::TaskDone => self.is_stale = true,
                 Wake::Message(Message::Notification(note)) if note.method == "exit" => return,
                 Wake::Message(Message::Notification(note)) => self.take_note(&note),
                 Wake::Message(Message::Request(request)) => self.respond(request),
@@ -153,7 +153,7 @@ impl Server<'_> {
             let _ = connection.sender.send(Notification::new("textDocument/publishDiagnostics".into(), params).into());
         };
         // The panic's own message goes to standard error, which editors keep as the server's log.
-        let _ = catch_unwind(AssertUnwindSafe(|| self.publisher.publish(&mut self.workspace, &self.searcher, send)));
+        let _ = catch_unwind(AssertUnwindSafe(|| self.publisher.publish(&mut self.workspace, &self.background, send)));
     }
 
     fn take_note(&mut self, Notification { method, params }: &Notification) {
@@ -161,10 +161,9 @@ impl Server<'_> {
             "textDocument/didOpen" => self.workspace.open(params),
             "textDocument/didChange" => self.workspace.change(params),
             "textDocument/didClose" => self.workspace.close(params),
-            "textDocument/didSave" | "workspace/didChangeWatchedFiles" => {
-                self.workspace.forget_disk();
-                Ok(())
-            }
+            "workspace/didChangeWatchedFiles" => self.workspace.change_on_disk(params),
+            // The text is known already, but an include that is not open may have changed too.
+            "textDocument/didSave" => Ok(()),
             _ => return,
         };
         self.is_stale = true;

@@ -8,13 +8,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use descent_gen::internals::{decode, load_with, read as read_file};
+use descent_gen::internals::{decode, load_with};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::Value;
 
 use super::analysis::Analysis;
+use super::cases::Run;
 use super::text::{Position, Range, Text};
 use super::{Refusal, read};
+use crate::console::read_regular;
 
 const ESCAPED_IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 /// Bounds the look through a huge workspace for grammars.
@@ -37,6 +39,8 @@ pub struct Workspace {
     on_disk: Option<BTreeMap<PathBuf, Vec<PathBuf>>>,
     /// By their roots.
     analyses: BTreeMap<PathBuf, Arc<Analysis>>,
+    /// For each open test file.
+    runs: BTreeMap<PathBuf, Arc<Run>>,
 }
 
 /// A place in a grammar that a request is about.
@@ -62,22 +66,21 @@ pub fn is_test_file(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "test")
 }
 
-/// A document that is no file, such as `untitled:1`, gets its address as its path.
 fn path_of(uri: &str) -> PathBuf {
+    identity(&path_as_spelled(uri))
+}
+
+/// A document that is no file, such as `untitled:1`, gets its address as its path.
+fn path_as_spelled(uri: &str) -> PathBuf {
     let Some(path) = uri.strip_prefix("file://").or(uri.strip_prefix("file:")) else { return uri.into() };
     let path = percent_decode_str(path.strip_prefix("localhost").unwrap_or(path)).decode_utf8_lossy();
     let has_drive = cfg!(windows) && path.get(2..3) == Some(":");
-    identity(Path::new(if has_drive { &path[1..] } else { &path }))
+    PathBuf::from(if has_drive { &path[1..] } else { &path })
 }
 
 /// The file that a request or a notification is about.
 pub fn document_of(params: &Value) -> Result<PathBuf, Refusal> {
     Ok(path_of(&read::<String>(&params["textDocument"]["uri"])?))
-}
-
-/// Reading a pipe or a device could take for ever, or take the editor's own messages.
-fn read_regular(path: &Path) -> io::Result<Vec<u8>> {
-    if path.metadata()?.is_file() { read_file(path) } else { Err(io::Error::other("it is not a regular file")) }
 }
 
 fn includes_of(path: &Path, text: &str) -> Vec<PathBuf> {
@@ -117,16 +120,36 @@ impl Workspace {
 
     fn store(&mut self, uri: String, text: Text) {
         let path = path_of(&uri);
-        let includes = includes_of(&path, text.as_str());
+        let includes = includes_of(&path_as_spelled(&uri), text.as_str());
         self.documents.insert(path, Document { uri, text, includes });
     }
 
     pub fn close(&mut self, params: &Value) -> Result<(), Refusal> {
-        self.documents.remove(&document_of(params)?);
-        self.forget_disk();
+        let path = document_of(params)?;
+        self.documents.remove(&path);
+        self.runs.remove(&path);
+        self.reread(path);
         Ok(())
     }
 
+    /// Takes the parameters of `didChangeWatchedFiles`.
+    pub fn change_on_disk(&mut self, params: &Value) -> Result<(), Refusal> {
+        for change in read::<Vec<Value>>(&params["changes"])? {
+            self.reread(path_of(&read::<String>(&change["uri"])?));
+        }
+        Ok(())
+    }
+
+    fn reread(&mut self, path: PathBuf) {
+        let includes = self.text(&path).map(|text| includes_of(&path, text.as_str()));
+        match (&mut self.on_disk, includes) {
+            (Some(on_disk), Some(includes)) if !is_test_file(&path) => on_disk.insert(path, includes),
+            (Some(on_disk), _) => on_disk.remove(&path),
+            (None, _) => None,
+        };
+    }
+
+    /// Has the grammars nearby listed and read again, which takes a while in a large workspace.
     pub fn forget_disk(&mut self) {
         self.on_disk = None;
     }
@@ -147,6 +170,11 @@ impl Workspace {
         format!("file://{}", utf8_percent_encode(&path, ESCAPED_IN_URI))
     }
 
+    /// The path by which the editor has opened a file. Includes are found from there, even if it is a link.
+    pub fn as_opened(&self, path: &Path) -> PathBuf {
+        self.documents.get(path).map_or_else(|| path.to_owned(), |document| path_as_spelled(&document.uri))
+    }
+
     /// What the editor has, or else what the disk has.
     pub fn bytes(&self, path: &Path) -> io::Result<Vec<u8>> {
         match self.documents.get(&identity(path)) {
@@ -165,7 +193,7 @@ impl Workspace {
         Some(Text::new(text.trim_start_matches('\u{feff}')))
     }
 
-    /// The grammars that a file is a part of. One that is a grammar by itself comes first.
+    /// The grammars that a file is a part of. The nearest comes first.
     pub fn roots(&mut self, path: &Path) -> Vec<PathBuf> {
         if self.on_disk.is_none() {
             let read_includes = |path: PathBuf| Some((path.clone(), includes_of(&path, self.text(&path)?.as_str())));
@@ -216,6 +244,20 @@ impl Workspace {
             self.analyses.insert(root.to_owned(), Arc::new(Analysis::new(root, self)?));
         }
         self.analyses.get(root).cloned()
+    }
+
+    /// The grammar beside a test file. Other tools have `.test` files too, so one with no grammar is left alone.
+    pub fn tested_by(&mut self, path: &Path) -> Option<Arc<Analysis>> {
+        self.analysis(&identity(&path.with_extension("desc")))
+    }
+
+    /// The run of a test file's cases, as they and their grammar are now.
+    pub fn run(&mut self, path: &Path) -> Option<Arc<Run>> {
+        let known = self.runs.remove(path);
+        let (analysis, text) = (self.tested_by(path)?, self.text(path)?);
+        let run = known.filter(|run| run.is_of(&analysis, &text)).unwrap_or_else(|| Arc::new(Run::new(analysis, text)));
+        self.runs.insert(path.to_owned(), run.clone());
+        Some(run)
     }
 
     /// Each grammar that holds this file, with the file's number in it.
