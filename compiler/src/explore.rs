@@ -63,7 +63,7 @@ pub fn explore<P: Probe>(
                 machine.fuel = FUEL_PER_STEP;
                 machine.feed(piece, probe);
                 // Copying the machine is work too.
-                fuel = fuel.saturating_sub(FUEL_PER_STEP - machine.fuel + 16 + length / 16);
+                fuel = fuel.saturating_sub(FUEL_PER_STEP - machine.fuel + 16 + machine.words() / 16);
                 machine.fuel > 0
             };
             if !run(&mut machine, &mut probe, piece) {
@@ -84,6 +84,8 @@ pub fn explore<P: Probe>(
                 for piece in &pieces {
                     steps.entry(length + piece.len()).or_default().push((parents.len(), piece));
                 }
+                // It is kept to the end, so this bounds the memory as well.
+                fuel = fuel.saturating_sub(machine.words());
                 parents.push((machine, probe));
             }
         }

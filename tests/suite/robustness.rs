@@ -256,3 +256,22 @@ fn odd_grammars_get_diagnostics_and_no_panic() {
         }
     }
 }
+
+#[test]
+fn the_search_for_inputs_takes_little_memory_however_large_a_parse_is() {
+    // Each state warns of unhandled bytes, and one is never reached, so that the search does not end early.
+    let state = |id: usize| {
+        format!(
+            "|state[:s{id}]\n|c['a'] | -> | SAVE(slot{id}) | PUSH(deep, POS) |>> :s{}\n|c['b'] | -> | POP(deep) | X(USE_SAVED(slot{id})) |>>\n",
+            id + 1
+        )
+    };
+    let states: String = (0..300).map(state).collect();
+    let source = format!(
+        "{PRELUDE}|stack[deep]\n|function[main]\n{states}|state[:s300]\n|if[POS > 5000] |>> :last\n|default |return\n|state[:last]\n|c['a'] |return\n"
+    );
+    let peak = memory::peak_memory(|| {
+        assert!(Grammar::parse("g.desc", source).unwrap().warnings().contains("unhandled-bytes"))
+    });
+    assert!(peak < 200 << 20, "{peak}");
+}

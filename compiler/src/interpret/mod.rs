@@ -119,6 +119,14 @@ impl<'p> Machine<'p> {
         self.frames.is_empty()
     }
 
+    /// About how many words of memory it holds.
+    pub(crate) fn words(&self) -> usize {
+        let bytes = self.input.end() + size_of_val(&self.frames[..]) + size_of_val(&self.held[..]);
+        let buffers: usize = self.buffers.iter().map(|buffer| size_of_val(buffer) + buffer.len()).sum();
+        let cells: usize = self.arrays.iter().map(Vec::len).sum();
+        self.locals.len() + self.registers.len() + cells + (bytes + buffers) / size_of::<i64>()
+    }
+
     pub fn furthest_failure(&self) -> Option<Failure> {
         let words = self.expected.iter().flat_map(|&id| &self.program.expectations[id]);
         let expected: BTreeSet<_> = words.cloned().collect();
