@@ -136,6 +136,15 @@ pub fn show(report: &Report, with_warnings: bool) {
     }
 }
 
+/// Prints all that is wrong with a file that was given as a grammar.
+pub fn show_all(report: &Report) {
+    show(report, true);
+    let name = report.sources.name(0);
+    if report.has_errors() && name.ends_with(".pest") {
+        note(&format!("help: to translate a pest grammar, run `descent import {name}`\n"));
+    }
+}
+
 /// It does not look for warnings, which can take longer than all the rest.
 pub fn compile(loaded: Loaded) -> Outcome<Grammar> {
     compile_with(loaded, Lints::Errors)
@@ -143,7 +152,7 @@ pub fn compile(loaded: Loaded) -> Outcome<Grammar> {
 
 pub fn compile_with(loaded: Loaded, lints: Lints) -> Outcome<Grammar> {
     Grammar::compile_with(loaded, lints).map_err(|report| {
-        show(&report, true);
+        show_all(&report);
         Failure::Found
     })
 }

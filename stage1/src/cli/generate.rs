@@ -8,7 +8,7 @@ use crate::validate::refuse_warnings;
 
 pub fn run(args: &Generate) -> Outcome {
     let grammar = console::compile_with(console::read(&args.grammar)?, descent_compiler::Lints::All)?;
-    console::show(grammar.report(), true);
+    console::show_all(grammar.report());
     refuse_warnings(grammar.report(), args.deny)?;
     let mut options = Options::new()
         .target(&args.target)

@@ -16,7 +16,7 @@ pub fn run(args: &Validate) -> Outcome {
     };
     let mut json_lines = String::new();
     match args.format {
-        TextOrJson::Text => console::show(report, true),
+        TextOrJson::Text => console::show_all(report),
         TextOrJson::Json => {
             for diagnostic in report.diagnostics() {
                 json_lines += &format!("{}\n", to_json(report, diagnostic));

@@ -161,3 +161,9 @@ fn a_wrong_command_line_is_refused() {
         assert!(finished.code == Some(2) && finished.err.contains(cause), "{args}: {}", finished.err);
     }
 }
+
+#[test]
+fn another_command_points_to_import() {
+    let refused = Folder::with(&[("g.pest", b"a = { \"a\" }\n")]).descent("validate g.pest", b"");
+    assert!(refused.code == Some(1) && refused.err.ends_with("run `descent import g.pest`\n"), "{refused:?}");
+}

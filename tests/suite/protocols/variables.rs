@@ -67,3 +67,12 @@ fn a_variable_is_up_to_date_between_chunks_and_what_is_set_there_holds() {
         );
     }
 }
+
+#[test]
+fn the_command_line_sets_one_in_decimal_or_hexadecimal() {
+    let grammar = "|parser p\n|entry-point /f\n|type[N] INTEGER\n|var[n] PUBLIC\n|function[f] | emit(N, n)\n";
+    let folder = Folder::with(&[("g.desc", grammar.as_bytes())]);
+    for (written, value) in [("-12", -12), ("0x1f", 31), ("0xffffffffffffffff", -1)] {
+        assert_eq!(folder.descent(&format!("run g.desc --set n={written}"), b"").out, format!("N {value} @ 0..0\n"));
+    }
+}

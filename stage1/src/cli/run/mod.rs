@@ -58,10 +58,13 @@ impl Observer for Printer<'_> {
     }
 }
 
-/// Reads `name=12`.
+/// Reads `name=12` or `name=0xff`.
 pub fn setting(text: &str) -> Result<(String, i64), String> {
-    let parts =
-        text.split_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), value.trim().parse().ok()?)));
+    let number = |digits: &str| match digits.strip_prefix("0x") {
+        Some(hex) => u64::from_str_radix(hex, 16).ok().map(u64::cast_signed),
+        None => digits.parse().ok(),
+    };
+    let parts = text.split_once('=').and_then(|(name, value)| Some((name.trim().to_owned(), number(value.trim())?)));
     parts.ok_or_else(|| "expected a variable and a number, as in `max_head=100`".to_owned())
 }
 
