@@ -358,8 +358,13 @@ fn the_manuals_settings_for_helix_start_the_server() {
     let args: Vec<_> = server["args"].as_array().unwrap().iter().map(|arg| arg.as_str().unwrap()).collect();
     let line = format!("{} {}", server["command"].as_str().unwrap(), args.join(" "));
 
-    let request = json!({ "jsonrpc": "2.0", "id": 1, "method": "initialize", "params": { "capabilities": {} } });
-    let message = format!("Content-Length: {}\r\n\r\n{request}", request.to_string().len());
-    let answer = finish(&mut Folder::with(&[]).shell(&line), message.as_bytes());
-    assert!(answer.out.contains("\"hoverProvider\":true"), "{answer:?}");
+    let messages = [
+        json!({ "id": 1, "method": "initialize", "params": { "capabilities": {} } }),
+        json!({ "method": "initialized", "params": {} }),
+        json!({ "id": 2, "method": "shutdown" }),
+        json!({ "method": "exit" }),
+    ];
+    let session = messages.map(|message| format!("Content-Length: {}\r\n\r\n{message}", message.to_string().len()));
+    let answer = finish(&mut Folder::with(&[]).shell(&line), session.concat().as_bytes());
+    assert!(answer.code == Some(0) && answer.out.contains("\"hoverProvider\":true"), "{answer:?}");
 }
