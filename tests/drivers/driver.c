@@ -1,4 +1,4 @@
-/* Runs the jobs of `src/lab` on generated C parsers. This first half is compiled once for each. */
+/* Runs the jobs of `harness/src/lab` on generated C parsers. This first half is compiled once for each. */
 #include "PARSER.c"
 #include <stdio.h>
 

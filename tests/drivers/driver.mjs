@@ -1,4 +1,4 @@
-// Runs the jobs of `src/lab` on generated JavaScript parsers.
+// Runs the jobs of `harness/src/lab` on generated JavaScript parsers.
 
 import { Buffer } from "node:buffer";
 import { readFile } from "node:fs/promises";

@@ -1,4 +1,4 @@
-"""Runs the jobs of `src/lab` on generated Python parsers."""
+"""Runs the jobs of `harness/src/lab` on generated Python parsers."""
 
 import importlib
 import itertools

@@ -1,4 +1,4 @@
-// Runs the jobs of `src/lab` on generated Rust parsers. The list of parsers is added at the end.
+// Runs the jobs of `harness/src/lab` on generated Rust parsers. The list of parsers is added at the end.
 #![allow(dead_code, unused_macros, non_local_definitions)]
 
 use std::fmt::Write;

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use descent_tests::checkout::{build_folder, bundled_path, finish, program, read, root, succeed};
+use descent_harness::checkout::{build_folder, bundled_path, finish, program, read, root, succeed};
 
 #[test]
 fn stage0_and_stage1_read_desc_desc_alike() {

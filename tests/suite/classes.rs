@@ -2,8 +2,8 @@
 //! cannot check it; the model here shares nothing with it.
 
 use descent_gen::Grammar;
-use descent_tests::lab::{self, Feeding, Job, Subject};
-use descent_tests::random::Dice;
+use descent_harness::lab::{self, Feeding, Job, Subject};
+use descent_harness::random::Dice;
 
 /// Characters of every length, with pairs that share their first byte and pairs that share their last.
 const ALPHABET: [char; 12] = ['a', 'z', '1', ' ', 'é', 'à', '×', 'ж', 'Щ', '€', '日', '𝒳'];

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use descent_tests::checkout::{Finished, bundled_path, finish, program, read, root};
+use descent_harness::checkout::{Finished, bundled_path, finish, program, read, root};
 
 /// A scratch folder to run commands in.
 pub struct Folder(tempfile::TempDir);

@@ -1,6 +1,6 @@
 //! The completion scripts, in the shells themselves.
 
-use descent_tests::checkout::{finish, root};
+use descent_harness::checkout::{finish, root};
 
 use crate::cli::Folder;
 

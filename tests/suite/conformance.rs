@@ -1,7 +1,7 @@
 //! The bundled grammars against public test data and against other parsers.
 
 use descent_grammars::{c, csv as our_csv, json, udon};
-use descent_tests::checkout::{bundled, bundled_path, files, finish, json_lines, program, read, root, shared, unhex};
+use descent_harness::checkout::{bundled, bundled_path, files, finish, json_lines, program, read, root, shared, unhex};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serde_json::{Value, json};

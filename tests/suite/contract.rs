@@ -1,8 +1,8 @@
 //! One set of cases holds every run time to the contract in `docs/templates.md`. They are in `cases/contract.txt`.
 
 use descent_gen::Grammar;
-use descent_tests::checkout::{BUNDLED, bundled, bundled_path};
-use descent_tests::lab::{self, Feeding, Job, Oracle, Subject};
+use descent_harness::checkout::{BUNDLED, bundled, bundled_path};
+use descent_harness::lab::{self, Feeding, Job, Oracle, Subject};
 
 use crate::language::{PRELUDE, input};
 

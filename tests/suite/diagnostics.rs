@@ -5,7 +5,7 @@ use std::path::Path;
 use descent_compiler::diagnostic::{Code, Report};
 use descent_gen::Grammar;
 use descent_gen::internals::load;
-use descent_tests::checkout::{BUNDLED, bundled, bundled_path, read, root};
+use descent_harness::checkout::{BUNDLED, bundled, bundled_path, read, root};
 
 use crate::language::PRELUDE;
 

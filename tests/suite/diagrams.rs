@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use descent_compiler::ast::{State, Transition};
-use descent_tests::checkout::{BUNDLED, bundled, bundled_path, finish, node, program, succeed};
+use descent_harness::checkout::{BUNDLED, bundled, bundled_path, finish, node, program, succeed};
 use serde_json::{Value, json};
 
 use crate::cli::Folder;

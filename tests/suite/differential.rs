@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use descent_compiler::passes::{self, PASSES};
-use descent_tests::lab::{self, Subject, Toolchain};
-use descent_tests::random::{Coverage, Sample};
+use descent_harness::lab::{self, Subject, Toolchain};
+use descent_harness::random::{Coverage, Sample};
 
 static SAMPLES: LazyLock<Vec<Sample>> = LazyLock::new(|| (0..60).map(Sample::new).collect());
 

@@ -1,8 +1,8 @@
 //! The TextMate syntax, run by Visual Studio Code's own engine, finds the cells and comments that descent's reader does.
 
 use descent_gen::internals::{Node, NodeKind, parser};
-use descent_tests::checkout::{files, node, read, root};
-use descent_tests::random::Dice;
+use descent_harness::checkout::{files, node, read, root};
+use descent_harness::random::Dice;
 use serde_json::json;
 
 const AWKWARD: &str = include_str!("../cases/awkward_lines.txt");

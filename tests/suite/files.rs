@@ -4,7 +4,7 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{finish, read, succeed};
+use descent_harness::checkout::{finish, read, succeed};
 
 use crate::cli::{Folder, starter};
 

@@ -3,9 +3,9 @@
 use std::process::Command;
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{BUNDLED, bundled, bundled_path, files, node, read, root, succeed};
-use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
-use descent_tests::random::Sample;
+use descent_harness::checkout::{BUNDLED, bundled, bundled_path, files, node, read, root, succeed};
+use descent_harness::lab::{self, Feeding, Job, Subject, Toolchain};
+use descent_harness::random::Sample;
 use serde_json::json;
 
 use crate::cli::Folder;

@@ -4,8 +4,8 @@
 use descent_compiler::interpret::parse;
 
 use descent_gen::Grammar;
-use descent_tests::lab::{self, Feeding, Job, Subject};
-use descent_tests::random::agree_in_every_way;
+use descent_harness::lab::{self, Feeding, Job, Subject};
+use descent_harness::random::agree_in_every_way;
 
 pub const PRELUDE: &str = "|parser test\n|entry-point /main\n|type[B] BRACKET\n|type[C] BRACKET\n|type[X] CONTENT\n|type[Y] CONTENT\n|type[N] INTERNAL\n";
 
@@ -24,7 +24,7 @@ pub fn input(written: &str) -> Vec<u8> {
     let mut bytes = text.bytes();
     std::iter::from_fn(|| match bytes.next()? {
         b'\\' => bytes.next().map(|letter| match letter {
-            b'x' => descent_tests::checkout::unhex(&bytes.by_ref().take(2).map(char::from).collect::<String>())[0],
+            b'x' => descent_harness::checkout::unhex(&bytes.by_ref().take(2).map(char::from).collect::<String>())[0],
             _ => b"n\nt\tr\r0\0".chunks(2).find(|pair| pair[0] == letter).map_or(letter, |pair| pair[1]),
         }),
         plain => Some(plain),

@@ -1,6 +1,6 @@
 //! A crate outside the workspace, made as the README says.
 
-use descent_tests::checkout::{Finished, build_folder, finish, read, root};
+use descent_harness::checkout::{Finished, build_folder, finish, read, root};
 
 use crate::cli::Folder;
 use crate::manual::blocks;

@@ -6,7 +6,7 @@
 
 use std::path::{Path, PathBuf};
 
-use descent_tests::checkout::{files, finish, read, root};
+use descent_harness::checkout::{files, finish, read, root};
 
 use crate::cli::Folder;
 

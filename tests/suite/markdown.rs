@@ -3,8 +3,8 @@
 use std::process::Command;
 
 use descent_grammars::markdown::{Event, Tag, TagEnd, events, to_html, to_safe_html};
-use descent_tests::checkout::{json_lines, read, root, shared, succeed};
-use descent_tests::random::Dice;
+use descent_harness::checkout::{json_lines, read, root, shared, succeed};
+use descent_harness::random::Dice;
 use serde_json::Value;
 
 pub fn examples() -> Vec<Value> {

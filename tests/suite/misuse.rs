@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use descent_gen::{Grammar, Options};
 use descent_grammars::json;
-use descent_tests::checkout::{bundled, root, succeed};
+use descent_harness::checkout::{bundled, root, succeed};
 
 use crate::cli::Folder;
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{files, read, root, succeed};
-use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
+use descent_harness::checkout::{files, read, root, succeed};
+use descent_harness::lab::{self, Feeding, Job, Subject, Toolchain};
 
 use crate::cli::Folder;
 

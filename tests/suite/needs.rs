@@ -1,6 +1,6 @@
 //! No test passes for want of its tool or its data.
 
-use descent_tests::checkout::{root, shared, succeed};
+use descent_harness::checkout::{root, shared, succeed};
 
 use crate::cli::Folder;
 

@@ -1,7 +1,7 @@
 //! Generated code can be reviewed: it is small, it has the grammar's names, and an edit changes little of it.
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{bundled, bundled_path, files, read, root};
+use descent_harness::checkout::{bundled, bundled_path, files, read, root};
 
 use crate::cli::Folder;
 

@@ -2,7 +2,7 @@
 
 use descent_compiler::passes::{named, optimise};
 use descent_gen::{Grammar, Options};
-use descent_tests::lab::RUST;
+use descent_harness::lab::RUST;
 
 use crate::language::PRELUDE;
 
@@ -105,7 +105,7 @@ fn structure_loops_lets_a_loop_with_two_ways_in_be_nested() {
 
 #[test]
 fn a_grammar_pays_nothing_for_features_that_it_does_not_use() {
-    let code = descent_tests::checkout::bundled("json").generate(&Default::default()).unwrap().code;
+    let code = descent_harness::checkout::bundled("json").generate(&Default::default()).unwrap().code;
     assert_eq!(["checkpoint", "Held", "prefix", "cells", "fn expect"].map(|part| code.contains(part)), [false; 5]);
 }
 

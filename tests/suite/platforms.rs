@@ -1,7 +1,7 @@
 //! Generated code on machines and systems other than the one that runs the tests.
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{bundled, root, succeed};
+use descent_harness::checkout::{bundled, root, succeed};
 
 use crate::cli::Folder;
 use crate::language::PRELUDE;

@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::net::TcpStream;
 use std::process::{Child, Command, Stdio};
 
-use descent_tests::checkout::{node, program, root, succeed};
+use descent_harness::checkout::{node, program, root, succeed};
 use serde_json::{Value, json};
 
 use crate::cli::Folder;

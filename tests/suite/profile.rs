@@ -4,8 +4,8 @@ use descent_compiler::passes::{named, optimise};
 use descent_compiler::profile::{Profile, Recorder};
 use descent_compiler::targets::Manifest;
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::bundled;
-use descent_tests::lab::{Feeding, Job, Subject, compare_in_every_target};
+use descent_harness::checkout::bundled;
+use descent_harness::lab::{Feeding, Job, Subject, compare_in_every_target};
 
 use crate::cli::Folder;
 
@@ -121,7 +121,7 @@ fn a_file_that_is_no_profile_is_refused() {
 #[test]
 fn the_commands_work_together_and_overwrite_no_input() {
     let folder = Folder::with(&[("words.desc", WORDS.as_bytes()), ("a.txt", b"ab cd"), ("b.txt", b"e; f")]);
-    let run = |line: &str| descent_tests::checkout::finish(&mut folder.shell(line), b"");
+    let run = |line: &str| descent_harness::checkout::finish(&mut folder.shell(line), b"");
     let made = run("descent profile words.desc a.txt b.txt -o p.toml && cat p.toml");
     assert!(made.out.contains("\"/word\" = 3") && made.err.contains("b.txt: the parse ends at offset 2"), "{made:?}");
     assert_eq!(run("descent generate words.desc --profile p.toml -o words.rs").code, Some(0));

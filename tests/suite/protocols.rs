@@ -7,7 +7,7 @@ mod random;
 mod variables;
 
 use descent_gen::Grammar;
-use descent_tests::checkout::bundled_path;
+use descent_harness::checkout::bundled_path;
 
 fn load(name: &str) -> Grammar {
     Grammar::load(bundled_path(name)).unwrap()

@@ -4,7 +4,7 @@
 
 use std::process::Command;
 
-use descent_tests::checkout::{Finished, files, finish, read, root, succeed};
+use descent_harness::checkout::{Finished, files, finish, read, root, succeed};
 
 use crate::cli::Folder;
 

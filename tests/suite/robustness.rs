@@ -1,52 +1,13 @@
 //! The bundled parsers, in a debug build and on a small stack, survive any input.
 
-use std::alloc::{GlobalAlloc, Layout, System};
-use std::cell::Cell;
-
 use descent_gen::Grammar;
 use descent_grammars::{c, csv, json, markdown, udon};
-use descent_tests::checkout::{BUNDLED, bundled_path, read, shared};
-use descent_tests::lab::{self, Feeding, Job, Subject};
-use descent_tests::random::Dice;
+use descent_harness::checkout::{BUNDLED, bundled_path, read, shared};
+use descent_harness::lab::{self, Feeding, Job, Subject};
+use descent_harness::memory;
+use descent_harness::random::Dice;
 
 use crate::language::PRELUDE;
-
-/// Counts each thread's allocations, and the most bytes that it has held.
-struct Counting;
-
-thread_local! {
-    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
-    static HELD: Cell<isize> = const { Cell::new(0) };
-    static PEAK: Cell<isize> = const { Cell::new(0) };
-}
-
-// SAFETY: every call is passed on to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        HELD.set(HELD.get() + layout.size() as isize);
-        PEAK.set(PEAK.get().max(HELD.get()));
-        // SAFETY: the caller keeps the contract of `alloc`.
-        unsafe { System.alloc(layout) }
-    }
-
-    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        HELD.set(HELD.get() - layout.size() as isize);
-        // SAFETY: the caller keeps the contract of `dealloc`.
-        unsafe { System.dealloc(pointer, layout) }
-    }
-}
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
-
-/// The most bytes that `run` holds at one time.
-pub fn peak_memory(run: impl FnOnce()) -> usize {
-    let before = HELD.get();
-    PEAK.set(before);
-    run();
-    (PEAK.get() - before) as usize
-}
 
 fn on_small_stack(run: impl FnOnce() + Send) {
     std::thread::scope(|scope| {
@@ -232,9 +193,9 @@ fn every_prefix_of_a_sample_and_random_bytes_are_survived() {
 fn the_udon_parser_does_not_allocate() {
     let corpus = ["corpus/udon/mixed.udon", "corpus/udon/prose.udon"].into_iter().map(shared).map(read);
     for text in corpus.chain(["|a\n  b\n     c\n".to_owned()]) {
-        let (before, mut events) = (ALLOCATIONS.get(), 0);
-        udon::Parser::new(text.as_bytes()).parse(|_| events += 1);
-        assert_eq!((ALLOCATIONS.get() - before, events > 0), (0, true));
+        let mut events = 0;
+        let allocations = memory::allocations(|| udon::Parser::new(text.as_bytes()).parse(|_| events += 1));
+        assert_eq!((allocations, events > 0), (0, true));
     }
 }
 

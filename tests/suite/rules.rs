@@ -7,10 +7,10 @@ use std::sync::LazyLock;
 use descent_compiler::interpret::{Machine, parse};
 use descent_compiler::rules::explain;
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{bundled_path, finish, json_lines, read, shared, succeed, unhex};
-use descent_tests::lab::{self, Feeding, Job, Oracle};
-use descent_tests::patterns::{Sample, Tally};
-use descent_tests::random::agree_in_every_way;
+use descent_harness::checkout::{bundled_path, finish, json_lines, read, shared, succeed, unhex};
+use descent_harness::lab::{self, Feeding, Job, Oracle};
+use descent_harness::patterns::{Sample, Tally};
+use descent_harness::random::agree_in_every_way;
 
 use crate::cli::Folder;
 
@@ -138,7 +138,7 @@ fn json() -> Grammar {
 fn json_in_twenty_lines_of_rules_passes_the_suite_with_the_events_of_the_states() {
     let source = read(bundled_path("json_rules"));
     assert!(source.lines().filter(|line| line.starts_with('|')).count() <= 20);
-    let (rules, states) = (json(), descent_tests::checkout::bundled("json"));
+    let (rules, states) = (json(), descent_harness::checkout::bundled("json"));
     for case in json_lines(&shared("conformance/json/cases.jsonl")) {
         let input = unhex(case["hex"].as_str().unwrap());
         match case["expect"].as_str().unwrap() {

@@ -6,7 +6,7 @@
 use std::sync::LazyLock;
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{finish, root, succeed};
+use descent_harness::checkout::{finish, root, succeed};
 
 use crate::cli::Folder;
 

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 
 use descent_grammars::{json, udon};
 
-use crate::robustness::peak_memory;
+use descent_harness::memory::peak_memory;
 
 const DOCUMENT: &[u8] = "|a :k [1 2]\n  é text\n|b\n".as_bytes();
 

@@ -1,11 +1,11 @@
 //! The bundled grammars in every target and mode, and what each target promises besides.
 
 use descent_gen::Options;
-use descent_tests::checkout::{
+use descent_harness::checkout::{
     BUNDLED, bundled, bundled_path, files, finish, json_lines, read, root, shared, succeed, unhex,
 };
-use descent_tests::lab::{self, Feeding, Job, Subject, Toolchain};
-use descent_tests::random::agree_in_every_way;
+use descent_harness::lab::{self, Feeding, Job, Subject, Toolchain};
+use descent_harness::random::agree_in_every_way;
 
 use crate::cli::Folder;
 

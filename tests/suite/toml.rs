@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use descent_tests::checkout::{Finished, bundled_path, finish, program, read};
+use descent_harness::checkout::{Finished, bundled_path, finish, program, read};
 use serde_json::{Value, json};
 
 fn toml2json(input: &[u8]) -> Finished {

@@ -1,6 +1,6 @@
 //! The commands for a grammar's author: test, diff, fmt, diagram and new.
 
-use descent_tests::checkout::{BUNDLED, bundled_path, files, finish, program, read, root, succeed};
+use descent_harness::checkout::{BUNDLED, bundled_path, files, finish, program, read, root, succeed};
 
 use crate::cli::{Folder, starter};
 

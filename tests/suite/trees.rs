@@ -1,7 +1,7 @@
 //! Typed trees: what their accessors give, and that they build for any grammar.
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{finish, read, root, succeed};
+use descent_harness::checkout::{finish, read, root, succeed};
 
 use crate::cli::Folder;
 

@@ -4,7 +4,7 @@ use descent_compiler::byte_set::ByteSet;
 use descent_compiler::ir::{Block, BlockId, Exit, Op, Program, Step};
 use descent_compiler::verify::{Stage, verify};
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::{bundled, read, root, succeed};
+use descent_harness::checkout::{bundled, read, root, succeed};
 
 use crate::cli::Folder;
 use crate::language::PRELUDE;

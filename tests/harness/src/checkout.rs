@@ -11,7 +11,7 @@ use serde_json::Value;
 pub const BUNDLED: [&str; 6] = ["c", "csv", "desc", "json", "markdown", "udon"];
 
 pub fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap()
 }
 
 pub fn bundled_path(name: &str) -> PathBuf {

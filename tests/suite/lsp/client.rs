@@ -6,7 +6,7 @@ use std::process::{Child, ChildStdout, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
-use descent_tests::checkout::{program, read};
+use descent_harness::checkout::{program, read};
 use serde_json::{Value, json};
 
 use crate::cli::Folder;

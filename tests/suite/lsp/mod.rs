@@ -4,7 +4,7 @@ mod client;
 mod names;
 mod rules;
 
-use descent_tests::checkout::{bundled_path, finish, read, root};
+use descent_harness::checkout::{bundled_path, finish, read, root};
 use serde_json::{Value, json};
 
 use crate::cli::Folder;

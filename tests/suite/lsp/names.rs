@@ -1,6 +1,6 @@
 //! Definitions, references, rename, symbols and colours.
 
-use descent_tests::checkout::{bundled_path, read};
+use descent_harness::checkout::{bundled_path, read};
 use serde_json::{Value, json};
 
 use super::client::Client;

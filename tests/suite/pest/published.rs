@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use descent_tests::checkout::{read, root, succeed};
-use descent_tests::random::Dice;
+use descent_harness::checkout::{read, root, succeed};
+use descent_harness::random::Dice;
 use pest::Parser;
 use pest_grammars::{http, json, sql, toml};
 use serde_json::Value;

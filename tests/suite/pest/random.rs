@@ -1,6 +1,6 @@
 //! Random pest grammars agree with pest_vm. `PEST_SEEDS=0..1000` chooses which, in place of the first few.
 
-use descent_tests::random::Dice;
+use descent_harness::random::Dice;
 
 use super::sentences::{damaged, sentence};
 use super::{Reference, import, optimised};

@@ -1,6 +1,6 @@
 //! Inputs for a pest grammar: sentences that follow its rules, and damaged copies.
 
-use descent_tests::random::Dice;
+use descent_harness::random::Dice;
 use pest_meta::ast::RuleType;
 use pest_meta::optimizer::{OptimizedExpr, OptimizedRule};
 

@@ -2,8 +2,8 @@
 
 use descent_compiler::interpret::{Event, EventKind, Stream, parse};
 use descent_compiler::ir::{NumberKind, Program};
-use descent_tests::checkout::{hex, json_lines, read, shared, unhex};
-use descent_tests::lab::{self, Feeding, Job, Subject};
+use descent_harness::checkout::{hex, json_lines, read, shared, unhex};
+use descent_harness::lab::{self, Feeding, Job, Subject};
 use serde_json::{Map, Value, json};
 
 use super::load;

@@ -5,7 +5,7 @@ use std::net::{Shutdown, TcpStream};
 use std::process::{Child, Command, Stdio};
 
 use descent_gen::Options;
-use descent_tests::checkout::{finish, succeed};
+use descent_harness::checkout::{finish, succeed};
 
 use super::load;
 use crate::cli::Folder;

@@ -1,7 +1,7 @@
 //! Random grammars that use numbers, fragments, bounds, built-in functions and pauses.
 
-use descent_tests::lab;
-use descent_tests::random::{Coverage, Sample};
+use descent_harness::lab;
+use descent_harness::random::{Coverage, Sample};
 
 #[test]
 fn each_pass_keeps_what_they_do() {

@@ -1,7 +1,7 @@
 //! A program reads and sets PUBLIC variables between chunks, and no optimisation shows in that.
 
 use descent_gen::{Grammar, Options};
-use descent_tests::checkout::succeed;
+use descent_harness::checkout::succeed;
 
 use crate::cli::Folder;
 

@@ -3,8 +3,8 @@
 use std::process::Command;
 
 use descent_grammars::lua::{Node, NodeKind, Parser};
-use descent_tests::checkout::{bundled_path, files, finish, read};
-use descent_tests::random::Dice;
+use descent_harness::checkout::{bundled_path, files, finish, read};
+use descent_harness::random::Dice;
 
 /// What `luac` refuses that is not syntax.
 const NOT_SYNTAX: [&str; 5] = ["no visible label", "break outside", "cannot use '...'", "const variable", "jumps into"];

@@ -1,7 +1,7 @@
 //! The long differential run: `differential FIRST_SEED COUNT`. A debug build also verifies the IR after each pass.
 
-use descent_tests::lab;
-use descent_tests::random::{Coverage, Sample};
+use descent_harness::lab;
+use descent_harness::random::{Coverage, Sample};
 
 const BATCH: u64 = 20;
 

@@ -1,8 +1,8 @@
 //! The long run of random rules against the naive interpreter: `random_rules FIRST_SEED COUNT [passes]`.
 //! With `passes`, each grammar also goes through each pass, whole and in chunks.
 
-use descent_tests::patterns::{Sample, Tally};
-use descent_tests::random::agree_in_every_way;
+use descent_harness::patterns::{Sample, Tally};
+use descent_harness::random::agree_in_every_way;
 
 fn main() {
     let args: Vec<u64> = std::env::args().skip(1).filter_map(|arg| arg.parse().ok()).collect();

@@ -63,8 +63,8 @@ impl Toolchain {
         match self {
             Toolchain::Rust { edition, opt_level } => build_rust(subjects, folder, edition, opt_level),
             Toolchain::C { compiler, flags, runner } => build_c(subjects, folder, compiler, flags, runner),
-            Toolchain::Python => script(folder, "python3", "driver.py", include_str!("../../drivers/driver.py")),
-            Toolchain::JavaScript => script(folder, "node", "driver.mjs", include_str!("../../drivers/driver.mjs")),
+            Toolchain::Python => script(folder, "python3", "driver.py", include_str!("../../../drivers/driver.py")),
+            Toolchain::JavaScript => script(folder, "node", "driver.mjs", include_str!("../../../drivers/driver.mjs")),
         }
     }
 }
@@ -79,7 +79,7 @@ fn build_rust(subjects: &[Subject], folder: &Path, edition: &str, opt_level: &st
         let mode = if subject.options.no_stream { "whole" } else { "streaming" };
         list += &format!("p{index} {mode} [{}]\n", entries.join(" "));
     }
-    let driver = format!("{}\nparsers! {{\n{list}}}\n", include_str!("../../drivers/driver.rs"));
+    let driver = format!("{}\nparsers! {{\n{list}}}\n", include_str!("../../../drivers/driver.rs"));
     fs::write(folder.join("driver.rs"), driver).unwrap();
     let flags = ["--edition", edition, "-C", &format!("opt-level={opt_level}"), "-Dwarnings", "driver.rs"];
     succeed(Command::new("rustc").args(flags).current_dir(folder));
@@ -87,7 +87,7 @@ fn build_rust(subjects: &[Subject], folder: &Path, edition: &str, opt_level: &st
 }
 
 fn build_c(subjects: &[Subject], folder: &Path, compiler: &str, flags: &[&str], runner: Option<&str>) -> Command {
-    let (per_parser, main) = include_str!("../../drivers/driver.c").split_once("/* MAIN */").unwrap();
+    let (per_parser, main) = include_str!("../../../drivers/driver.c").split_once("/* MAIN */").unwrap();
     let (mut list, mut units) = (String::new(), Vec::new());
     for (index, subject) in subjects.iter().enumerate() {
         let (streams, unit) =

@@ -18,6 +18,9 @@ use crate::lab::{Feeding, Job, Oracle, RUST, Subject, oracle};
 
 /// An input on which a grammar needs more blocks than this is left out. It is enough to reach each guard.
 const FUEL: usize = 150_000;
+/// One that needs more than this runs into a guard. Such inputs take most of the time, so few grammars get any.
+const USUAL_FUEL: usize = 8_000;
+const SEEDS_FOR_EACH_WITH_GUARDS: u64 = 4;
 const JOBS: usize = 40;
 
 pub struct Dice(TestRng);
@@ -97,7 +100,8 @@ impl Sample {
             if let Some(checked) = descent_compiler::check::check(&loaded.grammar, &mut loaded.report) {
                 let (mut program, map) = lower(&checked, None);
                 drop_idle_waits(&mut program);
-                let jobs = jobs(&expand(program.clone()), &mut dice);
+                let long_ones = if seed.is_multiple_of(SEEDS_FOR_EACH_WITH_GUARDS) { 2 } else { 0 };
+                let jobs = jobs(&expand(program.clone()), long_ones, &mut dice);
                 return Sample { source: format!("; seed {seed}\n{source}"), program, map, jobs };
             }
         }
@@ -115,13 +119,13 @@ impl Sample {
     }
 }
 
-fn jobs(program: &Executable, dice: &mut Dice) -> Vec<Job> {
+fn jobs(program: &Executable, mut long_ones: usize, dice: &mut Dice) -> Vec<Job> {
     let (mut seeds, mut trails) = (vec![Vec::new()], HashSet::new());
     explore(program, 0, Trail(0), Effort { states_per_place: 3, fuel: 100_000 }, |input, trail| {
         seeds.extend(trails.insert(trail.0).then(|| input.to_vec()));
         false
     });
-    let (mut jobs, mut long_ones) = (Vec::new(), 0);
+    let mut jobs = Vec::new();
     for index in 0..JOBS {
         let input = mutated(&seeds, 1 + index / 4, dice);
         let sizes = vec![dice.below(4), 1 + dice.below(6), dice.below(40)];
@@ -129,10 +133,10 @@ fn jobs(program: &Executable, dice: &mut Dice) -> Vec<Job> {
         feedings.push(if index.is_multiple_of(8) { Feeding::Pulled } else { Feeding::Stopped(1 + dice.below(8)) });
         let mut job = Job::new(usize::from(dice.one_in(8)), &input, &feedings);
         job.max_buffer = dice.one_in(4).then(|| 1 + dice.below(12));
-        let Some(answer) = oracle(program, &job, FUEL) else { continue };
-        // A run into a guard gives thousands of events, so two of those are enough.
-        long_ones += usize::from(answer.len() >= 10_000);
-        if answer.len() < 10_000 || long_ones <= 2 {
+        if oracle(program, &job, USUAL_FUEL).is_some() {
+            jobs.push(job);
+        } else if long_ones > 0 && oracle(program, &job, FUEL).is_some() {
+            long_ones -= 1;
             jobs.push(job);
         }
     }
