@@ -65,7 +65,7 @@ pub fn explain(compiled: &Compiled) -> Vec<Explanation> {
     for instance in rules.in_use() {
         let (source, body) = (rules.instances[instance].source, rules.instances[instance].body);
         has_function[source] = true;
-        let holds = |id: &NodeId| matches!(rules[*id], Node::Hold { holding: super::Holding::Events, .. });
+        let holds = |id: &NodeId| matches!(rules[*id], Node::Hold { holding, .. } if holding >= super::Holding::Events);
         if rules.family(body).iter().any(holds) {
             found[source].push((
                 Method::Holds,

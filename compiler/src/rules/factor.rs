@@ -102,7 +102,7 @@ impl Rules {
                     rest
                 }
                 Node::Bracket { type_id, trailing, from, .. } if self.facts(shared.prefix).effects.emits => {
-                    let hold = shared.keep(shared.hold, Holding::Events);
+                    let hold = shared.keep(shared.hold, Holding::UnplacedEvents);
                     let wrap = self.add(Node::Wrap { type_id, hold, from: from.unwrap_or(hold), trailing });
                     self.sequence([rest, wrap])
                 }

@@ -177,6 +177,8 @@ pub enum Holding {
     Offset,
     Input,
     Events,
+    /// The same, but a failure drops them: without the node that they were to be in, they would pass for its siblings.
+    UnplacedEvents,
 }
 
 /// What actions may do, from the least to the most.

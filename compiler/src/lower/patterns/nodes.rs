@@ -4,7 +4,7 @@
 //! late start needs: the offset, perhaps the input from there on, perhaps the events too. A wrap then puts a Start in
 //! front of the events that are held.
 //!
-//! Invariant: every way out of a bracket gives its End, and every way out of a hold delivers its events.
+//! Invariant: every way out of a bracket gives its End, and every way out of a hold delivers or drops its events.
 
 use super::Around;
 use super::failures::Ways;
@@ -127,7 +127,7 @@ impl Lowerer<'_, '_> {
         let (mut ops, mut pins) = (vec![Op::assign(hold.start, Expr::Pos)], Vec::new());
         pins.extend((holding >= Holding::Input).then_some(start));
         let (mut next, mut around) = (next, around);
-        if holding == Holding::Events {
+        if holding >= Holding::Events {
             let step = |step| Op::Checkpoint { step, covers: Covers::default() };
             ops.extend([Op::assign(hold.first_event, Expr::HeldCount), step(Step::Open)]);
             // A held event may borrow from the capture.
@@ -136,13 +136,14 @@ impl Lowerer<'_, '_> {
                 ops.push(Op::assign(Place::Local(mark), Place::Mark));
                 pins.push(mark);
             }
-            // Nothing is undone, so the events so far are delivered however it ends.
+
             next = self.then(vec![step(Step::Commit)], next);
             let pass_on = self.sorting(around.ways, &Failure::CAUGHT);
-            around.ways = Ways::raising(self.then(vec![step(Step::Commit)], pass_on));
+            let on_failure = if holding == Holding::UnplacedEvents { Step::Abandon } else { Step::Commit };
+            around.ways = Ways::raising(self.then(vec![step(on_failure)], pass_on));
         }
         self.patterns.holds.push((id, hold));
-        let entry = self.keeping(&pins, holding == Holding::Events, |this| this.pattern(body, next, around));
+        let entry = self.keeping(&pins, holding >= Holding::Events, |this| this.pattern(body, next, around));
         self.patterns.holds.pop();
         self.then(ops, entry)
     }
