@@ -41,12 +41,23 @@ impl Rules {
         self.choice(alternatives)
     }
 
-    fn merged(&mut self, first: NodeId, second: NodeId, depth: usize) -> Option<NodeId> {
-        let are_tokens = [first, second].iter().all(|&it| self.facts(it).lexeme);
-        let [upper, lower] = [first, second].map(|alternative| self.spine(alternative, are_tokens));
+    /// What is left of two alternatives after the largest start that they share, if they share one.
+    pub(super) fn after_shared_start(&mut self, alternatives: [NodeId; 2]) -> Option<[NodeId; 2]> {
+        let (prefix, spines) = self.shared_start(alternatives)?;
+        let mut shared = Shared { prefix, hold: self.new_hold(), holds: Vec::new() };
+        Some(spines.map(|spine| self.rest(&spine, &mut shared)))
+    }
+
+    /// That start, and the way down to it in each.
+    fn shared_start(&self, alternatives: [NodeId; 2]) -> Option<(NodeId, [Vec<NodeId>; 2])> {
+        let are_tokens = alternatives.iter().all(|&it| self.facts(it).lexeme);
+        let [upper, lower] = alternatives.map(|alternative| self.spine(alternative, are_tokens));
         let prefix = *upper.iter().find(|step| lower.contains(step))?;
-        let [upper, lower] =
-            [&upper, &lower].map(|spine| &spine[..spine.iter().take_while(|&&it| it != prefix).count()]);
+        Some((prefix, [upper, lower].map(|spine| spine.into_iter().take_while(|&step| step != prefix).collect())))
+    }
+
+    fn merged(&mut self, first: NodeId, second: NodeId, depth: usize) -> Option<NodeId> {
+        let (prefix, [upper, lower]) = &self.shared_start([first, second])?;
         let in_token = |spine: &[NodeId]| spine.iter().any(|&step| matches!(self[step], Node::Token { .. }));
         let is_in_token = in_token(upper);
         let unfolded = upper.iter().chain(lower).filter(|&&step| self.callee(step).is_some());
@@ -55,13 +66,13 @@ impl Rules {
             return None;
         }
 
-        let mut shared = Shared { prefix, hold: self.new_hold(), holds: Vec::new() };
+        let mut shared = Shared { prefix: *prefix, hold: self.new_hold(), holds: Vec::new() };
         let rests = [upper, lower].map(|spine| self.rest(spine, &mut shared));
         let rests = rests
             .into_iter()
             .flat_map(|rest| if let Node::Choice(all) = &self[rest] { all.clone() } else { vec![rest] });
         let rests = self.factor(rests.collect(), depth + 1);
-        let mut both = self.sequence([prefix, rests]);
+        let mut both = self.sequence([*prefix, rests]);
         for (id, holding) in shared.holds {
             both = self.add(Node::Hold { id, body: both, holding });
         }

@@ -11,6 +11,9 @@ use crate::check::Checked;
 use crate::diagnostic::{Code, Report};
 use crate::source::{Origin, Span};
 
+/// How many parts that two alternatives share are taken off, to see whether one hides the other.
+const MOST_SHARED_STARTS: usize = 8;
+
 pub fn left_recursion(rules: &Rules, checked: &Checked, report: &mut Report) {
     let mut reported = Vec::new();
     for cycle in graph::cycles(&rules.first_calls()) {
@@ -118,7 +121,20 @@ impl Rules {
     fn hides(&mut self, earlier: NodeId, later: NodeId) -> bool {
         let [first, second] = [earlier, later].map(|id| self.elements(id));
         let shared = first.iter().zip(&second).take_while(|(one, other)| one == other).count();
-        let (earlier, later) = (self.sequence(first[shared..].to_vec()), self.sequence(second[shared..].to_vec()));
+        let mut rests = [first, second].map(|elements| self.sequence(elements[shared..].to_vec()));
+        // More may be shared inside the rules that they call.
+        for _ in 0..MOST_SHARED_STARTS {
+            let [earlier, later] = rests;
+            if self.hides_at_once(earlier, later) {
+                return true;
+            }
+            let Some(shorter) = self.after_shared_start(rests) else { break };
+            rests = shorter;
+        }
+        false
+    }
+
+    fn hides_at_once(&mut self, earlier: NodeId, later: NodeId) -> bool {
         if !self.facts(earlier).can_fail() {
             return true;
         }
