@@ -12,7 +12,8 @@ use crate::wording::{describe_class, literal};
 
 impl Expander<'_, '_> {
     pub(super) fn probed(&mut self, body: NodeId, span: Span, mode: Mode) -> NodeId {
-        if !self.probes {
+        // What a lookahead forbids is matched by no valid input, so it would always seem untested.
+        if !self.probes || mode.peeking {
             return body;
         }
         let probe = self.rules.add(Node::Probe(span));
