@@ -57,6 +57,25 @@ fn each_has_a_trigger_a_twin_and_an_entry_in_the_manual() {
 }
 
 #[test]
+fn a_habit_of_another_grammar_language_is_named() {
+    let habits = [
+        ("|rule[main] \"x\"", "single quotes"),
+        ("|rule[main] [a-z]", "`c[a-z]`"),
+        ("|rule[main] 'x' # why", "a comment starts with `;`"),
+        ("|rule[main] 'x' // why", "a comment starts with `;`"),
+        ("|rule[main] = 'x'", "with no `=`"),
+        ("|rule[main] 'x' ~ 'y'", "only space between"),
+        ("|rule[main] .", "`ANY`"),
+        ("|rule[my-rule] 'x'", "only letters, digits and `_`"),
+        ("|rule[main] 'x'\nrule[other] 'y'", "a declaration starts with `|`"),
+    ];
+    for (line, help) in habits {
+        let shown = report(&variant(&format!("{line}\n"), false)).render(false);
+        assert!(shown.contains(help), "{shown}");
+    }
+}
+
+#[test]
 fn each_shown_input_does_what_its_warning_says() {
     let expected = [
         ("no-progress", "b", "Error NoProgress @ 0..0"),

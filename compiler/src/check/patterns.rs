@@ -177,7 +177,11 @@ impl Body<'_> {
                 let builtins =
                     BUILTINS.iter().map(|builtin| builtin.0).chain(builtin_names()).map(|name| -> &str { name });
                 let params = rule.params.iter().map(|param| param.text.as_str());
-                self.report.undefined("rule", name, names(&self.symbols.functions).chain(params).chain(builtins));
+                let diagnostic =
+                    self.report.undefined("rule", name, names(&self.symbols.functions).chain(params).chain(builtins));
+                if ["rule", "token", "operators"].contains(&name.text.as_str()) {
+                    diagnostic.help("a declaration starts with `|`; a line with none continues the pattern above it");
+                }
                 return;
             }
             Some(Meaning::Function(id)) => return self.call_in_pattern(id, name, patterns, values),

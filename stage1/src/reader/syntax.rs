@@ -13,6 +13,8 @@ pub struct Part<'t> {
     pub kind: NodeKind,
     pub span: Span,
     pub text: &'t str,
+    /// The byte after it.
+    next: Option<u8>,
     pub parts: Vec<Part<'t>>,
 }
 
@@ -34,6 +36,7 @@ impl<'t> Part<'t> {
             kind: node.kind(),
             span: Span::new(file, range.start..range.start + length),
             text: str::from_utf8(node.content()).unwrap_or_default(),
+            next: source.as_bytes().get(range.end).copied(),
             parts: node.children().map(|child| Part::new(child, file, source)).collect(),
         }
     }
@@ -50,6 +53,7 @@ impl<'t> Part<'t> {
     pub fn error(&self) -> Option<Mistake> {
         let NodeKind::Error(code) = self.kind else { return self.parts.iter().find_map(Part::error) };
         let (message, help) = explain(code);
+        let help = habit(code, self.next).or(help);
         let is_limit = matches!(code, ParseErrorCode::TooDeep | ParseErrorCode::TooManyGroups);
         let is_too_deep = code == ParseErrorCode::TooDeep;
         let message = if is_too_deep { format!("this nests more than {MAX_NESTING} deep") } else { message.to_owned() };
@@ -57,21 +61,35 @@ impl<'t> Part<'t> {
     }
 }
 
+/// Help for what other grammar languages would have taken here.
+fn habit(code: ParseErrorCode, found: Option<u8>) -> Option<&'static str> {
+    use ParseErrorCode::*;
+    Some(match (code, found?) {
+        (ExpectedPattern, b'"') => "a string takes single quotes: `'text'`",
+        (ExpectedPattern, b'[') => "a class has a `c` before it: `c[a-z]`",
+        (ExpectedPattern, b'#' | b'/') => "a comment starts with `;`",
+        (ExpectedPattern, b'.') => "any character is `ANY`",
+        (ExpectedPattern, b'=') => "the pattern follows the rule's name, with no `=`",
+        (ExpectedPattern, b'~') => "the parts of a sequence have only space between them",
+        (ExpectedBracket, b'-') => "a name has only letters, digits and `_`",
+        _ => return None,
+    })
+}
+
 fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
     use ParseErrorCode::*;
     match code {
-        ExpectedCell => {
-            ("expected `|`, `;` or the end of the line", Some("each cell starts with `|`, and a comment with `;`"))
-        }
+        ExpectedCell => (
+            "expected `|`, `;` or the end of the line",
+            Some("each cell starts with `|`, as in `|rule[name] 'a'`, and a comment with `;`"),
+        ),
         UnknownCell => ("expected a match, a label, an action or a transition", None),
         ExpectedArrow => ("expected `=>` in a line of a keyword table", Some("write `| word => Type`")),
         ExpectedAssignment => ("expected `,` or `=`", Some("several values are assigned as in `a, b = /f`")),
         ExpectedName => ("expected a name", None),
         ExpectedPattern => (
             "expected a pattern",
-            Some(
-                "write a string such as `'a'`, a class such as `c[a-z]`, a rule's name or `(…)`, with no `=` or `~` in between",
-            ),
+            Some("write a string such as `'a'`, a class such as `c[a-z]`, a rule's name or `(…)`"),
         ),
         TooManyGroups => ("parentheses nest more than 64 deep here", Some("make a rule of the inner part")),
         ExpectedValue => ("expected a value", None),
