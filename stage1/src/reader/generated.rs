@@ -1933,7 +1933,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
 // /more :start
 // /first_cell :start :word :done
 // /word :next
-// /table_entry :start :maybe_declaration :word :arrow
+// /table_entry :start :entry :maybe_declaration :word :arrow
 // /word_and_arrow :arrow
 fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
     let input = &{ self.input };
@@ -1970,8 +1970,8 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       'line_in_cells: { 'more_start_slash_back: { 'line_in_first: { 'first_cell_done: { 'first_cell_start_back: {
       'first_cell_start: { 'first_cell_word_back_2: { 'first_cell_word_2: { 'first_cell_word_back: { 'first_cell_word: {
       'first_cell_word_equals: { 'word_next: { 'blanks_next_8: { 'table_entry_start_eof: { 'table_entry_arrow_default_3: {
-      'table_entry_arrow_default_2: { 'table_entry_arrow: { 'blanks_next_6: { 'table_entry_word_4: { 'table_entry_word_back: {
-      'table_entry_word: { 'table_entry_maybe_declaration_lbracket_back: {
+      'table_entry_arrow_default_2: { 'table_entry_arrow_2: { 'blanks_next_6: { 'table_entry_arrow: { 'table_entry_word_4: {
+      'table_entry_word_back: { 'table_entry_word: { 'table_entry_maybe_declaration_lbracket_back: {
         if S::SUSPENDS && at != 0 { cold(); match at {
             at::file_table_entry_maybe_declaration_lbracket_back => {
                 at = 0;
@@ -2020,7 +2020,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             self.scans.in_blanks_next.skip_any(input, &mut pos);
         }
       } // line_in_first_pipe
-      'table_entry_start_word_and_arrow_2: {
+      'table_entry_start_word_and_arrow: {
         v_opened_3 = v_opened_2;
         emit!(self.emit_bracket(make::CellStart, pos));
         self.state.mark = pos;
@@ -2042,7 +2042,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             1 /* b'\n' | b';' | b'|' */ => { break 'table_entry_arrow_default_3; }
             2 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'table_entry_arrow_default_3; }
-                break 'table_entry_start_word_and_arrow_2;
+                break 'table_entry_start_word_and_arrow;
             }
             3 /* b'\'' */ => {
                 emit!(self.emit_literal(make::Keyword, b"", pos));
@@ -2050,9 +2050,9 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 if S::INTERRUPTS && pos == HALT { halt!(); }
                 break 'blanks_next_6;
             }
-            _ => { break 'table_entry_start_word_and_arrow_2; }
+            _ => { break 'table_entry_start_word_and_arrow; }
         }
-      } // table_entry_start_word_and_arrow_2
+      } // table_entry_start_word_and_arrow
         v_start = pos;
         self.state.r_backtracked = add(self.state.r_backtracked, 1);
       'blanks_next_3: {
@@ -2063,7 +2063,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             pos += 1;
         }
       } // blanks_next_3
-      'table_entry_start_word_and_arrow_3: { 'word_and_arrow_arrow: {
+      'table_entry_start_word_and_arrow_2: { 'word_and_arrow_arrow: {
         'blanks_next_3: loop {
             if pos >= input.end { cold(); break 'word_and_arrow_arrow; }
             match input.byte(pos) {
@@ -2075,14 +2075,14 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 b'=' => {
                     if !input.has(pos, b"=>") { break 'word_and_arrow_arrow; }
                     v_value = 1;
-                    break 'table_entry_start_word_and_arrow_3;
+                    break 'table_entry_start_word_and_arrow_2;
                 }
                 _ => { break 'word_and_arrow_arrow; }
             }
         }
       } // word_and_arrow_arrow
         v_value = 0;
-      } // table_entry_start_word_and_arrow_3
+      } // table_entry_start_word_and_arrow_2
         self.state.r_furthest = max(self.state.r_furthest, pos);
         self.state.r_backtracked = add(self.state.r_backtracked, sub(int(pos), int(v_start)));
         pos = v_start;
@@ -2100,30 +2100,26 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             pos = self.parse_declaration(pos, 0);
             break 'table_entry_maybe_declaration_lbracket_back;
         }
-      'table_entry_start_word_and_arrow_4: {
-        'table_entry_start_word_and_arrow: loop {
-            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold();
-                break 'table_entry_start_word_and_arrow_4;
-            }
-            if !matches!(input.byte(pos), b'\r') { break 'table_entry_start_word_and_arrow_4; }
-            if input.has(pos, b"\r\n") { break 'table_entry_start_word_and_arrow_4; }
+      'table_entry_entry_2: {
+        'table_entry_entry: loop {
+            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold(); break 'table_entry_entry_2; }
+            if !matches!(input.byte(pos), b'\r') { break 'table_entry_entry_2; }
+            if input.has(pos, b"\r\n") { break 'table_entry_entry_2; }
             pos += 1;
         }
-      } // table_entry_start_word_and_arrow_4
-        emit!(self.emit_literal(make::Keyword, b"", pos));
-        emit!(self.emit_input(make::Text, input, self.state.mark, pos, pos));
+      } // table_entry_entry_2
+        self.state.term = pos;
+      'table_entry_entry_3: {
         'blanks_next_4: loop {
-            if pos >= input.end { cold(); break 'table_entry_start_eof; }
-            match input.byte(pos) {
-                b'\t' | b' ' => {
-                    pos += 1;
-                    self.scans.in_blanks_next.skip_any(input, &mut pos);
-                    continue 'blanks_next_4;
-                }
-                b'=' => { break 'table_entry_arrow; }
-                _ => { cold(); break 'table_entry_arrow_default_2; }
-            }
+            if pos >= input.end { cold(); break 'table_entry_entry_3; }
+            if !matches!(input.byte(pos), b'\t' | b' ') { break 'table_entry_entry_3; }
+            pos += 1;
+            self.scans.in_blanks_next.skip_any(input, &mut pos);
         }
+      } // table_entry_entry_3
+        emit!(self.emit_literal(make::Keyword, b"", pos));
+        emit!(self.emit_input(make::Text, input, self.state.mark, self.state.term, pos));
+        break 'table_entry_arrow;
       } // table_entry_maybe_declaration_lbracket_back
         if pos == HALT { halt!(self, file_table_entry_maybe_declaration_lbracket_back); }
         v_opens_table = self.result;
@@ -2150,14 +2146,14 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // table_entry_word_back
         if pos == HALT { halt!(self, file_table_entry_word_back); }
         v_opens_table = self.result;
-        if v_opens_table < 0 {
-            if pos >= input.end { cold(); break 'table_entry_start_eof; }
-            if matches!(input.byte(pos), b'=') { break 'table_entry_arrow; }
-            break 'table_entry_arrow_default_2;
-        }
+        if v_opens_table < 0 { break 'table_entry_arrow; }
       } // table_entry_word_4
         v_opened_3 = v_opens_table;
         break 'first_cell_done;
+      } // table_entry_arrow
+        if pos >= input.end { cold(); break 'table_entry_start_eof; }
+        if matches!(input.byte(pos), b'=') { break 'table_entry_arrow_2; }
+        break 'table_entry_arrow_default_2;
       } // blanks_next_6
         'blanks_next_6: loop {
             if pos >= input.end { cold(); break 'table_entry_start_eof; }
@@ -2167,11 +2163,11 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
                     continue 'blanks_next_6;
                 }
-                b'=' => { break 'table_entry_arrow; }
+                b'=' => { break 'table_entry_arrow_2; }
                 _ => { cold(); break 'table_entry_arrow_default_2; }
             }
         }
-      } // table_entry_arrow
+      } // table_entry_arrow_2
         if !input.has(pos, b"=>") { break 'table_entry_arrow_default_2; }
         pos += 2;
       'table_entry_arrow_equals_greater: {
