@@ -211,7 +211,7 @@ function showParse(answer) {
   if (answer.errors.length === 0) {
     say("good", `Parsed: ${sizes}`);
   } else {
-    say("bad", `The input has ${count(Math.max(answer.errorCount, 1), "error")}: ${sizes}`);
+    say("bad", `The input has ${count(Math.max(answer.errorCount, 1), "error")} (${sizes})`);
   }
 }
 

@@ -6,12 +6,20 @@ import { Editor } from "./editor.js";
 /** @import { Checked, Diagnostic, Mark, Place, Witness } from "./server.js" */
 
 /**
+ * Sets what a message quotes in the grammar's own font.
+ * @param {string} text
+ */
+function withCode(text) {
+  return text.split(/(`.+?`)/).map((part, index) => (index % 2 === 1 ? make("code", "", part) : part));
+}
+
+/**
  * An entry of a list of problems.
  * @param {{ severity: string, name: string, message: string, note: string }} problem
  * @param {() => void} onClick
  */
 export function problemItem({ severity, name, message, note }, onClick) {
-  const parts = [make("b", severity, name), make("span", "", message), make("span", "faint", note)];
+  const parts = [make("b", severity, name), make("span", "", ...withCode(message)), make("span", "faint", ...withCode(note))];
   const button = make("button", "problem", ...parts);
   button.addEventListener("click", onClick);
   return make("li", "", button);

@@ -94,7 +94,7 @@ export class Stepper {
   /** @param {Step} step */
   draw(step) {
     const last = step.lastEvent ? `; the last is ${step.lastEvent.name} ${step.lastEvent.detail}` : "";
-    const progress = `\nAt byte ${step.offset.toLocaleString("en")}, with ${count(step.events, "event")}${last}`;
+    const progress = `\nAt byte ${step.offset.toLocaleString("en")}, with ${count(step.events, "event")} delivered${last}`;
     byId("step-text", HTMLElement).replaceChildren(...describe(step), make("span", "faint", progress));
 
     const rows = step.frames.map((frame) => {
