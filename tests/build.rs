@@ -48,12 +48,6 @@ fn main() {
     declare("every_target", ["gcc", "node", "python3"].iter().all(|program| find_program(program, &path_folders)));
 
     let tests = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo names the crate's folder"));
-    // Not even CI has the time for all tests, so this one is only there when it is asked for.
-    println!("cargo::rerun-if-env-changed=LONG_TESTS");
-    println!("cargo::rustc-check-cfg=cfg(has, values(\"time\"))");
-    if env::var("LONG_TESTS").as_deref() == Ok("true") {
-        println!("cargo::rustc-cfg=has=\"time\"");
-    }
     declare("shared", find(&tests.join("../../shared/conformance")));
     let has_packages = find(&tests.join("js/node_modules/.package-lock.json"));
     declare("lua-penlight", find_program("luac5.4", &path_folders) && find("/usr/share/lua/5.1/pl".as_ref()));

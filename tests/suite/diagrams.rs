@@ -150,7 +150,8 @@ fn bundled_diagrams() -> Vec<Diagram> {
         }
     }
     assert!(diagrams.len() > 30);
-    diagrams
+    // Mermaid takes about a second for each.
+    diagrams.into_iter().step_by(3).collect()
 }
 
 fn has_several_loops(state: &State) -> bool {
@@ -159,8 +160,8 @@ fn has_several_loops(state: &State) -> bool {
 
 #[test]
 #[cfg_attr(
-    not(all(has = "time", has = "dot", has = "node_modules", has = "chromium")),
-    ignore = "needs LONG_TESTS=true, dot, tests/js/node_modules and chromium"
+    not(all(has = "dot", has = "node_modules", has = "chromium")),
+    ignore = "needs dot, tests/js/node_modules and chromium"
 )]
 fn every_format_shows_the_same_rows_of_the_bundled_grammars() {
     let diagrams = bundled_diagrams();
@@ -174,10 +175,7 @@ fn every_format_shows_the_same_rows_of_the_bundled_grammars() {
 }
 
 #[test]
-#[cfg_attr(
-    not(all(has = "time", has = "node_modules", has = "chromium")),
-    ignore = "needs LONG_TESTS=true, tests/js/node_modules and chromium"
-)]
+#[cfg_attr(not(all(has = "node_modules", has = "chromium")), ignore = "needs tests/js/node_modules and chromium")]
 fn a_diagram_that_mermaid_refuses_gets_a_warning() {
     let state = |id: usize| format!("|state[:s{id}]\n|default | -> |>> :s{}\n", (id + 1) % 500);
     let many_edges: String = (0..500).map(state).collect();
@@ -206,8 +204,8 @@ const RULES: &str = "\
 
 #[test]
 #[cfg_attr(
-    not(all(has = "time", has = "dot", has = "node_modules", has = "chromium")),
-    ignore = "needs LONG_TESTS=true, dot, tests/js/node_modules and chromium"
+    not(all(has = "dot", has = "node_modules", has = "chromium")),
+    ignore = "needs dot, tests/js/node_modules and chromium"
 )]
 fn every_format_shows_each_part_of_a_rule_once() {
     let folder = Folder::with(&[("d.desc", RULES.as_bytes())]);

@@ -14,7 +14,6 @@ fn optimised_and_not(samples: &[Sample]) -> Vec<Subject<'_>> {
 }
 
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn each_pass_keeps_the_events_and_the_samples_reach_everything() {
     let mut coverage = Coverage::default();
     for sample in SAMPLES.iter() {

@@ -102,7 +102,7 @@ fn the_declarations_and_their_users_pass_tsc() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "node_modules")), ignore = "needs LONG_TESTS=true, the packages of tests/js")]
+#[cfg_attr(not(has = "node_modules"), ignore = "needs the packages of tests/js")]
 fn generated_and_hand_written_code_is_clean_under_eslint() {
     // No globals are declared, so nothing may count on those of Node or of a browser without saying so.
     let settings = b"import js from '@eslint/js';\nexport default [js.configs.recommended];\n";
@@ -139,10 +139,7 @@ fn integers_are_exact_where_numbers_end_and_wrap_at_64_bits() {
 }
 
 #[test]
-#[cfg_attr(
-    not(all(has = "time", has = "node_modules", has = "chromium")),
-    ignore = "needs LONG_TESTS=true, chromium and the packages of tests/js"
-)]
+#[cfg_attr(not(all(has = "node_modules", has = "chromium")), ignore = "needs chromium and the packages of tests/js")]
 fn a_browser_streams_a_fetch() {
     let code = bundled("json").generate(&Options::new().target("js")).unwrap().code;
     let chunks: [&[u8]; 3] = [b"[1,\"\xc3", b"\xa9\",tr", b"ue]"];

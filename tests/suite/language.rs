@@ -83,7 +83,6 @@ fn the_interpreter_follows_each_rule() {
 }
 
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn each_pass_keeps_each_rule() {
     for case in cases() {
         agree_in_every_way(&case.grammar.program(false), &case.jobs, case.name);
@@ -91,7 +90,7 @@ fn each_pass_keeps_each_rule() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, the tools of every target")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn generated_code_follows_each_rule() {
     let cases = cases();
     let subjects: Vec<_> = cases.iter().map(|case| Subject::new(case.name, &case.grammar, &case.jobs)).collect();

@@ -22,7 +22,6 @@ fn cargo_run(folder: &Folder) -> Finished {
 }
 
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn a_build_script_generates_the_parser_and_again_when_an_included_file_changes() {
     let folder = user_crate("user");
     for name in ["build.rs", "src/main.rs"] {
@@ -44,7 +43,6 @@ fn a_build_script_generates_the_parser_and_again_when_an_included_file_changes()
 }
 
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn a_build_script_names_its_outputs_for_their_targets_and_loses_none() {
     let folder = user_crate("outputs");
     for name in ["a", "b"] {

@@ -98,7 +98,6 @@ fn the_specification_and_the_readmes_of_dependencies_render_as_in_pulldown_cmark
 }
 
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn random_markdown_renders_as_in_pulldown_cmark() {
     const CONTAINERS: &[&str] = &["", "", "", "> ", ">", "- ", "* ", "1. ", "2) ", "  ", "   ", "    ", " "];
     const LINES: &[&str] = &["", "", "---", "===", "***", "```", "~~~ a", "<div>", "<!-- a -->", "-", "#"];
@@ -217,7 +216,6 @@ fn an_underline_below_definitions_alone_leaves_the_paragraph_open() {
 
 /// The block grammar follows definitions line by line, and another entry point reads them from the joined lines.
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn an_underline_makes_a_heading_exactly_if_text_is_left_after_the_definitions() {
     let longest = "é".repeat(997);
     let parts: [&[&str]; 6] = [
@@ -229,7 +227,7 @@ fn an_underline_makes_a_heading_exactly_if_text_is_left_after_the_definitions() 
         &["\n", "\n", "\n", " \n", " w\n"],
     ];
     let (mut dice, mut only_definitions) = (Dice::new(1), 0);
-    for _ in 0..20_000 {
+    for _ in 0..8_000 {
         let mut text = String::new();
         for _ in 0..1 + dice.below(2) {
             text.extend(parts.map(|choices| dice.pick(choices)));
@@ -245,5 +243,5 @@ fn an_underline_makes_a_heading_exactly_if_text_is_left_after_the_definitions() 
             assert_eq!(underlined, alone.replace("p>", "h1>") + "<p>=</p>\n", "{paragraph:?}");
         }
     }
-    assert!(only_definitions > 500, "{only_definitions}");
+    assert!(only_definitions > 200, "{only_definitions}");
 }

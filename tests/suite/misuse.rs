@@ -32,7 +32,7 @@ fn a_parser_does_not_go_on_after_a_panic() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "valgrind")), ignore = "needs LONG_TESTS=true, valgrind")]
+#[cfg_attr(not(has = "valgrind"), ignore = "needs valgrind")]
 fn no_order_of_calls_in_rust_reads_out_of_bounds() {
     let folder = Folder::with(&[("main.rs", include_bytes!("../drivers/misuse.rs"))]);
     let sums = Grammar::load(root().join("tests/drivers/misuse.desc")).unwrap();

@@ -62,7 +62,6 @@ fn changed_lines(name: &str, step: usize) -> Vec<[usize; 2]> {
 
 /// With `EVERY_ROW` set, it tries all rows of the larger grammars too, and prints the figures.
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn one_more_row_changes_few_lines() {
     let step = if std::env::var_os("EVERY_ROW").is_some() { 1 } else { 4 };
     let mut all = Vec::new();

@@ -71,10 +71,7 @@ impl Drop for Server {
 }
 
 #[test]
-#[cfg_attr(
-    not(all(has = "time", has = "chromium", has = "node_modules")),
-    ignore = "needs LONG_TESTS=true, chromium and tests/js/node_modules"
-)]
+#[cfg_attr(not(all(has = "chromium", has = "node_modules")), ignore = "needs chromium and tests/js/node_modules")]
 fn a_person_can_edit_fix_step_and_copy_in_chromium() {
     let folder = Folder::with(&[("g.desc", LISTS.as_bytes()), ("input.txt", "(😀 two)".as_bytes())]);
     let server = Server::start(&folder, &["g.desc", "input.txt"]);

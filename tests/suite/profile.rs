@@ -146,7 +146,7 @@ fn the_commands_work_together_and_overwrite_no_input() {
 
 /// Each input takes many of the ways that the other's profile has never seen.
 #[test]
-#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, every target's tools")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs every target's tools")]
 fn events_stay_the_same_with_any_profile() {
     let long = "word ".repeat(12);
     let inputs = [

@@ -86,7 +86,6 @@ fn a_million_openers_give_too_deep_with_every_bracket_closed() {
 }
 
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn a_large_recursive_function_reaches_too_deep_on_a_small_stack() {
     let state = |index: usize| {
         let next = (index + 1) % 150;
@@ -126,7 +125,7 @@ fn a_recursive_function_with_many_keywords_reaches_too_deep_on_a_small_stack() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, the tools of every target")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn a_variable_for_each_state_keeps_the_code_linear_and_right() {
     let grammar = |count: usize| {
         let state = |index: usize| {

@@ -49,7 +49,7 @@ fn each_pass_keeps_the_events_of_random_rules() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, the tools of every target")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn random_rules_agree_in_every_target_and_in_chunks() {
     lab::compare_in_every_target(&SAMPLES[20..28].iter().map(Sample::subject).collect::<Vec<_>>());
 }

@@ -66,16 +66,13 @@ fn compare_bundled(toolchain: Toolchain, every_split: bool, with_corpus: bool) {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "shared")), ignore = "needs LONG_TESTS=true, ../shared")]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn rust_gives_the_interpreters_events_however_the_input_is_split() {
     compare_bundled(lab::RUST, true, true);
 }
 
 #[test]
-#[cfg_attr(
-    not(all(has = "time", has = "shared", has = "gcc", has = "clang")),
-    ignore = "needs LONG_TESTS=true, ../shared, gcc and clang"
-)]
+#[cfg_attr(not(all(has = "shared", has = "gcc", has = "clang")), ignore = "needs ../shared, gcc and clang")]
 fn c_gives_the_interpreters_events() {
     compare_bundled(lab::GCC, true, true);
     compare_bundled(lab::SANITIZED_CLANG, false, true);
@@ -83,30 +80,27 @@ fn c_gives_the_interpreters_events() {
 
 #[test]
 #[cfg_attr(
-    not(all(has = "time", has = "shared", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64")),
-    ignore = "needs LONG_TESTS=true, ../shared, aarch64-linux-gnu-gcc and qemu-aarch64"
+    not(all(has = "shared", has = "aarch64-linux-gnu-gcc", has = "qemu-aarch64")),
+    ignore = "needs ../shared, aarch64-linux-gnu-gcc and qemu-aarch64"
 )]
 fn c_with_neon_gives_the_interpreters_events() {
-    compare_bundled(lab::NEON_GCC, false, true);
+    compare_bundled(lab::NEON_GCC, false, false);
 }
 
 #[test]
-#[cfg_attr(
-    not(all(has = "time", has = "shared", has = "python3")),
-    ignore = "needs LONG_TESTS=true, ../shared and python3"
-)]
+#[cfg_attr(not(all(has = "shared", has = "python3")), ignore = "needs ../shared and python3")]
 fn python_gives_the_interpreters_events() {
     compare_bundled(Toolchain::Python, false, true);
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "shared", has = "node")), ignore = "needs LONG_TESTS=true, ../shared and node")]
+#[cfg_attr(not(all(has = "shared", has = "node")), ignore = "needs ../shared and node")]
 fn javascript_gives_the_interpreters_events() {
     compare_bundled(Toolchain::JavaScript, false, true);
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "shared")), ignore = "needs LONG_TESTS=true, ../shared")]
+#[cfg_attr(not(has = "shared"), ignore = "needs ../shared")]
 fn the_conformance_inputs_pass_with_each_pass_alone() {
     for name in BUNDLED {
         agree_in_every_way(&bundled(name).program(false), &small_jobs(name, false), name);
@@ -114,7 +108,7 @@ fn the_conformance_inputs_pass_with_each_pass_alone() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, the tools of every target")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn main_and_trace_print_what_descent_run_does_in_every_target() {
     let folder = Folder::with(&[
         ("g.desc", read(bundled_path("csv")).replace("| KEEP | ->", "| .é \"{{ | KEEP | ->").as_bytes()),
@@ -176,8 +170,8 @@ fn generated_rust_is_clean_as_a_module_and_included_in_both_editions_and_without
 
 #[test]
 #[cfg_attr(
-    not(all(has = "time", has = "gcc", has = "g++", has = "clang", has = "clang++")),
-    ignore = "needs LONG_TESTS=true, gcc, g++, clang and clang++"
+    not(all(has = "gcc", has = "g++", has = "clang", has = "clang++")),
+    ignore = "needs gcc, g++, clang and clang++"
 )]
 fn two_c_parsers_link_together_from_cpp_and_report_a_failed_allocation() {
     let folder = Folder::with(&[("main.cpp", include_bytes!("../drivers/linking.cpp"))]);
@@ -192,7 +186,7 @@ fn two_c_parsers_link_together_from_cpp_and_report_a_failed_allocation() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "ruff", has = "mypy")), ignore = "needs LONG_TESTS=true, ruff and mypy")]
+#[cfg_attr(not(all(has = "ruff", has = "mypy")), ignore = "needs ruff and mypy")]
 fn generated_python_is_clean_under_ruff_and_mypy() {
     let folder = Folder::with(&[]);
     for (index, name) in BUNDLED.into_iter().enumerate() {

@@ -5,7 +5,6 @@ use descent_harness::checkout::{BUNDLED, bundled_path, files, finish, program, r
 use crate::cli::{Folder, starter};
 
 #[test]
-#[cfg_attr(not(has = "time"), ignore = "needs LONG_TESTS=true")]
 fn the_bundled_grammars_are_formatted_and_their_cases_take_nearly_every_row() {
     succeed(program("descent").args(["fmt", "--check"]).args(files(&root().join("grammars"), "desc")));
     for name in BUNDLED {

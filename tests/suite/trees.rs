@@ -96,7 +96,7 @@ fn rust_takes_any_name_and_needs_no_std() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "ruff", has = "mypy")), ignore = "needs LONG_TESTS=true, ruff and mypy")]
+#[cfg_attr(not(all(has = "ruff", has = "mypy")), ignore = "needs ruff and mypy")]
 fn mypy_checks_code_that_walks_a_tree() {
     let folder = walker("python", "py");
     for (source, output) in [(&clashing_names()[..], "names.py"), (NO_TYPES, "bare.py")] {

@@ -154,10 +154,7 @@ fn msgpack_gives_the_value_of_each_case_and_refuses_each_prefix() {
 }
 
 #[test]
-#[cfg_attr(
-    not(all(has = "time", has = "shared", has = "every_target")),
-    ignore = "needs LONG_TESTS=true, ../shared and the tools of every target"
-)]
+#[cfg_attr(not(all(has = "shared", has = "every_target")), ignore = "needs ../shared and the tools of every target")]
 fn every_target_gives_the_same_at_every_split() {
     let (mut http_jobs, mut msgpack_jobs) = (Vec::new(), Vec::new());
     for (_, entry, input) in http_cases() {

@@ -15,7 +15,7 @@ fn each_pass_keeps_what_they_do() {
 }
 
 #[test]
-#[cfg_attr(not(all(has = "time", has = "every_target")), ignore = "needs LONG_TESTS=true, the tools of every target")]
+#[cfg_attr(not(has = "every_target"), ignore = "needs the tools of every target")]
 fn every_target_agrees_with_the_interpreter() {
     let samples: Vec<_> = (100..105).map(Sample::of_a_protocol).collect();
     let mut subjects: Vec<_> = samples.iter().map(Sample::subject).collect();
