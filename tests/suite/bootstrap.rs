@@ -20,16 +20,21 @@ fn a_new_spelling_takes_no_rust_and_a_stale_or_missing_reader_is_caught() {
     std::fs::create_dir_all(copy.join("bootstrap")).unwrap();
     succeed(
         Command::new("cp")
-            .args(["-rp", "Cargo.toml", "Cargo.lock", "README.md", "compiler", "grammars", "stage1"])
+            .args(["-rp", "Cargo.toml", "Cargo.lock", "README.md", "grammars", "stage1"])
             .arg(&copy)
             .current_dir(root()),
     );
+    // With the real compiler, one build of that serves the tests of build scripts too.
+    let manifest =
+        read(copy.join("Cargo.toml")).replace("path = \"compiler\"", &format!("path = {:?}", root().join("compiler")));
+    std::fs::write(copy.join("Cargo.toml"), manifest).unwrap();
     let bootstrap = |args: &[&str]| {
         finish(
             program("bootstrap")
                 .args(args)
                 .env("CARGO_MANIFEST_DIR", copy.join("bootstrap"))
-                .env("CARGO_TARGET_DIR", build_folder().join("tmp/build")),
+                .env("CARGO_TARGET_DIR", build_folder().join("tmp/build"))
+                .env("CARGO_INCREMENTAL", "0"),
             b"",
         )
     };

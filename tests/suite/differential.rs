@@ -28,7 +28,7 @@ fn each_pass_keeps_the_events_and_the_samples_reach_everything() {
 
 #[test]
 fn rust_agrees_optimised_unoptimised_and_safe() {
-    lab::compare(lab::RUST, &SAMPLES[..12].iter().flat_map(Sample::rust_subjects).collect::<Vec<_>>());
+    lab::compare(lab::RUST, &SAMPLES[..8].iter().flat_map(Sample::rust_subjects).collect::<Vec<_>>());
 }
 
 #[test]

@@ -18,6 +18,8 @@ fn user_crate(name: &str) -> Folder {
 
 fn cargo_run(folder: &Folder) -> Finished {
     let mut cargo = folder.command(env!("CARGO"));
+    // As in the bootstrap's test, with which this shares the build of the compiler.
+    cargo.env("CARGO_INCREMENTAL", "0").env("CARGO_PROFILE_DEV_DEBUG", "false");
     finish(cargo.args(["run", "--offline", "--target-dir"]).arg(build_folder().join("tmp/build")), b"")
 }
 
