@@ -239,3 +239,14 @@ fn a_rules_graph_has_just_the_paths_of_its_pattern() {
         edges.iter().map(|(from, to)| (from[1..].parse().unwrap(), to[1..].parse().unwrap())).collect();
     assert_eq!(edges, expected);
 }
+
+#[test]
+fn a_part_of_a_rule_is_shown_with_its_closing_bracket() {
+    let parts = ["if[POS > 1]", "s['a']", "do[MARK]", "c[a-z]", "g[2]"];
+    let grammar = format!("|parser p\n|entry-point /f\n|rule[f] {}?\n|rule[g] :n 'g'{{n}}\n", parts.join(" "));
+    let drawn =
+        Folder::with(&[("d.desc", grammar.as_bytes())]).descent("diagram d.desc --function f --format dot", b"");
+    for part in parts {
+        assert!(drawn.out.contains(part), "{part}: {drawn:?}");
+    }
+}

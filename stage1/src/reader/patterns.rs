@@ -46,7 +46,9 @@ impl Part<'_> {
             return self.mistake("this has too many signs before and after it");
         }
 
-        let mut pattern = self.operand(operand)?;
+        // A closing bracket is in none of the operand's parts.
+        let end = suffixes.first().map_or(self.span.end, |suffix| suffix.span.start);
+        let mut pattern = self.operand(operand, end)?;
         for suffix in suffixes {
             let span = Span { start: rest[0].span.start, ..pattern.span.to(suffix.span) };
             pattern = Pattern { span, kind: PatternKind::Repeat { body: Box::new(pattern), count: suffix.count()? } };
@@ -62,9 +64,9 @@ impl Part<'_> {
         Ok(pattern)
     }
 
-    fn operand(&self, parts: &[Part]) -> Folded<Pattern> {
+    fn operand(&self, parts: &[Part], end: u32) -> Folded<Pattern> {
         let [head, rest @ ..] = parts else { return self.mistake("expected a pattern") };
-        let span = head.span.to(rest.last().unwrap_or(head).span);
+        let span = Span { end, ..head.span };
         let class = |item| PatternKind::Class(Class { span, items: vec![item] });
         let text = |quoted: &Part, ignore_case, raw| Ok(PatternKind::Text { bytes: quoted.bytes()?, ignore_case, raw });
         let kind = match (head.kind, rest) {
