@@ -200,7 +200,19 @@ impl Exit {
     });
 
     pub fn targets(&self) -> Few<BlockId> {
-        self.ways().into_iter().copied().collect()
+        // Every pass asks this of every block, so the common kinds skip the list of references.
+        match *self {
+            Exit::Jump { to } => Few::from_buf_and_len([to; 4], 1),
+            Exit::Branch { yes, no, .. } => Few::from_buf_and_len([yes, no, no, no], 2),
+            Exit::Switch { ref arms, end } => arms.iter().map(|&(_, to)| to).chain(end).collect(),
+            Exit::Return { .. } | Exit::Unwind => Few::new(),
+            Exit::Run { .. }
+            | Exit::Text { .. }
+            | Exit::Char { .. }
+            | Exit::Keyword { .. }
+            | Exit::Pause { .. }
+            | Exit::Call { .. } => self.ways().into_iter().copied().collect(),
+        }
     }
 
     pub fn retarget(&mut self, mut new: impl FnMut(BlockId) -> BlockId) {
