@@ -147,3 +147,12 @@ fn a_browser_streams_a_fetch() {
     let seen = node("fetch.js", &[], &json!({ "code": code, "chunks": chunks }));
     assert_eq!(seen, json!({ "events": events, "errors": ["TooDeep"] }));
 }
+
+#[test]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
+fn unoptimised_code_can_read_an_argument_that_a_resumed_call_has_not_restored() {
+    let grammar = "|parser p\n|entry-point /f\n|function[f] | /g(1)\n|function[g] :n\n|state[:s]\n\
+                   |default | -> | unread = n - POS |>>\n";
+    let folder = Folder::with(&[("g.desc", grammar.as_bytes())]);
+    succeed(&mut folder.shell("descent g.desc -t js -O0 --main -o g.mjs && printf abc | node g.mjs --chunk 1"));
+}
