@@ -150,7 +150,7 @@ fn a_browser_streams_a_fetch() {
 
 #[test]
 #[cfg_attr(not(has = "node"), ignore = "needs node")]
-fn unoptimised_code_can_read_an_argument_that_a_resumed_call_has_not_restored() {
+fn a_resumed_call_restores_an_argument_that_only_a_dead_assignment_reads() {
     let grammar = "|parser p\n|entry-point /f\n|function[f] | /g(1)\n|function[g] :n\n|state[:s]\n\
                    |default | -> | unread = n - POS |>>\n";
     let folder = Folder::with(&[("g.desc", grammar.as_bytes())]);

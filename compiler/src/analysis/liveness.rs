@@ -2,6 +2,7 @@
 //!
 //! A place is live if some path reads it before it is assigned. That is solved backwards, one function at a time,
 //! until nothing changes. A value that only feeds dead values is dead, so in `x = y; x = 0` neither is live before.
+//! Unoptimised code still runs `x = y`, so what a suspended call saves goes by [`Liveness::as_written`], where `y` is.
 //!
 //! The capture belongs to the whole parser, so its two ends need a second bit each: *kept*, meaning that the call may
 //! end with it unchanged. A call then reads the mark if its callee does, or if its callee keeps it and the rest of the
@@ -70,6 +71,8 @@ pub struct Liveness<'p> {
     on_entry: IndexVec<FunctionId, IndexVec<BlockId, Live>>,
     /// For each function, whether some caller reads the mark, and the term, after it.
     read_later: IndexVec<FunctionId, [bool; 2]>,
+    /// An assignment reads its operands even if nothing reads its result.
+    counts_every_read: bool,
 }
 
 impl<'p> Liveness<'p> {
@@ -77,15 +80,25 @@ impl<'p> Liveness<'p> {
         Liveness::along(program, program.functions.iter().map(graph::of_blocks).collect())
     }
 
+    /// For a caller who leaves the dead assignments in.
+    pub fn as_written(program: &'p Program) -> Self {
+        Liveness::solve(program, program.functions.iter().map(graph::of_blocks).collect(), true)
+    }
+
     /// Follows only these edges of each function, for a caller who knows that the others are never taken.
     pub fn along(program: &'p Program, ways: IndexVec<FunctionId, Graph<BlockId>>) -> Self {
+        Liveness::solve(program, ways, false)
+    }
+
+    fn solve(program: &'p Program, ways: IndexVec<FunctionId, Graph<BlockId>>, counts_every_read: bool) -> Self {
         let functions = &program.functions;
         let mut on_entry = IndexVec::new();
         for function in functions {
             let nothing = Live(FixedBitSet::with_capacity(FIRST_LOCAL + function.locals.len()));
             on_entry.push(graph::filled(&function.blocks, nothing));
         }
-        let mut liveness = Liveness { program, ways, on_entry, read_later: graph::filled(functions, [false; 2]) };
+        let read_later = graph::filled(functions, [false; 2]);
+        let mut liveness = Liveness { program, ways, on_entry, read_later, counts_every_read };
 
         let calls = graph::of_calls(program);
         let callers = graph::reversed(&calls);
@@ -140,7 +153,7 @@ impl<'p> Liveness<'p> {
     /// Takes `live` from after an operation to before it, and says whether the operation matters.
     pub fn step_back(&self, function: FunctionId, op: &Op, live: &mut Live) -> bool {
         if let Some(place) = op.writes() {
-            let matters = self.matters(function, live, place);
+            let matters = self.counts_every_read || self.matters(function, live, place);
             live.write(place);
             if !matters {
                 return false;

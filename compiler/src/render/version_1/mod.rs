@@ -148,7 +148,7 @@ fn prepare(mut program: Program, manifest: &Manifest) -> Prepared {
     let nodes: IndexVec<FunctionId, _> = program.functions.iter().map(Nodes::new).collect();
 
     // Points are numbered through the program, after one number for each entry point.
-    let (liveness, mut next_id) = (Liveness::new(&program), program.entries.len());
+    let (liveness, mut next_id) = (Liveness::as_written(&program), program.entries.len());
     let (mut points, mut reentries) = (IndexVec::new(), IndexVec::new());
     for (id, function) in program.functions.iter_enumerated() {
         let own = points::of_function(function, id, &nodes[id], &liveness, next_id);

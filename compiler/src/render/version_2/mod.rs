@@ -123,7 +123,7 @@ impl<'p> Shared<'p> {
         scans: Scans,
     ) -> Self {
         let nodes: IndexVec<FunctionId, _> = program.functions.iter().map(Nodes::new).collect();
-        let (effects, liveness) = (effects::of_functions(program), Liveness::new(program));
+        let (effects, liveness) = (effects::of_functions(program), Liveness::as_written(program));
         let can_suspend = |id: FunctionId| checks_stack[id] || (waits && effects[id].awaits_input);
         let mut reasons = Reasons {
             waits,
