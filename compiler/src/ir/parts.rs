@@ -53,6 +53,40 @@ macro_rules! accessors {
     };
 }
 
+/// Runs a statement for each block that an exit can go to, which it gets by a shared or a mutable reference. Every pass
+/// does this for every block, so it builds no list.
+macro_rules! for_each_target {
+    ($exit:expr, |$to:ident| $body:expr) => {
+        match $exit {
+            Exit::Jump { to: $to } | Exit::Pause { next: $to } => $body,
+            Exit::Branch { yes, no, .. }
+            | Exit::Text { yes, no, .. }
+            | Exit::Char { yes, no, .. }
+            | Exit::Run { found: yes, end: no, .. } => {
+                for $to in [yes, no] {
+                    $body;
+                }
+            }
+            Exit::Switch { arms, end } => {
+                for $to in IntoIterator::into_iter(arms).map(|(_, to)| to).chain(end) {
+                    $body;
+                }
+            }
+            Exit::Keyword { arms, miss, .. } => {
+                for $to in IntoIterator::into_iter(arms).map(|(_, to)| to).chain([miss]) {
+                    $body;
+                }
+            }
+            Exit::Call { next, unwind, .. } => {
+                for $to in std::iter::once(next).chain(unwind) {
+                    $body;
+                }
+            }
+            Exit::Return { .. } | Exit::Unwind => {}
+        }
+    };
+}
+
 impl Content {
     accessors!(exprs, exprs_mut: Expr, |content, inner| match content {
         Content::Literal(expr) | Content::At(expr) | Content::Number(expr) => smallvec![expr],
@@ -189,36 +223,14 @@ impl Exit {
         Exit::Text { .. } | Exit::Char { .. } | Exit::Call { .. } | Exit::Return { .. } | Exit::Unwind => Few::new(),
     });
 
-    accessors!(ways, ways_mut: BlockId, |exit, inner| match exit {
-        Exit::Jump { to } | Exit::Pause { next: to } => smallvec![to],
-        Exit::Branch { yes, no, .. } | Exit::Text { yes, no, .. } | Exit::Char { yes, no, .. } => smallvec![yes, no],
-        Exit::Run { found, end, .. } => smallvec![found, end],
-        Exit::Switch { arms, end } => IntoIterator::into_iter(arms).map(|(_, to)| to).chain(end).collect(),
-        Exit::Keyword { arms, miss, .. } => IntoIterator::into_iter(arms).map(|(_, to)| to).chain([miss]).collect(),
-        Exit::Call { next, unwind, .. } => std::iter::once(next).chain(unwind).collect(),
-        Exit::Return { .. } | Exit::Unwind => Few::new(),
-    });
-
     pub fn targets(&self) -> Few<BlockId> {
-        // Every pass asks this of every block, so the common kinds skip the list of references.
-        match *self {
-            Exit::Jump { to } => Few::from_buf_and_len([to; 4], 1),
-            Exit::Branch { yes, no, .. } => Few::from_buf_and_len([yes, no, no, no], 2),
-            Exit::Switch { ref arms, end } => arms.iter().map(|&(_, to)| to).chain(end).collect(),
-            Exit::Return { .. } | Exit::Unwind => Few::new(),
-            Exit::Run { .. }
-            | Exit::Text { .. }
-            | Exit::Char { .. }
-            | Exit::Keyword { .. }
-            | Exit::Pause { .. }
-            | Exit::Call { .. } => self.ways().into_iter().copied().collect(),
-        }
+        let mut targets = Few::new();
+        for_each_target!(self, |to| targets.push(*to));
+        targets
     }
 
     pub fn retarget(&mut self, mut new: impl FnMut(BlockId) -> BlockId) {
-        for to in self.ways_mut() {
-            *to = new(*to);
-        }
+        for_each_target!(self, |to| *to = new(*to));
     }
 
     pub fn reads(&self, mut read: impl FnMut(Place)) {

@@ -56,7 +56,7 @@ impl<'f> Odds<'f> {
         let mut odds = Odds { function, total: block.exit_origin.usage?.count };
         // The counts are for all copies of a block together, and this one may have lost some of its ways.
         odds.total =
-            block.exit.ways().iter().fold(0, |sum: u64, &&to| sum.saturating_add(odds.count(to))).min(odds.total);
+            block.exit.targets().iter().fold(0, |sum: u64, &to| sum.saturating_add(odds.count(to))).min(odds.total);
         (odds.total >= ENOUGH).then_some(odds)
     }
 

@@ -87,7 +87,7 @@ pub fn redirect(function: &mut Function, destination: &IndexVec<BlockId, BlockId
 fn join_straight_lines(function: &mut Function) -> bool {
     let mut ways_in = graph::filled(&function.blocks, 0);
     for block in &function.blocks {
-        for &to in block.exit.ways() {
+        for to in block.exit.targets() {
             ways_in[to] += 1;
         }
     }
