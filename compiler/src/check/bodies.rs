@@ -219,9 +219,9 @@ impl<'a> Body<'a> {
             };
             let diagnostic = self.report.undefined(what, name, names(&self.symbols.types).chain(words.iter().copied()));
             if is_half {
-                diagnostic.help(format!("write `emit({})` for one half of a bracket", name.text));
+                diagnostic.suggest(None).help(format!("write `emit({})` for one half of a bracket", name.text));
             } else if self.symbols.functions.contains_key(&name.text) {
-                diagnostic.help(format!("did you mean `/{}`?", name.text));
+                diagnostic.suggest(Some(&format!("/{}", name.text)));
             }
             return None;
         };

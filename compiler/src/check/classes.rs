@@ -9,7 +9,7 @@ use super::members::{Members, builtin_names};
 use crate::analysis::graph::{self, Graph, Index};
 use crate::ast::{Class, ClassItem, Name, NamedClass, Unit};
 use crate::byte_set::{ByteSet, quote};
-use crate::diagnostic::{Code, Report, nearest};
+use crate::diagnostic::{Code, Report};
 
 #[derive(Debug, Default)]
 pub struct Classes {
@@ -125,9 +125,9 @@ impl Classes {
         let found = self.table(&name.text, '<', Members::builtin).or_else(|| self.named.get(&name.text).cloned());
         found.unwrap_or_else(|| {
             let known = self.named.keys().map(String::as_str).chain(builtin_names().map(|name| -> &str { name }));
-            let meant = nearest(&name.text, known).map(|nearest| format!("did you mean `{nearest}`? "));
-            let help = format!("{}for the letters themselves, write `'{}'`", meant.unwrap_or_default(), name.text);
-            report.undefined("class", name, []).help(help);
+            let diagnostic = report.undefined("class", name, known);
+            let question = diagnostic.help.take().map(|question| question + " ").unwrap_or_default();
+            diagnostic.help(format!("{question}for the letters themselves, write `'{}'`", name.text));
             Members::default()
         })
     }

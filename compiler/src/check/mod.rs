@@ -26,7 +26,7 @@ pub use patterns::{BUILTINS, Builtin, Meaning};
 pub use symbols::{BUILTIN_VALUES, Symbols, Table, is_own_word};
 
 use crate::ast::{Action, ActionKind, Call, Function, Grammar, Name, PatternKind, Test};
-use crate::diagnostic::{Code, Report};
+use crate::diagnostic::{Code, Lack, Report};
 use crate::ir::FunctionId;
 use crate::rules::{self, Rules};
 use crate::schema::{self, Schema};
@@ -150,9 +150,14 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
 }
 
 fn check_required(grammar: &Grammar, was_read_whole: bool, report: &mut Report) {
-    for (declared, line) in [(&grammar.parsers, "|parser NAME"), (&grammar.entry_points, "|entry-point /function")] {
+    let required = [
+        (&grammar.parsers, "|parser NAME", Lack::ParserName),
+        (&grammar.entry_points, "|entry-point /function", Lack::EntryPoint),
+    ];
+    for (declared, line, lack) in required {
         if declared.is_empty() && was_read_whole {
-            report.add(Code::MissingDeclaration, Span::default(), format!("the grammar has no line `{line}`"));
+            let message = format!("the grammar has no line `{line}`");
+            report.add(Code::MissingDeclaration, Span::default(), message).lacks = Some(lack);
         }
     }
     for name in grammar.parsers.iter().skip(1) {

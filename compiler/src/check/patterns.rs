@@ -180,7 +180,9 @@ impl Body<'_> {
                 let diagnostic =
                     self.report.undefined("rule", name, names(&self.symbols.functions).chain(params).chain(builtins));
                 if ["rule", "token", "operators"].contains(&name.text.as_str()) {
-                    diagnostic.help("a declaration starts with `|`; a line with none continues the pattern above it");
+                    diagnostic
+                        .suggest(None)
+                        .help("a declaration starts with `|`; a line with none continues the pattern above it");
                 }
                 return;
             }

@@ -6,7 +6,7 @@ use super::kinds::Kind;
 use super::symbols::{BUILTIN_VALUES, names};
 use crate::ast::*;
 use crate::byte_set::quote;
-use crate::diagnostic::Code;
+use crate::diagnostic::{Code, Lack};
 use crate::source::Span;
 
 impl Body<'_> {
@@ -94,7 +94,7 @@ impl Body<'_> {
             self.use_param(name, Some(Kind::Integer));
         } else if text.starts_with(char::is_uppercase) {
             let known = names(&symbols.constants).chain(BUILTIN_VALUES).chain(names(&symbols.types));
-            self.report.undefined("constant", name, known.filter(|known| *known != text));
+            self.report.undefined("constant", name, known.filter(|known| *known != text)).lacks = Some(Lack::Constant);
         } else if !self.damaged {
             let diagnostic = self.report.undefined("variable", name, tables.into_iter().flat_map(names));
             diagnostic.help.get_or_insert_with(|| "a function can only read a variable that it assigns".to_owned());
@@ -111,7 +111,9 @@ impl Body<'_> {
         let Some(&id) = self.symbols.functions.get(&call.name.text) else {
             let diagnostic = self.report.undefined("function", &call.name, names(&self.symbols.functions));
             if Builtin::named(&call.name.text).is_some() {
-                diagnostic.help("a built-in function can only be a plain action; call it from a function of your own");
+                diagnostic
+                    .suggest(None)
+                    .help("a built-in function can only be a plain action; call it from a function of your own");
             }
             return;
         };

@@ -21,6 +21,17 @@ pub struct Diagnostic {
     pub help: Option<String>,
     /// The shortest input that shows a warning, confirmed by the interpreter.
     pub witness: Option<Witness>,
+    /// For an editor: the text that was probably meant in place of the span's.
+    pub meant: Option<String>,
+    /// For an editor: the line that is missing, where the code and the span do not tell.
+    pub lacks: Option<Lack>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Lack {
+    ParserName,
+    EntryPoint,
+    Constant,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -38,6 +49,13 @@ impl Diagnostic {
 
     pub fn help(&mut self, help: impl Into<String>) -> &mut Self {
         self.help = Some(help.into());
+        self
+    }
+
+    /// Offers other text for the span, if there is any.
+    pub fn suggest(&mut self, meant: Option<&str>) -> &mut Self {
+        self.help = meant.map(|meant| format!("did you mean `{meant}`?"));
+        self.meant = meant.map(str::to_owned);
         self
     }
 }
@@ -63,8 +81,16 @@ pub struct Report {
 
 impl Report {
     pub fn add(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
-        let message = message.into();
-        self.diagnostics.push(Diagnostic { code, message, span, related: Vec::new(), help: None, witness: None });
+        self.diagnostics.push(Diagnostic {
+            code,
+            message: message.into(),
+            span,
+            related: Vec::new(),
+            help: None,
+            witness: None,
+            meant: None,
+            lacks: None,
+        });
         self.diagnostics.last_mut().expect("one was just pushed")
     }
 
@@ -74,9 +100,8 @@ impl Report {
         name: &Name,
         known: impl IntoIterator<Item = &'c str>,
     ) -> &mut Diagnostic {
-        let diagnostic = self.add(Code::Undefined, name.span, format!("undefined {what} `{}`", name.text));
-        diagnostic.help = nearest(&name.text, known).map(|nearest| format!("did you mean `{nearest}`?"));
-        diagnostic
+        self.add(Code::Undefined, name.span, format!("undefined {what} `{}`", name.text))
+            .suggest(nearest(&name.text, known))
     }
 
     pub(crate) fn duplicate(&mut self, what: &str, name: &Name, first: Span) {
@@ -105,8 +130,8 @@ impl Report {
         let warnings = || Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
         let Some(&code) = warnings().find(|code| code.name() == name.text) else {
             let nearest = nearest(&name.text, warnings().map(|code| code.name()));
-            self.add(Code::UnknownWarning, name.span, format!("there is no warning named `{}`", name.text)).help =
-                nearest.map(|nearest| format!("did you mean `{nearest}`?"));
+            self.add(Code::UnknownWarning, name.span, format!("there is no warning named `{}`", name.text))
+                .suggest(nearest);
             return;
         };
         let mut line = self.sources.line_number(name.span);

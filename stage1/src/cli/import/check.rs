@@ -35,8 +35,9 @@ fn names(pest: &Pest, report: &mut Report) {
             if !builtins::names().any(|builtin| builtin == name) {
                 let known =
                     pest.rules.iter().map(|rule| rule.name.as_str()).chain(builtins::names().map(|it| -> &str { it }));
-                report.add(Code::Undefined, expr.span, format!("undefined rule `{name}`")).help =
-                    nearest(name, known).map(|nearest| format!("did you mean `{nearest}`?"));
+                report
+                    .add(Code::Undefined, expr.span, format!("undefined rule `{name}`"))
+                    .suggest(nearest(name, known));
             } else if builtins::pattern(name).is_none() {
                 report
                     .add(Code::BadClass, expr.span, format!("descent's Unicode tables do not have `{name}`"))

@@ -2,7 +2,7 @@
 
 use std::ops;
 
-use descent_compiler::diagnostic::{Code, Diagnostic, Severity};
+use descent_compiler::diagnostic::{Code, Diagnostic, Lack, Severity};
 use descent_compiler::source::Span;
 use serde_json::{Value, json};
 
@@ -89,7 +89,7 @@ impl Site<'_> {
     }
 
     fn take_suggestion(&self) -> Option<Fix> {
-        let (meant, _) = self.diagnostic.help.as_ref()?.strip_prefix("did you mean `")?.split_once('`')?;
+        let meant = self.diagnostic.meant.as_ref()?;
         Some((format!("Change to `{meant}`"), self.text.edit(self.offsets(), meant)))
     }
 
@@ -98,7 +98,7 @@ impl Site<'_> {
             (format!("Add `{declaration}`"), self.insert(self.place_to_declare(kind), &format!("{declaration}\n")))
         };
         // By its spelling alone, the index cannot tell a constant from a type.
-        if self.diagnostic.message.starts_with("undefined constant") {
+        if self.diagnostic.lacks == Some(Lack::Constant) {
             let name = self.analysis.loaded.report.sources.slice(self.span);
             return Some(vec![line(Kind::Constant, format!("|const[{name}] 0"))]);
         }
@@ -142,7 +142,7 @@ impl Site<'_> {
 
     fn add_required_line(&self) -> Option<Fix> {
         let grammar = &self.analysis.loaded.grammar;
-        let declaration = if self.diagnostic.message.contains("|parser") {
+        let declaration = if self.diagnostic.lacks == Some(Lack::ParserName) {
             let stem = self.analysis.root().file_stem()?.to_string_lossy();
             format!("|parser {}", stem.replace(|character: char| !character.is_ascii_alphanumeric(), "_"))
         } else {
