@@ -73,7 +73,8 @@ fn lacking_operation(program: &Program) -> Option<&'static str> {
         Op::Advance { .. } | Op::Repeat | Op::Rewind { .. } | Op::Assign { .. } | Op::Store { .. } => None,
         Op::Emit { content, .. } => match content {
             Content::None | Content::Literal(_) | Content::Capture(_) | Content::Saved(_) => None,
-            Content::Number(_) => Some("numbers as events"),
+            // Its type has been refused already.
+            Content::Number(_) => None,
             Content::At(_) | Content::Input { .. } => Some("rules or messages"),
             Content::Joined { .. } => Some("buffers"),
         },
