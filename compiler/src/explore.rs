@@ -84,7 +84,7 @@ pub fn explore<P: Probe>(
                 for piece in &pieces {
                     steps.entry(length + piece.len()).or_default().push((parents.len(), piece));
                 }
-                // It is kept to the end, so this bounds the memory as well.
+                // Copies are paid for above. This one is kept to the end, and paying for that bounds the memory.
                 fuel = fuel.saturating_sub(machine.words());
                 parents.push((machine, probe));
             }
