@@ -148,6 +148,13 @@ fn simplify_captures_knows_the_end_that_an_attempt_puts_back() {
 }
 
 #[test]
+fn an_attempt_does_not_undo_a_row_that_is_switched_off() {
+    let rows = |guard: u8| format!("|function[main]\n|peek[/f] | X(USE_MARK)\n|function[f]\n|if[{guard}] | KEEP");
+    let has_checkpoint = |guard| before_and_after(&["merge_blocks"], &rows(guard))[0].contains("checkpoint");
+    assert_eq!([0, 1].map(has_checkpoint), [false, true]);
+}
+
+#[test]
 fn a_carriage_return_is_not_taken_to_be_rare() {
     let rows =
         "|function[main]\n|state[:s]\n|c['\\r'] | X |return\n|c['\\0'] | Y |return\n|c[a] | -> |return\n| |return";

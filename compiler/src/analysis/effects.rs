@@ -59,9 +59,9 @@ impl Effects {
         self.empties_prefix |= empties_prefix;
     }
 
-    fn own(function: &Function) -> Effects {
+    fn own(function: &Function, counts: impl Fn(BlockId) -> bool) -> Effects {
         let mut effects = Effects { unwinds: starts_unwinding(function), ..Effects::default() };
-        for block in &function.blocks {
+        for (_, block) in function.blocks.iter_enumerated().filter(|&(id, _)| counts(id)) {
             effects.advances |= block.exit.advances();
             effects.awaits_input |= block.exit.awaits_input();
             effects.matches_params |= block.exprs().any(|expr| expr.peeked().is_some());
@@ -90,7 +90,17 @@ fn starts_unwinding(function: &Function) -> bool {
 }
 
 pub fn of_functions(program: &Program) -> IndexVec<FunctionId, Effects> {
-    graph::gather(&graph::of_calls(program), program.functions.iter().map(Effects::own).collect(), Effects::join)
+    of_some_blocks(program, |_, _| true)
+}
+
+/// The same for a caller who knows that only these blocks can run.
+pub fn of_some_blocks(
+    program: &Program,
+    can_run: impl Fn(FunctionId, BlockId) -> bool,
+) -> IndexVec<FunctionId, Effects> {
+    let functions = program.functions.iter_enumerated();
+    let own = functions.map(|(id, function)| Effects::own(function, |block| can_run(id, block)));
+    graph::gather(&graph::of_calls(program), own.collect(), Effects::join)
 }
 
 /// How many bytes before the position a program can read.

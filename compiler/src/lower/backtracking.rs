@@ -38,7 +38,7 @@ struct Registers {
 /// Returns, for each function, whether it can run under a checkpoint.
 pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> IndexVec<FunctionId, bool> {
     let calls = graph::of_calls(program);
-    let effects = effects::of_functions(program);
+    let effects = effects_of_what_can_run(program, &sites.attempts);
     let tried = graph::walk(&calls, sites.attempts.iter().map(|site| site.callee)).reached;
     let untried = reached_without_attempts(program, &calls, sites);
 
@@ -74,6 +74,18 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
         rewinds[site.function].push(Rewind { start: site.start, blocks: site.restores.clone() });
     }
     graph::walk(&calls, checkpointed).reached
+}
+
+/// A template's argument can switch a row off, as in `if[0]`. What that row would do needs no undoing.
+fn effects_of_what_can_run(program: &Program, attempts: &[AttemptSite]) -> IndexVec<FunctionId, Effects> {
+    let mut roots = graph::filled(&program.functions, vec![BlockId::FIRST]);
+    for site in attempts {
+        // Nothing leads to these until the attempt is complete.
+        roots[site.function].extend([site.abandon, site.over_budget]);
+    }
+    let reached = |(function, roots)| graph::walk(&graph::of_blocks(function), roots).reached;
+    let reached: IndexVec<FunctionId, _> = program.functions.iter().zip(roots).map(reached).collect();
+    effects::of_some_blocks(program, |function, block| reached[function][block])
 }
 
 fn reached_without_attempts(program: &Program, calls: &Graph<FunctionId>, sites: &Sites) -> IndexVec<FunctionId, bool> {
