@@ -148,6 +148,15 @@ fn simplify_captures_knows_the_end_that_an_attempt_puts_back() {
 }
 
 #[test]
+fn simplify_captures_ends_a_capture_before_its_closer_is_passed() {
+    let rows = |back: u8| format!("|function[main]\n|state[:s]\n|s['ab'] | -> | TERM(-{back}) | KEEP |>>");
+    let passes = ["merge_blocks", "simplify_captures"];
+    assert_counts(&passes, &rows(2), "MARK..POS\n", [0, 1]);
+    // This one goes back further than the row has come, so it may reach the start.
+    assert_counts(&passes, &rows(3), "MARK..POS\n", [0, 0]);
+}
+
+#[test]
 fn an_attempt_does_not_undo_a_row_that_is_switched_off() {
     let rows = |guard: u8| format!("|function[main]\n|peek[/f] | X(USE_MARK)\n|function[f]\n|if[{guard}] | KEEP");
     let has_checkpoint = |guard| before_and_after(&["merge_blocks"], &rows(guard))[0].contains("checkpoint");

@@ -5,9 +5,12 @@
 //! capture is plainly `MARK..POS`, and `drop_dead_code` can then drop the store that unset its end.
 //!
 //! An attempt saves the end in a local and may put it back. Such a local holds whatever any assignment has given it.
+//!
+//! Before all that, `-> | TERM(-1)` becomes `TERM | ->`, which needs no test that the end is not before the start.
 
 use crate::analysis::effects::{self, Effects};
 use crate::analysis::graph::{self, Worklist};
+use crate::ir::calc::{add, max};
 use crate::ir::{
     BlockId, Capture, CaptureEnd, Exit, Expr, Function, FunctionId, IndexVec, Local, LocalId, Op, Place, Program, UNSET,
 };
@@ -24,6 +27,9 @@ const ANY_END: Facts = END_UNSET | END_SET;
 type Saved = IndexVec<LocalId, Facts>;
 
 pub fn run(program: &mut Program, _: &Manifest) {
+    for block in program.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+        end_before_advancing(&mut block.ops);
+    }
     let (facts, saved) = solve(program, &effects::of_functions(program));
     for (function, (facts, saved)) in program.functions.iter_mut().zip(facts.into_iter().zip(saved)) {
         for (block, mut facts) in function.blocks.iter_mut().zip(facts) {
@@ -36,6 +42,26 @@ pub fn run(program: &mut Program, _: &Manifest) {
             for capture in block.exit.captures_mut() {
                 simplify(capture, facts);
             }
+        }
+    }
+}
+
+fn end_before_advancing(ops: &mut [Op]) {
+    for at in 1..ops.len() {
+        let (Op::Advance { by: Expr::Const(count) }, Op::Assign { place: Place::Term, value }) =
+            (&ops[at - 1], &ops[at])
+        else {
+            continue;
+        };
+        if *value != max(add(Expr::Pos, -count), Place::Mark) {
+            continue;
+        }
+        ops[at] = Op::assign(Place::Term, Expr::Pos);
+        ops.swap(at - 1, at);
+        // No event shows where a `KEEP` was done, so it can go first too, and need not read the end.
+        if let Some(Op::Keep { capture }) = ops.get_mut(at + 1) {
+            capture.end = CaptureEnd::Pos;
+            ops.swap(at, at + 1);
         }
     }
 }
