@@ -6969,7 +6969,6 @@ fn done(pos: usize) -> usize {
 }
 
 /// Tells the optimiser that the path which calls it is rare.
-
 #[cold]
 #[inline(never)]
 fn cold() {}
@@ -7290,7 +7289,8 @@ impl<'a> Input<'a> {
     fn byte(&self, pos: usize) -> u8 {
         self.slice(pos, pos + 1)[0]
     }
-#[cfg_attr(not(debug_assertions), inline(always))]
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn look_up<const CASES: u8>(&self, pos: usize, table: &Table<CASES>) -> u8 {
         let case = table.0[usize::from(self.byte(pos))];
         case
