@@ -158,9 +158,14 @@ fn simplify_captures_ends_a_capture_before_its_closer_is_passed() {
 
 #[test]
 fn an_attempt_does_not_undo_a_row_that_is_switched_off() {
-    let rows = |guard: u8| format!("|function[main]\n|peek[/f] | X(USE_MARK)\n|function[f]\n|if[{guard}] | KEEP");
-    let has_checkpoint = |guard| before_and_after(&["merge_blocks"], &rows(guard))[0].contains("checkpoint");
-    assert_eq!([0, 1].map(has_checkpoint), [false, true]);
+    for row in [" | KEEP", " | /g", "\n  |try[/h] |return"] {
+        let has_checkpoint = |guard: u8| {
+            let callees = "|function[g] | KEEP\n|function[h] | ->";
+            let rows = format!("|function[main]\n|peek[/f] | X(USE_MARK)\n|function[f]\n|if[{guard}]{row}\n{callees}");
+            before_and_after(&["merge_blocks"], &rows)[0].contains("checkpoint")
+        };
+        assert_eq!([0, 1].map(has_checkpoint), [false, true], "{row}");
+    }
 }
 
 #[test]

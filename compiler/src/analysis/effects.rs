@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::graph;
-use crate::ir::{BlockId, Does, Exit, Expr, Function, FunctionId, IndexVec, Place, Program, RegisterId};
+use super::graph::{self, Graph};
+use crate::ir::{Block, BlockId, Does, Exit, Expr, Function, FunctionId, IndexVec, Place, Program, RegisterId};
 
 #[derive(Debug, Clone, Default)]
 pub struct Effects {
@@ -59,9 +59,9 @@ impl Effects {
         self.empties_prefix |= empties_prefix;
     }
 
-    fn own(function: &Function, counts: impl Fn(BlockId) -> bool) -> Effects {
+    fn own<'b>(function: &Function, blocks: impl Iterator<Item = &'b Block>) -> Effects {
         let mut effects = Effects { unwinds: starts_unwinding(function), ..Effects::default() };
-        for (_, block) in function.blocks.iter_enumerated().filter(|&(id, _)| counts(id)) {
+        for block in blocks {
             effects.advances |= block.exit.advances();
             effects.awaits_input |= block.exit.awaits_input();
             effects.matches_params |= block.exprs().any(|expr| expr.peeked().is_some());
@@ -98,9 +98,13 @@ pub fn of_some_blocks(
     program: &Program,
     can_run: impl Fn(FunctionId, BlockId) -> bool,
 ) -> IndexVec<FunctionId, Effects> {
-    let functions = program.functions.iter_enumerated();
-    let own = functions.map(|(id, function)| Effects::own(function, |block| can_run(id, block)));
-    graph::gather(&graph::of_calls(program), own.collect(), Effects::join)
+    let (mut own, mut calls) = (IndexVec::new(), Graph::new());
+    for (id, function) in program.functions.iter_enumerated() {
+        let blocks = function.blocks.iter_enumerated().filter(|&(at, _)| can_run(id, at)).map(|(_, block)| block);
+        own.push(Effects::own(function, blocks.clone()));
+        calls.push(blocks.filter_map(|block| block.exit.callee()).collect());
+    }
+    graph::gather(&calls, own, Effects::join)
 }
 
 /// How many bytes before the position a program can read.

@@ -78,13 +78,13 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
 
 /// A template's argument can switch a row off, as in `if[0]`. What that row would do needs no undoing.
 fn effects_of_what_can_run(program: &Program, attempts: &[AttemptSite]) -> IndexVec<FunctionId, Effects> {
-    let mut roots = graph::filled(&program.functions, vec![BlockId::FIRST]);
+    let mut graphs: IndexVec<FunctionId, _> = program.functions.iter().map(graph::of_blocks).collect();
     for site in attempts {
         // Nothing leads to these until the attempt is complete.
-        roots[site.function].extend([site.abandon, site.over_budget]);
+        graphs[site.function][site.call].extend([site.abandon, site.over_budget]);
     }
-    let reached = |(function, roots)| graph::walk(&graph::of_blocks(function), roots).reached;
-    let reached: IndexVec<FunctionId, _> = program.functions.iter().zip(roots).map(reached).collect();
+    let reached: IndexVec<FunctionId, _> =
+        graphs.iter().map(|ways| graph::walk(ways, [BlockId::FIRST]).reached).collect();
     effects::of_some_blocks(program, |function, block| reached[function][block])
 }
 
