@@ -142,11 +142,13 @@ impl Site<'_> {
 
     fn add_required_line(&self) -> Option<Fix> {
         let grammar = &self.analysis.loaded.grammar;
-        let declaration = if self.diagnostic.lacks == Some(Lack::ParserName) {
-            let stem = self.analysis.root().file_stem()?.to_string_lossy();
-            format!("|parser {}", stem.replace(|character: char| !character.is_ascii_alphanumeric(), "_"))
-        } else {
-            format!("|entry-point /{}", grammar.functions.first()?.name.text)
+        let declaration = match self.diagnostic.lacks? {
+            Lack::ParserName => {
+                let stem = self.analysis.root().file_stem()?.to_string_lossy();
+                format!("|parser {}", stem.replace(|character: char| !character.is_ascii_alphanumeric(), "_"))
+            }
+            Lack::EntryPoint => format!("|entry-point /{}", grammar.functions.first()?.name.text),
+            Lack::Constant => return None,
         };
         let edit = match grammar.parsers.first().filter(|name| name.span.file == self.span.file) {
             Some(name) => {
