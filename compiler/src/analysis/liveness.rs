@@ -150,7 +150,7 @@ impl<'p> Liveness<'p> {
         bit(place).is_none_or(|bit| live.0[bit] || (bit < KEPT && live.0[bit + KEPT] && self.read_later[function][bit]))
     }
 
-    /// Takes `live` from after an operation to before it, and says whether the operation matters.
+    /// Takes `live` from after an operation to before it, and says whether the operation counts.
     pub fn step_back(&self, function: FunctionId, op: &Op, live: &mut Live) -> bool {
         if let Some(place) = op.writes() {
             let matters = self.counts_every_read || self.matters(function, live, place);

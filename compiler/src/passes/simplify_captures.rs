@@ -46,6 +46,7 @@ pub fn run(program: &mut Program, _: &Manifest) {
     }
 }
 
+/// This relies on the mark never lying beyond the position: whatever goes back past a `MARK` restores the old one.
 fn end_before_advancing(ops: &mut [Op]) {
     for at in 1..ops.len() {
         let (Op::Advance { by: Expr::Const(count) }, Op::Assign { place: Place::Term, value }) =
