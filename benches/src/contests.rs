@@ -124,7 +124,7 @@ pub fn all() -> Vec<Contest> {
         contest(
             "html",
             samples::markdown(),
-            (|input| consume(markdown::to_html(&input.text)), None),
+            (|input| consume(markdown::to_trusted_html(&input.text)), None),
             &[("pulldown-cmark", |input| consume(pulldown_html(input))), ("md4c", native::md4c)],
             check_markdown,
         ),
@@ -191,7 +191,7 @@ fn check_csv(input: &Input) {
 fn check_markdown(input: &Input) {
     // pulldown-cmark does not give the same HTML for CRLF as for line feeds.
     let with_line_feeds = Input::new(variants::lf(&input.text));
-    let [ours, theirs] = [markdown::to_html(&input.text), pulldown_html(&with_line_feeds)]
+    let [ours, theirs] = [markdown::to_trusted_html(&input.text), pulldown_html(&with_line_feeds)]
         .map(|html| html.replace("&quot;", "\"").replace("&#39;", "'").replace('\n', ""));
     assert!(ours == theirs);
 }

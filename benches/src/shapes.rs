@@ -35,7 +35,7 @@ macro_rules! whole {
 }
 
 pub fn all() -> Vec<Shape> {
-    let html: fn(&str) = |text| drop(black_box(markdown::to_html(text)));
+    let html: fn(&str) = |text| drop(black_box(markdown::to_trusted_html(text)));
     let mut shapes = vec![
         repeated("udon", "|a :b 1\n  c |{d e} |f\n", LARGE, whole!(udon)),
         made("json array", LARGE, |size| format!("[{}0]", "{\"a\":1.5},".repeat(size / 10)), whole!(json)),

@@ -60,6 +60,10 @@ impl Builtin {
         matches!(self, Builtin::Fixed(_) | Builtin::Varint | Builtin::Zigzag | Builtin::Digits(_))
     }
 
+    pub fn reads_binary(self) -> bool {
+        matches!(self, Builtin::Fixed(_) | Builtin::Varint | Builtin::Zigzag)
+    }
+
     pub fn consumes(self) -> bool {
         !matches!(self, Builtin::Trim | Builtin::Pause)
     }

@@ -123,6 +123,27 @@ impl Pattern {
         }
     }
 
+    pub fn parts_mut(&mut self) -> &mut [Pattern] {
+        match &mut self.kind {
+            PatternKind::Name { patterns: parts, .. } | PatternKind::Sequence(parts) | PatternKind::Choice(parts) => {
+                parts
+            }
+            PatternKind::Repeat { body, .. }
+            | PatternKind::Lookahead { body, .. }
+            | PatternKind::Labelled { body, .. } => std::slice::from_mut(body),
+            _ => &mut [],
+        }
+    }
+
+    /// Its parts, or itself if it is no sequence.
+    pub fn elements(&self) -> &[Pattern] {
+        if let PatternKind::Sequence(elements) = &self.kind { elements } else { std::slice::from_ref(self) }
+    }
+
+    pub fn without_labels(&self) -> &Pattern {
+        if let PatternKind::Labelled { body, .. } = &self.kind { body.without_labels() } else { self }
+    }
+
     /// This pattern and all inside it, each before its parts.
     pub fn family(&self) -> Vec<&Pattern> {
         let (mut found, mut pending) = (Vec::new(), vec![self]);

@@ -28,5 +28,5 @@ libfuzzer_sys::fuzz_target!(|data: &[u8]| {
     check!(markdown::syntax, input, size);
     let text = String::from_utf8_lossy(input);
     assert!(markdown::events(&text).into_iter().all(|(_, span)| text.get(span).is_some()));
-    assert!(!markdown::to_safe_html(&text).contains("<script"));
+    assert!(!markdown::to_html(&text).contains("<script"));
 });

@@ -4,22 +4,28 @@
 //! `Upgrade: echo` it sends back whatever follows the head.
 
 use std::io::{self, Read, Write};
-use std::net::{Ipv4Addr, TcpListener, TcpStream};
+use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
 use std::ops::ControlFlow;
 use std::time::Duration;
 
 use descent_grammars::http::{Event, ParseErrorCode, StreamingParser};
 
 const IDLE_TIME: Duration = Duration::from_secs(60);
+const MOST_DRAINED: u64 = 1 << 20;
+/// What a host and its port can hold besides letters and digits.
+const IN_HOST: &[u8] = b"-._~!$&'()*+;=%:[]";
 
 /// What has come of a request so far.
 #[derive(Default)]
 struct Request {
     method: String,
     target: String,
-    is_version_1_1: bool,
+    version: Vec<u8>,
     /// The name of the field whose value comes next, in lower case.
     field: Vec<u8>,
+    hosts: usize,
+    has_bad_host: bool,
+    has_unknown_coding: bool,
     closes: bool,
     expects_continue: bool,
     upgrades: bool,
@@ -35,7 +41,7 @@ impl Request {
         match event {
             Event::Method { content, .. } => self.method = String::from_utf8_lossy(&content).into_owned(),
             Event::Target { content, .. } => self.target = String::from_utf8_lossy(&content).into_owned(),
-            Event::Version { content, .. } => self.is_version_1_1 = *content == *b"1.1",
+            Event::Version { content, .. } => self.version = content.into_owned(),
             Event::Name { content, .. } => self.field = content.to_ascii_lowercase(),
             Event::Value { content, .. } if !self.has_head => self.note_field(&content),
             Event::HeadEnd { .. } => {
@@ -54,25 +60,47 @@ impl Request {
     }
 
     fn note_field(&mut self, value: &[u8]) {
-        let has =
-            |word: &[u8]| value.split(|&byte| byte == b',').any(|item| item.trim_ascii().eq_ignore_ascii_case(word));
+        let items = || value.split(|&byte| byte == b',').map(<[u8]>::trim_ascii).filter(|item| !item.is_empty());
+        let has = |word: &[u8]| items().any(|item| item.eq_ignore_ascii_case(word));
         match &self.field[..] {
+            b"host" => {
+                self.hosts += 1;
+                self.has_bad_host |= !value.iter().all(|byte| byte.is_ascii_alphanumeric() || IN_HOST.contains(byte));
+            }
+            b"transfer-encoding" => self.has_unknown_coding |= items().any(|it| !it.eq_ignore_ascii_case(b"chunked")),
             b"connection" => self.closes |= has(b"close"),
-            b"expect" => self.expects_continue |= self.is_version_1_1 && has(b"100-continue"),
-            b"upgrade" => self.upgrades |= self.is_version_1_1 && has(b"echo"),
+            b"expect" => self.expects_continue |= self.version == b"1.1" && has(b"100-continue"),
+            b"upgrade" => self.upgrades |= self.version == b"1.1" && has(b"echo"),
             _ => {}
         }
     }
 
+    /// The status and the reason, if the request cannot be served. That is known by the end of its head, or of an error.
+    fn refusal(&self) -> Option<(&'static str, &'static str)> {
+        const BAD: &str = "400 Bad Request";
+        Some(match self.error {
+            Some(ParseErrorCode::TooLong) => ("431 Request Header Fields Too Large", "TooLong"),
+            Some(code) => (BAD, code.name()),
+            None if !self.has_head => return None,
+            None if !self.version.starts_with(b"1.") => {
+                ("505 HTTP Version Not Supported", "only HTTP/1 is spoken here")
+            }
+            None if self.hosts > 1 || self.has_bad_host => (BAD, "the host is not clear"),
+            None if self.hosts == 0 && self.version == b"1.1" => (BAD, "there is no Host"),
+            None if self.has_unknown_coding => ("501 Not Implemented", "the only transfer coding here is chunked"),
+            None if self.method == "CONNECT" => ("501 Not Implemented", "this is no proxy"),
+            None => return None,
+        })
+    }
+
     fn is_last(&self) -> bool {
-        self.closes || !self.is_version_1_1 || self.error.is_some()
+        self.closes || self.version != b"1.1" || self.refusal().is_some()
     }
 
     fn response(&self) -> String {
-        let (status, body) = match self.error {
+        let (status, body) = match self.refusal() {
             None => ("200 OK", format!("{} {} {}\n", self.method, self.target, self.body_length)),
-            Some(ParseErrorCode::TooLong) => ("431 Request Header Fields Too Large", String::new()),
-            Some(code) => ("400 Bad Request", format!("{}\n", code.name())),
+            Some((status, reason)) => (status, format!("{reason}\n")),
         };
         let connection = if self.is_last() { "Connection: close\r\n" } else { "" };
         let head = format!("HTTP/1.1 {status}\r\n{connection}Content-Length: {}\r\n\r\n", body.len());
@@ -88,7 +116,9 @@ fn serve(mut socket: TcpStream) -> io::Result<()> {
         loop {
             let fed = parser.feed_to_pause(rest, |event| request.take(event));
             rest = &rest[fed.used..];
-            if request.has_ended && request.upgrades && request.error.is_none() {
+            if request.refusal().is_some() {
+                return refuse(socket, &request);
+            } else if request.has_ended && request.upgrades {
                 return echo(socket, rest);
             } else if request.has_ended {
                 socket.write_all(request.response().as_bytes())?;
@@ -104,6 +134,13 @@ fn serve(mut socket: TcpStream) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Closing a socket with unread bytes resets it, which could lose the answer. So some more of the request is read.
+fn refuse(mut socket: TcpStream, request: &Request) -> io::Result<()> {
+    socket.write_all(request.response().as_bytes())?;
+    socket.shutdown(Shutdown::Write)?;
+    io::copy(&mut socket.take(MOST_DRAINED), &mut io::sink()).map(drop)
 }
 
 /// `early` is what had already come after the request.

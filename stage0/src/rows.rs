@@ -62,7 +62,6 @@ impl Cursor<'_> {
             "c" => row.test = Test::Class(self.class()?),
             "s" => row.test = Test::Text { bytes: Unit::encode(&self.bracketed(Self::quoted)?), ignore_case: false },
             "if" => row.test = Test::Guard(self.bracketed(Self::expr)?),
-            "peek" => row.test = self.bracketed(Self::peeked_value)?,
             "default" => row.test = Test::Default,
             "eof" => row.test = Test::Eof,
             "return" => {
@@ -85,13 +84,6 @@ impl Cursor<'_> {
             }
             _ => return Err("a match, an action or a transition"),
         })
-    }
-
-    /// `x = /f`
-    fn peeked_value(&mut self) -> Result<Test, Expected> {
-        let target = Some(self.name()?);
-        self.expect("= /")?;
-        Ok(Test::Attempt { peek: true, target, call: self.call()? })
     }
 
     pub fn bracketed<T>(&mut self, inside: fn(&mut Self) -> Result<T, Expected>) -> Result<T, Expected> {

@@ -1,5 +1,6 @@
 //! The whole test suite, as one program.
 
+mod api;
 mod bootstrap;
 mod classes;
 mod cli;
@@ -28,10 +29,10 @@ mod platforms;
 mod playground;
 mod profile;
 mod protocols;
-mod release;
 mod robustness;
 mod rules;
 mod scans;
+mod stored;
 mod streaming;
 mod targets;
 mod toml;

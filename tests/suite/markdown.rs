@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use descent_grammars::markdown::{Event, Tag, TagEnd, events, to_html, to_safe_html};
+use descent_grammars::markdown::{Event, Tag, TagEnd, events, to_html, to_trusted_html};
 use descent_harness::checkout::{json_lines, read, root, shared, succeed};
 use descent_harness::random::Dice;
 use serde_json::Value;
@@ -18,7 +18,7 @@ fn every_example_gives_exactly_its_html_with_any_line_ends() {
         let text = example["markdown"].as_str().unwrap();
         for input in [text.to_owned(), text.replace('\n', "\r\n"), text.replace('\n', "\r"), format!("\u{feff}{text}")]
         {
-            assert_eq!(to_html(&input), example["html"], "{input:?}");
+            assert_eq!(to_trusted_html(&input), example["html"], "{input:?}");
             assert!(events(&input).into_iter().all(|(_, span)| input.get(span).is_some()), "{input:?}");
         }
     }
@@ -54,7 +54,7 @@ fn meets_a_fault_of_pulldown(text: &str) -> bool {
 fn agrees_with_pulldown(text: &str) -> Result<(), String> {
     let mut theirs = String::new();
     pulldown_cmark::html::push_html(&mut theirs, pulldown_cmark::Parser::new(text));
-    let (ours, theirs) = (normalised(&to_html(text)), normalised(&theirs));
+    let (ours, theirs) = (normalised(&to_trusted_html(text)), normalised(&theirs));
     let same = ours.chars().zip(theirs.chars()).take_while(|(a, b)| a == b).count().saturating_sub(40);
     let [from_ours, from_theirs] = [&ours, &theirs].map(|html| html.chars().skip(same).take(120).collect::<String>());
     if ours == theirs {
@@ -126,7 +126,7 @@ fn random_markdown_renders_as_in_pulldown_cmark() {
 
 #[test]
 fn the_safe_variant_escapes_html_and_drops_script_urls() {
-    let html = to_safe_html(
+    let html = to_html(
         "<script>a</script>\n\n<b> [x](JaVa&#9;script:y) <vbscript:z> ![i](data:text/html,w) ![j](data:image/png;v) [k](/ok)",
     );
     let expected = "<pre>&lt;script&gt;a&lt;/script&gt;\n</pre>\n<p>&lt;b&gt; <a href=\"\">x</a> <a href=\"\">vbscript:z</a> \
@@ -136,8 +136,11 @@ fn the_safe_variant_escapes_html_and_drops_script_urls() {
 
 #[test]
 fn nul_is_replaced_and_nesting_past_the_limit_stays_as_text() {
-    assert_eq!(to_html("a\0 `\0` [b](\0)"), "<p>a\u{fffd} <code>\u{fffd}</code> <a href=\"%EF%BF%BD\">b</a></p>\n");
-    let html = to_html(&("> ".repeat(1002) + "a"));
+    assert_eq!(
+        to_trusted_html("a\0 `\0` [b](\0)"),
+        "<p>a\u{fffd} <code>\u{fffd}</code> <a href=\"%EF%BF%BD\">b</a></p>\n"
+    );
+    let html = to_trusted_html(&("> ".repeat(1002) + "a"));
     assert_eq!((html.matches("<blockquote>").count(), html.contains("<p>&gt; &gt; a</p>")), (1000, true));
 }
 
@@ -161,14 +164,14 @@ fn references_expand_to_at_most_100_kb_or_the_size_of_the_input() {
         for usage in ["[k] ", "[k][] ", "[a][k] ", "![k] ", "[k]\n\n", "\n- [k]"] {
             let source = format!("{definition}\n\n{}", usage.repeat(6_000));
             let allowed = source.len().max(100_000) / long.len();
-            for html in [to_html(&source), to_safe_html(&source)] {
+            for html in [to_trusted_html(&source), to_html(&source)] {
                 assert_eq!(html.matches(&long).count(), allowed, "{usage:?}");
                 assert_eq!(html.matches("[k]").count(), 6_000 - allowed, "{usage:?}");
             }
         }
     }
     // What is left is still there for a shorter target, and a link that spells out its own target costs nothing.
-    let html = to_html(&format!("[k]: {}\n[s]: /s\n\n[k] [k] [s] [i](/i)", "x".repeat(60_000)));
+    let html = to_trusted_html(&format!("[k]: {}\n[s]: /s\n\n[k] [k] [s] [i](/i)", "x".repeat(60_000)));
     assert!(html.ends_with("\">k</a> [k] <a href=\"/s\">s</a> <a href=\"/i\">i</a></p>\n"));
 }
 
@@ -176,21 +179,21 @@ fn references_expand_to_at_most_100_kb_or_the_size_of_the_input() {
 fn a_url_keeps_only_the_punctuation_that_may_stand_in_one() {
     let escaped: String = ('!'..='~').filter(char::is_ascii_punctuation).flat_map(|mark| ['\\', mark]).collect();
     let href = "!%22#$%&amp;&#x27;()*+,-./:;%3C=%3E?@%5B%5C%5D%5E_%60%7B%7C%7D~";
-    assert_eq!(to_html(&format!("[a]({escaped})")), format!("<p><a href=\"{href}\">a</a></p>\n"));
-    assert_eq!(to_html("[a](/x^y)"), "<p><a href=\"/x%5Ey\">a</a></p>\n");
-    assert_eq!(to_safe_html("![a](^) <ab:^>"), "<p><img src=\"%5E\" alt=\"a\" /> <a href=\"ab:%5E\">ab:^</a></p>\n");
+    assert_eq!(to_trusted_html(&format!("[a]({escaped})")), format!("<p><a href=\"{href}\">a</a></p>\n"));
+    assert_eq!(to_trusted_html("[a](/x^y)"), "<p><a href=\"/x%5Ey\">a</a></p>\n");
+    assert_eq!(to_html("![a](^) <ab:^>"), "<p><img src=\"%5E\" alt=\"a\" /> <a href=\"ab:%5E\">ab:^</a></p>\n");
 }
 
 #[test]
 fn the_brackets_of_an_unclosed_cdata_section_can_open_links() {
-    assert_eq!(to_html("a <![CDATA[b](/u)"), "<p>a &lt;![CDATA<a href=\"/u\">b</a></p>\n");
-    assert_eq!(to_html("a <![CDATA[b] c](/u)"), "<p>a &lt;<img src=\"/u\" alt=\"CDATA[b] c\" /></p>\n");
+    assert_eq!(to_trusted_html("a <![CDATA[b](/u)"), "<p>a &lt;![CDATA<a href=\"/u\">b</a></p>\n");
+    assert_eq!(to_trusted_html("a <![CDATA[b] c](/u)"), "<p>a &lt;<img src=\"/u\" alt=\"CDATA[b] c\" /></p>\n");
 }
 
 #[test]
 fn a_blank_line_that_ends_an_unclosed_html_block_makes_its_list_loose() {
-    assert_eq!(to_html("- <?\n\n- a\n"), "<ul>\n<li>\n<?\n\n</li>\n<li>\n<p>a</p>\n</li>\n</ul>\n");
-    assert_eq!(to_html("- <?\n\n  ?>\n- a\n"), "<ul>\n<li>\n<?\n\n?>\n</li>\n<li>a</li>\n</ul>\n");
+    assert_eq!(to_trusted_html("- <?\n\n- a\n"), "<ul>\n<li>\n<?\n\n</li>\n<li>\n<p>a</p>\n</li>\n</ul>\n");
+    assert_eq!(to_trusted_html("- <?\n\n  ?>\n- a\n"), "<ul>\n<li>\n<?\n\n?>\n</li>\n<li>a</li>\n</ul>\n");
 }
 
 #[test]
@@ -209,7 +212,7 @@ fn an_underline_below_definitions_alone_leaves_the_paragraph_open() {
     ];
     for (source, html) in cases {
         for line_end in ["\n", "\r\n", "\r"] {
-            assert_eq!(to_html(&source.replace('\n', line_end)), html, "{source:?} with {line_end:?}");
+            assert_eq!(to_trusted_html(&source.replace('\n', line_end)), html, "{source:?} with {line_end:?}");
         }
     }
 }
@@ -235,7 +238,7 @@ fn an_underline_makes_a_heading_exactly_if_text_is_left_after_the_definitions() 
         let lines: Vec<_> = text.lines().filter(|line| !line.trim().is_empty()).collect();
         let paragraph =
             (lines.join("\n") + "\n").replace('L', &longest).replace('\n', dice.pick(&["\n", "\r\n", "\r"]));
-        let (alone, underlined) = (to_html(&paragraph), to_html(&format!("{paragraph}=\n=\n")));
+        let (alone, underlined) = (to_trusted_html(&paragraph), to_trusted_html(&format!("{paragraph}=\n=\n")));
         if alone.is_empty() {
             only_definitions += 1;
             assert_eq!(underlined, "<h1>=</h1>\n", "{paragraph:?}");

@@ -43,7 +43,7 @@ fn parse_with_all(input: &[u8]) {
     outcome!(csv, input);
     outcome!(c, input);
     assert_eq!(outcome!(markdown::syntax, input), (0, Vec::new()));
-    markdown::to_html(&String::from_utf8_lossy(input));
+    markdown::to_trusted_html(&String::from_utf8_lossy(input));
     descent_gen::internals::parser(&String::from_utf8_lossy(input)).parse(drop);
 }
 
@@ -67,7 +67,7 @@ fn a_million_openers_give_too_deep_with_every_bracket_closed() {
             assert_eq!(outcome!(json, &input), (0, vec!["TooDeep"]));
         }
         for opener in ["> ", "- ", "1. ", "[", "![", "*a ", "<"] {
-            let html = markdown::to_html(str::from_utf8(&many("", opener)).unwrap());
+            let html = markdown::to_trusted_html(str::from_utf8(&many("", opener)).unwrap());
             assert_eq!(
                 html.matches("<li>").count() + html.matches("<blockquote>").count(),
                 html.matches("</li>").count() + html.matches("</blockquote>").count()

@@ -82,5 +82,7 @@ fn a_printer_that_lacks_a_kind_fails_and_names_it() {
     assert!(error(printer.replace("advance(by)", "advance(by, far)")).contains("asks for `far`"));
 
     folder.write("copy/target.toml", b"data_version = 2\nlayuot = \"labels\"");
-    assert!(error(printer).contains("target.toml: unknown field `layuot`"));
+    assert!(error(printer.clone()).contains("target.toml: unknown field `layuot`"));
+    folder.write("copy/target.toml", b"data_version = 1");
+    assert!(error(printer).contains("for data version 1, but descent gives 2"));
 }

@@ -31,6 +31,9 @@ pub struct Grammar {
     /// The parser's line says `PROTOCOL`.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub is_protocol: bool,
+    /// It says `KEEP_BOM`, or some string or class names U+FEFF.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub keeps_bom: bool,
     /// The variables that are declared `PUBLIC`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub public: Vec<Name>,

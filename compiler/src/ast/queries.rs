@@ -7,6 +7,14 @@ impl Grammar {
         self.in_any_case.iter().any(|name| name.text == set.name.text)
     }
 
+    /// Whether an entry rule skips a byte-order mark. It does not where those bytes could be data, nor does pest.
+    pub fn skips_bom(&self) -> bool {
+        let mut actions = self.functions.iter().flat_map(Function::all_actions);
+        let reads_binary =
+            actions.any(|action| matches!(action.kind, ActionKind::Builtin { builtin, .. } if builtin.reads_binary()));
+        !(self.keeps_bom || self.is_protocol || reads_binary || self.skips.iter().any(|skip| skip.between))
+    }
+
     /// A word as it is compared: in lower case, if its set ignores case.
     pub fn spelling(&self, set: &Keywords, word: &Keyword) -> Vec<u8> {
         if self.ignores_case(set) { word.word.to_ascii_lowercase() } else { word.word.clone() }
@@ -56,6 +64,17 @@ impl Action {
             Mark | Term(_) | Keep | Prepend(_) | Expects(_) | Save(_) => false,
             Emit { .. } | EmitNamed(_) | EmitNumber { .. } | Error(_) | Explain { .. } => false,
             Assign { .. } | Push { .. } | Pop { .. } | Set { .. } => false,
+        }
+    }
+
+    /// Whether it gives an event itself, and not through a function or a keyword table.
+    pub fn emits(&self) -> bool {
+        use ActionKind::*;
+        match &self.kind {
+            Emit { .. } | EmitNamed(_) | EmitNumber { .. } | Error(_) | Explain { .. } => true,
+            Call { .. } | Bounded { .. } | Keywords { .. } | Builtin { .. } => false,
+            Advance | AdvanceTo(_) | AdvanceBy(_) | Mark | Term(_) | Keep | Prepend(_) | Expects(_) | Save(_) => false,
+            Assign { .. } | Push { .. } | Pop { .. } | Set { .. } | GiveResult { .. } | TakeResult { .. } => false,
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 
 use super::kinds::{Evidence, Kind, Param};
-use super::symbols::{Symbols, Table, names, refuse_own_word, table};
+use super::symbols::{Symbols, Table, names, refuse_value_name, table};
 use crate::ast::*;
 use crate::diagnostic::{Code, Report};
 
@@ -63,7 +63,7 @@ impl<'a> Body<'a> {
         self.locals = self.symbols.locals(function);
         table("parameter", &function.params, self.report);
         for param in &function.params {
-            refuse_own_word(param, self.report);
+            refuse_value_name(param, self.report);
             if let Some(&variable) = self.symbols.variables.get(param.bare()) {
                 self.report.duplicate("variable", param, self.grammar.variables[variable].name.span);
             }
@@ -203,7 +203,7 @@ impl<'a> Body<'a> {
     }
 
     fn assign(&mut self, target: &Name) {
-        refuse_own_word(target, self.report);
+        refuse_value_name(target, self.report);
         if let Some(index) = self.params.iter().position(|param| param.bare() == target.bare()) {
             self.findings.evidence.uses.push(((self.id, index), Kind::Integer, target.span));
             self.findings.evidence.computed.push((self.id, index));

@@ -2,16 +2,9 @@
 
 use std::collections::HashSet;
 
+use super::operators::{OPERATOR, is_plain_operator};
 use crate::ast::*;
 use crate::naming::Namer;
-
-/// The type of an operator that is written out in its table.
-pub const OPERATOR: &str = "Operator";
-
-/// Whether an operator holds no other rule, so that all of it can be one `Operator`.
-pub fn is_plain_operator(operator: &Pattern) -> bool {
-    operator.family().iter().all(|part| !matches!(part.kind, PatternKind::Name { .. }))
-}
 
 /// Gives the index of the rule that stands for the `skip` lines.
 pub fn declare(grammar: &mut Grammar) -> Option<usize> {

@@ -5,8 +5,9 @@
 //!
 //! Invariant: on valid UTF-8, exactly one of a class and its `NOT` matches.
 
-use regex_syntax::hir::{self, ClassUnicode, ClassUnicodeRange, HirKind};
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 
+use super::unicode;
 use crate::ast::Unit;
 use crate::byte_set::ByteSet;
 
@@ -64,22 +65,23 @@ const SINGLES: [(&str, u8); 10] = [
     ("BS", b'\\'),
 ];
 
-const PATTERNS: [(&str, &str); 11] = [
-    ("LETTER", r"\p{L}"),
-    ("LABEL_CONT", r"[\p{L}0-9_-]"),
-    ("XID_START", r"\p{XID_Start}"),
-    ("XLBL_START", r"\p{XID_Start}"),
-    ("XID_CONT", r"\p{XID_Continue}"),
-    ("XLBL_CONT", r"[\p{XID_Continue}-]"),
-    ("DIGIT", "[0-9]"),
-    ("HEX_DIGIT", "[0-9a-fA-F]"),
-    ("WS", r"[ \t]"),
-    ("NL", r"\n"),
-    ("EOL", r"\n"),
+/// Each with the Unicode property that it has the members of, and its other members.
+const NAMED: [(&str, Option<&str>, &[u8]); 11] = [
+    ("LETTER", Some("L"), b""),
+    ("LABEL_CONT", Some("L"), b"0123456789_-"),
+    ("XID_START", Some("XID_Start"), b""),
+    ("XLBL_START", Some("XID_Start"), b""),
+    ("XID_CONT", Some("XID_Continue"), b""),
+    ("XLBL_CONT", Some("XID_Continue"), b"-"),
+    ("DIGIT", None, b"0123456789"),
+    ("HEX_DIGIT", None, b"0123456789abcdefABCDEF"),
+    ("WS", None, b" \t"),
+    ("NL", None, b"\n"),
+    ("EOL", None, b"\n"),
 ];
 
 pub fn builtin_names() -> impl Iterator<Item = &'static str> {
-    PATTERNS.iter().map(|(name, _)| *name).chain(SINGLES.iter().map(|(name, _)| *name))
+    NAMED.iter().map(|(name, ..)| *name).chain(SINGLES.iter().map(|(name, _)| *name))
 }
 
 impl Members {
@@ -87,22 +89,16 @@ impl Members {
         if let Some(&(_, byte)) = SINGLES.iter().find(|(single, _)| *single == name) {
             return Some(Members::of_bytes(ByteSet::of([byte])));
         }
-        let mut members = Members::of_pattern(PATTERNS.iter().find(|(known, _)| *known == name)?.1)?;
+        let &(_, property, others) = NAMED.iter().find(|(known, ..)| *known == name)?;
+        let mut members = property.and_then(Members::category).unwrap_or_default();
+        members.bytes |= ByteSet::of(others.iter().copied());
         members.also.crlf = name == "EOL";
         Some(members)
     }
 
     /// A Unicode general category, script or property.
     pub fn category(name: &str) -> Option<Members> {
-        Members::of_pattern(&format!(r"\p{{{name}}}"))
-    }
-
-    fn of_pattern(pattern: &str) -> Option<Members> {
-        match regex_syntax::parse(pattern).ok()?.into_kind() {
-            HirKind::Class(hir::Class::Unicode(class)) => Some(Members::of_chars(class)),
-            HirKind::Literal(text) => Some(Members::of_unit(Unit::Char(str::from_utf8(&text.0).ok()?.chars().next()?))),
-            _ => None,
-        }
+        unicode::characters(name).map(Members::of_chars)
     }
 
     pub fn of_bytes(bytes: ByteSet) -> Members {

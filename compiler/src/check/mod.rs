@@ -5,6 +5,7 @@ mod classes;
 mod implied;
 mod kinds;
 mod members;
+mod operators;
 mod patterns;
 mod protocols;
 mod rows;
@@ -12,6 +13,7 @@ mod stuck;
 mod substitute;
 mod symbols;
 mod templates;
+mod unicode;
 mod values;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -19,13 +21,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use indexmap::IndexSet;
 
 pub use classes::has_params;
-pub use implied::{OPERATOR, is_plain_operator};
 pub use kinds::{Kind, ParamFacts};
 pub use members::{Members, Special, builtin_names, starting_with};
+pub use operators::{OPERATOR, is_plain_operator};
 pub use patterns::{BUILTINS, Builtin, Meaning};
 pub use symbols::{BUILTIN_VALUES, Symbols, Table, is_own_word};
 
-use crate::ast::{Action, ActionKind, Call, Function, Grammar, Name, PatternKind, Test};
+use crate::ast::{Action, ActionKind, Call, Function, Grammar, Name, PatternKind, Test, TypeKind};
 use crate::diagnostic::{Code, Lack, Report};
 use crate::ir::FunctionId;
 use crate::rules::{self, Rules};
@@ -33,7 +35,7 @@ use crate::schema::{self, Schema};
 use crate::source::Span;
 use bodies::{Body, Findings};
 
-/// A grammar with no errors, with its templates expanded and its continued rows nested.
+/// A grammar with no errors but perhaps slips, with its templates expanded and its continued rows nested.
 #[derive(Debug)]
 pub struct Checked {
     pub grammar: Grammar,
@@ -65,12 +67,17 @@ impl Checked {
         calls.map(|call| self.function_id(&call.name).index()).collect()
     }
 
-    /// The rules that are entry points, or that a row or an action calls.
+    /// The rules that a row or an action calls.
     pub fn rules_called_by_states(&self) -> BTreeSet<usize> {
         let functions = &self.grammar.functions;
-        let entries = self.grammar.entry_points.iter().map(|name| self.function_id(name).index());
         let called = functions.iter().flat_map(|function| self.called_by_actions(function));
-        entries.chain(called).filter(|&id| functions[id].rule.is_some()).collect()
+        called.filter(|&id| functions[id].rule.is_some()).collect()
+    }
+
+    /// The rules that are entry points.
+    pub fn entry_rules(&self) -> BTreeSet<usize> {
+        let entries = self.grammar.entry_points.iter().map(|name| self.function_id(name).index());
+        entries.filter(|&id| self.grammar.functions[id].rule.is_some()).collect()
     }
 
     /// These functions, and all that they name.
@@ -103,13 +110,14 @@ impl Checked {
 }
 
 pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
-    let was_read_whole = !report.has_errors();
+    let was_read_whole = !report.is_broken();
     let mut grammar = grammar.clone();
     for name in &grammar.allowed {
         report.allow(name);
     }
     check_required(&grammar, was_read_whole, report);
     let skip = implied::declare(&mut grammar);
+    let telling_strings = operators::label_telling_strings(&mut grammar);
     let symbols = Symbols::declare(&grammar, report);
     check_skips(&grammar, &symbols, report);
     let mut expander = templates::Expander::new(&grammar.templates, &symbols, report);
@@ -136,17 +144,20 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
         diagnostic.help.get_or_insert_with(|| format!("no row says `SAVE({})`", slot.text));
     }
     let params = std::mem::take(&mut findings.evidence).solve(&grammar, report);
-    if report.has_errors() {
+    if report.is_broken() {
         return None;
     }
     warn_of_unused(&grammar, &findings, report);
-    rows::warn_of_indentation(&indented, report);
-    let (slots, rules, label_types) = (findings.slots, Rules::default(), BTreeMap::new());
+    rows::report_indentation(&indented, report);
+    // If the grammar has another use for the name, they get a type as any label on text does.
+    let operator = symbols.types.get(OPERATOR).filter(|&&id| grammar.types[id].kind == TypeKind::Content);
+    let label_types = telling_strings.into_iter().filter_map(|span| Some((span, *operator?))).collect();
+    let (slots, rules) = (findings.slots, Rules::default());
     let mut checked = Checked { grammar, symbols, params, slots, skip, rules, schema: None, label_types };
     checked.schema = schema::derive(&mut checked);
     checked.rules = rules::plan(&checked, false, report);
     stuck::check(&checked, report);
-    (!report.has_errors()).then_some(checked)
+    (!report.is_broken()).then_some(checked)
 }
 
 fn check_required(grammar: &Grammar, was_read_whole: bool, report: &mut Report) {

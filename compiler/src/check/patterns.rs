@@ -1,8 +1,8 @@
 //! Checks that what a rule's patterns name exists and stands where it can.
 
 use super::bodies::Body;
-use super::implied::{OPERATOR, is_plain_operator};
 use super::members::builtin_names;
+use super::operators::{OPERATOR, is_plain_operator};
 use super::symbols::{Symbols, names, table};
 use crate::ast::*;
 use crate::diagnostic::Code;

@@ -68,7 +68,7 @@ fn read_returned_type(row: &mut Row, is_type: impl Fn(&str) -> bool) {
     }
 }
 
-pub fn warn_of_indentation(indented: &[Indented], report: &mut Report) {
+pub fn report_indentation(indented: &[Indented], report: &mut Report) {
     for &Indented { row, above, is_guard } in indented {
         let (cause, help) = match is_guard {
             true => ("this row has a transition, so nothing continues it", "remove the transition, or the indentation"),

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use super::classes::Classes;
 use super::members::builtin_names;
 use crate::ast::{Function, Grammar, Name, TypeKind};
-use crate::diagnostic::{Code, Report};
+use crate::diagnostic::{Code, Remedy, Report};
 use crate::source::Span;
 
 const MAX_STACK: i64 = 1 << 16;
@@ -56,7 +56,17 @@ pub fn is_own_word(word: &str) -> bool {
     OWN_WORDS.contains(&word) || builtin_names().any(|class| class.len() > 1 && class == word)
 }
 
-pub fn refuse_own_word(name: &Name, report: &mut Report) {
+/// For the name of a constant, a variable or a parameter, which would hide a built-in value.
+pub fn refuse_value_name(name: &Name, report: &mut Report) {
+    refuse_own_word(name, report);
+    let word = name.bare();
+    if BUILTIN_VALUES.contains(&word) && !is_own_word(word) {
+        let message = format!("`{word}` is a word of the language itself");
+        report.add(Code::BadName, name.span, message).remedy = Some(Remedy::Rename);
+    }
+}
+
+fn refuse_own_word(name: &Name, report: &mut Report) {
     let word = name.bare();
     if is_own_word(word) {
         report.add(Code::BadName, name.span, format!("`{word}` is a word of the language itself"));
@@ -88,7 +98,11 @@ impl Symbols {
         let classes = grammar.classes.iter().map(|class| ("class", &class.name));
         let mut seen: HashMap<&str, (&str, Span)> = HashMap::new();
         for (what, name) in types.chain(constants).chain(classes) {
-            refuse_own_word(name, report);
+            if what == "constant" {
+                refuse_value_name(name, report);
+            } else {
+                refuse_own_word(name, report);
+            }
             let (first_kind, first) = *seen.entry(&name.text).or_insert((what, name.span));
             if first_kind != what {
                 report.duplicate("name", name, first);
@@ -139,7 +153,7 @@ fn check_other_names(grammar: &Grammar, report: &mut Report) {
         }
     }
     for variable in &grammar.variables {
-        refuse_own_word(&variable.name, report);
+        refuse_value_name(&variable.name, report);
     }
     for stack in grammar.stacks.iter().filter(|stack| !(1..=MAX_STACK).contains(&stack.value)) {
         report.add(Code::Limit, stack.name.span, format!("a stack holds from 1 to {MAX_STACK} integers"));

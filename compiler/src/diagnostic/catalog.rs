@@ -15,8 +15,16 @@ impl Severity {
     }
 }
 
+#[derive(PartialEq)]
+enum Group {
+    Error,
+    /// What has a meaning, but seldom the one that its author has in mind.
+    Slip,
+    Warning,
+}
+
 macro_rules! catalog {
-    ($($severity:ident { $($code:ident = $name:literal,)* })*) => {
+    ($($group:ident { $($code:ident = $name:literal,)* })*) => {
         /// A kind of diagnostic.
         #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
         pub enum Code { $($($code,)*)* }
@@ -28,11 +36,26 @@ macro_rules! catalog {
                 match self { $($(Code::$code => $name,)*)* }
             }
 
-            pub fn severity(self) -> Severity {
-                match self { $($(Code::$code => Severity::$severity,)*)* }
+            fn group(self) -> Group {
+                match self { $($(Code::$code => Group::$group,)*)* }
             }
         }
     };
+}
+
+impl Code {
+    pub fn severity(self) -> Severity {
+        if self.group() == Group::Warning { Severity::Warning } else { Severity::Error }
+    }
+
+    /// A slip is an error that an `allow` comment can take away.
+    pub fn is_slip(self) -> bool {
+        self.group() == Group::Slip
+    }
+
+    pub fn can_be_allowed(self) -> bool {
+        self.group() != Group::Error
+    }
 }
 
 catalog! {
@@ -58,6 +81,16 @@ catalog! {
         StuckRow = "stuck-row",
         LeftRecursion = "left-recursion",
     }
+    Slip {
+        LiteralPayload = "literal-payload",
+        StringAsClass = "string-as-class",
+        LiteralClass = "literal-class",
+        EofBeforeGuard = "eof-before-guard",
+        IndentedRow = "indented-row",
+        PartialAdvance = "partial-advance",
+        HiddenAlternative = "hidden-alternative",
+        SkippedToken = "skipped-token",
+    }
     Warning {
         NoProgress = "no-progress",
         UnreachableFunction = "unreachable-function",
@@ -71,16 +104,8 @@ catalog! {
         UnbalancedBracket = "unbalanced-bracket",
         UnusedType = "unused-type",
         UnusedParameter = "unused-parameter",
-        LiteralPayload = "literal-payload",
-        StringAsClass = "string-as-class",
-        LiteralClass = "literal-class",
-        EofBeforeGuard = "eof-before-guard",
-        IndentedRow = "indented-row",
-        PartialAdvance = "partial-advance",
         EmptyLoop = "empty-loop",
-        HiddenAlternative = "hidden-alternative",
         SlowBacktracking = "slow-backtracking",
-        SkippedToken = "skipped-token",
         IdleRecovery = "idle-recovery",
         UnknownWarning = "unknown-warning",
     }

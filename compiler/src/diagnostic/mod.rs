@@ -25,6 +25,17 @@ pub struct Diagnostic {
     pub meant: Option<String>,
     /// For an editor: the line that is missing, where the code and the span do not tell.
     pub lacks: Option<Lack>,
+    pub remedy: Option<Remedy>,
+}
+
+/// A change that takes an error away, and keeps what the grammar means.
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Remedy {
+    /// Add an `allow` comment.
+    Allow,
+    Replace(Span, String),
+    /// Give the name at the span another spelling, wherever it is used.
+    Rename,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -75,7 +86,7 @@ pub fn nearest<'c>(name: &str, candidates: impl IntoIterator<Item = &'c str>) ->
 pub struct Report {
     pub sources: Sources,
     diagnostics: Vec<Diagnostic>,
-    /// Warnings that comments allow, each with the file and line that it is allowed on.
+    /// The slips and warnings that comments allow, each with the file and line that it is allowed on.
     allowed: HashSet<(Code, u32, usize)>,
 }
 
@@ -90,6 +101,7 @@ impl Report {
             witness: None,
             meant: None,
             lacks: None,
+            remedy: code.is_slip().then_some(Remedy::Allow),
         });
         self.diagnostics.last_mut().expect("one was just pushed")
     }
@@ -110,7 +122,14 @@ impl Report {
     }
 
     pub fn has_errors(&self) -> bool {
-        self.diagnostics.iter().any(|diagnostic| diagnostic.code.severity() == Severity::Error)
+        self.diagnostics
+            .iter()
+            .any(|found| found.code.severity() == Severity::Error && !self.allows(found.code, found.span))
+    }
+
+    /// Whether it has an error that is no slip. Such a grammar has no meaning, so later stages cannot look at it.
+    pub fn is_broken(&self) -> bool {
+        self.diagnostics.iter().any(|found| !found.code.can_be_allowed())
     }
 
     /// What no comment allows, in the order of the source.
@@ -127,10 +146,10 @@ impl Report {
 
     /// Takes note of an `allow` comment. It covers its own line or, standing alone, the next that holds more than a comment.
     pub(crate) fn allow(&mut self, name: &Name) {
-        let warnings = || Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
+        let warnings = || Code::ALL.iter().filter(|code| code.can_be_allowed());
         let Some(&code) = warnings().find(|code| code.name() == name.text) else {
             let nearest = nearest(&name.text, warnings().map(|code| code.name()));
-            self.add(Code::UnknownWarning, name.span, format!("there is no warning named `{}`", name.text))
+            self.add(Code::UnknownWarning, name.span, format!("there is no slip or warning named `{}`", name.text))
                 .suggest(nearest);
             return;
         };

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
-use super::{Diagnostic, Report, Severity};
+use super::{Diagnostic, Remedy, Report, Severity};
 use crate::source::{Origin, Sources, Span};
 
 /// One line of a file, with a part of it underlined.
@@ -81,12 +81,18 @@ impl Report {
             let which = if diagnostic.code == super::Code::SlowBacktracking { "the start of an" } else { "shortest" };
             format!("{which} input that shows it{from}: {}", crate::interpret::quote_content(&witness.input))
         });
+        let way_out = diagnostic.remedy.iter().map(|remedy| match remedy {
+            Remedy::Allow => {
+                format!("if it is meant, add `; allow({})`, as `descent fix` does", diagnostic.code.name())
+            }
+            Remedy::Replace(..) | Remedy::Rename => "`descent fix` mends this".to_owned(),
+        });
         Message {
             severity: diagnostic.code.severity(),
             name: diagnostic.code.name().to_owned(),
             text: diagnostic.message.clone(),
             excerpts: places.map(|(span, label)| Excerpt::of(&self.sources, span, &label)).collect(),
-            notes: notes.collect(),
+            notes: notes.chain(way_out).collect(),
             help: diagnostic.help.clone(),
         }
     }

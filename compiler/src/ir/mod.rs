@@ -66,6 +66,10 @@ pub struct Program {
     pub variables: Vec<RegisterId>,
     /// Holds the offset at which the input seems to end, if some call is made `WITHIN` a length or has a `LIMIT`.
     pub bound: Option<RegisterId>,
+    /// A program that builds a tree sets this to 1, and an entry rule then has to read all the input.
+    pub reads_all: Option<RegisterId>,
+    /// Holds where the first of the comments starts whose events are still to come, or [`UNSET`]. A stream keeps those.
+    pub comments_from: Option<Place>,
     /// Present if some function is of a FRAGMENT type.
     pub fragment: Option<Fragment>,
 

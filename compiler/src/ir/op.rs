@@ -91,7 +91,7 @@ pub enum Op {
     Flush {
         always: bool,
     },
-    /// Acts on what integers cannot restore. Events are always among that.
+    /// Acts on what integers cannot restore.
     Checkpoint {
         step: Step,
         covers: Covers,
@@ -137,9 +137,11 @@ pub enum Step {
     Abandon,
 }
 
-/// What can change under a checkpoint, besides the events.
+/// What a checkpoint can undo.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Covers {
+    /// They are then held until it closes. Only the checkpoint of a `recover` lets them go.
+    pub events: bool,
     pub cells: bool,
     pub prefix: bool,
     pub slots: bool,
@@ -207,6 +209,10 @@ pub enum CaptureEnd {
     Term,
     /// The lesser of the two.
     Either,
+}
+
+impl Covers {
+    pub const EVENTS: Covers = Covers { events: true, cells: false, prefix: false, slots: false };
 }
 
 impl Capture {

@@ -4,7 +4,7 @@
 //! it has several ways in, if a suspended call is resumed there, or if it would stand too deep in that tree.
 
 use super::{Node, NodeId, Nodes};
-use crate::analysis::graph::{self, Graph};
+use crate::analysis::graph;
 use crate::ir::{Exit, Function, IndexVec};
 
 /// How deep tests are nested inside an arm.
@@ -21,8 +21,9 @@ pub struct Arms {
 }
 
 impl Arms {
-    /// Only what `successors` leads to from the `roots` is looked at, and each of those starts an arm.
-    pub fn new(function: &Function, nodes: &Nodes, successors: &Graph<NodeId>, roots: &[NodeId]) -> Arms {
+    /// The first node and each of the `entries` start an arm, and only what they lead to is looked at.
+    pub fn new(function: &Function, nodes: &Nodes, entries: &[NodeId]) -> Arms {
+        let (successors, roots) = (&nodes.successors, [&[NodeId::FIRST], entries].concat());
         let reached = graph::walk(successors, roots.iter().copied()).reached;
         let predecessors = graph::reversed(&graph::filtered(successors, |from, _| reached[from]));
         // Such a block is cheaper to repeat than to jump to.
@@ -34,14 +35,14 @@ impl Arms {
         };
         let is_arm = predecessors.iter_enumerated().map(|(node, ways_in)| needs_label((node, ways_in))).collect();
         let mut arms = Arms { is_arm, weights: graph::filled(successors, 0) };
-        for &root in roots {
+        for root in roots {
             arms.is_arm[root] = true;
         }
         for node in successors.indices().rev() {
             let own = if let Node::Block(block) = nodes.all[node] { 1 + function.blocks[block].ops.len() } else { 1 };
             arms.weights[node] = own + successors[node].iter().map(|&to| 1 + arms.weight(to)).sum::<usize>();
         }
-        arms.limit_depth(function, nodes, successors, &reached);
+        arms.limit_depth(function, nodes, &reached);
         arms
     }
 
@@ -50,13 +51,8 @@ impl Arms {
         if self.is_arm[node] { 0 } else { self.weights[node] }
     }
 
-    fn limit_depth(
-        &mut self,
-        function: &Function,
-        nodes: &Nodes,
-        successors: &Graph<NodeId>,
-        reached: &IndexVec<NodeId, bool>,
-    ) {
+    fn limit_depth(&mut self, function: &Function, nodes: &Nodes, reached: &IndexVec<NodeId, bool>) {
+        let successors = &nodes.successors;
         let mut places = graph::filled(successors, (0, 0));
         for node in successors.indices().filter(|&node| reached[node]) {
             let (depth, chain) = if self.is_arm[node] { (0, 0) } else { places[node] };

@@ -24,7 +24,6 @@ mod writer;
 
 pub use chars::CharTable;
 pub use nodes::{Node, NodeId, Nodes, isolate_waits};
-pub use scans::{Scans, busy_loops};
+pub use scans::Scans;
 pub use statement::{Statement, Test};
-pub use switches::{dispatch_table, split_default};
-pub use writer::Style;
+pub use switches::dispatch_table;

@@ -89,10 +89,6 @@ impl Scans {
         }
         Scans(scans)
     }
-
-    pub fn number(&self, set: ByteSet, stops: usize) -> usize {
-        self.0.get_index_of(&(set, stops)).expect("every run has a scan")
-    }
 }
 
 fn scans_in(block: &Block) -> impl Iterator<Item = (ByteSet, usize)> {
@@ -101,8 +97,8 @@ fn scans_in(block: &Block) -> impl Iterator<Item = (ByteSet, usize)> {
     short_cuts.chain(if let Exit::Run { set, stops, .. } = &block.exit { Some((*set, stops.len())) } else { None })
 }
 
-/// The blocks of each outermost loop that emits or calls, and so may go on for long. Its top comes first.
-pub fn busy_loops(function: &Function) -> Vec<Vec<BlockId>> {
+/// The blocks of each outermost loop that emits or calls, and so may go on for long.
+fn busy_loops(function: &Function) -> Vec<Vec<BlockId>> {
     let is_busy = |&id: &BlockId| {
         let block = &function.blocks[id];
         block.exit.callee().is_some()

@@ -16,7 +16,7 @@
 //! start, and one for each round of a loop that has an entry below its top.
 
 use super::arms::Arms;
-use super::writer::{Flow, Style, Writer};
+use super::writer::{Flow, Writer};
 use super::{NodeId, Nodes, Statement};
 use crate::analysis::graph::{self, Graph, Index};
 use crate::ir::{Few, Function, IndexVec};
@@ -42,18 +42,17 @@ struct Structured<'f> {
 pub fn lay_out<'f>(
     function: &'f Function,
     nodes: &'f Nodes,
-    style: Style,
     entries: &[NodeId],
     most_nesting: usize,
 ) -> Option<Vec<Statement<'f>>> {
-    let arms = Arms::new(function, nodes, &nodes.successors, &[&[NodeId::FIRST], entries].concat());
+    let arms = Arms::new(function, nodes, entries);
     let items = arrange(&nodes.successors, &nodes.all.indices().collect::<Vec<_>>(), &arms, most_nesting)?;
     let mut is_entry = graph::filled(&nodes.all, false);
     for &entry in entries {
         is_entry[entry] = true;
     }
     let mut structured = Structured {
-        writer: Writer { function, nodes, style, arms, statements: Vec::new() },
+        writer: Writer { function, nodes, arms, statements: Vec::new() },
         is_entry,
         open_loops: Vec::new(),
         first_break: graph::filled(&nodes.all, None),

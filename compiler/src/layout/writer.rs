@@ -6,6 +6,8 @@
 //!
 //! A way is cold if a profile shows it to be rare. Without one, that is a limit, an error, or a case of unusual bytes.
 //!
+//! A wait stands on the way that a test takes when it fails, so a test that succeeds pays nothing for streams.
+//!
 //! Invariant: no body runs off its end, and a test that can lack input has its wait on every way that it then takes.
 
 use super::arms::Arms;
@@ -20,19 +22,9 @@ const RARE: f64 = 0.03;
 /// A case of one range is tested before its switch if all the others together are taken no more often than this.
 const LESSER_SHARE: f64 = 0.4;
 
-/// Where the statements that wait go.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Style {
-    /// Before each test, and a call is followed by its whole way of unwinding. Data version 1 has this.
-    WaitFirst,
-    /// On the way that a test takes when it fails, so that a test which succeeds pays nothing for streams.
-    WaitOnMiss,
-}
-
 pub struct Writer<'f> {
     pub function: &'f Function,
     pub nodes: &'f Nodes,
-    pub style: Style,
     pub arms: Arms,
     pub statements: Vec<Statement<'f>>,
 }
@@ -114,12 +106,12 @@ pub trait Flow<'f>: Sized {
     }
 
     fn returned(&mut self, call: BlockId, next: Option<NodeId>) {
-        let Writer { function, nodes, style, .. } = *self.writer();
+        let Writer { function, nodes, .. } = *self.writer();
         let Exit::Call { next: returned, unwind, .. } = function.blocks[call].exit else {
             unreachable!("it is a call")
         };
         let only_unwinds = |to: BlockId| function.blocks[to].only_leaves() && function.blocks[to].exit == Exit::Unwind;
-        let unwind = unwind.filter(|&to| style == Style::WaitFirst || !only_unwinds(to));
+        let unwind = unwind.filter(|&to| !only_unwinds(to));
         self.write(Statement::Catch { call, passes_on: unwind.is_none() });
         if let Some(to) = unwind {
             self.transfer(nodes.of(to), None);
@@ -136,20 +128,17 @@ pub trait Flow<'f>: Sized {
         self.write(Statement::End);
     }
 
-    /// Writes the wait for a block's test, if it has one and this is its place.
-    fn wait(&mut self, block: BlockId, test: &Test<'f>, place: Style) {
-        let Writer { function, style, .. } = *self.writer();
-        let needs_input = function.blocks[block].exit.awaits_input() && !matches!(test, Test::Byte(..));
-        if needs_input && style == place {
+    /// Writes the wait for a block's test, if it has one.
+    fn wait(&mut self, block: BlockId, test: &Test<'f>) {
+        if self.writer().function.blocks[block].exit.awaits_input() && !matches!(test, Test::Byte(..)) {
             self.write(Statement::Wait(block, test.clone()));
         }
     }
 
     fn at_end(&mut self, block: BlockId, end: BlockId) {
         let nodes = self.writer().nodes;
-        self.wait(block, &Test::AtEnd, Style::WaitFirst);
         self.write(Statement::If { test: Test::AtEnd, negated: false, cold: true });
-        self.wait(block, &Test::AtEnd, Style::WaitOnMiss);
+        self.wait(block, &Test::AtEnd);
         self.transfer(nodes.of(end), None);
         self.write(Statement::End);
     }
@@ -166,15 +155,14 @@ pub trait Flow<'f>: Sized {
             (false, false) => (is_no_inside, false),
         };
 
-        self.wait(block, &test, Style::WaitFirst);
         self.write(Statement::If { test: test.clone(), negated, cold });
         if negated {
-            self.wait(block, &test, Style::WaitOnMiss);
+            self.wait(block, &test);
         }
         self.transfer(if negated { no } else { yes }, None);
         self.write(Statement::End);
         if !negated {
-            self.wait(block, &test, Style::WaitOnMiss);
+            self.wait(block, &test);
         }
         self.transfer(if negated { yes } else { no }, next);
     }

@@ -49,10 +49,10 @@ pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, lints: Lints,
     let lookahead = Lookahead::new(program, Some(&map.rewinds));
     let mut linter = Linter { checked, program, map, lookahead, report, suspicions: Vec::new() };
     linter.left_recursion();
+    slips::check(checked, linter.report);
     if linter.report.has_errors() || lints == Lints::Errors {
         return;
     }
-    slips::check(checked, linter.report);
     linter.stalls();
     linter.unreachable();
     linter.unhandled_bytes();

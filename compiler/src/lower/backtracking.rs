@@ -67,8 +67,8 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
     for site in &sites.attempts {
         let effects = &effects[site.callee];
         let prefix = has_prefix && (effects.adds_prefix || effects.empties_prefix);
-        let covers = Covers { cells: effects.stores, prefix, slots: effects.saves };
-        let checkpoint = (effects.emits || covers != Covers::default()).then_some(covers);
+        let covers = Covers { events: true, cells: effects.stores, prefix, slots: effects.saves };
+        let checkpoint = (effects.emits || covers != Covers::EVENTS).then_some(covers);
         checkpointed.extend(checkpoint.map(|_| site.callee));
         complete_attempt(program, site, effects, checkpoint, registers.expect("there is an attempt"));
         rewinds[site.function].push(Rewind { start: site.start, blocks: site.restores.clone() });

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::pattern_state::{Registers, Shared, TextStack};
+use super::pattern_state::{Registers, Shared};
 use crate::ast::{Action, ActionKind, Bound, Builtin, Grammar, Name, Row, Transition, TypeKind};
 use crate::check::{Checked, Members};
 use crate::ir::{
@@ -171,9 +171,7 @@ impl<'g> Context<'g> {
         let first = self.program.registers.next_idx();
         let registers = Registers::new(&mut self.program, rules.tracks_ends());
         self.sites.registers = Some((registers, first));
-        let report = FunctionId::new(self.checked.grammar.functions.len());
-        let stack = TextStack::declare(&mut self.program, &rules);
-        self.patterns = Some(Shared::new(rules, registers, report, stack));
+        self.patterns = Some(Shared::new(self.checked, &mut self.program, rules, registers));
     }
 
     /// The buffer in which an error's message is put together.
@@ -194,7 +192,7 @@ impl<'g> Context<'g> {
     pub fn all_that_can_be_covered(&self) -> Covers {
         let mut actions = self.checked.grammar.functions.iter().flat_map(|function| function.all_actions());
         let prefix = actions.any(|action| matches!(action.kind, ActionKind::Keep | ActionKind::Prepend(_)));
-        Covers { cells: self.program.cells > 0, prefix, slots: !self.checked.slots.is_empty() }
+        Covers { events: true, cells: self.program.cells > 0, prefix, slots: !self.checked.slots.is_empty() }
     }
 
     pub fn into_parts(self) -> (Program, Sites) {

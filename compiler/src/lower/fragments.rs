@@ -48,7 +48,7 @@ pub fn keep_order(program: &mut Program, sites: &Sites) {
         for block in &mut program.functions[id].blocks {
             for op in std::mem::take(&mut block.ops) {
                 let gives_event = op.is_held().is_some();
-                if gives_event || matches!(op, Op::Checkpoint { step: Step::Open, .. }) {
+                if gives_event || matches!(op, Op::Checkpoint { step: Step::Open, covers } if covers.events) {
                     block.ops.push(Op::Flush { always: false });
                 }
                 block.ops.push(op);

@@ -94,10 +94,14 @@ impl<'a, 'g> Lowerer<'a, 'g> {
 
     /// The block that tests the byte or the character before the position.
     pub fn test_previous(&mut self, class: &Class, yes: BlockId, no: BlockId) -> BlockId {
-        let (members, name) = (self.members(class).bytewise(), class_word(class));
+        self.test_previous_in(self.members(class), &class_word(class), yes, no)
+    }
+
+    pub fn test_previous_in(&mut self, members: Members, name: &str, yes: BlockId, no: BlockId) -> BlockId {
+        let members = members.bytewise();
         let mut next_test = self.test_params(Expr::Prev, &members.also, yes, no);
         if members.has_chars() {
-            let (set, width) = (self.cx.char_set(&members, &name), self.width());
+            let (set, width) = (self.cx.char_set(&members, name), self.width());
             next_test = self.test(Exit::Char { set, behind: true, width, yes, no: next_test });
         }
         for (first, last) in members.bytes.ranges().into_iter().rev() {

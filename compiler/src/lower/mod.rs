@@ -77,18 +77,14 @@ fn lower_in(mut cx: Context) -> (Program, SourceMap) {
     for (index, function) in cx.checked.grammar.functions.iter().enumerate() {
         let mut lowerer = Lowerer::new(&mut cx, FunctionId::new(index));
         match function.rule {
-            Some(_) => lowerer.lower_rule_entry(),
+            Some(_) => lowerer.lower_named_rule(),
             None => lowerer.lower_function(),
         }
         let lowered = lowerer.into_parts();
         add(&mut cx, lowered);
     }
-    if cx.patterns.is_some() {
-        let report = patterns::report_function(&mut cx);
-        add(&mut cx, report);
-    }
-    while let Some(instance) = patterns::next_instance(&mut cx) {
-        add(&mut cx, instance);
+    while let Some(lowered) = patterns::next_function(&mut cx) {
+        add(&mut cx, lowered);
     }
 
     let (mut program, sites) = cx.into_parts();

@@ -4,22 +4,101 @@ use std::collections::{BTreeMap, HashMap};
 
 use indexmap::IndexSet;
 
-use crate::ir::{ArrayId, BlockId, Expr, FunctionId, Holds, LocalId, Place, Program};
+use crate::check::Checked;
+use crate::ir::{ArrayId, BlockId, Expr, FunctionId, Holds, LocalId, Place, Program, UNSET};
 use crate::rules::{HoldId, InstanceId, Node, Rules};
 
 /// What the lowering of all rules shares.
 pub struct Shared {
     pub rules: Rules,
     pub registers: Registers,
-    /// The function that reports a failure. Those of the instances come after it.
-    pub report: FunctionId,
     pub stack: Option<TextStack>,
-    pub called: IndexSet<(InstanceId, Voice)>,
+    pub comments: Option<Comments>,
+    /// Present if some rule says `sof`.
+    pub beginning: Option<Beginning>,
+    /// The functions that come after the grammar's own, in their order. Each is added when it is first needed.
+    pub added: IndexSet<Added>,
+    first_added: FunctionId,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Added {
+    /// Reports a failure.
+    Report,
+    /// Gives the events of comments that have been waiting.
+    GiveComments,
+    /// Starts a parse at a rule whose own function serves calls from states.
+    Start(usize),
+    /// With `in_comment`, its events have to wait.
+    Instance { id: InstanceId, voice: Voice, in_comment: bool },
 }
 
 impl Shared {
-    pub fn new(rules: Rules, registers: Registers, report: FunctionId, stack: Option<TextStack>) -> Shared {
-        Shared { rules, registers, report, stack, called: IndexSet::new() }
+    pub fn new(checked: &Checked, program: &mut Program, rules: Rules, registers: Registers) -> Shared {
+        let is_at_start = |id| matches!(rules[id], Node::AtStart { .. });
+        let mut shared = Shared {
+            registers,
+            stack: TextStack::declare(program, &rules),
+            comments: Comments::declare(checked, program, &rules),
+            beginning: rules.ids().any(is_at_start).then(|| Beginning {
+                text: program.add_register("text_start", 0, Holds::Offset),
+                first_token: program.add_register("first_token", 0, Holds::Offset),
+            }),
+            rules,
+            added: [Added::Report].into(),
+            first_added: FunctionId::new(checked.grammar.functions.len()),
+        };
+        if !checked.entry_rules().is_empty() {
+            program.reads_all = Some(program.registers.next_idx());
+            program.add_register("reads_all", 0, Holds::Integer);
+        }
+        let called = checked.rules_called_by_states();
+        for entry in program.entries.iter_mut().filter(|entry| called.contains(&entry.function.index())) {
+            entry.function = shared.function(Added::Start(entry.function.index()));
+        }
+        shared
+    }
+
+    pub fn function(&mut self, added: Added) -> FunctionId {
+        self.first_added + self.added.insert_full(added).0
+    }
+
+    /// What the function with this id is for, unless there are not so many.
+    pub fn purpose(&self, id: FunctionId) -> Option<Added> {
+        self.added.get_index(id.index() - self.first_added.index()).copied()
+    }
+}
+
+/// The registers that say where `sof` holds.
+#[derive(Clone, Copy)]
+pub struct Beginning {
+    /// After the byte-order mark, if that is skipped.
+    pub text: Place,
+    pub first_token: Place,
+}
+
+/// The queue in which the events of skipped comments wait; see `patterns/comments.rs`.
+#[derive(Clone, Copy)]
+pub struct Comments {
+    /// The rule that stands for the `skip` lines.
+    pub skip: usize,
+    pub queue: ArrayId,
+    /// The indices of the first cell in use, and of the one after the last.
+    pub head: Place,
+    pub tail: Place,
+    /// Where the first of them starts in the input, or [`UNSET`].
+    pub from: Place,
+}
+
+impl Comments {
+    /// They only have to wait if some node ends before space that has been skipped. In pest none does.
+    fn declare(checked: &Checked, program: &mut Program, rules: &Rules) -> Option<Comments> {
+        let skip = checked.skip.filter(|_| !checked.grammar.skips[0].between && rules.tracks_ends())?;
+        rules.reached_from(skip).find_map(|id| rules[id].type_id())?;
+        let [head, tail] = ["comments_head", "comments_tail"].map(|name| program.add_register(name, 0, Holds::Integer));
+        let from = program.add_register("comments_from", UNSET, Holds::Offset);
+        program.comments_from = Some(from);
+        Some(Comments { skip, queue: program.arrays.push("comments".to_owned()), head, tail, from })
     }
 }
 
@@ -34,6 +113,8 @@ pub struct Registers {
     pub furthest: Place,
     /// Where the last token ended, if some node needs that.
     pub token_end: Option<Place>,
+    /// Where the last failure was reported.
+    pub reported_at: Place,
 }
 
 impl Registers {
@@ -44,6 +125,7 @@ impl Registers {
             spent: program.add_register("backtracked", 0, Holds::Integer),
             furthest: program.add_register("furthest", 0, Holds::Offset),
             token_end: tracks_ends.then(|| program.add_register("token_end", 0, Holds::Offset)),
+            reported_at: program.add_register("reported_at", UNSET, Holds::Offset),
         }
     }
 }
@@ -56,7 +138,7 @@ pub struct TextStack {
 
 impl TextStack {
     /// Takes all the cells that are left, if the rules have any use for them.
-    pub fn declare(program: &mut Program, rules: &Rules) -> Option<TextStack> {
+    fn declare(program: &mut Program, rules: &Rules) -> Option<TextStack> {
         rules.ids().find(|&id| matches!(rules[id], Node::Push(_) | Node::Stack(_)))?;
         let first_cell = program.cells.max(1);
         program.cells = first_cell + 2;
@@ -69,6 +151,10 @@ impl TextStack {
 pub struct Locals {
     /// In an operator table, the loosest level that it may take.
     pub level: Option<Place>,
+    /// In an entry, whether it was called at the start of the text.
+    pub begins_text: Option<Place>,
+    /// The function runs while space is skipped, and its events have to wait.
+    pub in_comment: bool,
     pub holds: Vec<(HoldId, Hold)>,
     pub texts: Texts,
     /// For each loop around the node, where the parse goes on after it.

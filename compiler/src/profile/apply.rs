@@ -32,12 +32,14 @@ impl Profile {
         let (mut misfit, mut known) = (Misfit::default(), FxHashSet::default());
         for (function, map) in program.functions.iter_mut().zip(&map.functions) {
             let Sites { counted, loops } = Sites::new(function, map);
+            // The compiler adds functions of its own, which an older profile need not know.
+            let is_written = map.spans[BlockId::FIRST] != Default::default();
             let calls = self.counts.get(&counted[0].1).copied();
             let mut counts = graph::filled(&function.blocks, None);
             for (block, name) in &counted {
                 let count = self.counts.get(name).copied().or(calls.filter(|&calls| calls == 0));
                 // For a new function, its own name says it all.
-                if count.is_none() && (calls.is_some() || *block == BlockId::FIRST) {
+                if count.is_none() && is_written && (calls.is_some() || *block == BlockId::FIRST) {
                     misfit.missing.push(name.clone());
                 }
                 counts[*block] = Some(count.unwrap_or(UNKNOWN));

@@ -1,12 +1,8 @@
-//! Renders a target's templates. `docs/templates.md` describes the data that they get, in each of its versions.
-//!
-//! Both versions are made from the same optimised IR and the same layouts. Version 1 stops before the run time is
-//! expanded, and leaves printing to the templates. Version 2 prints each function through the target's printer.
+//! Renders a target's templates. `docs/templates.md` describes the data that they get.
 
+mod data;
 mod filters;
 mod sizes;
-mod version_1;
-mod version_2;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -53,14 +49,7 @@ impl std::error::Error for TemplateError {}
 
 pub fn render(target: &Target, mut program: Program, options: &Options) -> Result<Rendered, TemplateError> {
     passes::optimise(&mut program, passes::LAST, &target.manifest);
-    if target.manifest.data_version == 1
-        && let Some(feature) = version_1::lacking_feature(&program)
-    {
-        let folder = &target.name;
-        return Err(TemplateError(format!(
-            "{folder}: the grammar needs {feature}, which data version 1 cannot express; that takes a target of version 2"
-        )));
-    }
+
     try_render(target, program, options).map_err(|error| describe(target, &error))
 }
 
@@ -81,10 +70,7 @@ fn try_render(target: &Target, program: Program, options: &Options) -> Result<Re
     flags.extend([("no_stream", options.no_stream.into()), ("stem", options.stem.clone().into())]);
     flags.insert("extension", options.extension.clone().into());
     environment.add_global("options", Value::from_serialize(flags));
-    let data = match target.manifest.data_version {
-        1 => version_1::data(&mut environment, program, &target.manifest),
-        _ => version_2::data(&environment, program, &target.manifest, !options.no_stream)?,
-    };
+    let data = data::data(&environment, program, &target.manifest, !options.no_stream)?;
 
     let mut companions = Vec::new();
     for (name, _) in target.templates.iter().filter(|_| options.stem.is_some()) {

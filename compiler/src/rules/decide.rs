@@ -70,8 +70,9 @@ impl Rules {
             taken |= facts.succeeds;
 
             let elements = self.elements(alternative);
-            let is_condition =
-                |part: &&NodeId| matches!(self[**part], Node::Guard { .. } | Node::After(_) | Node::Level(_));
+            let is_condition = |part: &&NodeId| {
+                matches!(self[**part], Node::Guard { .. } | Node::After(_) | Node::Level(_) | Node::AtStart { .. })
+            };
             let (conditions, body) = elements.split_at(elements.iter().take_while(is_condition).count());
             let body = self.sequence(body.to_vec());
             let hopeless = if rest.optional { rest.passes() & refused } else { rest.rejects };

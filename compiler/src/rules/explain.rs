@@ -220,6 +220,8 @@ impl Rules {
             }
             Node::Final(body) => format!("^ {}", self.written(*body, checked, false)),
             Node::Guard { .. } => "if[…]".to_owned(),
+            Node::AtStart { .. } => "sof".to_owned(),
+            Node::WholeWord { body, .. } => self.written(*body, checked, false),
             Node::After(_) => "after[…]".to_owned(),
             Node::Do { .. } => "do[…]".to_owned(),
             Node::Same(label) => format!("same({label})"),

@@ -271,6 +271,7 @@ impl Rules {
                     ..none
                 }
             }
+            Node::AtStart { .. } => Effects { depends: true, ..none },
             Node::Guard { is_local, .. } => Effects { depends: true, recalls: *is_local, ..none },
             Node::After(class) => Effects { recalls: crate::check::has_params(&self.behinds[*class]), ..none },
             Node::Do { deeds: Deeds::Local, .. } => Effects { depends: true, recalls: true, ..none },
@@ -289,6 +290,8 @@ impl Rules {
         let of = |id: &NodeId| self.facts[*id];
         let mut facts = match node {
             Node::Empty | Node::Leave | Node::Ended | Node::Wrap { .. } | Node::Probe(_) => Facts::empty(),
+            Node::Began => Facts::empty(),
+            Node::AtStart { .. } => Facts::test(ByteSet::EMPTY, ByteSet::EMPTY),
             Node::Do { deeds: Deeds::Local | Deeds::Lasting, .. } => Facts { acts_idly: true, ..Facts::empty() },
             Node::Do { deeds: Deeds::Anything, .. } => Facts { optional: false, ..Facts::unknown() },
             Node::Same(_) => Facts { optional: false, lexeme: true, ..Facts::unknown() },
@@ -331,6 +334,7 @@ impl Rules {
             }
             Node::Save { body, .. } => Facts { opens: of(body).opens || of(body).effects.ends, ..of(body) },
             Node::Hold { body, .. } | Node::Label { body, .. } => of(body),
+            Node::WholeWord { body, .. } => Facts { succeeds: ByteSet::EMPTY, ..of(body) },
             Node::Final(body) => {
                 Facts { succeeds: ByteSet::ANYTHING, nullable: of(body).nullable, optional: false, ..Facts::unknown() }
             }

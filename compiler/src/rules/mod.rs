@@ -52,12 +52,12 @@ use crate::diagnostic::Report;
 /// With `probes`, each rule and each alternative says when it has matched. The plan is only whole without errors.
 pub fn plan(checked: &Checked, probes: bool, report: &mut Report) -> Rules {
     let (mut rules, written) = expand::expand(checked, probes, report);
-    if rules.instances.is_empty() || report.has_errors() {
+    if rules.instances.is_empty() || report.is_broken() {
         return rules;
     }
     rules.solve_facts();
     lints::left_recursion(&rules, checked, report);
-    if report.has_errors() {
+    if report.is_broken() {
         return rules;
     }
     rules.close_gaps();

@@ -89,6 +89,12 @@ pub enum Node {
     },
     /// Notes the position, before space is skipped.
     Ended,
+    /// Notes where the first token starts, after the space that an entry rule skips.
+    Began,
+    /// Tests for the start of the text, which is after a byte-order mark. With `after_space`, also for that first token.
+    AtStart {
+        after_space: bool,
+    },
     /// Stands between two parts under `skip[between]`, until it is known what that takes. It holds the skipping.
     Gap(NodeId),
 
@@ -99,7 +105,7 @@ pub enum Node {
     },
     /// Its failure is not one that a choice can catch.
     Final(NodeId),
-    /// If the body fails: reports that and runs `resume`, with a `step` before it if nothing was consumed.
+    /// If the body fails: reports that and runs `resume`. A loop whose round has then consumed nothing takes a `step`.
     Recover {
         body: NodeId,
         resume: NodeId,
@@ -125,6 +131,12 @@ pub enum Node {
         body: NodeId,
     },
     Same(String),
+    /// Its body, which only matches text. If that is over `longer_than` bytes and ends in a word, the word must end too.
+    WholeWord {
+        body: NodeId,
+        word: ClassId,
+        longer_than: u8,
+    },
     /// Puts what its body has matched on the stack of texts.
     Push(NodeId),
     Stack(StackUse),
@@ -262,11 +274,12 @@ macro_rules! parts_of {
             Node::Star { body, .. } | Node::Times { body, .. } | Node::Lookahead { body, .. } => vec![body],
             Node::Bracket { body, .. } | Node::Token { body, .. } | Node::Hold { body, .. } => vec![body],
             Node::Label { body, .. } | Node::Final(body) | Node::Save { body, .. } | Node::Gap(body) => vec![body],
-            Node::Push(body) => vec![body],
+            Node::Push(body) | Node::WholeWord { body, .. } => vec![body],
             Node::Recover { body, resume, step } => vec![body, resume, step],
             Node::Empty | Node::Next(_) | Node::Text { .. } | Node::Class { .. } | Node::Call { .. } => Vec::new(),
             Node::Wrap { .. } | Node::Ended | Node::Guard { .. } | Node::After(_) | Node::Level(_) => Vec::new(),
             Node::Do { .. } | Node::Same(_) | Node::Stack(_) | Node::Probe(_) | Node::Leave => Vec::new(),
+            Node::Began | Node::AtStart { .. } => Vec::new(),
         }
     };
 }
@@ -276,6 +289,15 @@ impl Node {
     pub fn parts(&self) -> Vec<NodeId> {
         let parts: Vec<&NodeId> = parts_of!(self);
         parts.into_iter().copied().collect()
+    }
+
+    /// The type of the events that it gives itself.
+    pub fn type_id(&self) -> Option<usize> {
+        match *self {
+            Node::Bracket { type_id, .. } | Node::Wrap { type_id, .. } => Some(type_id),
+            Node::Token { type_id, .. } => type_id,
+            _ => None,
+        }
     }
 
     pub(super) fn parts_mut(&mut self) -> Vec<&mut NodeId> {
@@ -329,6 +351,24 @@ impl Rules {
     pub fn optional(&mut self, body: NodeId) -> NodeId {
         let empty = self.add(Node::Empty);
         self.choice([body, empty])
+    }
+
+    pub fn eof(&mut self) -> NodeId {
+        let body = self.add(Node::Next(ByteSet::END));
+        self.add(Node::Label { words: vec!["the end of input".to_owned()], body })
+    }
+
+    /// Whether its last part is `eof`, as far as that shows without a choice.
+    pub fn ends_at_eof(&self, id: NodeId) -> bool {
+        let last_part = |&id: &NodeId| match &self[id] {
+            Node::Sequence(parts) => parts.iter().rfind(|&&part| !matches!(self[part], Node::Probe(_))).copied(),
+            Node::Final(body) => Some(*body),
+            Node::Recover { .. } => None,
+            _ => self.inner(id),
+        };
+        // A rule can end with a call of itself.
+        let mut last_parts = std::iter::successors(Some(id), last_part).take(self.nodes.len());
+        last_parts.any(|id| self[id] == Node::Next(ByteSet::END))
     }
 
     pub(super) fn new_hold(&mut self) -> HoldId {
@@ -398,6 +438,15 @@ impl Rules {
         })
     }
 
+    /// The step of the `recover` that can catch a failure at the node's very start.
+    pub fn recovery_step(&self, id: NodeId) -> Option<NodeId> {
+        if let Node::Recover { step, .. } = self[id] {
+            return Some(step);
+        }
+        let parts = if self.callee(id).is_some() { Vec::from_iter(self.inner(id)) } else { self[id].parts() };
+        self.recovery_step(parts.into_iter().find(|&part| self.facts(part).recovers)?)
+    }
+
     /// Whether it is the skipping of space, called or copied in.
     pub fn is_skipping(&self, id: NodeId) -> bool {
         let body = self.callee(id).map_or(id, |callee| self.instances[callee].body);
@@ -424,6 +473,12 @@ impl Rules {
     pub fn in_use(&self) -> Vec<InstanceId> {
         let roots = self.entries.values().flat_map(|&entry| self.family(entry)).filter_map(|id| self.callee(id));
         graph::walk(&self.calls(), roots.collect::<Vec<_>>()).order
+    }
+
+    /// The nodes of all instances of a rule, and of all that those call.
+    pub fn reached_from(&self, source: usize) -> impl Iterator<Item = NodeId> {
+        let roots: Vec<_> = self.in_use().into_iter().filter(|&id| self.instances[id].source == source).collect();
+        graph::walk(&self.calls(), roots).order.into_iter().flat_map(|id| self.family(self.instances[id].body))
     }
 
     fn shape_of(&self, node: &Node) -> Shape {

@@ -14,13 +14,13 @@ use crate::analysis::graph;
 use crate::ir::build::{Build, Draft};
 use crate::ir::calc::{add, eq, gt, ne};
 use crate::ir::{
-    ArrayId, BinaryOp, BlockId, BufferId, Covers, Expr, Function, Holds, IndexVec, Op, Place, Source, Step,
+    ArrayId, BinaryOp, BlockId, BufferId, Covers, Expr, Function, Holds, IndexVec, Op, Place, Source, Step, UNSET,
 };
 
 pub const HOLDING: &str = "holding";
 pub const CELLS: &str = "cells";
 
-/// For each checkpoint operation of a function, the local that says how many events were held when it was opened.
+/// For each operation of a function on a checkpoint that holds events, the local that says how many events were held when it was opened.
 pub struct HeldMarks(IndexVec<BlockId, Vec<Place>>);
 
 impl HeldMarks {
@@ -33,7 +33,8 @@ impl HeldMarks {
         let unreached = function.blocks.indices().filter(|&block| !reached.reached[block]);
         for block in reached.order.iter().copied().chain(unreached.collect::<Vec<_>>()) {
             let mut open: usize = open_on_entry[block];
-            let step = |op: &Op| if let Op::Checkpoint { step, .. } = op { Some(*step) } else { None };
+            let step =
+                |op: &Op| if let Op::Checkpoint { step, covers } = op { covers.events.then_some(*step) } else { None };
             for step in function.blocks[block].ops.iter().filter_map(step).collect::<Vec<_>>() {
                 open = if step == Step::Open { open + 1 } else { open.max(1) };
                 while locals.len() < open {
@@ -83,6 +84,22 @@ impl Runtime {
         self.register(HOLDING, 0, Holds::Integer)
     }
 
+    /// Where the comments start that were waiting when the outermost checkpoint was opened.
+    pub(super) fn held_comments(&mut self) -> Place {
+        self.register("held_comments_from", UNSET, Holds::Offset)
+    }
+
+    /// Counts the open checkpoints that cover cells but hold no events.
+    fn trailing(&mut self) -> Place {
+        self.register("trailing", 0, Holds::Integer)
+    }
+
+    /// How many checkpoints may need the trail.
+    fn trail_users(&mut self) -> Expr {
+        let counts = [self.uses.checkpoints.then(|| self.holding()), self.uses.trail_alone.then(|| self.trailing())];
+        counts.into_iter().flatten().map(Expr::from).reduce(add).expect("some checkpoint covers the cells")
+    }
+
     pub(super) fn store(&mut self, address: Expr, value: Expr) -> Op {
         let array = self.array(CELLS);
         if !self.uses.trail {
@@ -92,7 +109,7 @@ impl Runtime {
             describe(draft, "Writes a cell so that an open checkpoint can undo it.");
             let (address, value) = (draft.param("address", Holds::Integer), draft.param("value", Holds::Integer));
             let trail = runtime.stack("trail");
-            draft.when(ne(runtime.holding(), 0), |draft| {
+            draft.when(ne(runtime.trail_users(), 0), |draft| {
                 trail.push(draft, Expr::Element(array, Box::new(address.into())));
                 trail.push(draft, address);
             });
@@ -100,16 +117,55 @@ impl Runtime {
         })
     }
 
-    /// `mark` is the local for how many events were held before.
-    pub(super) fn checkpoint(&mut self, step: Step, covers: Covers, mark: Place) -> Vec<Op> {
+    /// If it holds events, `mark` is the local for how many were held before.
+    pub(super) fn checkpoint(&mut self, step: Step, covers: Covers, mark: Option<Place>) -> Vec<Op> {
+        let parts = self.checkpoint_parts(step, covers);
+        let Some(mark) = mark else {
+            return parts.into_iter().chain(covers.cells.then(|| self.count_trailing(step))).collect();
+        };
         let holding = self.holding();
         let mut ops = match step {
-            Step::Open => vec![Op::assign(mark, Expr::HeldCount), Op::update(holding, BinaryOp::Add, 1)],
+            Step::Open => {
+                let keep = self.keep_comments().into_iter();
+                keep.chain([Op::assign(mark, Expr::HeldCount), Op::update(holding, BinaryOp::Add, 1)]).collect()
+            }
             Step::Commit => Vec::new(),
             Step::Restore => vec![Op::DropHeld { from: mark.into(), keeps_errors: false }],
             Step::Abandon => vec![Op::DropHeld { from: mark.into(), keeps_errors: true }],
         };
-        let Covers { cells, prefix, slots } = covers;
+        ops.extend(parts);
+        match step {
+            Step::Open => {}
+            // Nothing is left to deliver or to undo if that was the outermost.
+            Step::Restore => ops.push(Op::update(holding, BinaryOp::Subtract, 1)),
+            Step::Commit | Step::Abandon => ops.push(self.close_checkpoint()),
+        }
+        ops
+    }
+
+    fn keep_comments(&mut self) -> Option<Op> {
+        let waiting = self.program.comments_from?;
+        Some(self.call("keep_comments", Vec::new(), |runtime, draft| {
+            describe(draft, "The event of a comment that lies before a checkpoint can be held under it.");
+            let held = runtime.held_comments();
+            draft.when(eq(runtime.holding(), 0), |draft| draft.assign(held, waiting));
+        }))
+    }
+
+    fn count_trailing(&mut self, step: Step) -> Op {
+        let trailing = self.trailing();
+        if step == Step::Open {
+            return Op::update(trailing, BinaryOp::Add, 1);
+        }
+        self.call("close_trail", Vec::new(), |runtime, draft| {
+            describe(draft, "Forgets the trail once no checkpoint is open.");
+            draft.push(Op::update(trailing, BinaryOp::Subtract, 1));
+            let length = runtime.stack("trail").length;
+            draft.when(eq(runtime.trail_users(), 0), |draft| draft.assign(length, 0));
+        })
+    }
+
+    fn checkpoint_parts(&mut self, step: Step, Covers { events: _, cells, prefix, slots }: Covers) -> Vec<Op> {
         let mut parts = Vec::new();
         if cells {
             parts.push(self.checkpoint_cells(step));
@@ -125,14 +181,7 @@ impl Runtime {
         if step != Step::Open {
             parts.reverse();
         }
-        ops.extend(parts);
-        match step {
-            Step::Open => {}
-            // Nothing is left to deliver or to undo if that was the outermost.
-            Step::Restore => ops.push(Op::update(holding, BinaryOp::Subtract, 1)),
-            Step::Commit | Step::Abandon => ops.push(self.close_checkpoint()),
-        }
-        ops
+        parts
     }
 
     fn close_checkpoint(&mut self) -> Op {
@@ -141,7 +190,10 @@ impl Runtime {
             let holding = runtime.holding();
             draft.push(Op::update(holding, BinaryOp::Subtract, 1));
             draft.when(eq(holding, 0), |draft| {
-                if runtime.uses.trail {
+                if runtime.uses.trail_alone {
+                    let length = runtime.stack("trail").length;
+                    draft.when(eq(runtime.trailing(), 0), |draft| draft.assign(length, 0));
+                } else if runtime.uses.trail {
                     draft.assign(runtime.stack("trail").length, 0);
                 }
                 draft.push(Op::Release);

@@ -93,6 +93,8 @@ struct Uses {
     checkpoints: bool,
     /// A checkpoint can undo what is stored in the cells.
     trail: bool,
+    /// So can one that holds no events.
+    trail_alone: bool,
     line: bool,
     column: bool,
     /// How many bytes before the position can be read.
@@ -103,8 +105,11 @@ impl Runtime {
     fn new(program: Program) -> Runtime {
         let uses = Uses {
             prefix: program.ops().any(|op| matches!(op, Op::Prepend { .. } | Op::Keep { .. })),
-            checkpoints: program.ops().any(|op| matches!(op, Op::Checkpoint { .. })),
+            checkpoints: program.ops().any(|op| matches!(op, Op::Checkpoint { covers, .. } if covers.events)),
             trail: program.ops().any(|op| matches!(op, Op::Checkpoint { covers, .. } if covers.cells)),
+            trail_alone: program
+                .ops()
+                .any(|op| matches!(op, Op::Checkpoint { covers, .. } if covers.cells && !covers.events)),
             line: program.has_expr(|part| *part == Expr::Line),
             column: program.has_expr(|part| *part == Expr::Col),
             lookbehind: crate::analysis::effects::lookbehind(&program) as i64,
@@ -140,7 +145,8 @@ impl Runtime {
             Op::Save { slot, capture } => ops.push(self.save(slot, capture)),
             Op::Store { address, value } => ops.push(self.store(address, value)),
             Op::Checkpoint { step, covers } => {
-                ops.extend(self.checkpoint(step, covers, marks.next().expect("each checkpoint has a mark")));
+                let mark = covers.events.then(|| marks.next().expect("each checkpoint that holds events has a mark"));
+                ops.extend(self.checkpoint(step, covers, mark));
             }
             Op::Advance { .. } | Op::Repeat | Op::Skip { .. } | Op::Rewind { .. } | Op::Assign { .. } => ops.push(op),
             Op::Emit { .. } | Op::Error { .. } | Op::Expect { .. } | Op::Trace { .. } => ops.push(op),

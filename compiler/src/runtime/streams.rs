@@ -1,14 +1,15 @@
 //! Which bytes a stream keeps from one chunk to the next.
 //!
 //! Its frames say which offset is the oldest in use: the position, where an open attempt started, or the mark of a
-//! capture that may yet be read. The bytes from there on count towards the limit, and so does the prefix. A few more
+//! capture that may yet be read. A comment whose event has not been delivered can be older still. The bytes from there
+//! on count towards the limit, and so does the prefix. A few more
 //! are kept, for tests that look back, and the first three stay together, as they may be a byte-order mark. That
 //! only matters to columns, which a protocol's stream does not count.
 
 use super::places::MARK_LENGTH;
 use super::{Runtime, describe};
 use crate::ir::build::Build;
-use crate::ir::calc::{add, ge, max, sub};
+use crate::ir::calc::{add, ge, max, min, ne, sub};
 use crate::ir::{Expr, Holds, Place, RegisterId, RoutineId};
 
 impl Runtime {
@@ -18,6 +19,13 @@ impl Runtime {
         let routine = self.routine("settle", |runtime, draft| {
             describe(draft, "Decides which bytes a stream keeps, given the oldest offset that is in use.");
             let (oldest, first) = (draft.param("oldest", Holds::Offset), Place::Register(keep_from));
+            if let Some(waiting) = runtime.program.comments_from {
+                draft.assign(oldest, min(oldest, waiting));
+                if runtime.uses.checkpoints {
+                    let held = runtime.held_comments();
+                    draft.when(ne(runtime.holding(), 0), |draft| draft.assign(oldest, min(oldest, held)));
+                }
+            }
             if let Some(give) = runtime.give_piece(oldest.into(), false) {
                 draft.push(give);
             }

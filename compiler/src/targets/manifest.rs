@@ -4,12 +4,14 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 const DEFAULTS: &str = include_str!("../../targets/defaults.toml");
-pub const NEWEST_DATA_VERSION: u32 = 2;
+/// The form of the data that templates get.
+pub const DATA_VERSION: u32 = 2;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Manifest {
-    pub data_version: u32,
+    /// The form of data that the templates were written for, if they say so.
+    data_version: Option<u32>,
     /// The usual extension of the output, without the dot.
     pub extension: String,
     pub layout: Layout,
@@ -133,9 +135,10 @@ impl Manifest {
         overlay(&mut table, text.parse().map_err(|error: toml::de::Error| error.to_string())?);
         let manifest: Manifest = table.try_into().map_err(|error: toml::de::Error| error.to_string())?;
         match manifest.data_version {
-            1 if manifest.vectors.short_cuts => Err("`short_cuts` needs `data_version = 2`".to_owned()),
-            1..=NEWEST_DATA_VERSION => Ok(manifest),
-            other => Err(format!("there is no data version {other}; this descent has 1 to {NEWEST_DATA_VERSION}")),
+            None | Some(DATA_VERSION) => Ok(manifest),
+            Some(other) => {
+                Err(format!("these templates are for data version {other}, but descent gives {DATA_VERSION}"))
+            }
         }
     }
 }

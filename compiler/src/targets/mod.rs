@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::path::Path;
 use std::{fs, io};
 
-pub use manifest::{Layout, Manifest, ScanForm, Sizes, Switches, Vectors};
+pub use manifest::{DATA_VERSION, Layout, Manifest, ScanForm, Sizes, Switches, Vectors};
 
 type Folder = &'static [(&'static str, &'static str)];
 const BUILT_IN: &[(&str, Folder)] = include!(concat!(env!("OUT_DIR"), "/targets.rs"));

@@ -11,6 +11,12 @@ enum Open {
     Checkpoint(Covers),
 }
 
+impl Open {
+    fn holds_events(&self) -> bool {
+        matches!(self, Open::Checkpoint(covers) if covers.events)
+    }
+}
+
 pub fn check(program: &Program, function: &Function) -> Result<(), Fault> {
     let mut on_entry: IndexVec<BlockId, Option<Vec<Open>>> = graph::filled(&function.blocks, None);
     on_entry[BlockId::FIRST] = Some(Vec::new());
@@ -24,9 +30,10 @@ pub fn check(program: &Program, function: &Function) -> Result<(), Fault> {
             require(open.is_empty(), id, "the function is left with a bracket or a checkpoint open")?;
         }
         if block.exit.can_suspend() {
-            let delivered = open.iter().map_while(|open| if let Open::Bracket(end) = open { Some(*end) } else { None });
-            let brackets: Vec<_> = delivered.collect();
-            let in_attempt = brackets.len() < open.len();
+            let delivered = open.iter().take_while(|open| !open.holds_events());
+            let brackets: Vec<_> =
+                delivered.filter_map(|open| if let Open::Bracket(end) = open { Some(*end) } else { None }).collect();
+            let in_attempt = open.iter().any(Open::holds_events);
             let is_listed = block.scope.brackets == brackets && block.scope.in_attempt == in_attempt;
             require(is_listed, id, "the scope does not list what is open")?;
             require(!in_attempt || !block.scope.pins.is_empty(), id, "an open attempt pins no input")?;
@@ -41,7 +48,7 @@ pub fn check(program: &Program, function: &Function) -> Result<(), Fault> {
 
 /// Goes past an operation, and says whether it is allowed.
 fn step(program: &Program, op: &Op, open: &mut Vec<Open>) -> bool {
-    if op.is_held() == Some(false) && open.iter().any(|open| matches!(open, Open::Checkpoint(_))) {
+    if op.is_held() == Some(false) && open.iter().any(Open::holds_events) {
         return false;
     }
     if let Op::Emit { event, scoped: true, .. } = *op {

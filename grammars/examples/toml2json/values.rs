@@ -38,10 +38,15 @@ pub fn unescaped(mut rest: &str) -> Decoded {
             "n" => text.push('\n'),
             "f" => text.push('\x0c'),
             "r" => text.push('\r'),
+            "e" => text.push('\x1b'),
             "\"" | "\\" => text += letter,
-            "u" | "U" => {
+            "x" | "u" | "U" => {
                 let digits;
-                (digits, rest) = after.split_at(if letter == "u" { 4 } else { 8 });
+                (digits, rest) = after.split_at(match letter {
+                    "x" => 2,
+                    "u" => 4,
+                    _ => 8,
+                });
                 let character = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32);
                 text.push(character.ok_or_else(|| format!("`\\{letter}{digits}` is no character"))?);
             }
@@ -88,8 +93,10 @@ pub fn date(text: &str) -> Decoded {
     Ok(text.to_owned())
 }
 
-/// A time, with or without an offset.
+/// A time, with or without its seconds and an offset.
 pub fn time(text: &str) -> Decoded {
+    let (minutes, rest) = text.split_at(5);
+    let text = &if rest.starts_with(':') { text.to_owned() } else { format!("{minutes}:00{rest}") };
     field(&text[..2], "hour", 0..=23)?;
     field(&text[3..5], "minute", 0..=59)?;
     field(&text[6..8], "second", 0..=60)?;

@@ -3,14 +3,14 @@
 use super::escape::{push_text, push_url};
 use super::{Event, Tag, TagEnd, Target};
 
-/// Renders Markdown as the specification says. Raw HTML and every URL pass through, so the text must be trusted.
+/// Renders Markdown from anyone: raw HTML is shown as text, and URLs that can run scripts are left empty.
 pub fn to_html(markdown: &str) -> String {
-    render(markdown, false)
+    render(markdown, true)
 }
 
-/// Renders untrusted Markdown: raw HTML is shown as text, and URLs that can run scripts are left empty.
-pub fn to_safe_html(markdown: &str) -> String {
-    render(markdown, true)
+/// Renders Markdown as the specification says. Raw HTML and every URL pass through, so the text must be trusted.
+pub fn to_trusted_html(markdown: &str) -> String {
+    render(markdown, false)
 }
 
 fn render(markdown: &str, is_safe: bool) -> String {
@@ -34,11 +34,12 @@ struct Writer {
 
 fn can_run_scripts(url: &str) -> bool {
     // Browsers ignore white space and control characters in a scheme.
-    let start: String =
-        url.chars().filter(|&character| character > ' ').take(16).collect::<String>().to_ascii_lowercase();
-    let is_picture =
-        ["png", "gif", "jpeg", "webp"].iter().any(|format| start.starts_with(&format!("data:image/{format}")));
-    ["javascript:", "vbscript:", "file:", "data:"].iter().any(|scheme| start.starts_with(scheme)) && !is_picture
+    let starts_with = |start: &str| {
+        let mut seen = url.bytes().filter(|&byte| byte > b' ');
+        start.bytes().all(|wanted| seen.next().is_some_and(|byte| byte.to_ascii_lowercase() == wanted))
+    };
+    ["javascript:", "vbscript:", "file:", "data:"].into_iter().any(starts_with)
+        && !["data:image/png", "data:image/gif", "data:image/jpeg", "data:image/webp"].into_iter().any(starts_with)
 }
 
 impl Writer {

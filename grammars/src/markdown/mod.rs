@@ -1,10 +1,10 @@
 //! CommonMark. `markdown.desc` does the recognising; this does what needs the whole document or a table.
 //!
 //! ```
-//! use descent_grammars::markdown::{to_html, to_safe_html};
+//! use descent_grammars::markdown::{to_html, to_trusted_html};
 //!
-//! assert_eq!(to_html("*a* <b>"), "<p><em>a</em> <b></p>\n");
-//! assert_eq!(to_safe_html("*a* <b>"), "<p><em>a</em> &lt;b&gt;</p>\n");
+//! assert_eq!(to_html("*a* <b>"), "<p><em>a</em> &lt;b&gt;</p>\n");
+//! assert_eq!(to_trusted_html("*a* <b>"), "<p><em>a</em> <b></p>\n");
 //! ```
 
 mod blocks;
@@ -23,7 +23,7 @@ pub mod syntax {
 use std::borrow::Cow;
 use std::ops::Range;
 
-pub use html::{to_html, to_safe_html};
+pub use html::{to_html, to_html as to_safe_html, to_trusted_html};
 
 use blocks::{Block, Container, Leaf};
 

@@ -34,6 +34,8 @@ pub enum Command {
     Diff(Diff),
     /// Say of each rule whether it scans, chooses by a byte or backtracks, and why
     Explain(crate::explain::Args),
+    /// Mend the errors that can be mended with no change to what a grammar means
+    Fix(crate::fix::Args),
     /// Align the columns of grammars
     Fmt(Fmt),
     /// Draw a rule, a function's states, or the call graph

@@ -7,6 +7,7 @@ mod debug;
 mod diagram;
 mod diff;
 mod explain;
+mod fix;
 mod fmt;
 mod generate;
 mod import;
@@ -54,6 +55,7 @@ fn dispatch(command: Command) -> Outcome {
         Command::Test(args) => test::run(&args),
         Command::Diff(args) => diff::run(&args),
         Command::Explain(args) => explain::run(&args),
+        Command::Fix(args) => fix::run(&args),
         Command::Fmt(args) => fmt::run(&args),
         Command::Diagram(args) => diagram::run(&args),
         Command::Import(args) => import::run(&args),

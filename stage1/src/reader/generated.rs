@@ -5,9 +5,12 @@
 pub use self::desc_parser::*;
 
 // A grammar may spell out what a person would not write, and a program may use any part of this.
-#[allow(unused, missing_docs, unreachable_pub, nonstandard_style, unconditional_recursion, unused_comparisons)]
-#[allow(rust_2018_idioms, unused_results, unused_qualifications, unused_lifetimes, single_use_lifetimes)]
-#[allow(missing_copy_implementations, variant_size_differences, trivial_casts, trivial_numeric_casts, let_underscore)]
+// The lints are named one by one, as a crate that forbids one in a group could not have the whole group allowed.
+#[allow(dead_code, unreachable_code, unreachable_patterns, unreachable_pub, unused_assignments, unused_imports)]
+#[allow(unused_labels, unused_macros, unused_macro_rules, unused_mut, unused_parens, unused_variables)]
+#[allow(non_camel_case_types, non_snake_case, non_upper_case_globals, unconditional_recursion, unused_comparisons)]
+#[allow(elided_lifetimes_in_paths, unused_results, unused_qualifications, unused_lifetimes, single_use_lifetimes)]
+#[allow(missing_copy_implementations, variant_size_differences, trivial_casts, trivial_numeric_casts, let_underscore_drop)]
 #[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
 #[rustfmt::skip]
 mod desc_parser {
@@ -21,293 +24,298 @@ use core::ops::{ControlFlow, Range};
 #[derive(Debug, Clone, PartialEq)]
 pub enum Event<'a> {
     /// Opens one `Line`.
-    LineStart { span: Range<usize> },
+    LineStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Line`.
-    LineEnd { span: Range<usize> },
+    LineEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Cell`.
-    CellStart { span: Range<usize> },
+    CellStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Cell`.
-    CellEnd { span: Range<usize> },
+    CellEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Comment`.
-    CommentStart { span: Range<usize> },
+    CommentStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Comment`.
-    CommentEnd { span: Range<usize> },
+    CommentEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Call`.
-    CallStart { span: Range<usize> },
+    CallStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Call`.
-    CallEnd { span: Range<usize> },
+    CallEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Arguments`.
-    ArgumentsStart { span: Range<usize> },
+    ArgumentsStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Arguments`.
-    ArgumentsEnd { span: Range<usize> },
+    ArgumentsEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Payload`.
-    PayloadStart { span: Range<usize> },
+    PayloadStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Payload`.
-    PayloadEnd { span: Range<usize> },
+    PayloadEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Quoted`.
-    QuotedStart { span: Range<usize> },
+    QuotedStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Quoted`.
-    QuotedEnd { span: Range<usize> },
+    QuotedEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Class`.
-    ClassStart { span: Range<usize> },
+    ClassStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Class`.
-    ClassEnd { span: Range<usize> },
+    ClassEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Expression`.
-    ExpressionStart { span: Range<usize> },
+    ExpressionStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Expression`.
-    ExpressionEnd { span: Range<usize> },
+    ExpressionEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Negate`.
-    NegateStart { span: Range<usize> },
+    NegateStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Negate`.
-    NegateEnd { span: Range<usize> },
+    NegateEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Not`.
-    NotStart { span: Range<usize> },
+    NotStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Not`.
-    NotEnd { span: Range<usize> },
+    NotEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Complement`.
-    ComplementStart { span: Range<usize> },
+    ComplementStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Complement`.
-    ComplementEnd { span: Range<usize> },
+    ComplementEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Index`.
-    IndexStart { span: Range<usize> },
+    IndexStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Index`.
-    IndexEnd { span: Range<usize> },
+    IndexEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Choice`.
-    ChoiceStart { span: Range<usize> },
+    ChoiceStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Choice`.
-    ChoiceEnd { span: Range<usize> },
+    ChoiceEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Sequence`.
-    SequenceStart { span: Range<usize> },
+    SequenceStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Sequence`.
-    SequenceEnd { span: Range<usize> },
+    SequenceEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Item`.
-    ItemStart { span: Range<usize> },
+    ItemStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Item`.
-    ItemEnd { span: Range<usize> },
+    ItemEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Group`.
-    GroupStart { span: Range<usize> },
+    GroupStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Group`.
-    GroupEnd { span: Range<usize> },
+    GroupEnd { /** Its place. */ span: Range<usize> },
     /// Opens one `Count`.
-    CountStart { span: Range<usize> },
+    CountStart { /** Its place. */ span: Range<usize> },
     /// Closes one `Count`.
-    CountEnd { span: Range<usize> },
+    CountEnd { /** Its place. */ span: Range<usize> },
     /// Holds one `Indent`.
-    Indent { content: Cow<'a, [u8]>, span: Range<usize> },
+    Indent { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Allow`.
-    Allow { content: Cow<'a, [u8]>, span: Range<usize> },
+    Allow { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Name`.
-    Name { content: Cow<'a, [u8]>, span: Range<usize> },
+    Name { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Number`.
-    Number { content: Cow<'a, [u8]>, span: Range<usize> },
+    Number { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Label`.
-    Label { content: Cow<'a, [u8]>, span: Range<usize> },
+    Label { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Text`.
-    Text { content: Cow<'a, [u8]>, span: Range<usize> },
+    Text { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Escape`.
-    Escape { content: Cow<'a, [u8]>, span: Range<usize> },
+    Escape { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `HexByte`.
-    HexByte { content: Cow<'a, [u8]>, span: Range<usize> },
+    HexByte { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `HexChar`.
-    HexChar { content: Cow<'a, [u8]>, span: Range<usize> },
+    HexChar { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Parser`.
-    Parser { content: Cow<'a, [u8]>, span: Range<usize> },
+    Parser { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Include`.
-    Include { content: Cow<'a, [u8]>, span: Range<usize> },
+    Include { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `EntryPoint`.
-    EntryPoint { content: Cow<'a, [u8]>, span: Range<usize> },
+    EntryPoint { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Type`.
-    Type { content: Cow<'a, [u8]>, span: Range<usize> },
+    Type { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Const`.
-    Const { content: Cow<'a, [u8]>, span: Range<usize> },
+    Const { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Var`.
-    Var { content: Cow<'a, [u8]>, span: Range<usize> },
+    Var { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Stack`.
-    Stack { content: Cow<'a, [u8]>, span: Range<usize> },
+    Stack { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `NamedClass`.
-    NamedClass { content: Cow<'a, [u8]>, span: Range<usize> },
+    NamedClass { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Keywords`.
-    Keywords { content: Cow<'a, [u8]>, span: Range<usize> },
+    Keywords { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Keyword`.
-    Keyword { content: Cow<'a, [u8]>, span: Range<usize> },
+    Keyword { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Rows`.
-    Rows { content: Cow<'a, [u8]>, span: Range<usize> },
+    Rows { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Function`.
-    Function { content: Cow<'a, [u8]>, span: Range<usize> },
+    Function { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Returns`.
-    Returns { content: Cow<'a, [u8]>, span: Range<usize> },
+    Returns { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `State`.
-    State { content: Cow<'a, [u8]>, span: Range<usize> },
+    State { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Bracket`.
-    Bracket { content: Cow<'a, [u8]>, span: Range<usize> },
+    Bracket { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Content`.
-    Content { content: Cow<'a, [u8]>, span: Range<usize> },
+    Content { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Internal`.
-    Internal { content: Cow<'a, [u8]>, span: Range<usize> },
+    Internal { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Fallback`.
-    Fallback { content: Cow<'a, [u8]>, span: Range<usize> },
+    Fallback { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Rule`.
-    Rule { content: Cow<'a, [u8]>, span: Range<usize> },
+    Rule { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Token`.
-    Token { content: Cow<'a, [u8]>, span: Range<usize> },
+    Token { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Tight`.
-    Tight { content: Cow<'a, [u8]>, span: Range<usize> },
+    Tight { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Spaced`.
-    Spaced { content: Cow<'a, [u8]>, span: Range<usize> },
+    Spaced { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Atomic`.
-    Atomic { content: Cow<'a, [u8]>, span: Range<usize> },
+    Atomic { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Operators`.
-    Operators { content: Cow<'a, [u8]>, span: Range<usize> },
+    Operators { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Left`.
-    Left { content: Cow<'a, [u8]>, span: Range<usize> },
+    Left { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Right`.
-    Right { content: Cow<'a, [u8]>, span: Range<usize> },
+    Right { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Prefix`.
-    Prefix { content: Cow<'a, [u8]>, span: Range<usize> },
+    Prefix { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Postfix`.
-    Postfix { content: Cow<'a, [u8]>, span: Range<usize> },
+    Postfix { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Skip`.
-    Skip { content: Cow<'a, [u8]>, span: Range<usize> },
+    Skip { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Word`.
-    Word { content: Cow<'a, [u8]>, span: Range<usize> },
+    Word { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `More`.
-    More { content: Cow<'a, [u8]>, span: Range<usize> },
+    More { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Alternative`.
-    Alternative { content: Cow<'a, [u8]>, span: Range<usize> },
+    Alternative { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `PartLabel`.
-    PartLabel { content: Cow<'a, [u8]>, span: Range<usize> },
+    PartLabel { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Ahead`.
-    Ahead { content: Cow<'a, [u8]>, span: Range<usize> },
+    Ahead { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `NotAhead`.
-    NotAhead { content: Cow<'a, [u8]>, span: Range<usize> },
+    NotAhead { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Optional`.
-    Optional { content: Cow<'a, [u8]>, span: Range<usize> },
+    Optional { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Many`.
-    Many { content: Cow<'a, [u8]>, span: Range<usize> },
+    Many { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Some`.
-    Some { content: Cow<'a, [u8]>, span: Range<usize> },
+    Some { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Cut`.
-    Cut { content: Cow<'a, [u8]>, span: Range<usize> },
+    Cut { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Folded`.
-    Folded { content: Cow<'a, [u8]>, span: Range<usize> },
+    Folded { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Do`.
-    Do { content: Cow<'a, [u8]>, span: Range<usize> },
+    Do { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `MatchPattern`.
-    MatchPattern { content: Cow<'a, [u8]>, span: Range<usize> },
+    MatchPattern { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `MatchClass`.
-    MatchClass { content: Cow<'a, [u8]>, span: Range<usize> },
+    MatchClass { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `MatchText`.
-    MatchText { content: Cow<'a, [u8]>, span: Range<usize> },
+    MatchText { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `MatchFolded`.
-    MatchFolded { content: Cow<'a, [u8]>, span: Range<usize> },
+    MatchFolded { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Default`.
-    Default { content: Cow<'a, [u8]>, span: Range<usize> },
+    Default { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Eof`.
-    Eof { content: Cow<'a, [u8]>, span: Range<usize> },
+    Eof { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `If`.
-    If { content: Cow<'a, [u8]>, span: Range<usize> },
+    If { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `After`.
-    After { content: Cow<'a, [u8]>, span: Range<usize> },
+    After { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Try`.
-    Try { content: Cow<'a, [u8]>, span: Range<usize> },
+    Try { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Peek`.
-    Peek { content: Cow<'a, [u8]>, span: Range<usize> },
+    Peek { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Use`.
-    Use { content: Cow<'a, [u8]>, span: Range<usize> },
+    Use { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Advance`.
-    Advance { content: Cow<'a, [u8]>, span: Range<usize> },
+    Advance { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Mark`.
-    Mark { content: Cow<'a, [u8]>, span: Range<usize> },
+    Mark { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Term`.
-    Term { content: Cow<'a, [u8]>, span: Range<usize> },
+    Term { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Keep`.
-    Keep { content: Cow<'a, [u8]>, span: Range<usize> },
+    Keep { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Prepend`.
-    Prepend { content: Cow<'a, [u8]>, span: Range<usize> },
+    Prepend { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Expects`.
-    Expects { content: Cow<'a, [u8]>, span: Range<usize> },
+    Expects { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Save`.
-    Save { content: Cow<'a, [u8]>, span: Range<usize> },
+    Save { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Emit`.
-    Emit { content: Cow<'a, [u8]>, span: Range<usize> },
+    Emit { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Lookup`.
-    Lookup { content: Cow<'a, [u8]>, span: Range<usize> },
+    Lookup { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Push`.
-    Push { content: Cow<'a, [u8]>, span: Range<usize> },
+    Push { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Pop`.
-    Pop { content: Cow<'a, [u8]>, span: Range<usize> },
+    Pop { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Set`.
-    Set { content: Cow<'a, [u8]>, span: Range<usize> },
+    Set { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Assign`.
-    Assign { content: Cow<'a, [u8]>, span: Range<usize> },
+    Assign { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `UseMark`.
-    UseMark { content: Cow<'a, [u8]>, span: Range<usize> },
+    UseMark { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `UseSaved`.
-    UseSaved { content: Cow<'a, [u8]>, span: Range<usize> },
+    UseSaved { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Goto`.
-    Goto { content: Cow<'a, [u8]>, span: Range<usize> },
+    Goto { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Return`.
-    Return { content: Cow<'a, [u8]>, span: Range<usize> },
+    Return { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Fail`.
-    Fail { content: Cow<'a, [u8]>, span: Range<usize> },
+    Fail { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Stop`.
-    Stop { content: Cow<'a, [u8]>, span: Range<usize> },
+    Stop { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Repeated`.
-    Repeated { content: Cow<'a, [u8]>, span: Range<usize> },
+    Repeated { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Within`.
-    Within { content: Cow<'a, [u8]>, span: Range<usize> },
+    Within { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Limited`.
-    Limited { content: Cow<'a, [u8]>, span: Range<usize> },
+    Limited { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `ClassName`.
-    ClassName { content: Cow<'a, [u8]>, span: Range<usize> },
+    ClassName { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Category`.
-    Category { content: Cow<'a, [u8]>, span: Range<usize> },
+    Category { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Through`.
-    Through { content: Cow<'a, [u8]>, span: Range<usize> },
+    Through { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Without`.
-    Without { content: Cow<'a, [u8]>, span: Range<usize> },
+    Without { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Space`.
-    Space { content: Cow<'a, [u8]>, span: Range<usize> },
+    Space { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Length`.
-    Length { content: Cow<'a, [u8]>, span: Range<usize> },
+    Length { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Times`.
-    Times { content: Cow<'a, [u8]>, span: Range<usize> },
+    Times { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Over`.
-    Over { content: Cow<'a, [u8]>, span: Range<usize> },
+    Over { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Modulo`.
-    Modulo { content: Cow<'a, [u8]>, span: Range<usize> },
+    Modulo { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Plus`.
-    Plus { content: Cow<'a, [u8]>, span: Range<usize> },
+    Plus { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Minus`.
-    Minus { content: Cow<'a, [u8]>, span: Range<usize> },
+    Minus { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Less`.
-    Less { content: Cow<'a, [u8]>, span: Range<usize> },
+    Less { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `AtMost`.
-    AtMost { content: Cow<'a, [u8]>, span: Range<usize> },
+    AtMost { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Greater`.
-    Greater { content: Cow<'a, [u8]>, span: Range<usize> },
+    Greater { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `AtLeast`.
-    AtLeast { content: Cow<'a, [u8]>, span: Range<usize> },
+    AtLeast { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Equal`.
-    Equal { content: Cow<'a, [u8]>, span: Range<usize> },
+    Equal { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Unequal`.
-    Unequal { content: Cow<'a, [u8]>, span: Range<usize> },
+    Unequal { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `And`.
-    And { content: Cow<'a, [u8]>, span: Range<usize> },
+    And { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `Or`.
-    Or { content: Cow<'a, [u8]>, span: Range<usize> },
+    Or { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `BitAnd`.
-    BitAnd { content: Cow<'a, [u8]>, span: Range<usize> },
+    BitAnd { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `BitOr`.
-    BitOr { content: Cow<'a, [u8]>, span: Range<usize> },
+    BitOr { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `BitXor`.
-    BitXor { content: Cow<'a, [u8]>, span: Range<usize> },
+    BitXor { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `ShiftLeft`.
-    ShiftLeft { content: Cow<'a, [u8]>, span: Range<usize> },
+    ShiftLeft { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Holds one `ShiftRight`.
-    ShiftRight { content: Cow<'a, [u8]>, span: Range<usize> },
+    ShiftRight { /** Its bytes. */ content: Cow<'a, [u8]>, /** Its place. */ span: Range<usize> },
     /// Something is wrong with the input.
-    Error { code: ParseErrorCode, span: Range<usize> },
+    Error {
+        /// What is wrong.
+        code: ParseErrorCode,
+        /// Its place.
+        span: Range<usize>,
+    },
 }
 
 /// An event that borrows nothing.
@@ -316,31 +324,30 @@ pub type StreamEvent = Event<'static>;
 /// What is wrong with the input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ParseErrorCode {
-    UnexpectedEof,
-    UnexpectedChar,
-    TooDeep,
-    NoProgress,
-    TooLong,
-    ExpectedCell,
-    BacktrackLimit,
-    ExpectedArrow,
-    UnknownCell,
-    ExpectedAssignment,
-    TooManyGroups,
-    ExpectedPattern,
-    EmptyPayload,
-    UnknownCapture,
-    ExpectedValue,
-    ExpectedString,
-    UnclosedString,
-    UnknownEscape,
-    ExpectedHexDigit,
-    ExpectedName,
-    ExpectedOpenBracket,
-    ExpectedBracket,
-    ExpectedParen,
-    ExpectedAngle,
-    ExpectedBrace,
+    /** `UnexpectedEof` */ UnexpectedEof,
+    /** `UnexpectedChar` */ UnexpectedChar,
+    /** `TooDeep` */ TooDeep,
+    /** `NoProgress` */ NoProgress,
+    /** `TooLong` */ TooLong,
+    /** `ExpectedCell` */ ExpectedCell,
+    /** `ExpectedArrow` */ ExpectedArrow,
+    /** `UnknownCell` */ UnknownCell,
+    /** `ExpectedAssignment` */ ExpectedAssignment,
+    /** `TooManyGroups` */ TooManyGroups,
+    /** `ExpectedPattern` */ ExpectedPattern,
+    /** `EmptyPayload` */ EmptyPayload,
+    /** `UnknownCapture` */ UnknownCapture,
+    /** `ExpectedValue` */ ExpectedValue,
+    /** `ExpectedString` */ ExpectedString,
+    /** `UnclosedString` */ UnclosedString,
+    /** `UnknownEscape` */ UnknownEscape,
+    /** `ExpectedBrace` */ ExpectedBrace,
+    /** `ExpectedHexDigit` */ ExpectedHexDigit,
+    /** `ExpectedName` */ ExpectedName,
+    /** `ExpectedOpenBracket` */ ExpectedOpenBracket,
+    /** `ExpectedBracket` */ ExpectedBracket,
+    /** `ExpectedParen` */ ExpectedParen,
+    /** `ExpectedAngle` */ ExpectedAngle,
 }
 
 impl ParseErrorCode {
@@ -353,7 +360,6 @@ impl ParseErrorCode {
             Self::NoProgress => "NoProgress",
             Self::TooLong => "TooLong",
             Self::ExpectedCell => "ExpectedCell",
-            Self::BacktrackLimit => "BacktrackLimit",
             Self::ExpectedArrow => "ExpectedArrow",
             Self::UnknownCell => "UnknownCell",
             Self::ExpectedAssignment => "ExpectedAssignment",
@@ -365,13 +371,13 @@ impl ParseErrorCode {
             Self::ExpectedString => "ExpectedString",
             Self::UnclosedString => "UnclosedString",
             Self::UnknownEscape => "UnknownEscape",
+            Self::ExpectedBrace => "ExpectedBrace",
             Self::ExpectedHexDigit => "ExpectedHexDigit",
             Self::ExpectedName => "ExpectedName",
             Self::ExpectedOpenBracket => "ExpectedOpenBracket",
             Self::ExpectedBracket => "ExpectedBracket",
             Self::ExpectedParen => "ExpectedParen",
             Self::ExpectedAngle => "ExpectedAngle",
-            Self::ExpectedBrace => "ExpectedBrace",
         }
     }
 }
@@ -1382,12 +1388,25 @@ impl<'a> Parser<'a> {
         engine.outcome()
     }
 
-    /// Parses into a tree.
+    /// Parses into a tree. Input that the parse leaves unread is an error in it.
     #[inline]
     pub fn tree(self) -> Tree<'a> {
-        let mut builder = TreeBuilder::new();
-        self.parse(|event| builder.push(event));
+        let (mut builder, _, rest) = self.read(TreeBuilder::new(), true);
+        if let Some(error) = rest.filter(|_| !builder.nodes.iter().any(|node| matches!(node.kind, NodeKind::Error(_)))) {
+            builder.push(error);
+        }
         builder.finish()
+    }
+
+    /// Gives the sink back with how far it has read. With `all`, an entry rule reports any input that is left. A function
+    /// of states can simply return or stop, so this also gives an error for that.
+    #[inline]
+    fn read<S: Sink<'a>>(self, sink: S, all: bool) -> (S, usize, Option<Event<'a>>) {
+        let mut engine = self.engine(sink);
+        engine.start(self.entry);
+        let read = engine.state.pos;
+        let (code, at) = (ParseErrorCode::UnexpectedChar, read);
+        (engine.sink, read, (all && read < self.input.len()).then(|| Event::Error { code, span: at..at }))
     }
 
     #[inline]
@@ -1498,131 +1517,132 @@ fn last_line_start(bytes: &[u8]) -> usize {
 /// The type of a node.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum NodeKind {
-    Line,
-    Cell,
-    Comment,
-    Call,
-    Arguments,
-    Payload,
-    Quoted,
-    Class,
-    Expression,
-    Negate,
-    Not,
-    Complement,
-    Index,
-    Choice,
-    Sequence,
-    Item,
-    Group,
-    Count,
-    Indent,
-    Allow,
-    Name,
-    Number,
-    Label,
-    Text,
-    Escape,
-    HexByte,
-    HexChar,
-    Parser,
-    Include,
-    EntryPoint,
-    Type,
-    Const,
-    Var,
-    Stack,
-    NamedClass,
-    Keywords,
-    Keyword,
-    Rows,
-    Function,
-    Returns,
-    State,
-    Bracket,
-    Content,
-    Internal,
-    Fallback,
-    Rule,
-    Token,
-    Tight,
-    Spaced,
-    Atomic,
-    Operators,
-    Left,
-    Right,
-    Prefix,
-    Postfix,
-    Skip,
-    Word,
-    More,
-    Alternative,
-    PartLabel,
-    Ahead,
-    NotAhead,
-    Optional,
-    Many,
-    Some,
-    Cut,
-    Folded,
-    Do,
-    MatchPattern,
-    MatchClass,
-    MatchText,
-    MatchFolded,
-    Default,
-    Eof,
-    If,
-    After,
-    Try,
-    Peek,
-    Use,
-    Advance,
-    Mark,
-    Term,
-    Keep,
-    Prepend,
-    Expects,
-    Save,
-    Emit,
-    Lookup,
-    Push,
-    Pop,
-    Set,
-    Assign,
-    UseMark,
-    UseSaved,
-    Goto,
-    Return,
-    Fail,
-    Stop,
-    Repeated,
-    Within,
-    Limited,
-    ClassName,
-    Category,
-    Through,
-    Without,
-    Space,
-    Length,
-    Times,
-    Over,
-    Modulo,
-    Plus,
-    Minus,
-    Less,
-    AtMost,
-    Greater,
-    AtLeast,
-    Equal,
-    Unequal,
-    And,
-    Or,
-    BitAnd,
-    BitOr,
-    BitXor,
-    ShiftLeft,
-    ShiftRight,
+    /** `Line` */ Line,
+    /** `Cell` */ Cell,
+    /** `Comment` */ Comment,
+    /** `Call` */ Call,
+    /** `Arguments` */ Arguments,
+    /** `Payload` */ Payload,
+    /** `Quoted` */ Quoted,
+    /** `Class` */ Class,
+    /** `Expression` */ Expression,
+    /** `Negate` */ Negate,
+    /** `Not` */ Not,
+    /** `Complement` */ Complement,
+    /** `Index` */ Index,
+    /** `Choice` */ Choice,
+    /** `Sequence` */ Sequence,
+    /** `Item` */ Item,
+    /** `Group` */ Group,
+    /** `Count` */ Count,
+    /** `Indent` */ Indent,
+    /** `Allow` */ Allow,
+    /** `Name` */ Name,
+    /** `Number` */ Number,
+    /** `Label` */ Label,
+    /** `Text` */ Text,
+    /** `Escape` */ Escape,
+    /** `HexByte` */ HexByte,
+    /** `HexChar` */ HexChar,
+    /** `Parser` */ Parser,
+    /** `Include` */ Include,
+    /** `EntryPoint` */ EntryPoint,
+    /** `Type` */ Type,
+    /** `Const` */ Const,
+    /** `Var` */ Var,
+    /** `Stack` */ Stack,
+    /** `NamedClass` */ NamedClass,
+    /** `Keywords` */ Keywords,
+    /** `Keyword` */ Keyword,
+    /** `Rows` */ Rows,
+    /** `Function` */ Function,
+    /** `Returns` */ Returns,
+    /** `State` */ State,
+    /** `Bracket` */ Bracket,
+    /** `Content` */ Content,
+    /** `Internal` */ Internal,
+    /** `Fallback` */ Fallback,
+    /** `Rule` */ Rule,
+    /** `Token` */ Token,
+    /** `Tight` */ Tight,
+    /** `Spaced` */ Spaced,
+    /** `Atomic` */ Atomic,
+    /** `Operators` */ Operators,
+    /** `Left` */ Left,
+    /** `Right` */ Right,
+    /** `Prefix` */ Prefix,
+    /** `Postfix` */ Postfix,
+    /** `Skip` */ Skip,
+    /** `Word` */ Word,
+    /** `More` */ More,
+    /** `Alternative` */ Alternative,
+    /** `PartLabel` */ PartLabel,
+    /** `Ahead` */ Ahead,
+    /** `NotAhead` */ NotAhead,
+    /** `Optional` */ Optional,
+    /** `Many` */ Many,
+    /** `Some` */ Some,
+    /** `Cut` */ Cut,
+    /** `Folded` */ Folded,
+    /** `Do` */ Do,
+    /** `MatchPattern` */ MatchPattern,
+    /** `MatchClass` */ MatchClass,
+    /** `MatchText` */ MatchText,
+    /** `MatchFolded` */ MatchFolded,
+    /** `Default` */ Default,
+    /** `Eof` */ Eof,
+    /** `If` */ If,
+    /** `After` */ After,
+    /** `Try` */ Try,
+    /** `Peek` */ Peek,
+    /** `Use` */ Use,
+    /** `Advance` */ Advance,
+    /** `Mark` */ Mark,
+    /** `Term` */ Term,
+    /** `Keep` */ Keep,
+    /** `Prepend` */ Prepend,
+    /** `Expects` */ Expects,
+    /** `Save` */ Save,
+    /** `Emit` */ Emit,
+    /** `Lookup` */ Lookup,
+    /** `Push` */ Push,
+    /** `Pop` */ Pop,
+    /** `Set` */ Set,
+    /** `Assign` */ Assign,
+    /** `UseMark` */ UseMark,
+    /** `UseSaved` */ UseSaved,
+    /** `Goto` */ Goto,
+    /** `Return` */ Return,
+    /** `Fail` */ Fail,
+    /** `Stop` */ Stop,
+    /** `Repeated` */ Repeated,
+    /** `Within` */ Within,
+    /** `Limited` */ Limited,
+    /** `ClassName` */ ClassName,
+    /** `Category` */ Category,
+    /** `Through` */ Through,
+    /** `Without` */ Without,
+    /** `Space` */ Space,
+    /** `Length` */ Length,
+    /** `Times` */ Times,
+    /** `Over` */ Over,
+    /** `Modulo` */ Modulo,
+    /** `Plus` */ Plus,
+    /** `Minus` */ Minus,
+    /** `Less` */ Less,
+    /** `AtMost` */ AtMost,
+    /** `Greater` */ Greater,
+    /** `AtLeast` */ AtLeast,
+    /** `Equal` */ Equal,
+    /** `Unequal` */ Unequal,
+    /** `And` */ And,
+    /** `Or` */ Or,
+    /** `BitAnd` */ BitAnd,
+    /** `BitOr` */ BitOr,
+    /** `BitXor` */ BitXor,
+    /** `ShiftLeft` */ ShiftLeft,
+    /** `ShiftRight` */ ShiftRight,
+    /// An `Error` event.
     Error(ParseErrorCode),
 }
 
@@ -1712,6 +1732,14 @@ pub struct TreeBuilder<'a> {
     open_counts: Vec<usize>,
     /// The furthest offset of any event so far.
     end: usize,
+}
+
+impl<'a> Sink<'a> for TreeBuilder<'a> {
+    #[inline]
+    fn take(&mut self, event: Event<'a>) -> bool {
+        self.push(event);
+        false
+    }
 }
 
 impl<'a> TreeBuilder<'a> {
@@ -1933,18 +1961,15 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
 // /more :start
 // /first_cell :start :word :done
 // /word :next
-// /table_entry :start :entry :maybe_declaration :word :arrow
-// /word_and_arrow :arrow
+// /table_entry :start :maybe_declaration :word :arrow
 fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
     let input = &{ self.input };
     let mut v_opened: i64 = 0;
     let mut v_opened_2: i64 = 0;
     let mut v_width: usize = 0;
     let mut v_opened_3: i64 = 0;
-    let mut v_is_entry: i64 = 0;
+    let mut v_is_flush: i64 = 0;
     let mut v_opens_table: i64 = 0;
-    let mut v_value: i64 = 0;
-    let mut v_start: usize = 0;
   'lines: {
     if S::SUSPENDS && at != 0 { cold(); match at {
         at::file_table_entry_maybe_declaration_lbracket_back..=at::file_first_cell_word_back => { break 'lines; }
@@ -1969,9 +1994,9 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
     'lines: loop {
       'line_in_cells: { 'more_start_slash_back: { 'line_in_first: { 'first_cell_done: { 'first_cell_start_back: {
       'first_cell_start: { 'first_cell_word_back_2: { 'first_cell_word_2: { 'first_cell_word_back: { 'first_cell_word: {
-      'first_cell_word_equals: { 'word_next: { 'blanks_next_8: { 'table_entry_start_eof: { 'table_entry_arrow_default_3: {
-      'table_entry_arrow_default_2: { 'table_entry_arrow_2: { 'blanks_next_6: { 'table_entry_arrow: { 'table_entry_word_4: {
-      'table_entry_word_back: { 'table_entry_word: { 'table_entry_maybe_declaration_lbracket_back: {
+      'first_cell_word_equals: { 'word_next: { 'blanks_next_6: { 'table_entry_start_eof: { 'table_entry_arrow_default_3: {
+      'table_entry_arrow_default_2: { 'table_entry_arrow: { 'blanks_next_4: { 'table_entry_word_4: { 'table_entry_word_back: {
+      'table_entry_word: { 'table_entry_maybe_declaration_lbracket_back: {
         if S::SUSPENDS && at != 0 { cold(); match at {
             at::file_table_entry_maybe_declaration_lbracket_back => {
                 at = 0;
@@ -2020,7 +2045,6 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             self.scans.in_blanks_next.skip_any(input, &mut pos);
         }
       } // line_in_first_pipe
-      'table_entry_start_word_and_arrow: {
         v_opened_3 = v_opened_2;
         emit!(self.emit_bracket(make::CellStart, pos));
         self.state.mark = pos;
@@ -2032,7 +2056,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                     if !input.has(pos, b"entry-point") { break 'word_next; }
                     pos += 11;
                     self.state.term = pos;
-                    break 'blanks_next_8;
+                    break 'blanks_next_6;
                 }
                 _ => { break 'word_next; }
             }
@@ -2042,84 +2066,25 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
             1 /* b'\n' | b';' | b'|' */ => { break 'table_entry_arrow_default_3; }
             2 /* b'\r' */ => {
                 if input.has(pos, b"\r\n") { break 'table_entry_arrow_default_3; }
-                break 'table_entry_start_word_and_arrow;
+                break 'table_entry_word;
             }
             3 /* b'\'' */ => {
                 emit!(self.emit_literal(make::Keyword, b"", pos));
                 pos = self.parse_quoted(pos);
                 if S::INTERRUPTS && pos == HALT { halt!(); }
-                break 'blanks_next_6;
+                break 'blanks_next_4;
             }
-            _ => { break 'table_entry_start_word_and_arrow; }
-        }
-      } // table_entry_start_word_and_arrow
-        v_start = pos;
-        self.state.r_backtracked = add(self.state.r_backtracked, 1);
-      'blanks_next_3: {
-        'word_and_arrow: loop {
-            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold(); break 'blanks_next_3; }
-            if !matches!(input.byte(pos), b'\r') { break 'blanks_next_3; }
-            if input.has(pos, b"\r\n") { break 'blanks_next_3; }
-            pos += 1;
-        }
-      } // blanks_next_3
-      'table_entry_start_word_and_arrow_2: { 'word_and_arrow_arrow: {
-        'blanks_next_3: loop {
-            if pos >= input.end { cold(); break 'word_and_arrow_arrow; }
-            match input.byte(pos) {
-                b'\t' | b' ' => {
-                    pos += 1;
-                    self.scans.in_blanks_next.skip_any(input, &mut pos);
-                    continue 'blanks_next_3;
+            _ => {
+                v_is_flush = i64::from(input.previous(pos) == 124);
+                if !self.scans.in_table_entry_maybe_declaration.skip(input, &mut pos, []) { cold();
+                    break 'table_entry_start_eof;
                 }
-                b'=' => {
-                    if !input.has(pos, b"=>") { break 'word_and_arrow_arrow; }
-                    v_value = 1;
-                    break 'table_entry_start_word_and_arrow_2;
-                }
-                _ => { break 'word_and_arrow_arrow; }
+                if !matches!(input.byte(pos), b'[') { break 'table_entry_word; }
+                self.state.term = pos;
+                pos = self.parse_declaration(pos, 0, v_is_flush);
+                break 'table_entry_maybe_declaration_lbracket_back;
             }
         }
-      } // word_and_arrow_arrow
-        v_value = 0;
-      } // table_entry_start_word_and_arrow_2
-        self.state.r_furthest = max(self.state.r_furthest, pos);
-        self.state.r_backtracked = add(self.state.r_backtracked, sub(int(pos), int(v_start)));
-        pos = v_start;
-        if self.state.r_backtracked > add(mul(int(self.state.r_furthest), 256), 65536) { cold();
-            emit!(self.emit_error(ParseErrorCode::BacktrackLimit, pos));
-            return self.halt(pos);
-        }
-        v_is_entry = v_value;
-        if v_is_entry == 0 {
-            if !self.scans.in_table_entry_maybe_declaration.skip(input, &mut pos, []) { cold();
-                break 'table_entry_start_eof;
-            }
-            if !matches!(input.byte(pos), b'[') { break 'table_entry_word; }
-            self.state.term = pos;
-            pos = self.parse_declaration(pos, 0);
-            break 'table_entry_maybe_declaration_lbracket_back;
-        }
-      'table_entry_entry_2: {
-        'table_entry_entry: loop {
-            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold(); break 'table_entry_entry_2; }
-            if !matches!(input.byte(pos), b'\r') { break 'table_entry_entry_2; }
-            if input.has(pos, b"\r\n") { break 'table_entry_entry_2; }
-            pos += 1;
-        }
-      } // table_entry_entry_2
-        self.state.term = pos;
-      'table_entry_entry_3: {
-        'blanks_next_4: loop {
-            if pos >= input.end { cold(); break 'table_entry_entry_3; }
-            if !matches!(input.byte(pos), b'\t' | b' ') { break 'table_entry_entry_3; }
-            pos += 1;
-            self.scans.in_blanks_next.skip_any(input, &mut pos);
-        }
-      } // table_entry_entry_3
-        emit!(self.emit_literal(make::Keyword, b"", pos));
-        emit!(self.emit_input(make::Text, input, self.state.mark, self.state.term, pos));
-        break 'table_entry_arrow;
       } // table_entry_maybe_declaration_lbracket_back
         if pos == HALT { halt!(self, file_table_entry_maybe_declaration_lbracket_back); }
         v_opens_table = self.result;
@@ -2127,7 +2092,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // table_entry_word
       'table_entry_word_2: {
         'table_entry_word: loop {
-            if !self.scans.in_word_and_arrow.skip(input, &mut pos, []) { cold(); break 'table_entry_word_2; }
+            if !self.scans.in_table_entry_word.skip(input, &mut pos, []) { cold(); break 'table_entry_word_2; }
             if !matches!(input.byte(pos), b'\r') { break 'table_entry_word_2; }
             if input.has(pos, b"\r\n") { break 'table_entry_word_2; }
             pos += 1;
@@ -2135,43 +2100,54 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // table_entry_word_2
         self.state.term = pos;
       'table_entry_word_3: {
-        'blanks_next_5: loop {
+        'blanks_next_3: loop {
             if pos >= input.end { cold(); break 'table_entry_word_3; }
-            if !matches!(input.byte(pos), b'\t' | b' ') { break 'table_entry_word_3; }
-            pos += 1;
-            self.scans.in_blanks_next.skip_any(input, &mut pos);
+            match input.byte(pos) {
+                b'\t' | b' ' => {
+                    pos += 1;
+                    self.scans.in_blanks_next.skip_any(input, &mut pos);
+                    continue 'blanks_next_3;
+                }
+                b'=' => {
+                    if !input.has(pos, b"=>") { break 'table_entry_word_3; }
+                    emit!(self.emit_literal(make::Keyword, b"", pos));
+                    emit!(self.emit_input(make::Text, input, self.state.mark, self.state.term, pos));
+                    break 'table_entry_arrow;
+                }
+                _ => { break 'table_entry_word_3; }
+            }
         }
       } // table_entry_word_3
-        pos = self.parse_declaration(pos, 0);
+        pos = self.parse_declaration(pos, 0, 1);
       } // table_entry_word_back
         if pos == HALT { halt!(self, file_table_entry_word_back); }
         v_opens_table = self.result;
-        if v_opens_table < 0 { break 'table_entry_arrow; }
+        if v_opens_table < 0 {
+            if pos >= input.end { cold(); break 'table_entry_start_eof; }
+            if matches!(input.byte(pos), b'=') { break 'table_entry_arrow; }
+            break 'table_entry_arrow_default_2;
+        }
       } // table_entry_word_4
         v_opened_3 = v_opens_table;
         break 'first_cell_done;
-      } // table_entry_arrow
-        if pos >= input.end { cold(); break 'table_entry_start_eof; }
-        if matches!(input.byte(pos), b'=') { break 'table_entry_arrow_2; }
-        break 'table_entry_arrow_default_2;
-      } // blanks_next_6
-        'blanks_next_6: loop {
+      } // blanks_next_4
+        'blanks_next_4: loop {
             if pos >= input.end { cold(); break 'table_entry_start_eof; }
             match input.byte(pos) {
                 b'\t' | b' ' => {
                     pos += 1;
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
-                    continue 'blanks_next_6;
+                    continue 'blanks_next_4;
                 }
-                b'=' => { break 'table_entry_arrow_2; }
+                b'=' => { break 'table_entry_arrow; }
                 _ => { cold(); break 'table_entry_arrow_default_2; }
             }
         }
-      } // table_entry_arrow_2
+      } // table_entry_arrow
         if !input.has(pos, b"=>") { break 'table_entry_arrow_default_2; }
         pos += 2;
       'table_entry_arrow_equals_greater: {
-        'blanks_next_7: loop {
+        'blanks_next_5: loop {
             if pos >= input.end { cold(); break 'table_entry_arrow_equals_greater; }
             if !matches!(input.byte(pos), b'\t' | b' ') { break 'table_entry_arrow_equals_greater; }
             pos += 1;
@@ -2197,14 +2173,14 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // table_entry_start_eof
         v_opened_3 = 0;
         break 'first_cell_done;
-      } // blanks_next_8
-        'blanks_next_8: loop {
+      } // blanks_next_6
+        'blanks_next_6: loop {
             if pos >= input.end { cold(); break 'first_cell_word; }
             match input.byte(pos) {
                 b'\t' | b' ' => {
                     pos += 1;
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
-                    continue 'blanks_next_8;
+                    continue 'blanks_next_6;
                 }
                 b'+'..=b'-' | b'=' => { break 'first_cell_word_equals; }
                 _ => { break 'first_cell_word; }
@@ -2213,13 +2189,13 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
       } // word_next
         if !self.scans.in_word_next.skip(input, &mut pos, []) { cold(); }
         self.state.term = pos;
-        'blanks_next_9: loop {
+        'blanks_next_7: loop {
             if pos >= input.end { cold(); break 'first_cell_word; }
             match input.byte(pos) {
                 b'\t' | b' ' => {
                     pos += 1;
                     self.scans.in_blanks_next.skip_any(input, &mut pos);
-                    continue 'blanks_next_9;
+                    continue 'blanks_next_7;
                 }
                 b'+'..=b'-' | b'=' => { break 'first_cell_word_equals; }
                 _ => { break 'first_cell_word; }
@@ -2229,7 +2205,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
         if self.state.r_depth_left == 0 { cold(); break 'line_in_cells_pipe_2; }
         break 'first_cell_word_2;
       } // first_cell_word
-        pos = self.parse_declaration(pos, 0);
+        pos = self.parse_declaration(pos, 0, 1);
       } // first_cell_word_back
         if pos == HALT { halt!(self, file_first_cell_word_back); }
         v_opened_3 = self.result;
@@ -2278,7 +2254,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 at::file_line_in_cells_pipe_back => { at = 0; break 'line_in_cells_pipe_back; }
                 _ => {}
             } }
-          'blanks_next_10: { 'line_in_cells_default_2: {
+          'blanks_next_8: { 'line_in_cells_default_2: {
             if pos >= input.end { cold();
                 emit!(self.emit_bracket(make::LineEnd, pos));
                 v_opened = v_opened_2;
@@ -2301,7 +2277,7 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                     if S::INTERRUPTS && pos == HALT { halt!(); }
                     continue 'line_in_cells;
                 }
-                5 /* b'|' */ => { pos += 1; break 'blanks_next_10; }
+                5 /* b'|' */ => { pos += 1; break 'blanks_next_8; }
                 _ => { cold(); break 'line_in_cells_default_2; }
             }
           } // line_in_cells_default_2
@@ -2312,9 +2288,9 @@ fn parse_file(&mut self, mut pos: usize, mut at: u32) -> usize {
                 if input.has(pos, b"\r\n") { continue 'line_in_cells; }
                 pos += 1;
             }
-          } // blanks_next_10
+          } // blanks_next_8
           'line_in_cells_pipe: {
-            'blanks_next_10: loop {
+            'blanks_next_8: loop {
                 if pos >= input.end { cold(); break 'line_in_cells_pipe; }
                 if !matches!(input.byte(pos), b'\t' | b' ') { break 'line_in_cells_pipe; }
                 pos += 1;
@@ -2415,7 +2391,7 @@ fn parse_comment(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
 // /blanks :next
 // /rule_declaration :start :skip :subject :pattern
 // /parameters :next
-fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
+fn parse_declaration(&mut self, mut pos: usize, mut at: u32, mut v_with_rules: i64) -> usize {
     let input = &{ self.input };
     let mut v_opens_table: i64 = 0;
     let mut v_is_other: i64 = 0;
@@ -2514,6 +2490,7 @@ fn parse_declaration(&mut self, mut pos: usize, mut at: u32) -> usize {
   } // entry_2
   'rule_declaration_start_less: {
     v_is_other = v_hit_2;
+    if (v_opens_table == 0 && v_is_other == 0) && v_with_rules == 0 { self.result = -1; return done(pos); }
     if v_opens_table != 0 || v_is_other != 0 {
         if pos >= input.end { cold(); self.result = v_opens_table; return done(pos); }
         if !matches!(input.byte(pos), b'[') { break 'details; }
@@ -2940,7 +2917,7 @@ fn parse_cell_body(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64
             if pos >= input.end { cold(); return done(pos); }
             match input.byte(pos) {
                 b'(' => { pos = self.parse_arguments(input, pos, 0, v_depth_left); break 'advance_lparen_back; }
-                b'[' => { pos = self.parse_class(input, pos, 0, v_depth_left); break 'advance_lbracket_back; }
+                b'[' => { pos = self.parse_class(pos, 0, v_depth_left); break 'advance_lbracket_back; }
                 _ => { return done(pos); }
             }
         }
@@ -3267,10 +3244,7 @@ fn parse_after_word(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i6
     v_hit = v_hit_4;
     if v_hit != 0 {
         if pos >= input.end { cold(); return done(pos); }
-        if matches!(input.byte(pos), b'[') {
-            pos = self.parse_class(input, pos, 0, v_depth_left);
-            break 'class_lbracket_back;
-        }
+        if matches!(input.byte(pos), b'[') { pos = self.parse_class(pos, 0, v_depth_left); break 'class_lbracket_back; }
         pos = self.parse_open(input, pos);
         if S::INTERRUPTS && pos == HALT { halt!(); }
         return done(pos);
@@ -4283,7 +4257,7 @@ fn parse_bracketed(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mu
     }
   } // start
     v_hit = v_hit_2;
-    if v_hit != 0 { pos = self.parse_class(input, pos, 0, v_depth_left); break 'start_back; }
+    if v_hit != 0 { pos = self.parse_class(pos, 0, v_depth_left); break 'start_back; }
     match input.slice(self.state.mark, self.state.term) {
         b"s" => {
             emit!(self.emit_input(make::MatchText, input, self.state.mark, self.state.term, pos));
@@ -4555,8 +4529,8 @@ fn parse_payload(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut 
 // /member :start :colon :short_name :capital :class_name :capital_range :after_letter :letter_range :after_digit :digit_range
 // /word :next
 // /captured_class_name
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn parse_class(&mut self, input: &Input<'a>, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+fn parse_class(&mut self, mut pos: usize, mut at: u32, mut v_depth_left: i64) -> usize {
+    let input = &{ self.input };
   'first_eof: { 'next: {
     if S::SUSPENDS && at != 0 { cold(); match at {
         at::class_next_default_back..=at::class_member_start_less_back => {
@@ -5746,10 +5720,10 @@ fn parse_quoted(&mut self, mut pos: usize) -> usize {
     return done(pos);
 }
 
-// /escape :start
+// /escape :start :braced
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn parse_escape(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
-  'start_default: {
+  'braced_2: { 'start_default: {
     pos += 1;
     self.state.mark = pos;
     self.state.term = UNSET;
@@ -5761,10 +5735,20 @@ fn parse_escape(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
             return done(pos);
         }
         2 /* b'u' */ => {
-            pos += 1;
-            pos = self.parse_hex_digits(input, pos, 4);
+            if !input.has(pos, b"u{") {
+                pos += 1;
+                pos = self.parse_hex_digits(input, pos, 4);
+                if S::INTERRUPTS && pos == HALT { halt!(); }
+                emit!(self.emit_input(make::HexChar, input, self.state.mark, pos, pos));
+                return done(pos);
+            }
+            pos += 2;
+            pos = self.parse_hex_digits(input, pos, 1);
             if S::INTERRUPTS && pos == HALT { halt!(); }
+            if !self.scans.in_escape_braced.skip(input, &mut pos, []) { cold(); break 'braced_2; }
+            if !matches!(input.byte(pos), b'}') { break 'braced_2; }
             emit!(self.emit_input(make::HexChar, input, self.state.mark, pos, pos));
+            pos += 1;
             return done(pos);
         }
         3 /* b'x' */ => {
@@ -5778,6 +5762,14 @@ fn parse_escape(&mut self, input: &Input<'a>, mut pos: usize) -> usize {
     }
   } // start_default
     'start_default: loop {
+        if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
+        if !matches!(input.byte(pos), b'\r') { return done(pos); }
+        if input.has(pos, b"\r\n") { return done(pos); }
+        pos += 1;
+    }
+  } // braced_2
+    emit!(self.emit_error(ParseErrorCode::ExpectedBrace, pos));
+    'braced: loop {
         if !self.scans.in_table_entry_arrow.skip(input, &mut pos, []) { cold(); return done(pos); }
         if !matches!(input.byte(pos), b'\r') { return done(pos); }
         if input.has(pos, b"\r\n") { return done(pos); }
@@ -6693,45 +6685,46 @@ const TABLE_name_first: Table<1> = Table(table! { 0;
     b'\x00'..=b'@' | b'['..=b'^' | b'`' | b'{'..=b'\xff' => 1,
 });
 
-static CHARS_letter: Chars<[u32; 1350]> = Chars::new([
+static CHARS_letter: Chars<[u32; 1384]> = Chars::new([
     170,1,10,1,4,1,5,23,1,31,1,458,4,12,14,5,7,1,1,1,129,5,1,2,2,4,1,1,6,1,1,3,1,1,1,20,
-    1,83,1,139,8,166,1,38,2,1,6,41,71,27,4,4,45,43,35,2,1,99,1,1,15,2,7,2,10,3,2,1,16,1,1,30,
-    29,89,11,1,24,33,9,2,4,1,5,22,4,1,9,1,3,1,23,25,7,11,5,24,1,6,17,42,58,54,3,1,18,1,7,10,
-    15,16,4,8,2,2,2,22,1,7,1,1,3,4,3,1,16,1,13,2,1,3,14,2,10,1,8,6,4,2,2,22,1,7,1,2,
-    1,2,1,2,31,4,1,1,19,3,16,9,1,3,1,22,1,7,1,2,1,5,3,1,18,1,15,2,23,1,11,8,2,2,2,22,
-    1,7,1,2,1,5,3,1,30,2,1,3,15,1,17,1,1,6,3,3,1,4,3,2,1,1,1,2,3,2,3,3,3,12,22,1,
-    52,8,1,3,1,23,1,16,3,1,26,3,2,1,2,2,30,1,4,8,1,3,1,23,1,10,1,5,3,1,31,2,1,2,15,2,
-    17,9,1,3,1,41,2,1,16,1,5,3,8,3,24,6,5,18,3,24,1,9,1,1,2,7,58,48,1,2,12,7,58,2,1,1,
-    1,5,1,24,1,1,1,10,1,2,9,1,2,5,1,1,21,4,32,1,63,8,1,36,27,5,115,43,20,1,16,6,4,4,3,1,
-    3,2,7,3,4,13,12,1,17,38,1,1,5,1,2,43,1,333,1,4,2,7,1,1,1,4,2,41,1,4,2,33,1,4,2,7,
-    1,1,1,4,2,15,1,57,1,4,2,67,37,16,16,86,2,6,3,620,2,17,1,26,5,75,6,8,7,18,13,19,14,18,14,13,
-    1,3,15,52,35,1,4,1,67,89,7,5,2,34,1,1,5,70,10,31,49,30,2,5,11,44,4,26,54,23,9,53,82,1,93,47,
-    17,8,54,30,13,2,10,44,26,36,41,3,10,36,2,11,5,43,2,3,41,4,1,6,1,2,3,1,5,192,64,278,2,6,2,38,
-    2,6,2,8,1,1,1,1,1,1,1,31,2,53,1,7,1,1,3,3,1,7,3,4,2,6,4,13,5,3,1,7,116,1,13,1,
-    16,13,101,1,4,1,2,10,1,1,3,5,6,1,1,1,1,1,1,4,1,11,2,4,5,5,4,1,52,2,2683,229,6,4,3,2,
-    12,38,1,1,5,1,2,56,7,1,16,23,9,7,1,7,1,7,1,7,1,7,1,7,1,7,1,7,80,1,469,2,42,5,5,2,
-    4,86,6,3,1,90,1,4,5,43,1,94,17,32,48,16,512,6592,64,22157,67,46,2,269,3,16,10,2,20,47,16,31,2,70,49,9,
-    2,103,2,67,2,2,1,1,1,8,21,16,1,3,1,4,1,23,29,52,14,50,62,6,3,1,1,2,11,28,10,23,25,29,7,47,
-    28,1,16,5,1,10,10,5,1,41,23,3,1,8,20,23,3,1,3,50,1,1,3,2,2,5,2,1,1,1,24,3,2,11,7,3,
-    12,6,2,6,2,6,9,7,1,7,1,43,1,14,6,115,29,11172,12,23,4,49,8452,366,2,106,38,7,12,5,5,1,1,10,1,13,
+    1,83,1,139,8,166,1,38,1,2,6,41,2,2,67,27,4,4,45,43,35,2,1,99,1,1,15,2,7,2,10,3,2,1,16,1,
+    1,30,29,89,11,1,24,33,9,2,4,1,5,22,4,1,9,1,3,1,23,25,7,11,5,24,1,7,16,42,58,54,3,1,18,1,
+    7,10,15,16,4,8,2,2,2,22,1,7,1,1,3,4,3,1,16,1,13,2,1,3,14,2,10,1,8,6,4,2,2,22,1,7,
+    1,2,1,2,1,2,31,4,1,1,19,3,16,9,1,3,1,22,1,7,1,2,1,5,3,1,18,1,15,2,23,1,11,8,2,2,
+    2,22,1,7,1,2,1,5,3,1,30,2,1,3,15,1,17,1,1,6,3,3,1,4,3,2,1,1,1,2,3,2,3,3,3,12,
+    22,1,52,8,1,3,1,23,1,16,3,1,26,3,1,2,2,2,30,1,4,8,1,3,1,23,1,10,1,5,3,1,30,3,1,2,
+    15,2,17,9,1,3,1,41,2,1,16,1,5,3,8,3,24,6,5,18,3,24,1,9,1,1,2,7,58,48,1,2,12,7,58,2,
+    1,1,1,5,1,24,1,1,1,10,1,2,9,1,2,5,1,1,21,4,32,1,63,8,1,36,27,5,115,43,20,1,16,6,4,4,
+    3,1,3,2,7,3,4,13,12,1,17,38,1,1,5,1,2,43,1,333,1,4,2,7,1,1,1,4,2,41,1,4,2,33,1,4,
+    2,7,1,1,1,4,2,15,1,57,1,4,2,67,37,16,16,86,2,6,3,620,2,17,1,26,5,75,6,8,7,18,13,19,14,18,
+    14,13,1,3,15,52,35,1,4,1,67,89,7,5,2,34,1,1,5,70,10,31,49,30,2,5,11,44,4,26,54,23,9,53,82,1,
+    93,47,17,8,54,30,13,2,10,44,26,36,41,3,10,36,2,11,5,43,2,3,41,4,1,6,1,2,3,1,5,192,64,278,2,6,
+    2,38,2,6,2,8,1,1,1,1,1,1,1,31,2,53,1,7,1,1,3,3,1,7,3,4,2,6,4,13,5,3,1,7,116,1,
+    13,1,15,17,98,1,4,1,2,10,1,1,3,5,6,1,1,1,1,1,1,4,1,11,2,4,5,5,4,1,52,2,2683,229,6,4,
+    3,2,12,38,1,1,5,1,2,56,7,1,16,23,9,7,1,7,1,7,1,7,1,7,1,7,1,7,1,7,80,1,469,2,42,5,
+    5,2,4,86,6,3,1,90,1,4,5,43,1,94,17,32,48,16,512,6592,64,22157,67,46,2,269,3,16,10,2,20,47,16,31,2,70,
+    49,9,2,103,2,83,4,1,14,17,1,3,1,4,1,23,29,52,14,50,62,6,3,1,1,2,11,28,10,23,25,29,7,47,28,1,
+    16,5,1,10,10,5,1,41,23,3,1,8,20,23,3,1,3,50,1,1,3,2,2,5,2,1,1,1,24,3,2,11,7,3,12,6,
+    2,6,2,6,9,7,1,7,1,43,1,14,2,2,2,115,29,11172,12,23,4,49,8452,366,2,106,38,7,12,5,5,1,1,10,1,13,
     1,5,1,1,1,2,1,2,1,108,33,363,18,64,2,54,40,12,116,5,1,135,36,26,6,26,11,89,3,6,2,6,2,6,2,3,
     35,12,1,26,1,19,1,2,1,15,2,14,34,123,389,29,3,49,47,32,13,20,1,8,6,38,10,30,2,36,4,8,48,158,18,36,
-    4,36,4,40,8,52,12,11,1,15,1,7,1,2,1,11,1,15,1,7,1,2,3,52,12,311,9,22,10,8,24,6,1,42,1,9,
-    69,6,2,1,1,44,1,2,3,1,2,23,10,23,9,31,65,19,1,2,10,22,10,26,70,56,6,2,64,1,15,4,1,3,1,29,
-    42,29,3,29,35,8,1,28,27,54,10,22,10,19,13,18,110,73,55,51,13,51,13,36,38,28,9,23,250,42,6,2,16,3,59,29,
-    10,1,8,22,42,18,46,21,27,23,12,53,57,2,2,1,13,45,32,25,26,36,29,1,2,1,8,35,3,1,12,48,14,4,21,1,
-    1,1,35,18,1,25,19,2,63,7,1,1,1,4,1,15,1,10,7,47,38,8,2,2,2,22,1,7,1,2,1,5,3,1,18,1,
-    12,5,30,10,1,1,2,1,1,38,1,1,25,1,1,1,44,53,18,4,20,3,30,48,20,2,1,1,184,47,41,4,36,48,20,1,
-    59,43,13,1,71,27,37,7,185,44,116,64,31,8,2,1,2,8,1,2,1,24,15,1,1,1,94,8,2,39,16,1,1,1,28,1,
-    10,40,7,1,21,1,11,46,19,1,18,73,199,33,31,9,1,37,17,1,49,30,112,7,1,2,1,38,21,1,25,6,1,2,1,32,
-    14,1,327,19,15,1,1,13,1,34,124,1,79,922,230,196,2636,97,15,1072,17,6,25,3995,5,583,6841,30,1762,569,7,31,17,79,17,30,
-    18,48,16,4,31,21,5,19,432,45,211,64,128,75,5,1,66,13,64,2,1,1,28,6136,8,1238,41,10,8935,4,1,7,1,2,1,291,
-    15,1,29,3,2,1,14,4,8,396,2308,107,5,13,3,9,7,10,5990,85,1,71,1,2,2,1,2,2,2,4,1,12,1,1,1,7,
-    1,65,1,4,2,8,1,7,1,28,1,4,1,5,1,1,3,7,1,340,2,25,1,25,1,31,1,25,1,31,1,25,1,31,1,25,
-    1,31,1,25,1,8,1844,31,6,6,261,62,146,45,10,7,16,1,321,30,18,44,484,28,228,30,2,1,495,7,1,4,1,2,1,15,
-    1,197,59,68,7,1,1204,4,1,27,1,2,1,1,2,1,1,10,1,4,1,1,1,1,6,1,4,1,1,1,1,1,1,3,1,2,
-    1,1,2,1,1,1,1,1,1,1,1,1,1,2,1,1,2,4,1,7,1,4,1,4,1,1,1,10,1,17,5,3,1,5,1,17,
-    4420,42720,32,4154,6,222,2,5762,14,7473,15,622,2466,542,1506,4939,5,4192,
+    4,36,4,40,8,52,12,11,1,15,1,7,1,2,1,11,1,15,1,7,1,2,3,52,12,311,9,22,10,8,24,6,1,42,1,14,
+    64,6,2,1,1,44,1,2,3,1,2,23,10,23,9,31,65,19,1,2,10,22,10,26,6,26,38,56,6,2,64,1,15,4,1,3,
+    1,29,42,29,3,29,35,8,1,28,27,54,10,22,10,19,13,18,110,73,55,51,13,51,13,36,38,28,9,23,250,42,6,2,16,6,
+    17,22,17,29,10,1,8,22,42,18,46,21,27,23,12,53,57,2,2,1,13,45,32,25,26,36,29,1,2,1,8,35,3,1,12,48,
+    14,4,21,1,1,1,35,18,1,25,19,2,63,7,1,1,1,4,1,15,1,10,7,47,38,8,2,2,2,22,1,7,1,2,1,5,
+    3,1,18,1,12,5,30,10,1,1,2,1,1,38,1,1,25,1,1,1,44,53,18,4,20,3,30,48,20,2,1,1,184,47,41,4,
+    36,48,20,1,59,43,13,1,71,27,37,7,185,44,116,64,31,8,2,1,2,8,1,2,1,24,15,1,1,1,94,8,2,39,16,1,
+    1,1,28,1,10,40,7,1,21,1,11,46,19,1,18,73,17,1,181,33,31,9,1,37,17,1,49,30,112,7,1,2,1,38,21,1,
+    25,6,1,2,1,32,14,1,23,44,21,1,238,19,15,1,1,13,1,34,124,1,79,922,230,196,2636,97,15,1072,17,6,25,3995,5,583,
+    6841,30,1762,569,7,31,17,79,17,30,18,48,16,4,31,21,5,19,432,45,211,64,32,25,2,25,44,75,5,1,66,13,64,2,1,1,
+    14,2,12,7387,36,34,95,115,13,914,14,51,7709,4,1,7,1,2,1,297,9,1,29,3,2,1,14,5,7,396,2308,107,5,13,3,9,
+    7,10,5990,85,1,71,1,2,2,1,2,2,2,4,1,12,1,1,1,7,1,65,1,4,2,8,1,7,1,28,1,4,1,5,1,1,
+    3,7,1,341,1,25,1,25,1,31,1,25,1,31,1,25,1,31,1,25,1,31,1,25,1,8,1844,130,14,7,54,51,48,62,146,45,
+    10,7,16,1,321,30,18,44,484,28,228,30,2,1,207,31,1,3,1,2,1,7,2,5,9,2,224,7,1,4,1,2,1,15,1,197,
+    59,68,7,1,1204,4,1,27,1,2,1,1,2,1,1,10,1,4,1,1,1,1,6,1,4,1,1,1,1,1,1,3,1,2,1,1,
+    2,1,1,1,1,1,1,1,1,1,1,2,1,1,2,4,1,7,1,4,1,4,1,1,1,10,1,17,5,3,1,5,1,17,4420,42720,
+    32,4383,1,5774,2,7473,15,622,2466,542,1506,4939,5,8490,39814,11328,
 ]);
 
 /// Returned in place of a position when the parse is failing, stopping or being suspended.
@@ -6784,8 +6777,6 @@ struct State {
     mark: usize,
     term: usize,
     r_depth_left: i64,
-    r_backtracked: i64,
-    r_furthest: usize,
     stack: Stack,
 }
 
@@ -6797,8 +6788,6 @@ impl State {
             mark: 0,
             term: UNSET,
             r_depth_left: int(max_depth.min(usize::MAX / 2)),
-            r_backtracked: 0,
-            r_furthest: 0,
             stack: Stack::default(),
         }
     }
@@ -6864,7 +6853,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
     fn resume_at(&mut self, point: u32, pos: usize) -> usize {
         match point {
             at::file_table_entry_maybe_declaration_lbracket_back..=at::file_line_in_cells_pipe_back => self.parse_file(pos, point),
-            at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point),
+            at::declaration_rule_declaration_start_less_back..=at::declaration_details_less_back => self.parse_declaration(pos, point, 0),
             at::cell_entry..=at::cell_entry_back => self.parse_cell(pos, point, 0),
             at::cell_body_entry..=at::cell_body_start_slash_back => self.parse_cell_body(pos, point, 0),
             at::after_word_entry..=at::after_word_payload_lparen_back => self.parse_after_word(pos, point, 0),
@@ -6878,7 +6867,7 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
             at::values_entry_back..=at::values_next_comma_back => self.apart(|engine| engine.parse_values(&{ engine.input }, pos, point, 0)),
             at::bracketed_entry..=at::bracketed_other_back_3 => self.apart(|engine| engine.parse_bracketed(&{ engine.input }, pos, point, 0)),
             at::payload_angle_A_back..=at::payload_angle_A_back => self.apart(|engine| engine.parse_payload(&{ engine.input }, pos, point, 0)),
-            at::class_next_default_back..=at::class_member_start_less_back => self.apart(|engine| engine.parse_class(&{ engine.input }, pos, point, 0)),
+            at::class_next_default_back..=at::class_member_start_less_back => self.parse_class(pos, point, 0),
             at::group_entry..=at::group_next_default_back => self.parse_group(pos, point, 0, 0),
             at::expression_entry_back..=at::expression_entry_back => self.apart(|engine| engine.parse_expression(&{ engine.input }, pos, point, 0)),
             at::value_and_back..=at::value_and_next_amp_amp_back => self.parse_value(pos, point, 0),
@@ -6958,7 +6947,6 @@ impl<'a, S: Sink<'a>> Engine<'a, S> {
 // A grammar's integers wrap, and dividing by 0 gives 0.
 #[cfg_attr(not(debug_assertions), inline(always))] fn add(a: i64, b: i64) -> i64 { a.wrapping_add(b) }
 #[cfg_attr(not(debug_assertions), inline(always))] fn sub(a: i64, b: i64) -> i64 { a.wrapping_sub(b) }
-#[cfg_attr(not(debug_assertions), inline(always))] fn mul(a: i64, b: i64) -> i64 { a.wrapping_mul(b) }
 #[cfg_attr(not(debug_assertions), inline(always))] fn int(offset: usize) -> i64 { offset as i64 }
 #[cfg_attr(not(debug_assertions), inline(always))] fn offset(int: i64) -> usize { int as usize }
 
@@ -7419,8 +7407,8 @@ macro_rules! scans {
 
 scans! {
     in_blanks_next: b'\t' | b' ', Plain, None, true, ();
-    in_word_and_arrow: b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b':' | b'<'..=b'{' | b'}'..=b'\xff', Plain, None, false, ();
     in_table_entry_maybe_declaration: b'-' | b'a'..=b'z', Plain, None, true, ();
+    in_table_entry_word: b'\x00'..=b'\x08' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\x1f' | b'!'..=b':' | b'<'..=b'{' | b'}'..=b'\xff', Plain, None, false, ();
     in_table_entry_arrow: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\xff', Plain, None, false, ();
     in_word_next: b'0'..=b'9' | b'A'..=b'Z' | b'_' | b'a'..=b'z', Plain, None, true, ();
     in_comment_allowed: b' ' | b',', Plain, None, true, ();
@@ -7433,6 +7421,7 @@ scans! {
     in_member_class_name: b'A'..=b'Z' | b'_', Plain, None, true, ();
     in_member_start: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'\\' | b'^'..=b'|' | b'~'..=b'\xff', Plain, None, false, ();
     in_quoted_inside: b'\x00'..=b'\t' | b'\x0b'..=b'\x0c' | b'\x0e'..=b'&' | b'('..=b'[' | b']'..=b'\xff', Plain, None, false, ();
+    in_escape_braced: b'0'..=b'9' | b'A'..=b'F' | b'a'..=b'f', Plain, None, true, ();
     in_number_digits: b'0'..=b'9', Plain, None, true, ();
 }
 

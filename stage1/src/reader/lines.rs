@@ -1,7 +1,7 @@
 //! Folds the lines of a file into a grammar. A line that cannot be read is reported and left out.
 
 use descent_compiler::ast::*;
-use descent_compiler::diagnostic::{Code, Report};
+use descent_compiler::diagnostic::{Code, Remedy, Report};
 
 use super::cells;
 use super::generated::{NodeKind as Kind, TreeBuilder};
@@ -12,6 +12,8 @@ const DEFAULT_STACK_CAPACITY: i64 = 1024;
 const TAB_WIDTH: u32 = 8;
 const AFTER_A_RULE: &str = "a rule starts with `rule`, `token`, `tight`, `spaced`, `atomic` or `operators`, and an \
     operator's line with `left`, `right`, `prefix` or `postfix`; a line that continues a pattern has no `|`";
+
+const AFTER_A_TABLE: &str = "the rule that ends a keyword table has no space after its `|`";
 
 /// What the next rows belong to.
 #[derive(PartialEq, Clone, Copy)]
@@ -29,12 +31,15 @@ struct Fold<'g> {
     owner: Owner,
     /// The pattern of the last declaration, unless a line of it could not be read.
     pattern: Option<OpenPattern>,
-    mistakes: Vec<Mistake>,
+    /// The lines so far are those of a keyword table.
+    in_table: bool,
+    /// Each with what would mend it.
+    mistakes: Vec<(Mistake, Option<Remedy>)>,
 }
 
 pub fn fold(file: u32, grammar: &mut Grammar, report: &mut Report) {
     let text = report.sources.text(file);
-    let mut fold = Fold { grammar, owner: Owner::Nothing, pattern: None, mistakes: Vec::new() };
+    let mut fold = Fold { grammar, owner: Owner::Nothing, pattern: None, in_table: false, mistakes: Vec::new() };
     let mut builder = TreeBuilder::new();
     super::parser(text).parse(|event| {
         let ends_line = matches!(event, super::generated::Event::LineEnd { .. });
@@ -42,19 +47,27 @@ pub fn fold(file: u32, grammar: &mut Grammar, report: &mut Report) {
         if ends_line {
             let tree = std::mem::take(&mut builder).finish();
             for line in tree.roots() {
-                let folded = fold.line(&Part::new(line, file, text));
-                fold.mistakes.extend(folded.err());
+                let (line, was_in_table) = (Part::new(line, file, text), fold.in_table);
+                if let Err(mistake) = fold.line(&line) {
+                    fold.mistakes.push((mistake, line.remedy_in_table(text).filter(|_| was_in_table)));
+                }
             }
         }
     });
     fold.close_pattern();
-    for Mistake { code, span, message, help } in fold.mistakes {
+    for (Mistake { code, span, message, help }, remedy) in fold.mistakes {
         let found = report.sources.text(file).get(span.start as usize..).and_then(|rest| rest.chars().next());
         let invisible =
             found.filter(|found| (found.is_control() || found.is_whitespace()) && !" \t\r\n".contains(*found));
         let hint =
             invisible.map(|found| format!("the invisible character U+{:04X} stands here; remove it", found as u32));
-        report.add(code, span, message).help = hint.or(help.map(str::to_owned));
+        let diagnostic = report.add(code, span, message);
+        diagnostic.help = match &remedy {
+            Some(Remedy::Replace(_, new)) if new.is_empty() => Some(AFTER_A_TABLE.to_owned()),
+            Some(_) => Some("in a keyword table, quote a word that starts as a declaration does".to_owned()),
+            None => hint.or(help.map(str::to_owned)),
+        };
+        diagnostic.remedy = remedy;
     }
 }
 
@@ -94,9 +107,12 @@ fn misplaced<T>(part: &Part, message: &str) -> Folded<T> {
 impl Fold<'_> {
     fn line(&mut self, line: &Part) -> Folded<()> {
         let of_kind = |kind| line.parts.iter().filter(move |part| part.kind == kind);
-        self.grammar.allowed.extend(of_kind(Kind::Comment).flat_map(|comment| &comment.parts).map(Part::name));
+        self.note_anywhere(line);
         let cells: Vec<_> = of_kind(Kind::Cell).filter(|cell| !cell.parts.is_empty()).collect();
         let first_kind = cells.first().map(|first| first.parts[0].kind);
+        if let Some(kind) = first_kind.filter(|&kind| is_declaration(kind)) {
+            self.in_table = matches!(kind, Kind::Keywords | Kind::Keyword);
+        }
         if first_kind.is_some_and(|kind| kind != Kind::More) {
             self.close_pattern();
         }
@@ -120,6 +136,17 @@ impl Fold<'_> {
             function.damaged = true;
         }
         result
+    }
+
+    /// Notes what counts however deep it lies. A pattern that goes on over several lines has comments inside it.
+    fn note_anywhere(&mut self, part: &Part) {
+        self.grammar.allowed.extend((part.kind == Kind::Allow).then(|| part.name()));
+        if matches!(part.kind, Kind::Quoted | Kind::HexChar | Kind::Text) {
+            self.grammar.keeps_bom |= part.string().is_ok_and(|text| text.contains('\u{feff}'));
+        }
+        for inner in &part.parts {
+            self.note_anywhere(inner);
+        }
     }
 
     fn pattern_line(&mut self, cells: &[&Part], error: Option<Mistake>) -> Folded<()> {
@@ -152,7 +179,7 @@ impl Fold<'_> {
     fn close_pattern(&mut self) {
         if let Some(Err(span)) = self.pattern.take().map(|pattern| pattern.close(self.grammar)) {
             let message = "expected a pattern after this".to_owned();
-            self.mistakes.push(Mistake { code: Code::Syntax, span, message, help: None });
+            self.mistakes.push((Mistake { code: Code::Syntax, span, message, help: None }, None));
         }
     }
 
@@ -292,24 +319,25 @@ impl Fold<'_> {
 
 /// Notes the word that a declaration can have after its name, and takes it out. Elsewhere it is a name like any other.
 fn take_modifier(declaration: Kind, parts: &mut Vec<&Part>, grammar: &mut Grammar) {
-    let word = match declaration {
-        Kind::Parser => "PROTOCOL",
-        Kind::Var => "PUBLIC",
-        Kind::Keywords => "ANY_CASE",
-        _ => return,
+    let mut take = |word: &str| {
+        let at = (1..parts.len()).find(|&at| parts[at].kind == Kind::Name && parts[at].text == word)?;
+        parts.remove(at);
+        Some(parts[0].name())
     };
-    let Some(at) = (1..parts.len()).find(|&at| parts[at].kind == Kind::Name && parts[at].text == word) else { return };
-    parts.remove(at);
     match declaration {
-        Kind::Parser => grammar.is_protocol = true,
-        Kind::Var => grammar.public.push(parts[0].name()),
-        _ => grammar.in_any_case.push(parts[0].name()),
+        Kind::Parser => {
+            grammar.is_protocol |= take("PROTOCOL").is_some();
+            grammar.keeps_bom |= take("KEEP_BOM").is_some();
+        }
+        Kind::Var => grammar.public.extend(take("PUBLIC")),
+        Kind::Keywords => grammar.in_any_case.extend(take("ANY_CASE")),
+        _ => {}
     }
 }
 
 fn form(declaration: Kind) -> &'static str {
     match declaration {
-        Kind::Parser => "parser NAME` or `parser NAME PROTOCOL",
+        Kind::Parser => "parser NAME`, `parser NAME PROTOCOL` or `parser NAME KEEP_BOM",
         Kind::Include => "include 'file.desc'",
         Kind::EntryPoint => "entry-point /function",
         Kind::Type => {

@@ -2,10 +2,13 @@
 
 use descent_compiler::MAX_NESTING;
 use descent_compiler::ast::Name;
-use descent_compiler::diagnostic::Code;
+use descent_compiler::byte_set::quote;
+use descent_compiler::diagnostic::{Code, Remedy};
 use descent_compiler::source::Span;
 
 use super::generated::{Node, NodeKind, ParseErrorCode};
+
+const RULE_HEADS: [&str; 7] = ["rule", "token", "tight", "spaced", "atomic", "operators", "skip"];
 
 /// A node with its children at hand, so that they can be matched as a slice.
 #[derive(Debug)]
@@ -47,6 +50,22 @@ impl<'t> Part<'t> {
 
     pub fn mistake<T>(&self, message: impl Into<String>) -> Folded<T> {
         Err(Mistake { code: Code::Syntax, span: self.span, message: message.into(), help: None })
+    }
+
+    /// For a line below a keyword table that has been taken for a declaration but is a word, or the other way round.
+    pub fn remedy_in_table(&self, source: &str) -> Option<Remedy> {
+        let cell = self.parts.iter().find(|part| part.kind == NodeKind::Cell)?.span;
+        let (before, text) = source.split_at_checked(cell.start as usize)?;
+        let mut words = text.lines().next()?.split_whitespace();
+        let word = words.next().filter(|word| !word.starts_with('\''))?;
+        if words.next().is_some_and(|second| second.starts_with("=>")) {
+            let is_plain = !word.contains(['|', ';']) && word.contains('[');
+            let span = Span { end: cell.start + word.len() as u32, ..cell };
+            return is_plain.then(|| Remedy::Replace(span, quote(word.as_bytes())));
+        }
+        let blanks = Span::new(cell.file, before.trim_end_matches([' ', '\t']).len()..before.len());
+        let starts_a_rule = RULE_HEADS.contains(&word.split_once('[')?.0);
+        (starts_a_rule && blanks.start < blanks.end).then(|| Remedy::Replace(blanks, String::new()))
     }
 
     /// The first `Error` event in it.
@@ -94,7 +113,7 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
         TooManyGroups => ("parentheses nest more than 64 deep here", Some("make a rule of the inner part")),
         ExpectedValue => ("expected a value", None),
         ExpectedString => ("expected a string in single quotes", None),
-        ExpectedHexDigit => ("expected a hexadecimal digit", Some(r"write `\xHH` or `\uHHHH`")),
+        ExpectedHexDigit => ("expected a hexadecimal digit", Some(r"write `\xHH`, `\uHHHH` or `\u{H…}`")),
         ExpectedOpenBracket => ("expected `[`", None),
         ExpectedBracket => ("expected `]`", None),
         ExpectedParen => ("expected `)`", None),
@@ -103,7 +122,7 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
         }
         ExpectedBrace => ("expected `}`", None),
         UnclosedString => ("the string is not closed on its line", Some(r"write `\'` for an apostrophe")),
-        UnknownEscape => ("unknown escape", Some(r#"the escapes are `\n \t \r \0 \\ \' \" \xHH \uHHHH`"#)),
+        UnknownEscape => ("unknown escape", Some(r#"the escapes are `\n \t \r \0 \\ \' \" \xHH \uHHHH \u{H…}`"#)),
         UnknownCapture => ("expected `USE_MARK` or `USE_SAVED(slot)`", Some("quote it if it is text")),
         EmptyPayload => ("the payload is empty", Some("write `<>` for no bytes")),
         other => (other.name(), None),

@@ -8,7 +8,7 @@ use super::syntax::{Folded, Part};
 impl Part<'_> {
     /// The characters of a string, a piece of text or an escape.
     pub fn units(&self) -> Folded<Vec<Unit>> {
-        let hex = || u32::from_str_radix(self.text, 16).unwrap_or(0);
+        let hex = || u32::from_str_radix(self.text, 16).unwrap_or(u32::MAX);
         Ok(match (self.kind, self.text) {
             (Kind::Quoted, _) => self.parts.iter().map(Part::units).collect::<Folded<Vec<_>>>()?.concat(),
             (Kind::Escape, "n") => vec![Unit::Char('\n')],
@@ -18,6 +18,7 @@ impl Part<'_> {
             (Kind::HexByte, _) => vec![Unit::Byte(hex() as u8)],
             (Kind::HexChar, _) => match char::from_u32(hex()) {
                 Some(character) => vec![Unit::Char(character)],
+                None if hex() > char::MAX.into() => return self.mistake("the last character is `\\u{10ffff}`"),
                 None => return self.mistake("this is half of a surrogate pair, not a character"),
             },
             (_, text) => text.chars().map(Unit::Char).collect(),

@@ -1,8 +1,7 @@
 //! What the checker says of a wrong use of numbers, built-in functions and several values.
 
-use descent_gen::{Grammar, Options};
+use descent_gen::Grammar;
 
-use crate::cli::Folder;
 use crate::language::PRELUDE;
 
 const TYPES: &str = "|type[I] INTEGER\n|type[Piece] FRAGMENT\n";
@@ -30,11 +29,4 @@ fn each_names_its_cause() {
         let error = Grammar::parse("test.desc", format!("{PRELUDE}{TYPES}{rows}")).err().unwrap().to_string();
         assert!(error.contains(cause), "{rows}\n{error}");
     }
-}
-
-#[test]
-fn templates_of_data_version_1_say_what_they_lack() {
-    let folder = Folder::with(&[("main.j2", b"")]);
-    let error = super::load("msgpack").generate(&Options::new().target(folder.path(""))).err().unwrap();
-    assert!(error.to_string().contains("needs numbers as events"), "{error}");
 }

@@ -99,13 +99,14 @@ impl Lowerer<'_, '_> {
     /// If the body `is_clean`, it has nothing to undo but its moves and the function's own variables.
     fn memory(&mut self, body: NodeId, facts: Facts, is_clean: bool) -> Memory {
         let start = self.draft.function.add_temporary("start", Holds::Offset);
-        let mut places = self.places_assigned(body);
+        let mut places = self.places_assigned(body, true);
         places.extend(self.registers().token_end.filter(|_| facts.effects.ends));
-        let mut covers = Covers::default();
+        if let Some(comments) = self.shared().comments.filter(|_| facts.effects.emits && !is_clean) {
+            places.extend([comments.head, comments.tail, comments.from]);
+        }
+        let mut covers = Covers::EVENTS;
         if facts.effects.changes && !is_clean {
-            places.extend(
-                self.cx.assigned_variables.iter().copied().chain(self.cx.stacks.iter().map(|stack| stack.length)),
-            );
+            places.extend(self.lasting_places());
             places.extend([Place::Mark, Place::Term]);
             covers = self.cx.all_that_can_be_covered();
         }
@@ -120,8 +121,13 @@ impl Lowerer<'_, '_> {
         Memory { start, saved, pins, checkpoint, is_counted: facts.effects.nests, restores: Vec::new() }
     }
 
-    /// The function's own variables that a node may assign to.
-    fn places_assigned(&mut self, body: NodeId) -> Vec<Place> {
+    /// The variables of the whole parser that can change, and the lengths of its stacks.
+    pub(super) fn lasting_places(&self) -> Vec<Place> {
+        self.cx.assigned_variables.iter().copied().chain(self.cx.stacks.iter().map(|stack| stack.length)).collect()
+    }
+
+    /// The function's own variables that a node may assign to, perhaps with those for the texts that it saves.
+    pub(super) fn places_assigned(&mut self, body: NodeId, with_texts: bool) -> Vec<Place> {
         let mut places = indexmap::IndexSet::new();
         let is_bound = self.rules().shape(body).is_bound;
         for id in if is_bound { self.rules().family(body) } else { Vec::new() } {
@@ -131,7 +137,7 @@ impl Lowerer<'_, '_> {
                     let targets = actions.iter().filter_map(|action| action.target());
                     places.extend(targets.map(|target| self.place(target.bare())).filter(|it| it.local().is_some()));
                 }
-                Node::Save { label, .. } => places.extend(self.patterns.texts.places(&label)),
+                Node::Save { label, .. } if with_texts => places.extend(self.patterns.texts.places(&label)),
                 _ => {}
             }
         }

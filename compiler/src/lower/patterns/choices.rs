@@ -8,7 +8,7 @@ use super::failures::{Way, Ways};
 use crate::ast::ExprKind;
 use crate::byte_set::ByteSet;
 use crate::ir::build::Build;
-use crate::ir::calc::{eq, gt, lt};
+use crate::ir::calc::{eq, lt, ne};
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Op};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::matches::Parts;
@@ -32,12 +32,12 @@ impl Lowerer<'_, '_> {
         let (facts, head) = (self.rules().facts(body), self.empty_block());
         let start = (facts.nullable || facts.recovers).then(|| self.temporary("round_start", Holds::Offset));
         let mut notes: Vec<_> = start.map(|start| Op::assign(start, Expr::Pos)).into_iter().collect();
-        let mut stalled = next;
+        let mut stalled = self.after_idle_recovery(body, head, next, around);
         // A round that leaves the stack of texts lower has got somewhere too.
         if let Some(stack) = self.shared().stack.filter(|_| start.is_some() && facts.effects.changes) {
             let depth = self.temporary("round_depth", Holds::Integer);
             notes.push(Op::assign(depth, stack.depth()));
-            stalled = self.test(Exit::branch(lt(stack.depth(), depth), head, next));
+            stalled = self.test(Exit::branch(lt(stack.depth(), depth), head, stalled));
         }
         let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), stalled, head)));
 
@@ -84,7 +84,7 @@ impl Lowerer<'_, '_> {
         // A round that consumes nothing would be the same each time. A fixed count is as if written out, effects and all.
         let (facts, is_fixed) =
             (self.rules().facts(body), matches!(self.rules().exprs[count].kind, ExprKind::Number(_)));
-        let can_stop = facts.nullable && (facts.is_pure() || !is_fixed);
+        let can_stop = (facts.nullable || facts.recovers) && (facts.is_pure() || !is_fixed);
         let start = can_stop.then(|| self.temporary("round_start", Holds::Offset));
         let again = start.map_or(head, |start| self.test(Exit::branch(eq(Expr::Pos, start), next, head)));
         let round =
@@ -92,7 +92,8 @@ impl Lowerer<'_, '_> {
         let counting =
             [Op::update(left, BinaryOp::Subtract, 1)].into_iter().chain(start.map(|it| Op::assign(it, Expr::Pos)));
         let round = self.then(counting.collect(), round);
-        self.draft.function.blocks[head].exit = Exit::branch(gt(left, 0), round, next);
+        // A count is unsigned, so one that looks negative is larger than any input.
+        self.draft.function.blocks[head].exit = Exit::branch(ne(left, 0), round, next);
         self.aside(|this| {
             let count = this.rules().exprs[count].clone();
             let count = this.expr(&count);
@@ -144,33 +145,6 @@ impl Lowerer<'_, '_> {
             });
         }
         self.switch_on(&parts, ByteSet::ANYTHING)
-    }
-
-    fn unless_attempting(&mut self, recover: BlockId, otherwise: BlockId) -> BlockId {
-        let open = self.registers().open;
-        self.test(Exit::branch(eq(open, 0), recover, otherwise))
-    }
-
-    /// A loop that can recover does so rather than end, where nothing that may follow it can start either.
-    fn unless_something_follows(&mut self, recover: BlockId, next: BlockId, around: Around) -> BlockId {
-        if around.follow.is_open {
-            return next;
-        }
-        let rules = self.rules();
-        let mut heads = indexmap::IndexSet::from([rules.add(Node::Next(ByteSet::END))]);
-        // Where space is skipped late, it is what comes after the space that counts.
-        let mut skips = Vec::new();
-        for &node in &around.follow.nodes {
-            match rules.is_skipping(node) {
-                true => skips.push(node),
-                false => heads.extend(rules.heads(node)),
-            }
-        }
-        let directly = rules.choice(heads);
-        let after_space: Vec<_> = skips.into_iter().map(|skip| rules.sequence([skip, directly])).collect();
-        let heads = rules.choice([directly].into_iter().chain(after_space));
-        let recover = self.unless_attempting(recover, next);
-        self.lookahead(heads, next, recover, around.ways.abort)
     }
 
     /// `committed` is the way into the alternative without an attempt, if that has been lowered already.

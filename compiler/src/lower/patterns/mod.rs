@@ -1,37 +1,39 @@
 //! Lowers rules, by the plan that [`crate::rules`] has made.
 //!
 //! A node is lowered from its end: it is given the block where a success goes on, and gives the block where it starts.
-//! Each instance that is called becomes a function. The function that has the rule's own id is only for an entry point
-//! or a call from states; it skips space first, and turns any failure into a plain `fail`.
+//! Each instance that is called becomes a function.
 //!
 //! | File | Lowers |
 //! |---|---|
+//! | `entries` | the ways into rules: from the program, and from states |
 //! | `failures` | the ways to fail, and how they cross a call |
-//! | `reports` | the `Error` for a failure, and recovery |
+//! | `reports`, `recovery` | the `Error` for a failure; going on after it |
 //! | `terminals` | strings and classes |
 //! | `choices` | choices and loops |
 //! | `lists` | a loop with separators |
 //! | `attempts` | going back: attempts and lookaheads |
 //! | `nodes` | brackets, tokens and holds |
+//! | `comments` | the events of what is skipped |
 //! | `texts` | text that is saved, to be matched again |
 //! | `stack` | the stack of texts |
 
 mod attempts;
 mod choices;
+mod comments;
+mod entries;
 mod failures;
 mod lists;
 mod nodes;
+mod recovery;
 mod reports;
 mod stack;
 mod terminals;
 mod texts;
 
-pub use reports::report_function;
-
 use super::actions::RowProgress;
 use super::context::Context;
 use super::lowerer::Lowerer;
-use super::pattern_state::{Failure, Shared, Voice};
+use super::pattern_state::{Added, Failure, Shared, Voice};
 use super::source_map::{FunctionMap, RowMap};
 use crate::ast::Call;
 use crate::byte_set::ByteSet;
@@ -50,12 +52,20 @@ struct Around<'f> {
     voice: Voice,
 }
 
-/// Lowers the next instance that has been called, if one is left.
-pub fn next_instance(cx: &mut Context) -> Option<(Function, FunctionMap)> {
-    let shared = cx.patterns.as_ref()?;
-    let &(id, voice) = shared.called.get_index(cx.program.functions.len() - shared.report.index() - 1)?;
-    let instance = shared.rules.instances[id].clone();
+/// Lowers the next of the functions that rules have added, if one is left.
+pub fn next_function(cx: &mut Context) -> Option<(Function, FunctionMap)> {
+    Some(match cx.patterns.as_ref()?.purpose(cx.program.functions.next_idx())? {
+        Added::Report => reports::report_function(cx),
+        Added::GiveComments => comments::giving_function(cx),
+        Added::Start(source) => entries::starting_function(cx, source),
+        Added::Instance { id, voice, in_comment } => instance_function(cx, id, voice, in_comment),
+    })
+}
+
+fn instance_function(cx: &mut Context, id: InstanceId, voice: Voice, in_comment: bool) -> (Function, FunctionMap) {
+    let instance = cx.patterns.as_ref().expect("the grammar has rules").rules.instances[id].clone();
     let mut lowerer = Lowerer::new(cx, FunctionId::new(instance.source));
+    lowerer.patterns.in_comment = in_comment;
     let is_table = lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == crate::ast::RuleKind::Operators);
     if is_table && !instance.is_part {
         lowerer.take_level();
@@ -67,7 +77,7 @@ pub fn next_instance(cx: &mut Context) -> Option<(Function, FunctionMap)> {
     let start =
         lowerer.pattern(instance.body, done, Around { ways: Ways::raising(abort), follow: &instance.follow, voice });
     lowerer.jump(start);
-    Some(lowerer.into_parts())
+    lowerer.into_parts()
 }
 
 impl Lowerer<'_, '_> {
@@ -98,21 +108,10 @@ impl Lowerer<'_, '_> {
         (self.block(forget, Exit::Return { value: None }), self.map.unwind)
     }
 
-    /// Lowers the function that has a rule's own id.
-    pub fn lower_rule_entry(&mut self) {
-        let source = self.id.index();
-        let Some(entry) = self.rules().entries.get(&source).copied() else {
-            self.draft.function.variant = "unused".to_owned();
-            return self.finish(Exit::Return { value: None });
-        };
-        self.draft.function.variant = "entry".to_owned();
-        let (done, unwind) = self.ways_out(entry);
-        let abort = self.reporting(unwind);
-        let mut ways = Ways::raising(abort);
-        let words = self.rules().words(entry);
-        ways.miss = self.recording(words, ways.fail, abort, Voice::All);
-        let start = self.pattern(entry, done, Around { ways, follow: &Follow::open(), voice: Voice::All });
-        self.jump(start);
+    /// The block that calls one of the functions that neither fail nor stop the parse.
+    fn call_helper(&mut self, helper: Added, args: Vec<Expr>, next: BlockId) -> BlockId {
+        let function = self.shared().function(helper);
+        self.test(Exit::Call { function, args, result: None, next, unwind: None })
     }
 
     fn pattern(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
@@ -163,14 +162,16 @@ impl Lowerer<'_, '_> {
                 let miss = self.recording(words, fail, abort, voice);
                 self.pattern(body, next, Around { ways: Ways { miss, fail, ..around.ways }, voice, ..around })
             }
-            Node::Recover { body, resume, step } => self.recover([body, resume, step], next, around),
-            Node::Guard { .. } | Node::After(_) | Node::Level(_) => {
+            Node::Recover { body, resume, .. } => self.recover(body, resume, next, around),
+            Node::Began => self.note_first_token(next),
+            Node::Guard { .. } | Node::After(_) | Node::Level(_) | Node::AtStart { .. } => {
                 let miss = miss(self);
                 self.condition(id, next, miss)
             }
             Node::Do { actions, .. } => self.run_actions(actions, next, around),
             Node::Save { label, body } => self.save_text(&label, body, next, around),
             Node::Same(label) => self.match_text(&label, next, around),
+            Node::WholeWord { body, word, longer_than } => self.whole_word(body, word, longer_than, next, around),
             Node::Push(body) => self.push_match(body, next, around),
             Node::Stack(how) => self.use_stack(how, next, around),
             Node::Probe(span) => self.probe(span, next),
@@ -255,9 +256,10 @@ impl Lowerer<'_, '_> {
         } else {
             around.voice
         };
-        let shared = self.shared();
-        let function = shared.report + 1 + shared.called.insert_full((instance, voice)).0;
-        let source = shared.rules.instances[instance].source;
+        let source = self.rules().instances[instance].source;
+        let skips_comments = self.shared().comments.is_some_and(|comments| comments.skip == source);
+        let in_comment = facts.effects.emits && (self.patterns.in_comment || skips_comments);
+        let function = self.shared().function(Added::Instance { id: instance, voice, in_comment });
         let unwind = self.sorting(around.ways, &Failure::CAUGHT);
         let call = self.aside(|this| {
             let args = match args {
@@ -287,6 +289,7 @@ impl Lowerer<'_, '_> {
                 let class = self.rules().behinds[class].clone();
                 self.test_previous(&class, yes, no)
             }
+            Node::AtStart { after_space } => self.test_start(after_space, yes, no),
             Node::Level(level) => {
                 let loosest = self.patterns.level.expect("a level stands in an operator table");
                 self.test(Exit::branch(le(loosest, i64::from(level)), yes, no))
@@ -304,7 +307,8 @@ impl Lowerer<'_, '_> {
             this.jump(next);
         });
         self.map.unwind = outer;
-        start
+        let may_emit = actions.iter().any(|action| action.emits() || action.calls());
+        if may_emit { self.after_all_comments(start) } else { start }
     }
 
     fn probe(&mut self, span: Span, next: BlockId) -> BlockId {

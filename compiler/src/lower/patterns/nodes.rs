@@ -22,6 +22,11 @@ struct Extent {
     from: Option<HoldId>,
 }
 
+/// For half of a bracket, at this offset or else at the position.
+fn at(offset: Option<Expr>) -> Content {
+    offset.map_or(Content::None, Content::At)
+}
+
 impl Lowerer<'_, '_> {
     pub(super) fn node(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {
         match self.rules()[id] {
@@ -44,8 +49,14 @@ impl Lowerer<'_, '_> {
             Node::Wrap { type_id, hold, from, trailing } => {
                 let event = self.event_of(type_id);
                 let (first, start) = (self.held(hold).first_event.into(), self.held(from).start.into());
-                let end = Op::emit(event + 1, self.end_of_node(trailing).map_or(Content::None, Content::At));
-                self.then(vec![Op::Wrap { event, first, start }, end], next)
+                let end = self.end_of_node(trailing);
+                if self.patterns.in_comment {
+                    let end = self.queue_comment(event + 1, Content::At(end.unwrap_or(Expr::Pos)), next);
+                    return self.wrap_comments(event, first, start, end);
+                }
+                let ops = vec![Op::Wrap { event, first, start }, Op::emit(event + 1, at(end.clone()))];
+                let wrap = self.then(ops, next);
+                self.after_comments(end, wrap)
             }
             Node::Ended => {
                 let note = self.note_end();
@@ -55,7 +66,7 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    fn event_of(&self, type_id: usize) -> EventId {
+    pub(super) fn event_of(&self, type_id: usize) -> EventId {
         self.cx.first_events[type_id].expect("a rule's type is not INTERNAL")
     }
 
@@ -74,19 +85,15 @@ impl Lowerer<'_, '_> {
 
     fn bracket(&mut self, event: EventId, extent: Extent, next: BlockId, around: Around) -> BlockId {
         let Extent { body, trailing, from } = extent;
-        let half = |event, at: Option<Expr>| Op::Emit {
-            event,
-            content: at.map_or(Content::None, Content::At),
-            held: false,
-            scoped: true,
-        };
-        let end = half(event + 1, self.end_of_node(trailing));
-        let matched = self.then(vec![end], next);
+        let end = self.end_of_node(trailing);
+        let matched = self.half(event + 1, end.clone(), next);
+        let matched = self.after_comments(end, matched);
         let pass_on = self.sorting(around.ways, &[Failure::Plain, Failure::Doomed]);
-        let closed = self.then(vec![half(event + 1, None)], pass_on);
+        let closed = self.half(event + 1, None, pass_on);
+        let closed = self.after_comments(None, closed);
 
         let outer = self.draft.scope.clone();
-        if !outer.in_attempt {
+        if !outer.in_attempt && !self.patterns.in_comment {
             self.draft.scope.brackets.push(event + 1);
         }
         let abort = self.reporting(closed);
@@ -96,9 +103,17 @@ impl Lowerer<'_, '_> {
         let inside = self.pattern(body, matched, Around { ways, ..around });
         self.draft.scope = outer;
 
-        let mut ops = vec![half(event, from.map(|from| self.held(from).start.into()))];
-        ops.extend(self.opening(extent));
-        self.then(ops, inside)
+        let opening = self.opening(extent);
+        let inside = opening.map_or(inside, |note| self.then(vec![note], inside));
+        let start = self.half(event, from.map(|from| self.held(from).start.into()), inside);
+        self.after_comments(None, start)
+    }
+
+    fn half(&mut self, event: EventId, offset: Option<Expr>, next: BlockId) -> BlockId {
+        if self.patterns.in_comment {
+            return self.queue_comment(event, Content::At(offset.unwrap_or(Expr::Pos)), next);
+        }
+        self.then(vec![Op::Emit { event, content: at(offset), held: false, scoped: true }], next)
     }
 
     /// A node that turns out empty ends where it starts.
@@ -114,8 +129,13 @@ impl Lowerer<'_, '_> {
         let Some(event) = event else { return self.pattern(body, next, inside) };
         let own = from.is_none().then(|| self.draft.function.add_temporary("token_start", Holds::Offset));
         let start = from.map(|from| self.held(from).start).or(own.map(Place::Local)).expect("it has one or the other");
-        let content = Content::Input { from: start.into(), to: self.end_of_node(trailing).unwrap_or(Expr::Pos) };
-        let emit = self.then(vec![Op::emit(event, content)], next);
+        let end = self.end_of_node(trailing);
+        let content = Content::Input { from: start.into(), to: end.clone().unwrap_or(Expr::Pos) };
+        let emit = match self.patterns.in_comment {
+            true => self.queue_comment(event, content, next),
+            false => self.then(vec![Op::emit(event, content)], next),
+        };
+        let emit = self.after_comments(end, emit);
         let entry = self.keeping(own.as_slice(), false, |this| this.pattern(body, emit, inside));
         let ops = own.map(|_| Op::assign(start, Expr::Pos)).into_iter().chain(self.opening(extent));
         self.then(ops.collect(), entry)
@@ -127,9 +147,13 @@ impl Lowerer<'_, '_> {
         let (mut ops, mut pins) = (vec![Op::assign(hold.start, Expr::Pos)], Vec::new());
         pins.extend((holding >= Holding::Input).then_some(start));
         let (mut next, mut around) = (next, around);
+        let holds_events = holding >= Holding::Events && !self.patterns.in_comment;
         if holding >= Holding::Events {
-            let step = |step| Op::Checkpoint { step, covers: Covers::default() };
-            ops.extend([Op::assign(hold.first_event, Expr::HeldCount), step(Step::Open)]);
+            ops.push(Op::assign(hold.first_event, self.next_event()));
+        }
+        if holds_events {
+            let step = |step| Op::Checkpoint { step, covers: Covers::EVENTS };
+            ops.push(step(Step::Open));
             // A held event may borrow from the capture.
             if self.rules().facts(body).effects.changes {
                 let mark = self.draft.function.add_temporary("old_mark", Holds::Offset);
@@ -143,7 +167,7 @@ impl Lowerer<'_, '_> {
             around.ways = Ways::raising(self.then(vec![step(on_failure)], pass_on));
         }
         self.patterns.holds.push((id, hold));
-        let entry = self.keeping(&pins, holding >= Holding::Events, |this| this.pattern(body, next, around));
+        let entry = self.keeping(&pins, holds_events, |this| this.pattern(body, next, around));
         self.patterns.holds.pop();
         self.then(ops, entry)
     }

@@ -1,20 +1,17 @@
-//! The `Error` for a failure, and recovery from it.
+//! The `Error` for a failure.
 //!
 //! A failure is reported by the first bracket that it closes, so that the `Error` lies inside the nodes that it has cut
 //! short. All of them call one function, which does nothing unless the failure is new and no attempt can catch it.
 
-use super::Around;
-use super::failures::{Way, Ways};
 use crate::byte_set::ByteSet;
 use crate::check::Members;
 use crate::ir::build::Build;
-use crate::ir::calc::{and, eq, ge, gt, le, lt, min, ne, or, sub};
-use crate::ir::{BlockId, BufferId, Exit, Expr, Function, Holds, Op, Place, Source, UNSET};
+use crate::ir::calc::{and, eq, ge, gt, le, lt, min, ne, sub};
+use crate::ir::{BlockId, BufferId, Exit, Expr, Function, Holds, Op, Place, Source};
 use crate::lower::context::Context;
 use crate::lower::lowerer::Lowerer;
-use crate::lower::pattern_state::{Failure, Voice};
+use crate::lower::pattern_state::{Added, Failure};
 use crate::lower::source_map::FunctionMap;
-use crate::rules::{Follow, NodeId};
 
 /// A message quotes no more of a word than this.
 const LONGEST_FOUND: i64 = 32;
@@ -23,11 +20,14 @@ const LONGEST_FOUND: i64 = 32;
 pub fn report_function(cx: &mut Context) -> (Function, FunctionMap) {
     let mut this = Lowerer::bare(cx, "report_failure");
     let registers = this.registers();
-    let reported_at = this.cx.program.add_register("reported_at", UNSET, Holds::Offset);
+    let reported_at = registers.reported_at;
     let done = this.test(Exit::Return { value: None });
     let is_new = and(ge(registers.failing, Failure::Plain), le(registers.failing, Failure::Final));
     this.continue_after(|_, new| Exit::branch(and(is_new, eq(registers.open, 0)), new, done));
     this.assign(registers.failing, Failure::Reported);
+    if this.shared().comments.is_some() {
+        this.continue_after(|this, next| Exit::Jump { to: this.after_all_comments(next) });
+    }
     this.when(gt(Expr::Furthest, Expr::Pos), |this| {
         this.push(Op::advance(min(sub(Expr::Furthest, Expr::Pos), Expr::Available)));
     });
@@ -102,8 +102,7 @@ impl Lowerer<'_, '_> {
 
     /// The block that reports the failure if it is time to, and goes on.
     pub(super) fn reporting(&mut self, next: BlockId) -> BlockId {
-        let function = self.shared().report;
-        self.test(Exit::Call { function, args: Vec::new(), result: None, next, unwind: None })
+        self.call_helper(Added::Report, Vec::new(), next)
     }
 
     /// What `fail` does in a state, if the grammar has rules.
@@ -121,31 +120,5 @@ impl Lowerer<'_, '_> {
         for op in [Op::Truncate { buffer, length: 0.into() }, append, Op::Explain { code, buffer, held: false }] {
             self.push(op);
         }
-    }
-
-    pub(super) fn recover(&mut self, [body, resume, step]: [NodeId; 3], next: BlockId, around: Around) -> BlockId {
-        let (registers, start) = (self.registers(), self.temporary("start", Holds::Offset));
-        let (follow, abort) = (Follow::open(), around.ways.abort);
-        let skipping = Around {
-            ways: Ways { miss: Way::To(next), fail: Way::To(next), doomed: Way::To(next), abort },
-            follow: &follow,
-            voice: Voice::None,
-        };
-        let again = self.empty_block();
-        let step = self.pattern(step, again, skipping);
-        let resumed = self.test(Exit::branch(eq(Expr::Pos, start), step, next));
-        let resume = self.pattern(resume, resumed, skipping);
-        self.draft.function.blocks[again].exit = Exit::Jump { to: resume };
-
-        let caught = self.then(vec![Op::assign(registers.failing, 0)], again);
-        let report = self.reporting(caught);
-        let words = self.rules().words(body);
-        let missed = self.recording(words, Way::Raise(Failure::Plain), report, Voice::All);
-        let missed = self.way(missed, report);
-        let catch = self.test(Exit::branch(eq(registers.failing, Failure::Miss), missed, report));
-        let pass_on = self.sorting(around.ways, &Failure::CAUGHT);
-        let abort = self.test(Exit::branch(or(eq(registers.failing, 0), ne(registers.open, 0)), pass_on, catch));
-        let body = self.pattern(body, next, Around { ways: Ways::raising(abort), ..around });
-        self.then(vec![Op::assign(start, Expr::Pos)], body)
     }
 }

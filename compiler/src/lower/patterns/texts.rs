@@ -11,7 +11,7 @@ use crate::ir::calc::{add, eq, gt, lt, mul, sub};
 use crate::ir::{ArrayId, BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Text, Texts};
-use crate::rules::{Node, NodeId};
+use crate::rules::{ClassId, Node, NodeId};
 
 impl Texts {
     /// What saving a text changes.
@@ -79,6 +79,29 @@ impl Lowerer<'_, '_> {
     pub(super) fn match_text(&mut self, label: &str, next: BlockId, around: Around) -> BlockId {
         let (text, (array, _)) = (self.patterns.texts.labels[label], self.patterns.texts.store());
         self.match_stored(|index| Expr::Element(array, Box::new(add(text.at, index))), text.length.into(), next, around)
+    }
+
+    /// Refuses the body's match if that ends in the middle of a word.
+    pub(super) fn whole_word(
+        &mut self,
+        body: NodeId,
+        word: ClassId,
+        longer_than: u8,
+        next: BlockId,
+        around: Around,
+    ) -> BlockId {
+        let pin = self.draft.function.add_temporary("word_start", Holds::Offset);
+        let (start, miss) = (Place::Local(pin), self.way(around.ways.miss, around.ways.abort));
+        let goes_on = self.then(vec![Op::Rewind { to: start.into() }], miss);
+        let class = self.rules().classes[word].clone();
+        let letter = self.rules().add(Node::Class { class: word, only: ByteSet::BYTES });
+        let entry = self.keeping(&[pin], false, |this| {
+            let ahead = this.lookahead(letter, goes_on, next, around.ways.abort);
+            let behind = this.test_previous_in(class.members, &class.name, ahead, next);
+            let matched = this.test(Exit::branch(gt(sub(Expr::Pos, start), i64::from(longer_than)), behind, next));
+            this.pattern(body, matched, around)
+        });
+        self.then(vec![Op::assign(start, Expr::Pos)], entry)
     }
 
     /// Matches `length` bytes, each as `byte_at` gives it for the place that holds its index.

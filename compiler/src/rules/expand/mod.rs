@@ -4,9 +4,11 @@ mod names;
 mod operators;
 mod patterns;
 mod repeats;
+mod rivals;
+mod runs;
 mod spacing;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use indexmap::IndexSet;
 
@@ -16,6 +18,7 @@ use crate::diagnostic::{Code, Report};
 use crate::rules::nodes::{Args, Instance, InstanceId, Node, NodeId, Rules};
 use crate::rules::words::{self};
 use crate::source::Span;
+use rivals::Neighbours;
 
 const MOST_INSTANCES_OF_A_RULE: usize = 200;
 const MOST_NODES_IN_A_RULE: usize = 200_000;
@@ -28,6 +31,12 @@ struct Mode {
     /// It is all of a token or of a lookahead, so a word is a keyword even though nothing is skipped.
     whole: bool,
     peeking: bool,
+    /// It lies in a quotation, where only the rules that have tokens of their own still skip.
+    quoted: bool,
+}
+
+impl Mode {
+    const TIGHT: Mode = Mode { spaced: false, nodes: Nodes::Shown, whole: false, peeking: false, quoted: false };
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -75,42 +84,21 @@ struct Expander<'g, 'r> {
     args: Vec<[NodeId; 2]>,
     /// The labels of that rule which `same` names.
     saved: BTreeSet<String>,
+    /// For each operator table, what stands next to it in the input.
+    neighbours: BTreeMap<usize, Neighbours>,
 }
 
 pub fn expand(checked: &Checked, probes: bool, report: &mut Report) -> (Rules, Written) {
-    let grammar = &checked.grammar;
-    let is_between = grammar.skips.iter().any(|skip| skip.between);
-    let mut this = Expander {
-        checked,
-        report,
-        rules: Rules::default(),
-        written: Written::default(),
-        probes,
-        keys: IndexSet::new(),
-        made: Vec::new(),
-        is_between,
-        skips_late: is_between && (skipping_shows(checked) || uses_stack(checked)),
-        instance: InstanceId::new(0),
-        args: Vec::new(),
-        saved: BTreeSet::new(),
-    };
-    if !grammar.words.is_empty() || (checked.skip.is_some() && !is_between) {
-        let named = Members::builtin("XID_CONT").filter(|_| grammar.words.is_empty());
-        let written = grammar.words.iter().map(|class| checked.symbols.classes.members(class));
-        let members = written.chain(named).reduce(|all, more| all.clone().union(more).unwrap_or(all));
-        this.rules.word = members.map(|members| this.class_id(members, "word", Vec::new()));
+    let mut first = Expander::new(checked, probes, report, BTreeMap::new());
+    first.expand_all();
+    // An operator has to leave longer strings to whatever comes after its table, which is only known now.
+    let neighbours = first.rival_neighbours();
+    if neighbours.is_empty() {
+        return (first.rules, first.written);
     }
-    for source in checked.rules_called_by_states() {
-        let entry = this.entry(source);
-        this.rules.entries.insert(source, entry);
-    }
-    let mut done = 0;
-    while let Some(key) = this.keys.get_index(done).cloned().filter(|_| !this.report.has_errors()) {
-        this.instance = this.made[done];
-        this.rules.instances[this.instance].body = this.body(&key);
-        done += 1;
-    }
-    (this.rules, this.written)
+    let mut second = Expander::new(checked, probes, report, neighbours);
+    second.expand_all();
+    (second.rules, second.written)
 }
 
 /// Whether what is skipped has nodes or actions, or a rule turns skipping on again.
@@ -122,15 +110,59 @@ fn skipping_shows(checked: &Checked) -> bool {
         || functions.iter().filter_map(|function| function.rule.as_ref()).any(|rule| rule.kind == RuleKind::Spaced)
 }
 
-fn uses_stack(checked: &Checked) -> bool {
+fn uses(checked: &Checked, is_wanted: fn(Builtin) -> bool) -> bool {
     let mut rules = checked.grammar.functions.iter().filter_map(|function| function.rule.as_ref());
     rules.any(|rule| {
         let mut builtins = rule.all_patterns().filter_map(|pattern| checked.symbols.builtin(rule, pattern));
-        builtins.any(|(builtin, _)| builtin.uses_stack())
+        builtins.any(|(builtin, _)| is_wanted(builtin))
     })
 }
 
-impl<'g> Expander<'g, '_> {
+impl<'g, 'r> Expander<'g, 'r> {
+    fn new(
+        checked: &'g Checked,
+        probes: bool,
+        report: &'r mut Report,
+        neighbours: BTreeMap<usize, Neighbours>,
+    ) -> Self {
+        let is_between = checked.grammar.skips.iter().any(|skip| skip.between);
+        Expander {
+            checked,
+            report,
+            rules: Rules::default(),
+            written: Written::default(),
+            probes,
+            keys: IndexSet::new(),
+            made: Vec::new(),
+            is_between,
+            skips_late: is_between && (skipping_shows(checked) || uses(checked, Builtin::uses_stack)),
+            instance: InstanceId::new(0),
+            args: Vec::new(),
+            saved: BTreeSet::new(),
+            neighbours,
+        }
+    }
+
+    fn expand_all(&mut self) {
+        let (checked, grammar) = (self.checked, &self.checked.grammar);
+        if !grammar.words.is_empty() || (checked.skip.is_some() && !self.is_between) {
+            let named = Members::builtin("XID_CONT").filter(|_| grammar.words.is_empty());
+            let written = grammar.words.iter().map(|class| checked.symbols.classes.members(class));
+            let members = written.chain(named).reduce(|all, more| all.clone().union(more).unwrap_or(all));
+            self.rules.word = members.map(|members| self.class_id(members, "word", Vec::new()));
+        }
+        for &source in checked.entry_rules().union(&checked.rules_called_by_states()) {
+            let entry = self.entry(source);
+            self.rules.entries.insert(source, entry);
+        }
+        let mut done = 0;
+        while let Some(key) = self.keys.get_index(done).cloned().filter(|_| !self.report.is_broken()) {
+            self.instance = self.made[done];
+            self.rules.instances[self.instance].body = self.body(&key);
+            done += 1;
+        }
+    }
+
     fn source(&self) -> (&'g Function, &'g Rule) {
         let function = &self.checked.grammar.functions[self.rules.instances[self.instance].source];
         (function, function.rule.as_ref().expect("only rules have instances"))
@@ -138,12 +170,16 @@ impl<'g> Expander<'g, '_> {
 
     fn entry(&mut self, source: usize) -> NodeId {
         let function = &self.checked.grammar.functions[source];
-        let mode = Mode { spaced: self.has_spacing(), nodes: Nodes::Shown, whole: false, peeking: false };
+        let mode = Mode { spaced: self.has_spacing(), ..Mode::TIGHT };
         let param = |name: &Name| ast::Expr { span: name.span, kind: ast::ExprKind::Name(name.clone()) };
         let args = self.values(function.params.iter().map(param).collect(), function);
         let (call, inside) = self.call_rule(source, Vec::new(), args, mode);
-        let before = (inside.spaced && !self.is_between).then(|| self.skip(mode));
-        self.rules.sequence(before.into_iter().chain([call]))
+        let mut parts = Vec::new();
+        if inside.spaced && !self.is_between {
+            parts.push(self.skip(mode));
+            parts.extend(uses(self.checked, |builtin| builtin == Builtin::Sof).then(|| self.rules.add(Node::Began)));
+        }
+        self.rules.sequence(parts.into_iter().chain([call]))
     }
 
     fn has_spacing(&self) -> bool {
@@ -156,8 +192,9 @@ impl<'g> Expander<'g, '_> {
 
     fn mode_inside(&self, source: usize, mode: Mode) -> Mode {
         let kind = self.kind_of(source);
+        let (keeps_skipping, mode) = (mode.quoted && self.has_tokens(source), Mode { quoted: false, ..mode });
         let mut inside = match kind {
-            RuleKind::Rule | RuleKind::Operators => mode,
+            RuleKind::Rule | RuleKind::Operators => Mode { spaced: mode.spaced || keeps_skipping, ..mode },
             RuleKind::Token => Mode { spaced: false, nodes: Nodes::Hidden, whole: mode.whole || mode.spaced, ..mode },
             RuleKind::Atomic if mode.nodes == Nodes::Hidden => Mode { spaced: false, ..mode },
             RuleKind::Atomic => Mode { spaced: false, nodes: Nodes::Atomic, ..mode },

@@ -2,11 +2,9 @@
 
 use super::{Expander, Mode, Nodes};
 use crate::ast::{self, ActionKind, ClassItem, Function, Name, Pattern, PatternKind, TypeKind};
-use crate::byte_set::ByteSet;
 use crate::check::{Builtin, Meaning};
 use crate::diagnostic::Code;
-use crate::rules::nodes::{Args, Node, NodeId, StackUse};
-use crate::source::Span;
+use crate::rules::nodes::{Args, ClassId, Node, NodeId, StackUse};
 
 impl Expander<'_, '_> {
     pub(super) fn reads_locals(&self, expr: &ast::Expr, function: &Function) -> bool {
@@ -34,7 +32,7 @@ impl Expander<'_, '_> {
             Meaning::Class => {
                 self.class(&ast::Class { span: name.span, items: vec![ClassItem::Name(name.clone())] }, mode)
             }
-            Meaning::Builtin(builtin) => self.builtin(builtin, name.span, patterns, values, mode),
+            Meaning::Builtin(builtin) => self.builtin(builtin, patterns, values, mode),
             Meaning::Function(id) if checked.grammar.functions[id].rule.is_none() => {
                 let call = ast::Call { name: name.clone(), args: values.to_vec() };
                 self.actions(vec![ast::Action { span: name.span, kind: ActionKind::Call { target: None, call } }], mode)
@@ -84,25 +82,22 @@ impl Expander<'_, '_> {
         given
     }
 
-    pub(super) fn builtin(
-        &mut self,
-        builtin: Builtin,
-        span: Span,
-        given: &[Pattern],
-        values: &[ast::Expr],
-        mode: Mode,
-    ) -> NodeId {
+    /// What words are made of, if a string in this place would be a keyword.
+    fn word_of_keywords(&self, mode: Mode) -> Option<ClassId> {
+        self.rules.word.filter(|_| mode.spaced || mode.whole)
+    }
+
+    /// A node that matches text from earlier in the input. That ends where a word does, as a keyword would.
+    fn earlier_text(&mut self, node: Node, mode: Mode) -> NodeId {
+        let body = self.rules.add(node);
+        let Some(word) = self.word_of_keywords(mode) else { return body };
+        self.rules.add(Node::WholeWord { body, word, longer_than: u8::from(!mode.spaced) })
+    }
+
+    fn builtin(&mut self, builtin: Builtin, given: &[Pattern], values: &[ast::Expr], mode: Mode) -> NodeId {
         let node = match builtin {
-            Builtin::Eof => {
-                let body = self.rules.add(Node::Next(ByteSet::END));
-                return self.rules.add(Node::Label { words: vec!["the end of input".to_owned()], body });
-            }
-            Builtin::Sof => {
-                let position = ast::Expr { span, kind: ast::ExprKind::Name(Name { text: "POS".to_owned(), span }) };
-                let kind = ast::ExprKind::Unary(ast::UnaryOp::Not, Box::new(position));
-                let guard = Node::Guard { condition: self.expr(&ast::Expr { span, kind }), is_local: false };
-                return self.rules.add(guard);
-            }
+            Builtin::Eof => return self.rules.eof(),
+            Builtin::Sof => return self.rules.add(Node::AtStart { after_space: mode.spaced && !self.is_between }),
             Builtin::Push => {
                 // Even a lookahead has to know where this text ends.
                 let mode = Mode { peeking: false, ..mode };
@@ -114,9 +109,21 @@ impl Expander<'_, '_> {
                 return self.rules.add(Node::Stack(StackUse::PushText(bytes.clone())));
             }
             Builtin::Drop => return self.rules.add(Node::Stack(StackUse::Drop)),
-            Builtin::Top => self.rules.add(Node::Stack(StackUse::Top)),
+            Builtin::Top => self.earlier_text(Node::Stack(StackUse::Top), mode),
+            Builtin::TopAll => self.earlier_text(Node::Stack(StackUse::TopAll), mode),
+            Builtin::Pop | Builtin::PopAll if self.word_of_keywords(mode).is_some() => {
+                // The stack may only change once it is known that the word has ended.
+                let drop = self.rules.add(Node::Stack(StackUse::Drop));
+                let parts = match builtin {
+                    Builtin::Pop => [self.earlier_text(Node::Stack(StackUse::Top), mode), drop],
+                    _ => [
+                        self.earlier_text(Node::Stack(StackUse::TopAll), mode),
+                        self.rules.add(Node::Star { body: drop, most: None }),
+                    ],
+                };
+                self.rules.sequence(parts)
+            }
             Builtin::Pop => self.rules.add(Node::Stack(StackUse::Pop)),
-            Builtin::TopAll => self.rules.add(Node::Stack(StackUse::TopAll)),
             Builtin::PopAll => self.rules.add(Node::Stack(StackUse::PopAll)),
             Builtin::Pushed => {
                 let bounds = if let Args::Values { list: bounds, .. } = self.values(values.to_vec(), self.source().0) {
@@ -124,12 +131,12 @@ impl Expander<'_, '_> {
                 } else {
                     None
                 };
-                self.rules.add(Node::Stack(StackUse::Slice(bounds)))
+                self.earlier_text(Node::Stack(StackUse::Slice(bounds)), mode)
             }
             Builtin::Any => self.any(),
             Builtin::Byte => self.byte(),
             Builtin::Same => {
-                self.rules.add(Node::Same(given[0].as_name().map(|it| it.text.clone()).unwrap_or_default()))
+                self.earlier_text(Node::Same(given[0].as_name().map(|it| it.text.clone()).unwrap_or_default()), mode)
             }
             Builtin::List | Builtin::List1 => {
                 let [item, separator] = [0, 1].map(|index| self.pattern(&given[index], Mode { whole: false, ..mode }));

@@ -45,6 +45,9 @@ impl Expander<'_, '_> {
             PatternKind::Name { name, patterns, values } => return self.name(name, patterns, values, mode),
             PatternKind::Sequence(parts) => return self.sequence(parts, within),
             PatternKind::Choice(parts) => return self.alternatives(parts, mode),
+            PatternKind::Repeat { body, count } if self.is_one_token(pattern, mode) => {
+                return self.repeated_class(body, count, within);
+            }
             PatternKind::Repeat { body, count } => return self.repeat(body, count, within),
             PatternKind::Lookahead { body, wanted } => {
                 Node::Lookahead { body: self.ahead(body, mode), wanted: *wanted }
@@ -71,14 +74,14 @@ impl Expander<'_, '_> {
         self.rules.add(node)
     }
 
-    fn is_keyword(&self, bytes: &[u8], word: ClassId, mode: Mode) -> bool {
+    pub(super) fn is_keyword(&self, bytes: &[u8], word: ClassId, mode: Mode) -> bool {
         let last = str::from_utf8(bytes).ok().and_then(|text| text.chars().next_back());
         (mode.spaced || (mode.whole && bytes.len() > 1))
             && !bytes[0].is_ascii_digit()
             && last.is_some_and(|last| self.rules.classes[word].members.has(last))
     }
 
-    fn ahead(&mut self, pattern: &Pattern, mode: Mode) -> NodeId {
+    pub(super) fn ahead(&mut self, pattern: &Pattern, mode: Mode) -> NodeId {
         let mode = Mode { nodes: Nodes::Hidden, whole: true, peeking: true, ..mode };
         let body = self.pattern(pattern, mode);
         self.without_skipping(body, mode).unwrap_or(body)
@@ -106,7 +109,7 @@ impl Expander<'_, '_> {
             return self.terminal(node, mode);
         }
         // An event here lies after the space that has been skipped, and the node around it has to reach that far.
-        let may_emit = self.rules.actions[self.rules.actions.len() - 1].iter().any(|action| action.target().is_none());
+        let may_emit = self.rules.actions[self.rules.actions.len() - 1].iter().any(ast::Action::emits);
         let ended = (may_emit && self.trails(mode)).then(|| self.rules.add(Node::Ended));
         self.rules.sequence([node].into_iter().chain(ended))
     }
@@ -149,11 +152,14 @@ impl Expander<'_, '_> {
     }
 
     pub(super) fn sequence(&mut self, parts: &[Pattern], mode: Mode) -> NodeId {
-        let is_cut = |part: &Pattern| part.kind == PatternKind::Cut;
-        let cut = parts.iter().position(is_cut).filter(|_| !mode.peeking).unwrap_or(parts.len());
-        let [mut before, after] = [&parts[..cut], &parts[cut..]].map(|parts| {
-            parts.iter().filter(|part| !is_cut(part)).map(|part| self.pattern(part, mode)).collect::<Vec<_>>()
-        });
+        let (mut before, mut after, mut is_cut) = (Vec::new(), Vec::new(), false);
+        for (part, joint) in parts.iter().zip(self.joints(parts, mode)) {
+            if part.kind == PatternKind::Cut {
+                is_cut = !mode.peeking;
+            } else {
+                if is_cut { &mut after } else { &mut before }.push(self.jointed(part, joint, mode));
+            }
+        }
         if !after.is_empty() {
             let rest = self.joined(after, mode);
             before.push(self.around(rest, mode, |this, rest, _| this.rules.add(Node::Final(rest))));
@@ -178,18 +184,23 @@ impl Expander<'_, '_> {
     /// Skips a word or a character at a time, so that `until` is never found in the middle of a name.
     fn recovering(&mut self, body: NodeId, until: &Pattern, whole: Option<&Pattern>, mode: Mode) -> NodeId {
         let hidden = Mode { nodes: Nodes::Hidden, whole: true, ..mode };
-        let mut pieces: Vec<_> = whole.map(|whole| self.ahead(whole, mode)).into_iter().collect();
+        let (whole, mut pieces) = (whole.map(|whole| self.ahead(whole, mode)), Vec::new());
         if let Some(class) = self.rules.word {
             let letter = self.rules.add(Node::Class { class, only: ByteSet::BYTES });
             let more = self.rules.add(Node::Star { body: letter, most: None });
             pieces.push(self.rules.sequence([letter, more]));
         }
         pieces.extend([self.any(), self.byte()]);
-        let piece = self.rules.choice(pieces);
-        let step = self.terminal(piece, hidden);
+        let mut step_over = |whole: Option<NodeId>| {
+            let piece = self.rules.choice(whole.into_iter().chain(pieces.iter().copied()));
+            (self.terminal(piece, hidden), self.rules.shape(piece).is_bound)
+        };
+        let (piece, is_bound) = step_over(whole);
+        // The loop that takes the step may stand in another rule, which lacks this one's variables.
+        let step = if is_bound { step_over(None).0 } else { piece };
 
         let stop = Node::Lookahead { body: self.ahead(until, mode), wanted: false };
-        let round = [self.rules.add(stop), step];
+        let round = [self.rules.add(stop), piece];
         let round = Node::Star { body: self.rules.sequence(round), most: None };
         let until = self.pattern(until, hidden);
         let mut resume = self.after_token(hidden);

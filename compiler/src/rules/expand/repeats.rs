@@ -3,6 +3,7 @@
 use super::{Expander, Mode};
 use crate::ast::{self, Count, Pattern};
 use crate::rules::nodes::{Args, Instance, Node, NodeId};
+use crate::source::Span;
 
 /// A pattern that is needed twice, as in `a+`, becomes a function of its own if it is larger than this.
 const MOST_COPIED: usize = 24;
@@ -25,6 +26,10 @@ impl Expander<'_, '_> {
 
     pub(super) fn repeat(&mut self, pattern: &Pattern, count: &Count, mode: Mode) -> NodeId {
         let body = self.pattern(pattern, mode);
+        self.repeat_node(body, pattern.span, count, mode)
+    }
+
+    pub(super) fn repeat_node(&mut self, body: NodeId, span: Span, count: &Count, mode: Mode) -> NodeId {
         let (least, most) = match count {
             Count::Fixed { least, most } => (*least, *most),
             Count::Computed(count) => {
@@ -34,7 +39,7 @@ impl Expander<'_, '_> {
             }
         };
         if most.is_none() {
-            self.written.loops.push((body, pattern.span));
+            self.written.loops.push((body, span));
         }
         let has_gaps = self.gap(mode).is_some();
         let is_copied = least > 0 || (has_gaps && most != Some(1));
@@ -46,7 +51,7 @@ impl Expander<'_, '_> {
         let mut parts = vec![body; if writes_least { least as usize } else { 1 }];
         if !writes_least {
             let round: Vec<_> = self.gap(mode).into_iter().chain([body]).collect();
-            let count = self.expr(&ast::Expr { span: pattern.span, kind: ast::ExprKind::Number((least - 1).into()) });
+            let count = self.expr(&ast::Expr { span, kind: ast::ExprKind::Number((least - 1).into()) });
             let times = Node::Times { body: self.rules.sequence(round), count };
             let times = self.rules.add(times);
             parts = vec![self.rules.sequence([body, times])];

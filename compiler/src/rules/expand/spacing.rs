@@ -3,6 +3,7 @@
 //! Space is skipped *after* each token, and once before the first. So a choice always sees the first byte of a token.
 
 use super::{Expander, Mode, Nodes};
+use crate::ast::{Action, Function};
 use crate::rules::nodes::{Args, Node, NodeId};
 use crate::rules::words::Words;
 use crate::source::Span;
@@ -22,13 +23,25 @@ impl Expander<'_, '_> {
         self.rules.add(Node::Label { words: Vec::new(), body })
     }
 
-    /// A comment's node lies inside the node that is still open, so that one has to end after it.
+    /// The events of rules can wait until it is known which node they lie in, but those of actions cannot. They lie
+    /// inside the node that is still open, so that one has to end after them.
     fn ending_its_node(&mut self, skipped: NodeId) -> NodeId {
-        let callees = self.rules.family(skipped).into_iter().filter_map(|id| self.rules.callee(id));
-        let reached =
-            self.checked.reached_from(callees.map(|callee| self.rules.instances[callee].source).collect::<Vec<_>>());
-        let has_node = reached.into_iter().any(|id| self.checked.grammar.functions[id].returns.is_some());
-        let ended = has_node.then(|| self.rules.add(Node::Ended));
+        let (mut callees, mut emits_itself) = (Vec::new(), false);
+        for id in self.rules.family(skipped) {
+            callees.extend(self.rules.callee(id).map(|callee| self.rules.instances[callee].source));
+            if let Node::Do { actions, .. } = self.rules[id] {
+                let actions = &self.rules.actions[actions];
+                let calls = actions.iter().filter_map(|action| self.checked.call_in(action));
+                callees.extend(calls.map(|call| self.checked.function_id(&call.name).index()));
+                emits_itself |= actions.iter().any(Action::emits);
+            }
+        }
+        let reached = self.checked.reached_from(callees);
+        let emits = |function: &Function| {
+            (function.rule.is_none() && function.returns.is_some()) || function.all_actions().any(Action::emits)
+        };
+        let gives_events = emits_itself || reached.into_iter().any(|id| emits(&self.checked.grammar.functions[id]));
+        let ended = gives_events.then(|| self.rules.add(Node::Ended));
         self.rules.sequence([skipped].into_iter().chain(ended))
     }
 
@@ -36,7 +49,7 @@ impl Expander<'_, '_> {
     pub(super) fn skip(&mut self, mode: Mode) -> NodeId {
         let Some(source) = self.checked.skip else { return self.rules.add(Node::Empty) };
         let nodes = if mode.nodes == Nodes::Shown { Nodes::Shown } else { Nodes::Hidden };
-        self.call_rule(source, Vec::new(), Args::None, Mode { spaced: false, nodes, whole: false, peeking: false }).0
+        self.call_rule(source, Vec::new(), Args::None, Mode { nodes, ..Mode::TIGHT }).0
     }
 
     /// What comes after each token.

@@ -65,7 +65,11 @@ pub fn align_keeping_indentation(text: &str) -> String {
 /// Text with line feeds, in the encoding and with the line ends of the file that it replaces.
 pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
     let is_crlf = decode(old).is_ok_and(|old| old.split_once('\n').is_some_and(|(first, _)| first.ends_with('\r')));
-    let text = if is_crlf { text.replace('\n', "\r\n") } else { text.to_owned() };
+    in_encoding_of(old, if is_crlf { text.replace('\n', "\r\n") } else { text.to_owned() })
+}
+
+/// Text in the encoding of the file that it replaces.
+pub fn in_encoding_of(old: &[u8], text: String) -> Vec<u8> {
     let utf16 = |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
     match old {
         [0xff, 0xfe, ..] => utf16(u16::to_le_bytes),

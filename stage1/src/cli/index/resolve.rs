@@ -16,22 +16,27 @@ use super::{Kind, Occurrence, Owner, Role, Symbol};
 /// Bounds the walk through templates that pass a parameter on to each other.
 const MAX_TEMPLATE_DEPTH: usize = 64;
 
+#[derive(Default)]
 struct Resolver<'r> {
     owners: &'r [Owner],
     templates: HashMap<&'r str, usize>,
     declared: HashSet<(Kind, &'r str)>,
+    /// The parameters of each owner, and the variables that it assigns.
+    locals: HashSet<(usize, &'r str)>,
     /// The first use of each name with a colon in each owner.
     first_uses: HashMap<(usize, &'r str), &'r Mention>,
 }
 
 /// One result for each mention. A word of the language itself names nothing.
 pub fn resolve(mentions: &[Mention], owners: &[Owner]) -> Vec<Option<Occurrence>> {
-    let mut resolver =
-        Resolver { owners, templates: HashMap::new(), declared: HashSet::new(), first_uses: HashMap::new() };
+    let mut resolver = Resolver { owners, ..Resolver::default() };
     for (id, owner) in owners.iter().enumerate().filter(|(_, owner)| owner.kind == Kind::Template) {
         resolver.templates.entry(&owner.name).or_insert(id);
     }
     for mention in mentions {
+        if let (Place::Target | Place::Known(Kind::Local, _), Some(owner)) = (&mention.place, mention.owner) {
+            resolver.locals.insert((owner, mention.text.trim_start_matches(':')));
+        }
         if let Place::Known(kind, Role::Declares) | Place::Known(kind @ Kind::Type, Role::Introduces) = mention.place {
             resolver.declared.insert((kind, &mention.text));
         } else if let Some(owner) = mention.owner {
@@ -108,11 +113,12 @@ impl<'r> Resolver<'r> {
         if let Some(kind) = kinds.into_iter().find(|&kind| self.is_declared(kind, name)) {
             return Some(kind);
         }
+        let is_local = mention.owner.is_some_and(|owner| self.locals.contains(&(owner, name)));
         let capitals = name.to_ascii_uppercase();
         let is_class = self.is_declared(Kind::Class, &capitals) || builtin_names().any(|class| class == capitals);
         if is_class && (mention.starts_cell || name == capitals) {
             Some(Kind::Class)
-        } else if !name.starts_with(char::is_uppercase) {
+        } else if is_local || !name.starts_with(char::is_uppercase) {
             Some(Kind::Local)
         } else {
             // Such as `POS`, or else a type that is not declared yet.

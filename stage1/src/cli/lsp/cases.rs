@@ -110,7 +110,7 @@ pub fn actions(workspace: &mut Workspace, path: &Path, range: Range) -> Option<V
     let bless = |title: &str, chosen: &[&Failed]| {
         let changed: Vec<_> = chosen.iter().map(|one| (&one.case, one.actual.clone().unwrap_or_default())).collect();
         let edits = run.text.edits_to(&blessed(run.text.as_str(), &changed));
-        action(title, &workspace.uri(path), edits, chosen.iter().map(|one| one.diagnostic.clone()).collect())
+        action(title, json!({ workspace.uri(path): edits }), chosen.iter().map(|one| one.diagnostic.clone()).collect())
     };
     let mut actions = Vec::new();
     for one in &failed {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use descent_compiler::diagnostic::{Code, Severity};
+use descent_compiler::diagnostic::Code;
 use serde_json::{Value, json};
 
 use super::text::{Position, Text};
@@ -84,7 +84,7 @@ fn warnings(typing: &Typing) -> Vec<Value> {
     if typing.before.rsplit_once("allow(").is_none_or(|(_, list)| list.contains(')')) {
         return Vec::new();
     }
-    let warnings = Code::ALL.iter().filter(|code| code.severity() == Severity::Warning);
+    let warnings = Code::ALL.iter().filter(|code| code.can_be_allowed());
     warnings.map(|code| typing.item(code.name(), CONSTANT, "warning", None)).collect()
 }
 

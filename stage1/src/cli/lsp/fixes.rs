@@ -1,8 +1,9 @@
 //! Quick fixes for a grammar's diagnostics.
 
+use std::collections::BTreeMap;
 use std::ops;
 
-use descent_compiler::diagnostic::{Code, Diagnostic, Lack, Severity};
+use descent_compiler::diagnostic::{Code, Diagnostic, Lack, Remedy};
 use descent_compiler::source::Span;
 use serde_json::{Value, json};
 
@@ -10,10 +11,12 @@ use super::analysis::{Analysis, as_written};
 use super::text::{Range, Text};
 use super::workspace::{Workspace, document_of, is_test_file};
 use super::{Answer, cases, diagnostics, read};
-use crate::index::{Colour, Kind, Role};
+use crate::fix::Change;
+use crate::index::{Kind, Role};
 
-pub fn action(title: &str, uri: &str, edits: Vec<Value>, diagnostics: Vec<Value>) -> Value {
-    json!({ "title": title, "kind": "quickfix", "diagnostics": diagnostics, "edit": { "changes": { uri: edits } } })
+/// `changes` has a list of edits for the address of each file.
+pub fn action(title: &str, changes: Value, diagnostics: Vec<Value>) -> Value {
+    json!({ "title": title, "kind": "quickfix", "diagnostics": diagnostics, "edit": { "changes": changes } })
 }
 
 pub fn actions(workspace: &mut Workspace, params: &Value) -> Answer {
@@ -32,8 +35,10 @@ pub fn actions(workspace: &mut Workspace, params: &Value) -> Answer {
             let shown = diagnostics::to_json(&analysis, report, diagnostic, workspace);
             let site = Site { analysis: &analysis, text: &analysis.file(span).text, diagnostic, span };
             let here = site.fixes().into_iter().map(|(title, edit)| (title, workspace.uri(&path), edit));
-            for (title, uri, edit) in here.chain(site.add_case(workspace)) {
-                let action = action(&title, &uri, vec![edit], vec![shown.clone()]);
+            let in_one_file = |(title, uri, edit): (String, String, Value)| (title, json!({ uri: [edit] }));
+            let fixes = here.map(in_one_file).chain(site.keep_meaning(workspace));
+            for (title, changes) in fixes.chain(site.add_case(workspace).map(in_one_file)) {
+                let action = action(&title, changes, vec![shown.clone()]);
                 if !actions.iter().any(|other| other["edit"] == action["edit"]) {
                     actions.push(action);
                 }
@@ -82,9 +87,7 @@ impl Site<'_> {
             }
             _ => {}
         }
-        if self.diagnostic.code.severity() == Severity::Warning && self.diagnostic.code != Code::UnknownWarning {
-            fixes.push(self.allow());
-        }
+
         fixes
     }
 
@@ -160,20 +163,19 @@ impl Site<'_> {
         Some((format!("Add `{declaration}`"), edit))
     }
 
-    /// A line has room for one comment, so where it has one, this goes on a line above.
-    fn allow(&self) -> Fix {
-        let (name, line) = (self.diagnostic.code.name(), self.text.line(self.line_number()));
-        let has_comment = self.analysis.index().tokens.iter().any(|(span, colour)| {
-            *colour == Colour::Comment && span.file == self.span.file && line.contains(&(span.start as usize))
-        });
-        let edit = if has_comment {
-            let written = &self.text.as_str()[line.clone()];
-            let indent = &written[..written.len() - written.trim_start().len()];
-            self.insert(line.start, &format!("{indent}; allow({name})\n"))
-        } else {
-            self.insert(line.end, &format!(" ; allow({name})"))
-        };
-        (format!("Allow `{name}` here"), edit)
+    /// What `descent fix` would do or, for a warning, the comment that allows it.
+    fn keep_meaning(&self, workspace: &Workspace) -> Option<(String, Value)> {
+        let (Site { analysis, diagnostic, .. }, code) = (self, self.diagnostic.code);
+        let allow = (code.can_be_allowed() && code != Code::UnknownWarning).then_some(&Remedy::Allow);
+        let remedy = diagnostic.remedy.as_ref().or(allow)?;
+        let change = Change::new(remedy, diagnostic, &analysis.report().sources, analysis.index())?;
+        let mut changes = BTreeMap::<String, Vec<Value>>::new();
+        for (span, new) in change.edits {
+            let file = analysis.file(span);
+            let edit = file.text.edit(span.start as usize..span.end as usize, &new);
+            changes.entry(workspace.uri(&file.path)).or_default().push(edit);
+        }
+        Some((change.title, json!(changes)))
     }
 
     /// A title, the test file's address, and the edit that adds the input which shows a warning.

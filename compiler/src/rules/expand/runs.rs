@@ -1,0 +1,306 @@
+//! Finds the text in a rule that skipping would spoil.
+//!
+//! A rule skips after each string and each class. But nobody who writes one of these means `1 2` or `" a"` to lose a space:
+//!
+//! | Written | Is |
+//! |---|---|
+//! | `DIGIT+`, `(LETTER / '_')*`, `(!'--' ANY)+` | a *repeated class*, which is one token |
+//! | `LETTER LABEL_CONT*` | one token too, as the first class has members of the second |
+//! | `'"' c[NOT '"']* '"'`, `'<' text '>'` | a *quotation*: an opener, a run that can take a space, and a closer |
+//!
+//! `skip[between]` is pest's way of skipping, and has none of these.
+
+use super::{Expander, Mode};
+use crate::ast::{self, ClassItem, Count, Pattern, PatternKind, Rule, RuleKind};
+use crate::byte_set::ByteSet;
+use crate::check::{Builtin, Meaning};
+use crate::rules::nodes::{Node, NodeId};
+
+/// How many rules deep a class or a string is looked for.
+const DEEPEST: usize = 6;
+const QUOTES: &[u8] = b"\"'`";
+
+/// How a part of a sequence is joined to its neighbours.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Joint {
+    Loose,
+    /// Nothing is skipped after it.
+    Opens,
+    /// Nor inside it.
+    Quoted,
+    /// It is the rest of the token that the part before it opens.
+    Ends,
+}
+
+/// A pattern, the rule that it stands in, and how many calls lead there.
+#[derive(Clone, Copy)]
+struct Site<'p> {
+    pattern: &'p Pattern,
+    rule: &'p Rule,
+    depth: usize,
+}
+
+impl<'p> Site<'p> {
+    fn at(self, pattern: &'p Pattern) -> Site<'p> {
+        Site { pattern, ..self }
+    }
+
+    /// What it repeats, if it can match that more than once.
+    fn round(self) -> Option<Site<'p>> {
+        match &self.pattern.without_labels().kind {
+            PatternKind::Repeat { body, count: Count::Fixed { most: Some(0 | 1), .. } } => self.at(body).round(),
+            PatternKind::Repeat { body, .. } => Some(self.at(body)),
+            _ => None,
+        }
+    }
+}
+
+fn is_optional(pattern: &Pattern) -> bool {
+    matches!(pattern.kind, PatternKind::Repeat { count: Count::Fixed { most: Some(0 | 1), .. }, .. })
+}
+
+/// Whether the closer has the opener's bracket the other way round, or another of its marks.
+fn mirrors(opener: &[u8], closer: &[u8]) -> bool {
+    let mirror = |mark: u8| b"([{<".iter().position(|&open| open == mark).map_or(mark, |index| b")]}>"[index]);
+    let mut marks = opener.iter().filter(|mark| mark.is_ascii_punctuation() && !b",;:=".contains(mark));
+    marks.any(|&mark| closer.contains(&mirror(mark))) || (!opener.is_ascii() && !closer.is_ascii())
+}
+
+impl<'g> Expander<'g, '_> {
+    fn site<'p>(&self, pattern: &'p Pattern) -> Site<'p>
+    where
+        'g: 'p,
+    {
+        Site { pattern, rule: self.source().1, depth: 0 }
+    }
+
+    fn skips_after_tokens(&self, mode: Mode) -> bool {
+        mode.spaced && !self.is_between
+    }
+
+    /// Whether a repeat is a repeated class.
+    pub(super) fn is_one_token(&self, repeat: &Pattern, mode: Mode) -> bool {
+        self.skips_after_tokens(mode) && !is_optional(repeat) && self.repeated_bytes(self.site(repeat)).is_some()
+    }
+
+    pub(super) fn repeated_class(&mut self, class: &Pattern, count: &Count, mode: Mode) -> NodeId {
+        // An empty token would still have the node around it end after the space before it.
+        if let Count::Fixed { least: 0, most } = *count {
+            let token = self.repeated_class(class, &Count::Fixed { least: 1, most }, mode);
+            return self.rules.optional(token);
+        }
+        let tight = Mode { spaced: false, ..mode };
+        let round = self.pattern(class, tight);
+        // A pattern that the rule is given comes with its skipping.
+        let round = self.without_skipping(round, mode).unwrap_or(round);
+        self.written.tokens.push((round, class.span));
+        let run = self.repeat_node(round, class.span, count, tight);
+        self.terminal(run, mode)
+    }
+
+    pub(super) fn jointed(&mut self, part: &Pattern, joint: Joint, mode: Mode) -> NodeId {
+        match joint {
+            Joint::Loose => self.pattern(part, mode),
+            Joint::Opens => {
+                let node = self.pattern(part, mode);
+                self.without_skipping(node, mode).unwrap_or(node)
+            }
+            Joint::Quoted => self.pattern(part, Mode { spaced: false, quoted: true, ..mode }),
+            Joint::Ends => {
+                let node = self.pattern(part, Mode { spaced: false, ..mode });
+                self.terminal(node, mode)
+            }
+        }
+    }
+
+    /// One for each part of a sequence.
+    pub(super) fn joints(&self, parts: &[Pattern], mode: Mode) -> Vec<Joint> {
+        let mut joints = vec![Joint::Loose; parts.len()];
+        if !self.skips_after_tokens(mode) {
+            return joints;
+        }
+        let matched: Vec<_> = (0..parts.len()).filter(|&index| parts[index].kind != PatternKind::Cut).collect();
+        let site = |place: usize| matched.get(place).map(|&index| self.site(&parts[index]));
+        let mut place = 0;
+        while let (Some(first), Some(second)) = (site(place), site(place + 1)) {
+            let is_quotation =
+                site(place + 2).is_some_and(|third| self.is_quotation([first, second, third], place == 0));
+            if is_quotation || self.is_one_word(first, second) {
+                joints[matched[place]] = Joint::Opens;
+                joints[matched[place + 1]] = if is_quotation { Joint::Quoted } else { Joint::Ends };
+                // A closer opens nothing.
+                place += 1 + usize::from(is_quotation);
+            }
+            place += 1;
+        }
+        joints
+    }
+
+    /// Whether a rule is more than strings and classes, and so skips even in a quotation.
+    pub(super) fn has_tokens(&self, source: usize) -> bool {
+        let Some(rule) = &self.checked.grammar.functions[source].rule else { return false };
+        !rule.levels.is_empty() || rule.all_patterns().any(|pattern| self.is_call(Site { pattern, rule, depth: 0 }))
+    }
+
+    fn is_one_word(&self, first: Site, rest: Site) -> bool {
+        let letter = self.class_bytes(first.at(first.pattern.without_labels()));
+        letter.zip(self.repeated_bytes(rest)).is_some_and(|(letter, more)| letter.meets(more))
+    }
+
+    fn is_quotation(&self, [opener, text, closer]: [Site; 3], is_first: bool) -> bool {
+        let Some(open) = self.string(opener) else {
+            return self.is_earlier_text(closer) && self.is_run(text);
+        };
+        let Some(close) = self.string(closer) else { return false };
+        let in_quotes = QUOTES.iter().any(|quote| open.contains(quote) && close.contains(quote));
+        // In `'=' value ';'` the space after the `=` is no part of the value, nor is that after a keyword.
+        let starts_alone = is_first && !open.last().is_some_and(u8::is_ascii_alphanumeric);
+        (in_quotes && self.takes_space(text))
+            || (mirrors(&open, &close) && self.is_run(self.through_calls(text)))
+            || (starts_alone && self.is_run(text))
+    }
+
+    /// Whether it repeats a class that takes a space, perhaps beside escapes and calls.
+    fn is_run(&self, site: Site) -> bool {
+        let Some(round) = site.round() else { return false };
+        let alternatives = || round.pattern.alternatives().iter().map(|it| round.at(it));
+        let is_statement = |it: Site| {
+            let starts_with_mark = |text: Vec<u8>| text.first().is_some_and(u8::is_ascii_punctuation);
+            let [first, _, ..] = it.pattern.elements() else { return false };
+            let calls = it.pattern.elements().iter().any(|part| self.is_call(it.at(part.without_labels())));
+            calls && !self.string(it.at(first)).is_some_and(starts_with_mark)
+        };
+        let takes_space =
+            |it: Site| self.class_bytes(it.round().unwrap_or(it)).is_some_and(|bytes| bytes.contains(b' '));
+        alternatives().any(takes_space) && !alternatives().any(is_statement)
+    }
+
+    /// Whether a space can be all of one of its rounds or alternatives.
+    fn takes_space(&self, site: Site) -> bool {
+        if let Some(bytes) = self.class_bytes(site) {
+            return bytes.contains(b' ');
+        }
+        match &site.pattern.kind {
+            PatternKind::Choice(_) | PatternKind::Repeat { .. } | PatternKind::Labelled { .. } => {
+                site.pattern.parts().iter().any(|part| self.takes_space(site.at(part)))
+            }
+            _ => self.callee(site).is_some_and(|callee| self.takes_space(callee)),
+        }
+    }
+
+    /// The first bytes of a repeated class. Line ends are no text: `NL+` passes blank lines, whatever is skipped there.
+    fn repeated_bytes(&self, site: Site) -> Option<ByteSet> {
+        let bytes = self.class_bytes(site.round()?)?;
+        let has_text = bytes.bytes().any(|byte| byte.is_ascii_alphanumeric() || !byte.is_ascii());
+        (has_text || !bytes.meets(ByteSet::of(*b"\r\n"))).then_some(bytes)
+    }
+
+    /// The bytes that it can start with, if it always matches one character and gives no node.
+    fn class_bytes(&self, site: Site) -> Option<ByteSet> {
+        let classes = &self.checked.symbols.classes;
+        match &site.pattern.kind {
+            PatternKind::Class(class) => Some(classes.members(class).first_bytes()),
+            PatternKind::Choice(alternatives) => {
+                let (mut all, mut has_class) = (ByteSet::EMPTY, false);
+                for alternative in alternatives.iter().map(|it| site.at(it)) {
+                    let class = self.class_bytes(alternative);
+                    let bytes = class.or_else(|| self.character(alternative))?;
+                    has_class |= class.is_some() || bytes.is_within(ByteSet::range(b'0', b'9'));
+                    all |= bytes;
+                }
+                has_class.then_some(all)
+            }
+            PatternKind::Sequence(parts) => {
+                let (last, tests) = parts.split_last()?;
+                let mut bytes = self.class_bytes(site.at(last))?;
+                for test in tests {
+                    let PatternKind::Lookahead { body, wanted } = &test.kind else { return None };
+                    for refused in body.alternatives().iter().filter(|_| !wanted).map(|it| site.at(it)) {
+                        bytes = bytes - self.class_bytes(refused).or(self.character(refused)).unwrap_or(ByteSet::EMPTY);
+                    }
+                }
+                Some(bytes)
+            }
+            PatternKind::Name { name, .. } => match self.checked.symbols.meaning(site.rule, &name.text)? {
+                Meaning::Class => {
+                    let class = ast::Class { span: name.span, items: vec![ClassItem::Name(name.clone())] };
+                    Some(classes.members(&class).first_bytes())
+                }
+                Meaning::Builtin(Builtin::Any | Builtin::Byte) => Some(ByteSet::BYTES),
+                Meaning::Builtin(_) => None,
+                Meaning::Param(index) => self.given_class(index).filter(|_| site.depth == 0),
+                Meaning::Function(id) => {
+                    let is_plain = |callee: &Site| callee.rule.kind == RuleKind::Rule;
+                    let callee = self.callee(site).filter(is_plain)?;
+                    self.class_bytes(callee).filter(|_| self.checked.grammar.functions[id].returns.is_none())
+                }
+            },
+            _ => None,
+        }
+    }
+
+    /// The same for the pattern that this instance has for a parameter.
+    fn given_class(&self, index: usize) -> Option<ByteSet> {
+        let elements = self.rules.elements(self.args[index][1]);
+        let is_skip =
+            |id: &NodeId| self.rules.callee(*id).map(|it| self.rules.instances[it].source) == self.checked.skip;
+        let (&first, rest) = elements.split_first()?;
+        let &[only] = &self.rules.alternatives(first)[..] else { return None };
+        let Node::Class { class, .. } = self.rules[only] else { return None };
+        rest.iter().all(is_skip).then(|| self.rules.classes[class].members.first_bytes())
+    }
+
+    /// For a string of one character, its first byte.
+    fn character(&self, site: Site) -> Option<ByteSet> {
+        let PatternKind::Text { bytes, ignore_case, .. } = &site.pattern.kind else { return None };
+        (String::from_utf8_lossy(bytes).chars().count() == 1).then(|| ByteSet::cased(bytes[0], *ignore_case))
+    }
+
+    /// The one text that it matches, if it is a string, a class of one character, or a token of such.
+    fn string(&self, site: Site) -> Option<Vec<u8>> {
+        let site = site.at(site.pattern.without_labels());
+        if let PatternKind::Text { bytes, .. } = &site.pattern.kind {
+            return Some(bytes.clone()).filter(|bytes| !bytes.is_empty());
+        }
+        match self.callee(site) {
+            Some(callee) => self.string(callee).filter(|_| callee.rule.kind == RuleKind::Token),
+            None => self.class_bytes(site).filter(|set| set.len() == 1).map(|set| set.bytes().collect()),
+        }
+    }
+
+    fn is_earlier_text(&self, site: Site) -> bool {
+        let builtin = self.checked.symbols.builtin(site.rule, site.pattern);
+        matches!(builtin, Some((Builtin::Same | Builtin::Pop | Builtin::Top, _)))
+    }
+
+    fn is_call(&self, site: Site) -> bool {
+        let PatternKind::Name { name, .. } = &site.pattern.kind else { return false };
+        matches!(self.checked.symbols.meaning(site.rule, &name.text), Some(Meaning::Function(_) | Meaning::Param(_)))
+    }
+
+    /// The pattern of the rule that it calls, unless that is an operator table.
+    fn callee<'p>(&self, site: Site<'p>) -> Option<Site<'p>>
+    where
+        'g: 'p,
+    {
+        let Meaning::Function(id) = self.checked.symbols.meaning(site.rule, &site.pattern.as_name()?.text)? else {
+            return None;
+        };
+        let rule = self.checked.grammar.functions[id].rule.as_ref()?;
+        (site.depth < DEEPEST && rule.levels.is_empty()).then_some(Site {
+            pattern: &rule.pattern,
+            rule,
+            depth: site.depth + 1,
+        })
+    }
+
+    /// What is left of it without labels, options and calls.
+    fn through_calls<'p>(&self, site: Site<'p>) -> Site<'p>
+    where
+        'g: 'p,
+    {
+        let site = site.at(site.pattern.without_labels());
+        let inner = if is_optional(site.pattern) { Some(site.at(&site.pattern.parts()[0])) } else { self.callee(site) };
+        inner.map_or(site, |inner| self.through_calls(inner))
+    }
+}
