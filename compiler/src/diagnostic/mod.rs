@@ -91,6 +91,10 @@ pub struct Report {
 }
 
 impl Report {
+    pub fn on(sources: Sources) -> Self {
+        Report { sources, ..Report::default() }
+    }
+
     pub fn add(&mut self, code: Code, span: Span, message: impl Into<String>) -> &mut Diagnostic {
         self.diagnostics.push(Diagnostic {
             code,

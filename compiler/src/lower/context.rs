@@ -7,6 +7,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::pattern_state::{Registers, Shared};
 use crate::ast::{Action, ActionKind, Bound, Builtin, Grammar, Name, Row, Transition, TypeKind};
 use crate::check::{Checked, Members};
+use crate::diagnostic::Report;
 use crate::ir::{
     ArrayId, BlockId, BufferId, CharSet, CharSetId, Covers, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId,
     Expr, FunctionId, Holds, Place, Program, RegisterId, Role, Type,
@@ -104,7 +105,8 @@ pub struct AttemptSite {
 }
 
 impl<'g> Context<'g> {
-    pub fn new(checked: &'g Checked, trace: Option<&'g Sources>, probes: bool) -> Self {
+    /// With `probes`, the rules in those sources are planned anew, so that each says when it has matched.
+    pub fn new(checked: &'g Checked, trace: Option<&'g Sources>, probes: Option<&Sources>) -> Self {
         let grammar = &checked.grammar;
         let mut program = Program {
             name: grammar.parsers[0].text.clone(),
@@ -139,7 +141,7 @@ impl<'g> Context<'g> {
             checked,
             trace,
             patterns: None,
-            probes,
+            probes: probes.is_some(),
             texts: None,
             can_fail: has_rules || rows.any(|row| row.transition == Some(Transition::Fail)),
             stacks: declare_stacks(checked, &mut program),
@@ -155,15 +157,16 @@ impl<'g> Context<'g> {
             expectations: IndexSet::new(),
         };
         if has_rules {
-            cx.prepare_for_rules();
+            cx.prepare_for_rules(probes);
         }
         cx
     }
 
-    fn prepare_for_rules(&mut self) {
-        let rules = match self.probes {
-            true => rules::plan(self.checked, true, &mut Default::default()),
-            false => self.checked.rules.clone(),
+    fn prepare_for_rules(&mut self, probes: Option<&Sources>) {
+        let rules = match probes {
+            // What the planner has to report was said when the grammar was checked.
+            Some(sources) => rules::plan(self.checked, true, &mut Report::on(sources.clone())),
+            None => self.checked.rules.clone(),
         };
         for name in RULE_ERRORS {
             self.program.error_code(name);

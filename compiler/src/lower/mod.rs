@@ -60,12 +60,12 @@ use lowerer::Lowerer;
 
 /// With `trace`, each row logs its line in those sources when it is taken.
 pub fn lower(checked: &Checked, trace: Option<&Sources>) -> (Program, SourceMap) {
-    lower_in(Context::new(checked, trace, trace.is_some()))
+    lower_in(Context::new(checked, trace, trace))
 }
 
 /// The same program, whose source map also lists each rule and each alternative as a row that is taken once it matches.
-pub fn lower_with_probes(checked: &Checked) -> (Program, SourceMap) {
-    lower_in(Context::new(checked, None, true))
+pub fn lower_with_probes(checked: &Checked, sources: &Sources) -> (Program, SourceMap) {
+    lower_in(Context::new(checked, None, Some(sources)))
 }
 
 fn lower_in(mut cx: Context) -> (Program, SourceMap) {

@@ -72,7 +72,7 @@ impl Project {
 
     pub fn probed(&self, grammar: &Grammar) -> &Probed {
         self.probed.get_or_init(|| {
-            let (program, map) = lower_with_probes(&grammar.compiled().checked);
+            let (program, map) = lower_with_probes(&grammar.compiled().checked, &grammar.report().sources);
             Probed { program: runtime::expand(program), map }
         })
     }
