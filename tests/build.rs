@@ -11,6 +11,7 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 
 const PROGRAMS: &[&str] = &[
     "aarch64-linux-gnu-gcc",
@@ -25,7 +26,6 @@ const PROGRAMS: &[&str] = &[
     "gcc",
     "i686-linux-gnu-gcc",
     "mypy",
-    "nvim",
     "node",
     "python3",
     "qemu-aarch64",
@@ -46,6 +46,10 @@ fn main() {
     }
 
     declare("every_target", ["gcc", "node", "python3"].iter().all(|program| find_program(program, &path_folders)));
+
+    let has_lsp_start =
+        || Command::new("nvim").args(["--clean", "-es", "+if !has('nvim-0.8') | cquit | endif"]).output();
+    declare("nvim", find_program("nvim", &path_folders) && has_lsp_start().is_ok_and(|it| it.status.success()));
 
     let tests = PathBuf::from(env::var_os("CARGO_MANIFEST_DIR").expect("cargo names the crate's folder"));
     declare("shared", find(&tests.join("../../shared/conformance")));

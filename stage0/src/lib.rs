@@ -23,6 +23,7 @@ pub fn read(text: &str) -> Result<Grammar, Error> {
         read_line(&mut cursor, &mut grammar).map_err(|expected| error(expected, cursor.at))?;
         start += line.len();
     }
+    grammar.keeps_bom = text.contains(r"'\uFEFF'");
     Ok(grammar)
 }
 

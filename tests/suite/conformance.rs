@@ -178,14 +178,14 @@ proptest! {
     #[test]
     fn csv_finds_its_separator_whole_and_byte_by_byte(
         first in r#"[ab é]{0,3}|sep=ab|"(sep=)?([a,;|\t\r\n]|""){0,5}""#,
-        others in prop::collection::vec(prop::collection::vec(r#"[ab]|"([a,;|\t\r\n]|""){0,5}""#, 1..4), 1..4),
+        others in prop::collection::vec(prop::collection::vec(r#"[ab]|"([a,;|\t\r\n]|""){0,5}""#, 3), 1..12),
         separator in "[,;|\t]",
         hint in prop::sample::select(&["", "", "sep=X", "SEP=X", "\"sep=X\""][..]),
         line_end in "\n|\r\n|\r",
         head in "\u{feff}?",
     ) {
         let lines: Vec<_> = others.iter().map(|fields| fields.join(&separator)).collect();
-        let body = format!("{first}{separator}{}", lines.join(&line_end));
+        let body = format!("{first}{separator}b{separator}c{line_end}{}", lines.join(&line_end));
         let hint = if hint.is_empty() { String::new() } else { hint.replace('X', &separator) + &line_end };
         let text = format!("{head}{hint}{body}");
         prop_assert_eq!(csv_records(text.as_bytes(), our_csv::Entry::Auto), peer_records(body.as_bytes(), separator.as_bytes()[0]));

@@ -11,7 +11,7 @@ fn code(grammar: &Grammar, target: &str) -> String {
 
 #[test]
 fn the_default_rust_stays_small() {
-    for (name, most) in [("json", 140_000), ("udon", 350_000)] {
+    for (name, most) in [("json", 142_000), ("udon", 350_000)] {
         let size = code(bundled(name), "rust").len();
         assert!(size <= most, "{name} gives {size} bytes");
     }

@@ -7,11 +7,11 @@ pub use self::desc_parser::*;
 // A grammar may spell out what a person would not write, and a program may use any part of this.
 // The lints are named one by one, as a crate that forbids one in a group could not have the whole group allowed.
 #[allow(dead_code, unreachable_code, unreachable_patterns, unreachable_pub, unused_assignments, unused_imports)]
-#[allow(unused_labels, unused_macros, unused_macro_rules, unused_mut, unused_parens, unused_variables)]
+#[allow(unused_labels, unused_macros, unused_macro_rules, unused_mut, unused_parens, unused_unsafe, unused_variables)]
 #[allow(non_camel_case_types, non_snake_case, non_upper_case_globals, unconditional_recursion, unused_comparisons)]
 #[allow(elided_lifetimes_in_paths, unused_results, unused_qualifications, unused_lifetimes, single_use_lifetimes)]
-#[allow(missing_copy_implementations, variant_size_differences, trivial_casts, trivial_numeric_casts, let_underscore_drop)]
-#[allow(clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
+#[allow(missing_copy_implementations, variant_size_differences, trivial_casts, trivial_numeric_casts)]
+#[allow(let_underscore_drop, clippy::all, clippy::pedantic, clippy::nursery, clippy::restriction)]
 #[rustfmt::skip]
 mod desc_parser {
 extern crate alloc;
@@ -1392,20 +1392,22 @@ impl<'a> Parser<'a> {
     #[inline]
     pub fn tree(self) -> Tree<'a> {
         let (mut builder, _, rest) = self.read(TreeBuilder::new(), true);
-        if let Some(error) = rest.filter(|_| !builder.nodes.iter().any(|node| matches!(node.kind, NodeKind::Error(_)))) {
+        let has_error = || builder.nodes.iter().any(|node| matches!(node.kind, NodeKind::Error(_)));
+        if let Some(error) = rest.filter(|_| !has_error()) {
             builder.push(error);
         }
         builder.finish()
     }
 
-    /// Gives the sink back with how far it has read. With `all`, an entry rule reports any input that is left. A function
-    /// of states can simply return or stop, so this also gives an error for that.
+    /// Gives the sink back with how far it has read. With `all`, an entry rule reports any input that is left.
+    /// A function of states can simply return or stop, so this also gives an error for that.
     #[inline]
     fn read<S: Sink<'a>>(self, sink: S, all: bool) -> (S, usize, Option<Event<'a>>) {
         let mut engine = self.engine(sink);
         engine.start(self.entry);
         let read = engine.state.pos;
-        let (code, at) = (ParseErrorCode::UnexpectedChar, read);
+        let code = ParseErrorCode::UnexpectedChar;
+        let at = read;
         (engine.sink, read, (all && read < self.input.len()).then(|| Event::Error { code, span: at..at }))
     }
 

@@ -16,6 +16,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Client {
     pub folder: Folder,
+    root: String,
     server: Child,
     messages: Receiver<Value>,
     last_id: u64,
@@ -50,14 +51,20 @@ fn offset(text: &str, wanted: &Value) -> usize {
 impl Client {
     pub fn start(files: &[(&str, &str)]) -> Client {
         let folder = Folder::with(&files.iter().map(|(name, text)| (*name, text.as_bytes())).collect::<Vec<_>>());
+        let root = format!("file://{}/", folder.path("").canonicalize().unwrap().display());
+        Client::start_at(folder, root, json!({}))
+    }
+
+    /// `root` is the editor's address of the folder.
+    pub fn start_at(folder: Folder, root: String, capabilities: Value) -> Client {
         let mut server = program("descent").arg("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         let (sender, messages) = mpsc::channel();
         let mut reader = BufReader::new(server.stdout.take().unwrap());
         std::thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut reader)).try_for_each(|one| sender.send(one))
         });
-        let mut client = Client { folder, server, messages, last_id: 0, texts: BTreeMap::new() };
-        client.request("initialize", json!({ "rootUri": client.uri(""), "capabilities": {} })).unwrap();
+        let mut client = Client { folder, root, server, messages, last_id: 0, texts: BTreeMap::new() };
+        client.request("initialize", json!({ "rootUri": client.uri(""), "capabilities": capabilities })).unwrap();
         client.notify("initialized", json!({}));
         client
     }
@@ -70,8 +77,7 @@ impl Client {
     }
 
     pub fn uri(&self, name: &str) -> String {
-        let path = self.folder.path("").canonicalize().unwrap().join(name);
-        format!("file://{}", path.display()).replace(' ', "%20")
+        format!("{}{name}", self.root).replace(' ', "%20")
     }
 
     pub fn name(&self, uri: &Value) -> String {
@@ -84,7 +90,10 @@ impl Client {
 
     fn send(&mut self, mut message: Value) {
         message["jsonrpc"] = "2.0".into();
-        let body = message.to_string();
+        self.send_text(&message.to_string());
+    }
+
+    pub fn send_text(&mut self, body: &str) {
         write!(self.server.stdin.as_ref().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
     }
 
@@ -92,7 +101,7 @@ impl Client {
         self.send(json!({ "method": method, "params": params }));
     }
 
-    fn next(&self, is_wanted: impl Fn(&Value) -> bool) -> Value {
+    pub fn next(&self, is_wanted: impl Fn(&Value) -> bool) -> Value {
         std::iter::repeat_with(|| self.messages.recv_timeout(PATIENCE).expect("no message came"))
             .find(is_wanted)
             .unwrap()

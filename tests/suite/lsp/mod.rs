@@ -1,6 +1,7 @@
 //! `descent lsp`, driven by a small client and by Neovim.
 
 mod client;
+mod editors;
 mod names;
 mod rules;
 
@@ -331,7 +332,7 @@ fn a_wrong_request_gets_an_error_and_the_server_goes_on_until_it_is_shut_down() 
 
 /// The client is set up by the lines of the manual.
 #[test]
-#[cfg_attr(not(has = "nvim"), ignore = "needs nvim")]
+#[cfg_attr(not(has = "nvim"), ignore = "needs Neovim 0.8 or later")]
 fn neovim_shows_an_error_fixes_it_renames_and_formats() {
     let page = read(root().join("docs/editors.md"));
     let (_, setup) = crate::manual::blocks(&page).find(|(info, _)| *info == "lua").unwrap();

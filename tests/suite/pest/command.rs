@@ -27,7 +27,7 @@ item = _{
 "#;
     let wanted = r"; Lists.
 
-|parser g
+|parser g KEEP_BOM
 |entry-point /list
 
 ; The whole.
@@ -46,6 +46,56 @@ item = _{
     assert_eq!(words(&text), words(wanted));
     folder.write("g.desc", text.as_bytes());
     assert_eq!(folder.descent("fmt --check g.desc", b"").code, Some(0));
+}
+
+#[test]
+fn comments_that_follow_each_other_stay_apart() {
+    let text = import("a = { \"a\" /* one */ /* two */ ~ \"b\" } /* three */ // four\n// five", &[]).unwrap().text;
+    let comments: Vec<_> = text.lines().filter_map(|line| Some(line.split_once("; ")?.1)).collect();
+    assert_eq!(comments, ["one", "two", "three", "four", "five"]);
+}
+
+#[test]
+fn long_lines_are_wrapped_and_slips_are_allowed() {
+    let words: Vec<_> = (0..80).map(|number| format!("\"w; {number}\"")).collect();
+    let remark = "a remark that goes on ".repeat(12);
+    let source = format!("// {remark}\na = {{ \"(\" ~ ({}) ~ EOI }} // {remark}\nb = {{ \"b\" }}", words.join(" | "));
+    assert_agrees(&source, &["(w; 7", "(w; 79", "(w;"]);
+    let text = import(&source, &[]).unwrap().text;
+    assert!(text.lines().all(|line| line.len() <= 120) && text.contains("allow(hidden-alternative)"), "{text}");
+    assert_eq!(text.matches("remark").count(), 24);
+    assert_eq!(Folder::with(&[("g.desc", text.as_bytes())]).descent("fmt --check g.desc", b"").code, Some(0));
+}
+
+#[test]
+fn a_byte_order_mark_is_a_character_as_in_pest() {
+    assert_agrees("a = { SOI ~ \"a\" }", &["a", "\u{feff}a"]);
+    assert_agrees("a = { SOI ~ \"a\" } WHITESPACE = _{ \" \" }", &[" a", "\u{feff}a"]);
+}
+
+#[test]
+fn several_files_make_one_grammar() {
+    let base = b"// Space.\nWHITESPACE = _{ \" \" }\nword = @{ ASCII_ALPHA+ }\n// The end.";
+    let folder = Folder::with(&[("base.pest", base), ("list.pest", b"// All.\nlist = { word* ~ EOI }\n")]);
+    assert_eq!(folder.descent("import base.pest list.pest -o g.desc", b"").code, Some(0));
+    let text = descent_harness::checkout::read(folder.path("g.desc"));
+    assert!(text.starts_with("|parser list\n") && text.contains("; The end.\n\n; All.\n|rule[list:List]"), "{text}");
+    assert_eq!(folder.descent("run g.desc", b"a b").out.matches("Word").count(), 2);
+
+    folder.write("more.pest", b"\nword = { nothing }");
+    let refused = folder.descent("import base.pest more.pest", b"").err;
+    assert!(refused.contains("more.pest:2:10") && refused.contains("base.pest:3:1"), "{refused}");
+}
+
+/// By default pest reads `a+` as `a ~ a*`, which takes in the space after one `a`.
+#[test]
+fn a_grammar_that_needs_grammar_extras_repeats_as_that_does() {
+    let source = "a = { b ~ \";\" } b = { \"x\"+ } WHITESPACE = _{ \" \" }";
+    let [plain, extra] = ["", " c = { PUSH_LITERAL(\"c\") }"].map(|more| import(&format!("{source}{more}"), &["a"]));
+    let (plain, extra) = (plain.unwrap(), extra.unwrap());
+    assert_eq!(plain.tree(0, "x ;").unwrap(), "a@0(b@0()2 )3 ");
+    assert_eq!(extra.tree(0, "x ;").unwrap(), "a@0(b@0()1 )3 ");
+    assert_eq!(extra.tree(0, "x x ;").unwrap(), "a@0(b@0()3 )5 ");
 }
 
 #[test]

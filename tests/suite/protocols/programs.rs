@@ -94,10 +94,29 @@ impl Drop for Server {
 #[test]
 fn the_server_answers_in_turn_and_hands_over_the_bytes_after_an_upgrade() {
     let server = Server::start();
-    let answer = server.exchange(b"HEAD /a HTTP/1.1\r\n\r\nGET /b HTTP/1.1\r\nUpgrade: echo\r\n\r\n\r\nGET \0");
+    let answer = server
+        .exchange(b"HEAD /a HTTP/1.1\r\nHost: h\r\n\r\nGET /b HTTP/1.1\r\nHost: h\r\nUpgrade: echo\r\n\r\n\r\nGET \0");
     let switching = "HTTP/1.1 101 Switching Protocols\r\nConnection: upgrade\r\nUpgrade: echo\r\n\r\n";
     assert_eq!(answer, format!("HTTP/1.1 200 OK\r\nContent-Length: 10\r\n\r\n{switching}\r\nGET \0"));
     assert!(server.exchange(b"GET / HTTP/1.1\n").starts_with("HTTP/1.1 400 "));
+}
+
+#[test]
+fn the_server_refuses_what_it_cannot_serve() {
+    let server = Server::start();
+    for (head, status) in [
+        ("GET / HTTP/1.0", 200),
+        ("GET / HTTP/1.1\r\nHost: [::1]:80", 200),
+        ("GET / HTTP/1.1", 400),
+        ("GET / HTTP/1.1\r\nHost: a\r\nhost: a", 400),
+        ("GET / HTTP/1.1\r\nHost: a, b", 400),
+        ("PUT / HTTP/1.1\r\nHost: a\r\nTransfer-Encoding: gzip, chunked", 501),
+        ("CONNECT a:80 HTTP/1.1\r\nHost: a:80", 501),
+        ("GET / HTTP/2.0\r\nHost: a", 505),
+    ] {
+        let answer = server.exchange(format!("{head}\r\n\r\n").as_bytes());
+        assert!(answer.starts_with(&format!("HTTP/1.1 {status} ")), "{head}\n{answer}");
+    }
 }
 
 #[test]

@@ -87,15 +87,14 @@ impl Lowerer<'_, '_> {
         let Extent { body, trailing, from } = extent;
         let end = self.end_of_node(trailing);
         let matched = self.half(event + 1, end.clone(), next);
-        let matched = self.after_comments(end, matched);
         let pass_on = self.sorting(around.ways, &[Failure::Plain, Failure::Doomed]);
         let closed = self.half(event + 1, None, pass_on);
-        let closed = self.after_comments(None, closed);
 
         let outer = self.draft.scope.clone();
         if !outer.in_attempt && !self.patterns.in_comment {
             self.draft.scope.brackets.push(event + 1);
         }
+        let (matched, closed) = (self.after_comments(end, matched), self.after_comments(None, closed));
         let abort = self.reporting(closed);
         // Once the node is open, even a miss is reported inside it. Otherwise it would look whole.
         let (mut ways, words) = (Ways::raising(abort), self.rules().words(body));

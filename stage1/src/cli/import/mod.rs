@@ -6,7 +6,7 @@
 //! | `check` | refuses what is broken, or has no exact translation |
 //! | `optimiser` | follows pest's optimiser where that changes a meaning |
 //! | `plan`, `names`, `builtins` | choose what each rule becomes |
-//! | `write` | writes it out, with the comments |
+//! | `write`, `wrap` | write it out, with the comments |
 
 mod builtins;
 mod check;
@@ -15,6 +15,7 @@ mod optimiser;
 mod plan;
 mod read;
 mod syntax;
+mod wrap;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -26,13 +27,19 @@ use descent_gen::internals::{MAX_SIZE, decode, load, read, write_outputs};
 use descent_gen::{Error, Grammar};
 
 use crate::console::{self, Failure, Outcome};
+use crate::fix::mend;
+use crate::fmt::align_keeping_meaning;
 use syntax::Pest;
+
+/// Each round breaks a line once, so this bounds the work on a rule of a million alternatives.
+const MOST_ROUNDS: usize = 200;
+const IMPORTED: &str = "imported.desc";
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The .pest file
-    #[arg(value_name = "PEST")]
-    pub source: PathBuf,
+    /// The .pest files of one grammar, in the order of their #[grammar] lines. The last gives it its name
+    #[arg(value_name = "PEST", required = true)]
+    pub sources: Vec<PathBuf>,
     /// Write the .desc grammar to this file in place of standard output
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
@@ -43,20 +50,40 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Outcome {
     let mut report = Report::default();
-    let pest = read_checked(&args.source, &mut report)?;
+    let pest = read_checked(&args.sources, &mut report)?;
     let entries = entries(&pest, &args.entries)?;
-    let written = write::write(&pest, report.sources.text(0), &parser_name(&args.source), &entries);
+    let name = parser_name(args.sources.last().expect("one is required"));
+    let written = write::write(&pest, &report.sources, &name, &entries);
     compile(&pest, &written, &mut report)?;
     fail_on_errors(&report)?;
 
-    let text = crate::fmt::align_keeping_meaning(&written.text, None, |_| None).unwrap_or(written.text);
+    let text = finished(written.text);
+    let is_source = |path: PathBuf| args.sources.iter().any(|source| source.canonicalize().is_ok_and(|it| it == path));
     match &args.output {
         None => console::print(&text),
-        Some(path) if path.canonicalize().is_ok_and(|path| args.source.canonicalize().is_ok_and(|it| it == path)) => {
+        Some(path) if path.canonicalize().is_ok_and(is_source) => {
             Err(Failure::Usage(format!("{}: this is the grammar itself", path.display())))
         }
         Some(path) => Ok(write_outputs(&[(path.clone(), text)])?),
     }
+}
+
+/// Aligned and wrapped, and with each slip allowed: pest takes an alternative that is never reached.
+fn finished(text: String) -> String {
+    let mended = mend(Path::new(IMPORTED), laid_out(text).into_bytes()).files.swap_remove(0);
+    // The patterns fit by now, so an `allow` that does not goes above the line that it is about.
+    laid_out(String::from_utf8_lossy(&mended.bytes).into_owned())
+}
+
+fn laid_out(mut text: String) -> String {
+    for _ in 0..MOST_ROUNDS {
+        let aligned = align_keeping_meaning(&text, None, |_| None).unwrap_or(text);
+        text = wrap::wrap_once(&aligned);
+        if text == aligned {
+            break;
+        }
+    }
+    text
 }
 
 fn fail_on_errors(report: &Report) -> Outcome {
@@ -64,27 +91,33 @@ fn fail_on_errors(report: &Report) -> Outcome {
     console::pass_if(!report.has_errors())
 }
 
-fn read_checked(path: &Path, report: &mut Report) -> Outcome<Pest> {
-    let bytes = read(path).map_err(Error::io(path))?;
-    if bytes.len() > MAX_SIZE {
-        return Err(Failure::Usage(format!("{}: the file is larger than {} MiB", path.display(), MAX_SIZE >> 20)));
-    }
-    let (name, mut pest) = (path.to_string_lossy(), None);
-    match decode(&bytes) {
-        Ok(text) => {
-            report.sources.add(&name, text, Origin::Root);
-            pest = read::read(report);
+fn read_checked(paths: &[PathBuf], report: &mut Report) -> Outcome<Pest> {
+    let (mut rules, mut comments) = (Vec::new(), Vec::new());
+    for path in paths {
+        let bytes = read(path).map_err(Error::io(path))?;
+        if bytes.len() > MAX_SIZE {
+            return Err(Failure::Usage(format!("{}: the file is larger than {} MiB", path.display(), MAX_SIZE >> 20)));
         }
-        Err(bad) => {
-            report.sources.add(&name, bad.text, Origin::Root);
-            report.add(Code::Encoding, Span::new(0, bad.at..bad.at), format!("the file {}", bad.cause));
+        let name = path.to_string_lossy();
+        match decode(&bytes) {
+            Ok(text) => {
+                let file = report.sources.add(&name, text, Origin::Root);
+                let (more_rules, more_comments) = read::read(file, report).unwrap_or_default();
+                rules.extend(more_rules);
+                comments.extend(more_comments);
+            }
+            Err(bad) => {
+                let file = report.sources.add(&name, bad.text, Origin::Root);
+                report.add(Code::Encoding, Span::new(file, bad.at..bad.at), format!("the file {}", bad.cause));
+            }
         }
     }
-    if let Some(pest) = &pest {
-        check::check(pest, report);
+    let pest = Pest::new(rules, comments);
+    if !report.has_errors() {
+        check::check(&pest, report);
     }
     fail_on_errors(report)?;
-    pest.ok_or(Failure::Found)
+    Ok(pest)
 }
 
 fn entries(pest: &Pest, wanted: &[String]) -> Outcome<Vec<usize>> {
@@ -107,7 +140,7 @@ fn parser_name(path: &Path) -> String {
 
 /// Reports each error of the translation, such as left recursion, at the pest rule that it comes from.
 fn compile(pest: &Pest, written: &write::Written, report: &mut Report) -> Outcome {
-    let path = Path::new("imported.desc");
+    let path = Path::new(IMPORTED);
     let loaded = load(path, Some(written.text.as_bytes())).map_err(Error::io(path))?;
     let Err(found) = Grammar::compile_with(loaded, Lints::Errors) else { return Ok(()) };
     let place = |span: Span| {
@@ -115,6 +148,9 @@ fn compile(pest: &Pest, written: &write::Written, report: &mut Report) -> Outcom
         pest.rules[after.saturating_sub(1)].name_span
     };
     for error in found.diagnostics().into_iter().filter(|found| found.code.severity() == Severity::Error) {
+        if error.code.is_slip() {
+            continue;
+        }
         let diagnostic = report.add(error.code, place(error.span), &error.message);
         diagnostic.related = error.related.iter().map(|(span, label)| (place(*span), label.clone())).collect();
     }

@@ -52,6 +52,7 @@ fn builtins_in_use(pest: &Pest) -> HashSet<String> {
         Kind::Push(_) => Some("push".to_owned()),
         Kind::PushLiteral(_) => Some("push_text".to_owned()),
         Kind::Slice { .. } => Some("pushed".to_owned()),
+        Kind::Repeat { .. } if expr.is_plus => Some("list1".to_owned()),
         _ => None,
     });
     patterns.collect()

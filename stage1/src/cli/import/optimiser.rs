@@ -82,6 +82,7 @@ fn split(expr: &Expr) -> Option<(&Expr, Expr)> {
 fn unroll(expr: &mut Expr) {
     match &mut expr.kind {
         Kind::Repeat { least: 0, most: None | Some(1), .. } => {}
+        Kind::Repeat { .. } if expr.is_plus => {}
         Kind::Repeat { body, least, most } => {
             let rest = most.map_or(1, |most| most - *least) as usize;
             if body.family().len().saturating_mul(*least as usize + rest) <= MOST_UNROLLED {

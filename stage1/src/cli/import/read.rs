@@ -10,7 +10,7 @@ use descent_compiler::source::Span;
 use descent_gen::Grammar;
 use descent_gen::internals::load;
 
-use super::syntax::{Expr, Kind, Modifier, Pest, Rule};
+use super::syntax::{Expr, Kind, Modifier, Rule};
 
 static SYNTAX: LazyLock<Grammar> = LazyLock::new(|| {
     let loaded = load("pest.desc".as_ref(), Some(include_bytes!("pest.desc"))).expect("it includes no file");
@@ -32,20 +32,20 @@ struct Mistake(Code, Span, String);
 
 type Folded<T> = Result<T, Mistake>;
 
-/// Reads the report's first file.
-pub fn read(report: &mut Report) -> Option<Pest> {
-    let text = report.sources.text(0).to_owned();
-    let folded = parse(&text)
-        .and_then(|(rules, comments)| Ok(Pest::new(rules.iter().map(Node::rule).collect::<Folded<_>>()?, comments)));
+/// The rules and the comments of one of the report's files.
+pub fn read(file: u32, report: &mut Report) -> Option<(Vec<Rule>, Vec<Span>)> {
+    let text = report.sources.text(file).to_owned();
+    let folded = parse(file, &text)
+        .and_then(|(rules, comments)| Ok((rules.iter().map(Node::rule).collect::<Folded<_>>()?, comments)));
     folded.map_err(|Mistake(code, span, message)| report.add(code, span, message)).ok()
 }
 
 /// The nodes of the rules, and the comments.
-fn parse(text: &str) -> Folded<(Vec<Node<'_>>, Vec<Span>)> {
+fn parse(file: u32, text: &str) -> Folded<(Vec<Node<'_>>, Vec<Span>)> {
     let program = SYNTAX.executable();
     let (mut rules, mut comments, mut open) = (Vec::new(), Vec::new(), Vec::<Node>::new());
     for event in interpret::parse(program, 0, text.as_bytes()).0 {
-        let span = Span::new(0, event.span.clone());
+        let span = Span::new(file, event.span.clone());
         let declared = match event.kind {
             EventKind::Declared(id) => &program.events[id],
             EventKind::Error(_) if event.content.is_empty() => {
@@ -124,7 +124,7 @@ impl Node<'_> {
         let mut expr = self.parts[operand].expr()?;
         for suffix in &self.parts[operand + 1..] {
             let (least, most) = suffix.count()?;
-            expr = expr.repeated(least, most);
+            expr = Expr { is_plus: suffix.text == "+", ..expr.repeated(least, most) };
         }
         for prefix in self.parts[..operand].iter().rev() {
             match prefix.text.strip_prefix('#') {

@@ -36,6 +36,8 @@ pub struct Expr {
     pub kind: Kind,
     pub span: Span,
     pub tag: Option<String>,
+    /// It is an `a+` of `grammar-extras`. Without that feature pest makes `a ~ a*` of it, which skips after one `a` too.
+    pub is_plus: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -53,7 +55,12 @@ pub enum Kind {
 }
 
 impl Pest {
-    pub fn new(rules: Vec<Rule>, comments: Vec<Span>) -> Pest {
+    pub fn new(mut rules: Vec<Rule>, comments: Vec<Span>) -> Pest {
+        let mut exprs = rules.iter().flat_map(|rule| rule.body.family());
+        let needs_extras = exprs.any(|expr| matches!(expr.kind, Kind::PushLiteral(_)));
+        for rule in &mut rules {
+            rule.body.bottom_up(&|expr| expr.is_plus &= needs_extras);
+        }
         let indices = rules.iter().enumerate().rev().map(|(index, rule)| (rule.name.clone(), index)).collect();
         Pest { rules, comments, indices }
     }
@@ -131,13 +138,13 @@ impl Rule {
 
 impl PartialEq for Expr {
     fn eq(&self, other: &Expr) -> bool {
-        self.kind == other.kind
+        self.kind == other.kind && self.is_plus == other.is_plus
     }
 }
 
 impl Expr {
     pub fn new(kind: Kind, span: Span) -> Expr {
-        Expr { kind, span, tag: None }
+        Expr { kind, span, tag: None, is_plus: false }
     }
 
     /// The parts as one expression, which `join` makes if there are several. There is at least one.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use descent_compiler::source::Span;
+use descent_compiler::source::{Sources, Span};
 
 use super::builtins;
 use super::names::Names;
@@ -27,9 +27,16 @@ enum Binding {
 
 struct Writer<'g> {
     pest: &'g Pest,
+    sources: &'g Sources,
+    /// The file that is being translated, and its text.
+    file: u32,
     source: &'g str,
     names: Names,
     out: String,
+    /// Where in `out` the last comment ends.
+    comment_end: usize,
+    /// Whether pest skips in the rule that is being translated.
+    is_spaced: bool,
     /// How far the source has been translated.
     done: usize,
     /// The comments that are yet to be written.
@@ -38,23 +45,37 @@ struct Writer<'g> {
     depth: usize,
 }
 
-pub fn write(pest: &Pest, source: &str, parser: &str, entries: &[usize]) -> Written {
-    let names = Names::choose(pest);
-    let mut writer = Writer { pest, source, names, out: String::new(), done: 0, comments: &pest.comments, depth: 0 };
+pub fn write(pest: &Pest, sources: &Sources, parser: &str, entries: &[usize]) -> Written {
+    let mut writer = Writer {
+        pest,
+        sources,
+        file: 0,
+        source: sources.text(0),
+        names: Names::choose(pest),
+        out: String::new(),
+        comment_end: 0,
+        is_spaced: false,
+        done: 0,
+        comments: &pest.comments,
+        depth: 0,
+    };
     writer.header(parser, entries);
     let mut starts = Vec::new();
     for (index, planned) in plan::plan(pest).iter().enumerate() {
         starts.push(writer.rule(index, planned));
     }
-    writer.comments_before(source.len(), "");
+    writer.go_on_to(pest.comments.last().map_or(0, |comment| comment.file));
+    writer.comments_before(writer.source.len(), "");
     Written { text: writer.out.trim().to_owned() + "\n", starts }
 }
 
 impl Writer<'_> {
     /// The comments on the grammar as a whole, and the declarations.
     fn header(&mut self, parser: &str, entries: &[usize]) {
-        let mut first_rule = self.pest.rules[0].span.start as usize;
-        for comment in self.comments.iter().rev().skip_while(|comment| comment.start > self.pest.rules[0].span.start) {
+        let span = self.pest.rules[0].span;
+        self.go_on_to(span.file);
+        let mut first_rule = span.start as usize;
+        for comment in self.comments.iter().rev().filter(|it| it.file == span.file && it.start < span.start) {
             let (start, end) = (comment.start as usize, comment.end as usize);
             if self.source[start..].starts_with("//!") || self.source[end..first_rule].matches('\n').count() > 1 {
                 break;
@@ -64,9 +85,10 @@ impl Writer<'_> {
         self.comments_before(first_rule, "");
         self.done = first_rule;
 
-        let mut lines = vec![format!("|parser {parser}")];
-        lines.extend(entries.iter().map(|&entry| format!("|entry-point /{}", self.names.rules[entry])));
         let skipped: Vec<_> = self.pest.skipped().map(|rule| self.name(&rule.name)).collect();
+        // To pest a byte-order mark is a character like any other. `skip[between]` says so too.
+        let mut lines = vec![format!("|parser {parser}{}", if skipped.is_empty() { " KEEP_BOM" } else { "" })];
+        lines.extend(entries.iter().map(|&entry| format!("|entry-point /{}", self.names.rules[entry])));
         if !skipped.is_empty() {
             lines.push(format!("|skip[between] {}", skipped.join(" / ")));
         }
@@ -80,9 +102,20 @@ impl Writer<'_> {
         self.out.push('\n');
     }
 
+    /// Finishes the files before this one, each with an empty line.
+    fn go_on_to(&mut self, file: u32) {
+        while self.file < file {
+            self.comments_before(self.source.len(), "");
+            self.out += if self.out.is_empty() || self.out.ends_with('\n') { "" } else { "\n" };
+            (self.file, self.source, self.done) = (self.file + 1, self.sources.text(self.file + 1), 0);
+        }
+    }
+
     /// Gives the offset at which it starts.
     fn rule(&mut self, index: usize, planned: &Planned) -> usize {
         let span = self.pest.rules[index].span;
+        self.go_on_to(span.file);
+        self.is_spaced = matches!(planned.keyword, "rule" | "spaced") && self.pest.skipped().next().is_some();
         self.comments_before(span.start as usize, "");
         self.new_line(span.start as usize, "");
         if let Some(note) = planned.note {
@@ -91,7 +124,7 @@ impl Writer<'_> {
         let start = self.out.len();
         let node = self.names.types[index].as_ref().map(|name| format!(":{name}")).unwrap_or_default();
         // A comment between the brace and the pattern goes above the rule.
-        while self.comments.first().is_some_and(|comment| comment.start < planned.body.span.start) {
+        while self.comment_before(planned.body.span.start as usize).is_some() {
             for line in self.take_comment() {
                 let _ = writeln!(self.out, "{line}");
             }
@@ -120,19 +153,24 @@ impl Writer<'_> {
         self.out += indentation;
     }
 
+    fn comment_before(&self, offset: usize) -> Option<Span> {
+        self.comments.first().copied().filter(|comment| comment.file == self.file && (comment.start as usize) < offset)
+    }
+
     /// Tells whether there were any.
     fn comments_before(&mut self, offset: usize, indentation: &str) -> bool {
         let before = self.comments.len();
-        while let Some(comment) = self.comments.first().filter(|comment| (comment.start as usize) < offset) {
+        while let Some(comment) = self.comment_before(offset) {
             let start = comment.start as usize;
-            let is_trailing = self.line_ends_before(start) == 0 && !self.out.is_empty() && !self.out.ends_with('\n');
-            if is_trailing {
+            let is_after_code = self.out.len() > self.comment_end && !self.out.ends_with('\n');
+            if is_after_code && self.line_ends_before(start) == 0 {
                 self.out.push(' ');
             } else {
                 self.new_line(start, indentation);
             }
             let lines = self.take_comment();
             self.out += &lines.join(&format!("\n{indentation}"));
+            self.comment_end = self.out.len();
         }
         self.comments.len() < before
     }
@@ -203,6 +241,13 @@ impl Writer<'_> {
                 self.out += "push";
                 return self.grouped(true, |this| this.pattern(body, Binding::Choice));
             }
+            Kind::Repeat { body, .. } if expr.is_plus && self.is_spaced => {
+                self.out += "list1";
+                return self.grouped(true, |this| {
+                    this.pattern(body, Binding::Choice);
+                    this.out += ", ''";
+                });
+            }
             Kind::Repeat { body, least, most } => {
                 self.pattern(body, Binding::Operand);
                 count(*least, *most)
@@ -252,8 +297,9 @@ fn quoted(text: &str) -> String {
         '"' => character.to_string(),
         '\\' | '\'' | '\n' | '\r' | '\t' | '\0' => character.escape_debug().to_string(),
         _ if character.is_ascii_control() => format!(r"\x{:02x}", u32::from(character)),
-        // What cannot be seen is spelt out, as far as there is an escape for it.
+        // What cannot be seen is spelt out.
         '\u{80}'..='\u{ffff}' if character.escape_debug().len() > 1 => format!(r"\u{:04x}", u32::from(character)),
+        '\u{10000}'.. if character.escape_debug().len() > 1 => character.escape_unicode().to_string(),
         _ => character.to_string(),
     };
     format!("'{}'", text.chars().map(escaped).collect::<String>())

@@ -11,10 +11,11 @@ use descent_gen::Grammar;
 use descent_gen::internals::{Loaded, load_with};
 use serde_json::{Value, json};
 
+use super::address::identity;
 use super::background::Task;
 use super::facts::Known;
 use super::text::{Range, Text};
-use super::workspace::{Workspace, identity};
+use super::workspace::Workspace;
 use crate::index::Index;
 
 pub struct File {

@@ -4,6 +4,7 @@
 //! their errors and the warnings that are quick to find. A second thread then runs the test cases, and searches for the
 //! inputs that confirm the other warnings. Its results are published if the texts are still the same.
 
+mod address;
 mod analysis;
 mod background;
 mod cases;
@@ -16,6 +17,7 @@ mod navigation;
 mod rename;
 mod structure;
 mod text;
+mod transport;
 mod words;
 mod workspace;
 
@@ -72,13 +74,13 @@ struct Server<'c> {
 }
 
 pub fn run(_: &Args) -> Outcome {
-    let (connection, threads) = Connection::stdio();
+    let (connection, writer) = transport::stdio();
     let is_clean = serve(&connection);
     drop(connection);
-    // Without `initialize`, the reader may be waiting still.
-    let is_clean = is_clean?;
-    threads.join().map_err(|error| Failure::Usage(format!("cannot talk with the editor: {error}")))?;
-    console::pass_if(is_clean)
+    if let Ok(Err(error)) = writer.join() {
+        return Err(Failure::Usage(format!("cannot talk with the editor: {error}")));
+    }
+    console::pass_if(is_clean?)
 }
 
 /// Whether the editor has asked for `shutdown` before the end.
@@ -87,6 +89,9 @@ fn serve(connection: &Connection) -> Outcome<bool> {
     let (id, params) = connection.initialize_start().map_err(broken)?;
     let about = json!({ "name": "descent", "version": env!("CARGO_PKG_VERSION") });
     connection.initialize_finish(id, json!({ "capabilities": capabilities(), "serverInfo": about })).map_err(broken)?;
+    if params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true {
+        let _ = connection.sender.send(request_to_watch().into());
+    }
 
     let (wake, woken) = mpsc::channel();
     let (messages, forward) = (connection.receiver.clone(), wake.clone());
@@ -103,6 +108,13 @@ fn serve(connection: &Connection) -> Outcome<bool> {
     };
     server.listen(&woken);
     Ok(server.is_shut_down)
+}
+
+/// An editor only tells of changes on the disk, such as a checkout's, if it is asked to.
+fn request_to_watch() -> Request {
+    let options = json!({ "watchers": [{ "globPattern": "**/*.{desc,test}" }] });
+    let watch = json!({ "id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": options });
+    Request::new(0.into(), "client/registerCapability".into(), json!({ "registrations": [watch] }))
 }
 
 fn capabilities() -> Value {

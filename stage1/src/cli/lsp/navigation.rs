@@ -6,9 +6,10 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::Answer;
+use super::address::identity;
 use super::analysis::Analysis;
 use super::text::{Position, Range};
-use super::workspace::{Cursor, Workspace, identity};
+use super::workspace::{Cursor, Workspace};
 use crate::index::{Role, Symbol, touches};
 
 pub fn definition(workspace: &mut Workspace, params: &Value) -> Answer {

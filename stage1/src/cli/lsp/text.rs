@@ -136,6 +136,12 @@ impl Text {
     /// The text after a change that the editor has made.
     pub fn changed(&self, range: Range, new: &str) -> Text {
         let (start, end) = (self.offset(range.start), self.offset(range.end));
+        // What a change leaves of a surrogate pair still takes a column.
+        let is_in_pair = |position: Position, offset| offset > 0 && self.position(offset) > position;
+        let half = |position, offset| if is_in_pair(position, offset) { "\u{fffd}" } else { "" };
+        let (before, after) = (half(range.start, start), half(range.end, end));
+        let start = if before.is_empty() { start } else { start - char::MAX.len_utf8() };
+        let new = &[before, new, after].concat();
         let loses_mark = range.start == Position { line: 0, character: 0 } && range.end != range.start;
         let mark = if self.has_mark && !loses_mark { BYTE_ORDER_MARK.to_string() } else { String::new() };
         Text::new(&[&mark, &self.content[..start], new, &self.content[end.max(start)..]].concat())

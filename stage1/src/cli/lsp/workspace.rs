@@ -9,16 +9,15 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use descent_gen::internals::{decode, load_with};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde_json::Value;
 
+use super::address::{Address, identity};
 use super::analysis::Analysis;
 use super::cases::Run;
 use super::text::{Position, Range, Text};
 use super::{Refusal, read};
 use crate::console::read_regular;
 
-const ESCAPED_IN_URI: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 /// Bounds the look through a huge workspace for grammars.
 const MOST_ENTRIES_LISTED: usize = 20_000;
 /// How many of the folders above an open file are looked in too.
@@ -28,12 +27,14 @@ struct Document {
     uri: String,
     text: Text,
     includes: Vec<PathBuf>,
+    /// Its own, and those of what it includes.
+    addresses: Vec<Address>,
 }
 
 /// Every path in here is an [`identity`].
 #[derive(Default)]
 pub struct Workspace {
-    folders: Vec<PathBuf>,
+    folders: BTreeMap<PathBuf, Address>,
     documents: BTreeMap<PathBuf, Document>,
     /// What each grammar on the disk includes.
     on_disk: Option<BTreeMap<PathBuf, Vec<PathBuf>>>,
@@ -56,26 +57,12 @@ impl Cursor {
     }
 }
 
-/// One spelling for all the paths to a file, even if only its folder exists.
-pub fn identity(path: &Path) -> PathBuf {
-    let by_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(by_folder).unwrap_or_else(|| path.to_owned())
-}
-
 pub fn is_test_file(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension == "test")
 }
 
 fn path_of(uri: &str) -> PathBuf {
-    identity(&path_as_spelled(uri))
-}
-
-/// A document that is no file, such as `untitled:1`, gets its address as its path.
-fn path_as_spelled(uri: &str) -> PathBuf {
-    let Some(path) = uri.strip_prefix("file://").or(uri.strip_prefix("file:")) else { return uri.into() };
-    let path = percent_decode_str(path.strip_prefix("localhost").unwrap_or(path)).decode_utf8_lossy();
-    let has_drive = cfg!(windows) && path.get(2..3) == Some(":");
-    PathBuf::from(if has_drive { &path[1..] } else { &path })
+    identity(&Address::parse(uri).path)
 }
 
 /// The file that a request or a notification is about.
@@ -84,17 +71,20 @@ pub fn document_of(params: &Value) -> Result<PathBuf, Refusal> {
 }
 
 fn includes_of(path: &Path, text: &str) -> Vec<PathBuf> {
+    includes_as_spelled(path, text).iter().map(|included| identity(included)).collect()
+}
+
+fn includes_as_spelled(path: &Path, text: &str) -> Vec<PathBuf> {
     let lines: String = text.split_inclusive('\n').filter(|line| line.contains("include")).collect();
-    let loaded = load_with(path, lines.as_bytes(), &|_| Ok(Vec::new()));
-    loaded.paths[1..].iter().map(|included| identity(included)).collect()
+    load_with(path, lines.as_bytes(), &|_| Ok(Vec::new())).paths.split_off(1)
 }
 
 impl Workspace {
     /// From the parameters of `initialize`.
     pub fn new(params: &Value) -> Workspace {
         let listed = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
-        let folders = listed.chain([&params["rootUri"]]).filter_map(Value::as_str).map(path_of);
-        Workspace { folders: Vec::from_iter(BTreeSet::from_iter(folders)), ..Workspace::default() }
+        let folders = listed.chain([&params["rootUri"]]).filter_map(Value::as_str).map(Address::parse);
+        Workspace { folders: folders.map(|folder| (identity(&folder.path), folder)).collect(), ..Workspace::default() }
     }
 
     pub fn open(&mut self, params: &Value) -> Result<(), Refusal> {
@@ -119,9 +109,12 @@ impl Workspace {
     }
 
     fn store(&mut self, uri: String, text: Text) {
-        let path = path_of(&uri);
-        let includes = includes_of(&path_as_spelled(&uri), text.as_str());
-        self.documents.insert(path, Document { uri, text, includes });
+        let own = Address::parse(&uri);
+        let (path, spelled) = (identity(&own.path), includes_as_spelled(&own.path, text.as_str()));
+        let includes = spelled.iter().map(|included| identity(included)).collect();
+        let mut addresses: Vec<_> = spelled.iter().map(|included| own.with_path(included)).collect();
+        addresses.insert(0, own);
+        self.documents.insert(path, Document { uri, text, includes, addresses });
     }
 
     pub fn close(&mut self, params: &Value) -> Result<(), Refusal> {
@@ -158,21 +151,19 @@ impl Workspace {
         self.documents.keys().cloned().collect()
     }
 
-    /// For an open document, the editor's own spelling.
+    /// The editor's own spelling, or else that of the nearest place which it knows.
     pub fn uri(&self, path: &Path) -> String {
         if let Some(document) = self.documents.get(path) {
             return document.uri.clone();
         }
-        let mut path = path.to_string_lossy().into_owned();
-        if cfg!(windows) {
-            path = format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/"));
-        }
-        format!("file://{}", utf8_percent_encode(&path, ESCAPED_IN_URI))
+        let known = self.folders.values().chain(self.documents.values().flat_map(|document| &document.addresses));
+        let nearest = known.filter_map(|address| address.way_to(path)).min_by_key(|(distance, _)| *distance);
+        nearest.map_or_else(|| Address::of(path), |(_, address)| address).uri()
     }
 
     /// The path by which the editor has opened a file. Includes are found from there, even if it is a link.
     pub fn as_opened(&self, path: &Path) -> PathBuf {
-        self.documents.get(path).map_or_else(|| path.to_owned(), |document| path_as_spelled(&document.uri))
+        self.documents.get(path).map_or_else(|| path.to_owned(), |document| Address::parse(&document.uri).path)
     }
 
     /// What the editor has, or else what the disk has.
@@ -220,7 +211,7 @@ impl Workspace {
         // Each folder, and whether those inside it count too.
         let mut pending: VecDeque<_> =
             BTreeSet::from_iter(around).iter().map(|path| (path.to_path_buf(), false)).collect();
-        pending.extend(self.folders.iter().map(|folder| (folder.clone(), true)));
+        pending.extend(self.folders.keys().map(|folder| (folder.clone(), true)));
         let (mut found, mut entries_left) = (BTreeSet::new(), MOST_ENTRIES_LISTED);
         while let Some((folder, is_deep)) = pending.pop_front().filter(|_| entries_left > 0) {
             for entry in folder.read_dir().into_iter().flatten().flatten().take(entries_left) {

@@ -42,7 +42,8 @@ impl Probe for Taken<'_> {}
 
 /// `inputs` are the cases' entry points, and the cases.
 pub fn describe(grammar: &Grammar, inputs: &[(usize, &Case)]) -> String {
-    let (program, map) = descent_compiler::lower::lower_with_probes(&grammar.compiled().checked, &grammar.report().sources);
+    let (program, map) =
+        descent_compiler::lower::lower_with_probes(&grammar.compiled().checked, &grammar.report().sources);
     let program = &runtime::expand(program);
     let sources = &grammar.report().sources;
     let mut rows_at = RowsAt::new();

@@ -6,6 +6,8 @@ use crate::random::Dice;
 const TEXTS: &[&str] = &["a", "b", "c", "a", "b", "ab", "abc", "ba", "(", ")", ";", ";", "+", "++", "a+", "é", ""];
 const CLASSES: &[&str] = &["ab", "bc", "abc", "(;", "aé", "+)"];
 const OPERATORS: &[&str] = &["+", "++", ";", "ab", ")", "c"];
+/// An operator gives way to a longer text that can follow it. With that in its own table, it always does.
+const LONGER: [(&str, &str); 2] = [("+", "++"), ("ab", "abc")];
 
 struct Maker<'d> {
     dice: &'d mut Dice,
@@ -19,7 +21,8 @@ struct Maker<'d> {
 pub fn random(dice: &mut Dice) -> Peg {
     let (skips, rules, is_exotic) = (dice.one_in(2), 2 + dice.below(5), dice.one_in(3));
     let mut maker = Maker { dice, rules, rule: 0, is_exotic, made: Vec::new() };
-    Peg { skips, rules: (0..rules).map(|index| maker.rule(index)).collect() }
+    let rules = (0..rules).map(|index| maker.rule(index)).collect();
+    Peg { skips, has_typed_comments: dice.one_in(2), rules }
 }
 
 impl Maker<'_> {
@@ -39,7 +42,11 @@ impl Maker<'_> {
             for _ in 0..1 + self.dice.below(4) {
                 let fixity =
                     self.dice.pick(&[Fixity::Left, Fixity::Left, Fixity::Right, Fixity::Prefix, Fixity::Postfix]);
-                levels.push((fixity, (0..1 + self.dice.below(2)).map(|_| self.dice.pick(OPERATORS)).collect()));
+                let operators: Vec<_> = (0..1 + self.dice.below(2)).map(|_| self.dice.pick(OPERATORS)).collect();
+                let longer = LONGER.iter().filter(|(short, _)| operators.contains(short)).map(|&(_, long)| long);
+                let longer: Vec<_> = longer.collect();
+                levels.push((fixity, operators));
+                levels.extend((!longer.is_empty()).then_some((fixity, longer)));
             }
         }
         Rule { kind, is_typed: kind != Kind::Operators && !self.dice.one_in(3), pattern, levels }
@@ -63,6 +70,7 @@ impl Maker<'_> {
             7..10 => Pattern::OneOf(self.dice.pick(CLASSES)),
             10 => [Pattern::Any, Pattern::Any, Pattern::Eof, Pattern::Folded("Ab")][self.dice.below(4)].clone(),
             13 => Pattern::Name,
+            14 if self.dice.one_in(3) => Pattern::Quotation,
             11 if self.is_exotic => Pattern::Count,
             12 if self.is_exotic => Pattern::IfOdd,
             _ => Pattern::Text(self.dice.pick(TEXTS)),

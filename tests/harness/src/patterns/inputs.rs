@@ -56,6 +56,10 @@ impl Deriver<'_> {
                 let name = self.dice.pick(&["a", "ab", "abc", "bé"]);
                 self.put(name);
             }
+            Pattern::Quotation => {
+                let quotation = self.dice.pick(&["()", "( a )", "(#)", "(a;b)"]);
+                self.put(quotation);
+            }
             Pattern::Any => self.pattern(&Pattern::OneOf("abé;"), depth),
             Pattern::Call(rule) => self.rule(*rule, depth - 1),
             Pattern::Sequence(parts) => {

@@ -75,7 +75,9 @@ impl Sample {
             }
             match expected {
                 Some(expected) => {
-                    assert_eq!(lines, expected, "{context}");
+                    let others: Vec<_> = lines.iter().filter(|line| !line.starts_with("Comment ")).cloned().collect();
+                    assert_eq!(others, expected, "{context}");
+                    assert!(!self.peg.has_typed_comments || has_comments_in_place(&events, &lines), "{context}");
                     tally.accepted += 1;
                 }
                 None => {
@@ -93,6 +95,16 @@ fn run(program: &Executable, input: &[u8]) -> Option<Vec<Event>> {
     machine.fuel = FUEL;
     machine.finish(input, &mut events);
     machine.is_done().then_some(events)
+}
+
+/// Whether each comment comes after the events that lie before it, and before those that lie after it.
+fn has_comments_in_place(events: &[Event], lines: &[String]) -> bool {
+    let mut comments = (0..events.len()).filter(|&index| lines[index].starts_with("Comment "));
+    comments.all(|index| {
+        let comment = &events[index].span;
+        events[..index].iter().all(|event| event.span.end <= comment.start)
+            && events[index + 1..].iter().all(|event| event.span.start >= comment.end)
+    })
 }
 
 fn is_balanced(lines: &[String]) -> bool {

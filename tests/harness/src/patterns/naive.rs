@@ -97,6 +97,34 @@ impl Naive<'_> {
         Ok(State { pos: start + found.len_utf8(), ..state })
     }
 
+    /// Whether it always matches one character, and gives no node.
+    fn is_class(&self, pattern: &Pattern, depth: usize) -> bool {
+        let is_class = |part: &Pattern| self.is_class(part, depth);
+        let is_character = |part: &Pattern| matches!(part, Pattern::Text(text) if text.chars().count() == 1);
+        match pattern {
+            Pattern::OneOf(_) | Pattern::Any => true,
+            Pattern::Choice(parts, None) => {
+                parts.iter().any(is_class) && parts.iter().all(|part| is_class(part) || is_character(part))
+            }
+            Pattern::Sequence(parts) => parts.split_last().is_some_and(|(last, tests)| {
+                is_class(last) && tests.iter().all(|test| matches!(test, Pattern::Ahead(..)))
+            }),
+            Pattern::Call(index) => {
+                let rule = &self.peg.rules[*index];
+                rule.kind == Kind::Rule && !rule.is_typed && depth < 6 && self.is_class(&rule.pattern, depth + 1)
+            }
+            _ => false,
+        }
+    }
+
+    /// Matches with nothing skipped inside.
+    fn token(&mut self, pattern: &Pattern, state: State, mode: Mode) -> Matched {
+        let start = self.after_space(state.pos, mode);
+        let tight = Mode { skips: false, is_whole: false, ..mode };
+        let after = self.pattern(pattern, State { pos: start, ..state.clone() }, tight)?;
+        Ok(if after.pos == start { state } else { after })
+    }
+
     fn pattern(&mut self, pattern: &Pattern, state: State, mode: Mode) -> Matched {
         self.fuel = self.fuel.checked_sub(1).ok_or(Stop::OutOfFuel)?;
         let inside = Mode { is_whole: false, ..mode };
@@ -110,6 +138,11 @@ impl Naive<'_> {
                 let parts = vec![Pattern::Ahead(keywords, false), Pattern::Repeat(Box::new(letter), 1, None)];
                 self.pattern(&Pattern::Sequence(parts), state, mode)
             }
+            Pattern::Quotation => {
+                let other = Pattern::Sequence(vec![Pattern::Ahead(Box::new(Pattern::Text(")")), false), Pattern::Any]);
+                let parts = vec![Pattern::Text("("), Pattern::Repeat(Box::new(other), 0, None), Pattern::Text(")")];
+                self.token(&Pattern::Sequence(parts), state, mode)
+            }
             Pattern::Any => self.one(|_| true, state, mode),
             Pattern::Eof => holds(self.after_space(state.pos, mode) == self.input.len(), state),
             Pattern::Call(rule) => self.call(*rule, state, mode),
@@ -121,6 +154,9 @@ impl Naive<'_> {
                     }
                 }
                 Err(Stop::Failed)
+            }
+            Pattern::Repeat(body, _, None | Some(2..)) if mode.skips && self.is_class(body, 0) => {
+                self.token(pattern, state, mode)
             }
             Pattern::Repeat(body, least, most) => self.repeat(body, *least, *most, state, inside),
             Pattern::List(item, separator) => {
@@ -142,12 +178,18 @@ impl Naive<'_> {
             }
             Pattern::Twice(members, between) => {
                 let start = self.after_space(state.pos, mode);
-                let mut state =
-                    self.repeat(&Pattern::OneOf(members), 0, None, State { pos: start, ..state }, inside)?;
+                let run = Pattern::Repeat(Box::new(Pattern::OneOf(members)), 0, None);
+                let mut state = self.pattern(&run, State { pos: start, ..state }, inside)?;
                 state.saved = self.input[start..state.pos].to_vec();
                 let state = self.pattern(between, state, inside)?;
                 let again = self.after_space(state.pos, mode);
-                holds(self.input[again..].starts_with(&state.saved), State { pos: again + state.saved.len(), ..state })
+                let end = again + state.saved.len();
+                let is_same = self.input[again..].starts_with(&state.saved);
+                let is_in_word = || {
+                    String::from_utf8_lossy(&state.saved).ends_with(char::is_alphabetic)
+                        && self.character(end).is_some_and(char::is_alphabetic)
+                };
+                holds(is_same && !(mode.skips && is_in_word()), State { pos: end, ..state })
             }
             Pattern::Count => Ok(State { count: state.count + 1, ..state }),
             Pattern::IfOdd => holds(state.count % 2 == 1, state),
@@ -228,9 +270,9 @@ impl Naive<'_> {
         for &level in levels {
             let (fixity, operators) = &rule.levels[level];
             let rivals = rule.levels.iter().filter(|other| (other.0 == Fixity::Prefix) == (*fixity == Fixity::Prefix));
-            let has_longer =
-                rivals.flat_map(|other| &other.1).any(|other| *other == "++") && self.input[at..].starts_with(b"++");
-            let mut candidates = operators.iter().filter(|&&operator| !(operator == "+" && has_longer));
+            let here = rivals.flat_map(|other| &other.1).filter(|rival| self.input[at..].starts_with(rival.as_bytes()));
+            let longest = here.map(|rival| rival.len()).max().unwrap_or(0);
+            let mut candidates = operators.iter().filter(|operator| operator.len() >= longest);
             let Some(mut after) = candidates.find_map(|operator| self.text(operator, false, state.clone(), mode).ok())
             else {
                 continue;
