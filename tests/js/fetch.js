@@ -4,7 +4,8 @@
 //
 // The job has the module's `code`, and the `chunks` of the body as lists of bytes. The server sends a chunk only once
 // the page has asked for more, so a parser that waited for the whole body would get none. The page's policy forbids
-// `eval`. The output has the `events`, each with how many chunks had been sent, and the `errors` of very deep input.
+// `eval`. The output has the `events`, each with how many chunks had been sent, the `errors` of very deep input, and the
+// `texts` that are read from shared and from resizable memory.
 
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
@@ -27,7 +28,11 @@ async function main() {
     sent = await (await fetch("/more")).json();
   }
   const { errors } = parser.tree("[".repeat(1e6), { maxDepth: 200000 });
-  return { events, errors: errors.map((/** @type {{ code: string }} */ error) => error.code) };
+  const texts = [new SharedArrayBuffer(4), new ArrayBuffer(4, { maxByteLength: 8 })].map((memory) => {
+    new Uint8Array(memory).set(new TextEncoder().encode('"é"'));
+    return parser.tree(memory).roots[0].text;
+  });
+  return { events, texts, errors: errors.map((/** @type {{ code: string }} */ error) => error.code) };
 }
 
 const FILES = new Map([
@@ -50,6 +55,9 @@ function sendMore() {
 
 const server = createServer(({ url = "" }, response) => {
   response.setHeader("Content-Security-Policy", "default-src 'self'");
+  // Only an isolated page has shared memory.
+  response.setHeader("Cross-Origin-Opener-Policy", "same-origin");
+  response.setHeader("Cross-Origin-Embedder-Policy", "require-corp");
   response.setHeader("Content-Type", url === "/" ? "text/html" : "text/javascript");
   if (url === "/body") {
     body = response;

@@ -5,59 +5,13 @@
 // It expects the grammar and the input of tests/suite/playground.rs. With a second argument, it only saves the picture
 // of the manual there.
 
-/* global document, CSS */
+/* global document */
 
 import assert from "node:assert/strict";
 import { launch } from "./browser.js";
+import { eventually, user } from "./user.js";
 
 /** @import { Page } from "playwright-core" */
-
-/**
- * Waits until `read` gives what is expected.
- * @param {() => Promise<unknown>} read
- * @param {unknown} expected
- */
-async function eventually(read, expected) {
-  const deadline = Date.now() + 60_000;
-  for (;;) {
-    const found = await read();
-    try {
-      return expected instanceof RegExp ? assert.match(String(found), expected) : assert.deepEqual(found, expected);
-    } catch (error) {
-      if (Date.now() > deadline) {
-        throw error;
-      }
-    }
-    await new Promise((resume) => setTimeout(resume, 30));
-  }
-}
-
-/** @param {Page} page */
-function user(page) {
-  /** @param {string} selector */
-  const texts = async (selector) =>
-    (await page.locator(selector).allInnerTexts()).map((text) => text.replaceAll("\n", " ").replace(/(?<=\S) +/g, " "));
-  return {
-    /** @type {(selector: string, expected: string[] | RegExp) => Promise<void>} */
-    sees: (selector, expected) => eventually(() => texts(selector), expected),
-    /** @type {(name: string, expected: string[]) => Promise<void>} */
-    seesMarked: (name, expected) =>
-      eventually(
-        () => page.evaluate((name) => Array.from(CSS.highlights.get(name) ?? [], String).sort(), name),
-        expected,
-      ),
-    /** @param {string[]} expected */
-    seesInDiagram: (expected) =>
-      eventually(() => page.locator("#diagram-panel .lit > text:first-of-type").allTextContents(), expected),
-    /** @type {(id: string, old: string, typed: string) => Promise<void>} */
-    async typesOver(id, old, typed) {
-      const start = (await page.inputValue(id)).indexOf(old);
-      await page.focus(id);
-      await page.$eval(id, (box, [from, to]) => box.setSelectionRange(from, to), [start, start + old.length]);
-      await page.keyboard.insertText(typed);
-    },
-  };
-}
 
 /** @param {Page} page */
 async function editsAndFixes(page) {

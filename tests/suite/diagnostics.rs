@@ -10,7 +10,7 @@ use descent_harness::checkout::{BUNDLED, bundled, bundled_path, read, root};
 use crate::language::PRELUDE;
 
 /// The grammar that triggers a diagnostic, or its twin.
-fn variant(text: &str, twin: bool) -> Vec<u8> {
+pub fn variant(text: &str, twin: bool) -> Vec<u8> {
     let choose = |part: &str| match part.split_once("}}") {
         Some((both, rest)) => {
             both.split_once("||").map(|(first, second)| if twin { second } else { first }).unwrap().replace("\\|", "|")
@@ -23,7 +23,7 @@ fn variant(text: &str, twin: bool) -> Vec<u8> {
     source.split("<E9>").map(str::as_bytes).collect::<Vec<_>>().join(&0xe9)
 }
 
-fn cases() -> impl Iterator<Item = (&'static str, &'static str)> {
+pub fn cases() -> impl Iterator<Item = (&'static str, &'static str)> {
     include_str!("../cases/diagnostics.txt").split("\n=== ").skip(1).map(|case| case.split_once('\n').unwrap())
 }
 

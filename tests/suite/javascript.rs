@@ -145,7 +145,30 @@ fn a_browser_streams_a_fetch() {
     let chunks: [&[u8]; 3] = [b"[1,\"\xc3", b"\xa9\",tr", b"ue]"];
     let events = ["1: ArrayStart", "1: Number 1", "2: String é", "3: True true", "3: ArrayEnd"];
     let seen = node("fetch.js", &[], &json!({ "code": code, "chunks": chunks }));
-    assert_eq!(seen, json!({ "events": events, "errors": ["TooDeep"] }));
+    assert_eq!(seen, json!({ "events": events, "errors": ["TooDeep"], "texts": ["é", "é"] }));
+}
+
+#[test]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
+fn commonjs_can_be_required_and_run() {
+    let folder = Folder::with(&[("in", b"true")]);
+    generate(&Grammar::load(bundled_path("json_rules")).unwrap(), Options::new().main(true), &folder, "g.cjs");
+    assert!(folder.path("g.d.cts").exists());
+    let line = r#"node -p 'require("./g.cjs").typed.parse("12").text' && node g.cjs in"#;
+    let printed = succeed(&mut folder.shell(line));
+    assert!(printed.starts_with("12\n") && printed.contains("True"), "{printed}");
+}
+
+#[test]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
+fn a_main_that_is_bundled_leaves_the_application_alone() {
+    for extension in ["mjs", "cjs"] {
+        let (folder, file) = (Folder::with(&[]), format!("app.{extension}"));
+        generate(bundled("json"), Options::new().main(true), &folder, &file);
+        let bundle = read(folder.path(&file)) + "console.log(tree('1').roots[0].type);\n";
+        folder.write(&file, bundle.as_bytes());
+        assert_eq!(succeed(&mut folder.shell(&format!("node {file} --its-own-flag"))), "Number\n");
+    }
 }
 
 #[test]

@@ -11,8 +11,10 @@ mod diagnostics;
 mod diagrams;
 mod differential;
 mod editors;
+mod every_command;
 #[cfg(unix)]
 mod files;
+mod fix;
 mod javascript;
 mod language;
 mod library;

@@ -3,7 +3,7 @@
 use std::process::Command;
 
 use descent_grammars::markdown::{Event, Tag, TagEnd, events, to_html, to_trusted_html};
-use descent_harness::checkout::{json_lines, read, root, shared, succeed};
+use descent_harness::checkout::{finish, json_lines, program, read, root, shared, succeed};
 use descent_harness::random::Dice;
 use serde_json::Value;
 
@@ -125,7 +125,14 @@ fn random_markdown_renders_as_in_pulldown_cmark() {
 }
 
 #[test]
-fn the_safe_variant_escapes_html_and_drops_script_urls() {
+fn md2html_is_safe_unless_it_is_told_otherwise() {
+    let html = |args: &[&str]| finish(program("examples/md2html").args(args), b"<script>a</script>").out;
+    assert!(!html(&[]).contains("<script>"));
+    assert!(html(&["--unsafe"]).starts_with("<script>a</script>"));
+}
+
+#[test]
+fn the_default_escapes_html_and_drops_script_urls() {
     let html = to_html(
         "<script>a</script>\n\n<b> [x](JaVa&#9;script:y) <vbscript:z> ![i](data:text/html,w) ![j](data:image/png;v) [k](/ok)",
     );

@@ -1,7 +1,7 @@
 //! Generated code on machines and systems other than the one that runs the tests.
 
 use descent_gen::{Grammar, Options};
-use descent_harness::checkout::{bundled, root, succeed};
+use descent_harness::checkout::{bundled, bundled_path, finish, read, root, succeed};
 
 use crate::cli::Folder;
 use crate::language::PRELUDE;
@@ -18,6 +18,42 @@ fn offsets_in_32_bit_c_are_right_until_the_stream_is_too_long() {
     grammar.generate(&Options::new().target("c").output(folder.path("test.c"))).unwrap();
     let printed = succeed(&mut folder.shell("i686-linux-gnu-gcc -static -O1 main.c test.c && qemu-i386 ./a.out"));
     assert_eq!(printed, "X 2 at 3221225472\nX 2 at 3221225475\nTooLong 0 at 4294967039\n");
+}
+
+#[test]
+#[cfg_attr(not(all(has = "i686-linux-gnu-gcc", has = "qemu-i386")), ignore = "needs i686-linux-gnu-gcc and qemu-i386")]
+fn rules_in_32_bit_c_truncate_no_constant() {
+    let folder = Folder::with(&[("in", b"x = = 1 -- why\ny = (")]);
+    let line = format!("descent generate {} -t c --main -o lua.c", bundled_path("lua").display());
+    succeed(&mut folder.shell(&format!("{line} && i686-linux-gnu-gcc -static -Wall -Wextra -Werror lua.c")));
+    let expected = folder.descent(&format!("run {} in --format json", bundled_path("lua").display()), b"").out;
+    assert_eq!(finish(&mut folder.shell("qemu-i386 ./a.out in"), b"").out, expected);
+}
+
+#[test]
+#[cfg_attr(not(has = "gcc"), ignore = "needs gcc")]
+fn c_takes_any_depth_on_a_small_stack() {
+    let nested = |depth: usize| "[".repeat(depth) + &"]".repeat(depth);
+    let renamed = |name: &str| read(bundled_path(name)).replace(&format!("|parser {name}"), "|parser deep");
+    let arrays = [nested(1000), "[".repeat(5000), format!("[{0},{0},x]", nested(900))];
+    for (source, options, flags, runs, inputs) in [
+        (renamed("json"), "", "-DSTREAMS", 2, arrays.to_vec()),
+        (renamed("json_rules"), "--no-stream", "-O2", 1, arrays.to_vec()),
+        (renamed("lua"), "", "-DSTREAMS", 2, vec![format!("x = {}", "{(".repeat(5000))]),
+        (renamed("msgpack"), "", "-O1 -DSTREAMS -DPREFIX", 3, vec!["\u{91}".repeat(900) + "a", "\u{91}".repeat(5000)]),
+    ] {
+        let driver = include_bytes!("../drivers/small_stack.c");
+        let folder = Folder::with(&[("deep.desc", source.as_bytes()), ("main.c", driver)]);
+        let line = format!("descent generate deep.desc -t c -o deep.c {options} && gcc {flags} -pthread main.c deep.c");
+        succeed(&mut folder.shell(&line));
+        for input in inputs {
+            let input: Vec<_> = input.chars().map(|character| character as u8).collect();
+            let events = Grammar::parse("deep.desc", &source).unwrap().events(&input);
+            let errors = events.iter().filter(|line| line.starts_with("Error ")).count();
+            let finished = finish(&mut folder.shell("./a.out"), &input);
+            assert_eq!(finished.out, format!("{} {errors}\n", events.len()).repeat(runs), "{flags} {finished:?}");
+        }
+    }
 }
 
 #[test]

@@ -85,6 +85,14 @@ fn a_person_can_edit_fix_step_and_copy_in_chromium() {
 }
 
 #[test]
+#[cfg_attr(not(all(has = "chromium", has = "node_modules")), ignore = "needs chromium and tests/js/node_modules")]
+fn nothing_is_lost_or_stale_across_reloads_tabs_and_restarts() {
+    let descent = program("descent");
+    let result = node("play_again.js", &[descent.get_program().to_str().unwrap()], &Value::Null);
+    assert_eq!(result["faults"], json!([]));
+}
+
+#[test]
 #[cfg_attr(not(has = "node_modules"), ignore = "needs tests/js/node_modules")]
 fn the_page_passes_the_linter_and_the_type_checker() {
     let (page, tool) = ("stage1/src/cli/play/page", |name| root().join("tests/js/node_modules/.bin").join(name));
@@ -112,6 +120,22 @@ fn only_its_own_page_is_answered() {
     ];
     for (status, request) in refused {
         assert_eq!(server.send(request).0, status, "{request}");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+#[cfg_attr(not(has = "curl"), ignore = "needs curl")]
+fn another_user_of_the_machine_is_refused() {
+    use std::os::unix::process::CommandExt;
+    const NOBODY: u32 = 65534;
+    let server = Server::start(&Folder::with(&[]), &[]);
+    let mut curl = Command::new("curl");
+    curl.args(["-s", "--noproxy", "*", &format!("http://{}/", server.host)]).current_dir("/");
+    assert!(succeed(&mut curl).contains("<title>"));
+    // Only root can be someone else.
+    if let Ok(refused) = curl.uid(NOBODY).output() {
+        assert!(String::from_utf8_lossy(&refused.stdout).contains("another user's"), "{refused:?}");
     }
 }
 
@@ -169,8 +193,10 @@ fn a_file_reaches_the_parser_byte_for_byte() {
         let server = Server::start(&folder, &["g.desc", "input"]);
         let start = &server.call("start", json!({}))["starts"][0];
         assert_eq!(start["notation"], notation);
-        let run = json!({ "grammar": server.check(LISTS)["id"], "text": start["input"], "notation": notation });
-        let case = server.call("case", json!({ "parse": server.call("parse", run)["id"] }));
+        let files = json!({ "g.desc": LISTS });
+        let run =
+            json!({ "root": "g.desc", "own": true, "files": files, "text": start["input"], "notation": notation });
+        let case = server.call("case", run);
         let events = folder.descent("run g.desc input", b"").out;
         assert!(case.as_str().unwrap().contains(&events), "{case}\n{events}");
     }
@@ -217,6 +243,8 @@ fn rules_are_stepped_lit_and_dimmed_as_they_are_written() {
     let error = &failed["errors"];
     assert!(error[0]["message"].as_str().unwrap().ends_with("found `?`") && error[1].is_null(), "{error}");
     assert_eq!(error[0]["span"], json!([3, 3]));
+    let step = &server.call("steps", json!({ "parse": failed["id"], "from": error[0]["step"] }))[0];
+    assert_eq!((text(&error[0]["place"]), &step["action"], &step["offset"]), ("item", &json!("miss"), &json!(3)));
 }
 
 #[test]

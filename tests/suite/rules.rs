@@ -5,7 +5,9 @@ mod lua;
 use std::sync::LazyLock;
 
 use descent_compiler::interpret::{Machine, parse};
+use descent_compiler::lower::lower_with_probes;
 use descent_compiler::rules::explain;
+use descent_compiler::runtime::{Executable, expand};
 use descent_gen::{Grammar, Options};
 use descent_harness::checkout::{bundled_path, finish, json_lines, read, shared, succeed, unhex};
 use descent_harness::lab::{self, Feeding, Job, Oracle};
@@ -39,6 +41,31 @@ fn random_rules_agree_with_a_naive_interpreter() {
         sample.compare_with_naive(&mut tally);
     }
     assert!(tally.accepted > 1000 && tally.refused > 1000, "{tally:?}");
+}
+
+/// `--trace`, `--coverage` and the playground run another plan of the rules, which can have got further when it fails.
+#[test]
+fn probes_change_neither_a_tree_nor_the_limit_on_depth() {
+    let lines = |program: &Executable, input: &[u8]| -> Vec<_> {
+        let events = parse(program, 0, input).0;
+        let is_refused = events.iter().any(|event| event.is_error() && !event.content.is_empty());
+        events.iter().filter(|_| !is_refused).map(|event| event.format_line(program)).collect()
+    };
+    let compare = |grammar: &Grammar, inputs: Vec<&[u8]>, source: &str| {
+        let probed = expand(lower_with_probes(&grammar.compiled().checked, &grammar.report().sources).0);
+        for input in inputs {
+            assert_eq!(lines(&probed, input), lines(grammar.executable(), input), "{source}\n{}", input.escape_ascii());
+        }
+    };
+    for sample in SAMPLES.iter() {
+        compare(&sample.grammar, sample.jobs.iter().map(|job| &job.input[..]).collect(), &sample.source);
+    }
+    let nested = [600, 5000].map(|depth| "[".repeat(depth) + &"]".repeat(depth));
+    compare(
+        &Grammar::load(bundled_path("json_rules")).unwrap(),
+        nested.iter().map(String::as_bytes).collect(),
+        "json_rules",
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The bundled grammars in every target and mode, and what each target promises besides.
 
-use descent_gen::Options;
+use descent_gen::{Grammar, Options};
 use descent_harness::checkout::{
     BUNDLED, bundled, bundled_path, files, finish, json_lines, read, root, shared, succeed, unhex,
 };
@@ -146,6 +146,19 @@ fn main_and_trace_print_what_descent_run_does_in_every_target() {
         );
         assert_eq!(closed.err, "0\n", "{target} {flags}");
     }
+}
+
+#[test]
+fn generated_rust_builds_where_lints_are_forbidden() {
+    let mut library = "#![forbid(missing_docs, unused_must_use)]\n//! Parsers.\n".to_owned();
+    let folder = Folder::with(&[]);
+    for name in ["json", "json_rules", "http", "msgpack", "toml"] {
+        let options = Options::new().no_stream(name == "toml").output(folder.path(&format!("{name}.rs")));
+        Grammar::load(bundled_path(name)).unwrap().generate(&options).unwrap();
+        library += &format!("/// A parser.\npub mod {name};\n");
+    }
+    folder.write("lib.rs", library.as_bytes());
+    succeed(&mut folder.shell("rustc --edition 2024 --crate-type lib --emit metadata -Dwarnings lib.rs"));
 }
 
 #[test]

@@ -15,6 +15,21 @@ fn the_bundled_grammars_are_formatted_and_their_cases_take_nearly_every_row() {
 }
 
 #[test]
+fn the_starter_reads_a_file_however_it_was_saved() {
+    let folder = Folder::with(&[]);
+    succeed(&mut folder.shell("descent new g"));
+    let events = |input: String| -> Vec<_> {
+        let finished = folder.descent("run g.desc", input.as_bytes());
+        assert_eq!(finished.code, Some(0), "{finished:?}");
+        finished.out.lines().map(|line| line.split(" @ ").next().unwrap().to_owned()).collect()
+    };
+    let clean = "a = 1; # one\nb = 2;\n";
+    for saved in [format!("\u{feff}{clean}"), clean.replace('\n', "\r\n"), clean.replace('\n', "\r")] {
+        assert_eq!(events(saved), events(clean.to_owned()));
+    }
+}
+
+#[test]
 fn new_gives_a_grammar_that_passes_every_check_and_overwrites_nothing() {
     let folder = Folder::with(&[]);
     succeed(&mut folder.shell("descent new a/my-ini && cd a && descent test my-ini.desc && descent fmt --check my-ini.desc && descent validate my-ini.desc --deny warnings"));

@@ -140,3 +140,34 @@ fn a_label_is_a_node_only_where_it_has_to_be() {
         assert_eq!(types.skip(3).collect::<Vec<_>>().join(" "), expected, "{pattern}");
     }
 }
+
+const PAIRS: &str = "|parser pairs\n|entry-point /file\n|skip WS\n|rule[file] pair*\n|rule[pair:Pair] name '=' value ';'\n\
+                     |token[name:Name] LETTER+\n|token[value:Value] DIGIT+ / '\"' (!'\"' BYTE)* '\"'\n";
+
+/// Each program prints the errors of a tree whose entry rule has no `eof`, the pairs and the length of the prefix, and a
+/// text that is not UTF-8.
+fn assert_takes_all_or_a_prefix(target: &str, extension: &str, command: &str) {
+    let program = format!("rest.{extension}");
+    let folder = Folder::with(&[(&program, file(&program).as_bytes())]);
+    generate(&folder, PAIRS, Options::new().target(target), &format!("pairs.{extension}"));
+    let expected = "5 expected a name or the end of input, found `?`\n7 expected a value, found `x`\n1 5\n\
+                    \"caf\u{fffd} au lait\"\n";
+    assert_eq!(succeed(&mut folder.shell(command)), expected);
+}
+
+#[test]
+fn a_tree_in_rust_covers_all_of_its_input() {
+    assert_takes_all_or_a_prefix("rust", "rs", "rustc --edition 2021 -Dwarnings rest.rs && ./rest");
+}
+
+#[test]
+#[cfg_attr(not(has = "python3"), ignore = "needs python3")]
+fn a_tree_in_python_covers_all_of_its_input() {
+    assert_takes_all_or_a_prefix("python", "py", "python3 rest.py");
+}
+
+#[test]
+#[cfg_attr(not(has = "node"), ignore = "needs node")]
+fn a_tree_in_javascript_covers_all_of_its_input() {
+    assert_takes_all_or_a_prefix("js", "mjs", "node rest.mjs");
+}

@@ -155,7 +155,7 @@ pub fn check(grammar: &Grammar, report: &mut Report) -> Option<Checked> {
     let (slots, rules) = (findings.slots, Rules::default());
     let mut checked = Checked { grammar, symbols, params, slots, skip, rules, schema: None, label_types };
     checked.schema = schema::derive(&mut checked);
-    checked.rules = rules::plan(&checked, false, report);
+    checked.rules = rules::plan(&checked, rules::Probes::None, report);
     stuck::check(&checked, report);
     (!report.is_broken()).then_some(checked)
 }

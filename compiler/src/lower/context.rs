@@ -13,6 +13,7 @@ use crate::ir::{
     Expr, FunctionId, Holds, Place, Program, RegisterId, Role, Type,
 };
 use crate::rules;
+use crate::rules::Probes;
 use crate::source::Sources;
 
 /// Every parser has these codes, so that programs can name them whatever the grammar.
@@ -163,9 +164,10 @@ impl<'g> Context<'g> {
     }
 
     fn prepare_for_rules(&mut self, probes: Option<&Sources>) {
+        let shown = if self.trace.is_some() { Probes::Matches } else { Probes::Calls };
         let rules = match probes {
             // What the planner has to report was said when the grammar was checked.
-            Some(sources) => rules::plan(self.checked, true, &mut Report::on(sources.clone())),
+            Some(sources) => rules::plan(self.checked, shown, &mut Report::on(sources.clone())),
             None => self.checked.rules.clone(),
         };
         for name in RULE_ERRORS {

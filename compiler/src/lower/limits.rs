@@ -19,8 +19,16 @@ use crate::ir::{
 
 const MAX_ROUNDS_IN_PLACE: i64 = 4096;
 
-pub fn limit_depth(program: &mut Program, map: &mut SourceMap) {
-    let recursive = graph::recursive(program);
+/// A program with probes has more calls than its `plain` twin. It counts only those of both, so that it goes as deep.
+pub fn limit_depth(program: &mut Program, map: &mut SourceMap, plain: Option<&Program>) {
+    let mut recursive = graph::recursive(program);
+    if let Some(plain) = plain {
+        let twins = plain.functions.iter().zip(graph::recursive(plain));
+        let counted: HashSet<_> = twins.filter(|(_, recurses)| *recurses).map(|(function, _)| &function.name).collect();
+        for (function, is_counted) in program.functions.iter().zip(&mut recursive) {
+            *is_counted &= counted.contains(&function.name);
+        }
+    }
     call_recursive_entries(program, map, &recursive);
     let code = program.error_code("TooDeep");
     for function in &mut program.functions {

@@ -69,6 +69,7 @@ pub fn lower_with_probes(checked: &Checked, sources: &Sources) -> (Program, Sour
 }
 
 fn lower_in(mut cx: Context) -> (Program, SourceMap) {
+    let plain = (cx.probes && cx.patterns.is_some()).then(|| lower(cx.checked, None).0);
     let mut map = SourceMap::default();
     let mut add = |cx: &mut Context, (function, function_map)| {
         cx.program.functions.push(function);
@@ -92,7 +93,7 @@ fn lower_in(mut cx: Context) -> (Program, SourceMap) {
     let under_checkpoint = backtracking::complete(&mut program, &sites, &mut map.rewinds);
     pauses::forbid_in_attempts(&mut program, &sites);
     limits::require_progress(&mut program, &mut map);
-    limits::limit_depth(&mut program, &mut map);
+    limits::limit_depth(&mut program, &mut map, plain.as_ref());
     backtracking::hold_events(&mut program, &under_checkpoint);
     fragments::keep_order(&mut program, &sites);
     waits::decide_what_is_kept(&mut program);

@@ -49,9 +49,19 @@ pub use words::Words;
 use crate::check::Checked;
 use crate::diagnostic::Report;
 
-/// With `probes`, each rule and each alternative says when it has matched. The plan is only whole without errors.
-pub fn plan(checked: &Checked, probes: bool, report: &mut Report) -> Rules {
-    let (mut rules, written) = expand::expand(checked, probes, report);
+/// How much a parse shows of its way.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Probes {
+    None,
+    /// Each rule and each alternative says when it has matched.
+    Matches,
+    /// Also, no rule is copied into its callers.
+    Calls,
+}
+
+/// The plan is only whole without errors.
+pub fn plan(checked: &Checked, probes: Probes, report: &mut Report) -> Rules {
+    let (mut rules, written) = expand::expand(checked, probes != Probes::None, report);
     if rules.instances.is_empty() || report.is_broken() {
         return rules;
     }
@@ -65,6 +75,7 @@ pub fn plan(checked: &Checked, probes: bool, report: &mut Report) -> Rules {
     rules.find_heads_and_words();
     lints::check(&mut rules, &written, checked, report);
 
+    rules.keeps_calls = probes == Probes::Calls;
     rules.simplify();
     rules.solve_facts();
     rules.find_heads_and_words();

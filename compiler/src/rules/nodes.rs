@@ -244,6 +244,8 @@ pub struct Rules {
     pub entries: BTreeMap<usize, NodeId>,
     /// The characters of a word, if the grammar has keywords.
     pub word: Option<ClassId>,
+    /// Someone follows the parse, so no rule is copied into its callers.
+    pub(super) keeps_calls: bool,
 
     pub classes: IndexVec<ClassId, ClassInfo>,
     pub exprs: Vec<Expr>,

@@ -78,7 +78,7 @@ impl Rules {
                 let body = self.instances[instance].body;
                 let shape = self.shape(body);
                 let is_tiny = shape.size <= MOST_INLINED || (self.joins_a_switch(body) && shape.size <= MOST_JOINED);
-                if is_tiny && !shape.is_bound && facts.is_pure() && !facts.effects.nests {
+                if is_tiny && !self.keeps_calls && !shape.is_bound && facts.is_pure() && !facts.effects.nests {
                     return body;
                 }
                 // A rule often comes out the same in two places, such as in a token and outside it.
@@ -112,7 +112,7 @@ impl Rules {
         let pays = (1..alternatives.len()).contains(&nesting) && shape.size * self.uses[instance] <= MOST_DISPATCHED;
         let is_plain =
             self.family(body).into_iter().all(|it| !matches!(self[it], Node::Choice(_)) || self.needs_no_attempt(it));
-        if is_thin && pays && is_plain && !shape.is_bound { body } else { id }
+        if is_thin && pays && is_plain && !shape.is_bound && !self.keeps_calls { body } else { id }
     }
 
     /// Whether no two alternatives of a choice start alike, unless the first is one token.

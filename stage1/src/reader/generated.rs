@@ -7,7 +7,7 @@ pub use self::desc_parser::*;
 // A grammar may spell out what a person would not write, and a program may use any part of this.
 // The lints are named one by one, as a crate that forbids one in a group could not have the whole group allowed.
 #[allow(dead_code, unreachable_code, unreachable_patterns, unreachable_pub, unused_assignments, unused_imports)]
-#[allow(unused_labels, unused_macros, unused_macro_rules, unused_mut, unused_parens, unused_unsafe, unused_variables)]
+#[allow(unused_labels, unused_macros, unused_macro_rules, unused_mut, unused_parens, unused_variables)]
 #[allow(non_camel_case_types, non_snake_case, non_upper_case_globals, unconditional_recursion, unused_comparisons)]
 #[allow(elided_lifetimes_in_paths, unused_results, unused_qualifications, unused_lifetimes, single_use_lifetimes)]
 #[allow(missing_copy_implementations, variant_size_differences, trivial_casts, trivial_numeric_casts)]

@@ -128,3 +128,12 @@ test("spans are right beyond 31 bits", () => {
   const expected = [{ type: "Uint8Array", start: 2 ** 31 + 1, end: 2 ** 31 + 3, text: "ab" }];
   assert.equal(JSON.stringify(events), JSON.stringify(expected));
 });
+
+test("a parse that ends early does not wait for the clone of its response", { timeout: 60_000 }, async () => {
+  // This is what `Response.clone` does to a body.
+  const [body, clone] = new ReadableStream({ pull: (controller) => controller.enqueue(Buffer.from("[x")) }).tee();
+  const types = [];
+  for await (const event of json.stream(body)) types.push(event.type);
+  assert.ok(types.includes("Error"));
+  await clone.cancel();
+});

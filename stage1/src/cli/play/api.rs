@@ -3,6 +3,7 @@
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::UNIX_EPOCH;
 
 use descent_compiler::targets::Target;
 use descent_gen::{Grammar, Options};
@@ -33,7 +34,9 @@ impl<T> Recent<T> {
 
     fn add(&self, result: T) -> u64 {
         let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);
-        let id = results.front().map_or(1, |(last, _)| last + 1);
+        // A page can outlive its server, and must not take the next one's results for those that it has.
+        let first = || UNIX_EPOCH.elapsed().unwrap_or_default().as_micros() as u64;
+        let id = results.front().map_or_else(first, |(last, _)| last + 1);
         results.truncate(self.capacity - 1);
         results.push_front((id, Arc::new(result)));
         id
@@ -63,11 +66,23 @@ struct Check {
 }
 
 #[derive(Deserialize)]
-struct Run {
-    grammar: u64,
+struct Typed {
     entry: Option<String>,
     text: String,
     notation: Notation,
+}
+
+impl Typed {
+    fn input(&self) -> Result<Input, Refusal> {
+        Input::read(&self.text, self.notation).map_err(unusable)
+    }
+}
+
+#[derive(Deserialize)]
+struct Run {
+    grammar: u64,
+    #[serde(flatten)]
+    input: Typed,
     /// A number of the page's choice, by which it can abandon the parse.
     ticket: Option<u64>,
 }
@@ -124,14 +139,15 @@ impl Playground {
                 self.abandoned.store(read::<Abandon>(body)?.ticket, Ordering::Relaxed);
                 Ok(Value::Null)
             }
-            "tree" | "events" | "steps" | "case" => {
+            "case" => self.case(&read(body)?, &read(body)?),
+            "bytes" => Ok(read::<Typed>(body)?.input()?.bytes.into()),
+            "tree" | "events" | "steps" => {
                 let OfParse { parse, from, count } = read(body)?;
                 let (parse, rows) = (self.parses.get(parse)?, from..from.saturating_add(count.clamp(1, MOST_ROWS)));
                 match call {
                     "tree" => Ok(parse.tree_rows(rows)),
                     "events" => Ok(parse.event_rows(rows)),
-                    "steps" => parse.steps(rows).map_err(unusable),
-                    _ => Ok(parse.as_case().into()),
+                    _ => parse.steps(rows).map_err(unusable),
                 }
             }
             _ => Err(Refusal(404, format!("there is no call `{call}`"))),
@@ -155,27 +171,38 @@ impl Playground {
         starts.extend(examples::all().map(|(name, text, input)| start(name, false, text, input)));
         json!({
             "starts": starts,
+            "ownPath": self.own.as_ref().map(|own| own.root.to_string_lossy()),
             "targets": Vec::from_iter(Target::built_in_names()),
             "maxInput": MAX_INPUT,
             "tooLarge": too_large(),
         })
     }
 
-    fn check(&self, Check { root, own, files }: &Check) -> Value {
-        let project = Project::new(root, files, self.own.as_ref().filter(|_| *own));
+    fn project(&self, Check { root, own, files }: &Check) -> Project {
+        Project::new(root, files, self.own.as_ref().filter(|_| *own))
+    }
+
+    fn check(&self, check: &Check) -> Value {
+        let project = self.project(check);
         let mut description = project.describe();
         description["id"] = self.projects.add(project).into();
         description
     }
 
     fn parse(&self, run: &Run) -> Result<Value, Refusal> {
-        let input = Input::read(&run.text, run.notation).map_err(unusable)?;
+        let (entry, input) = (run.input.entry.as_deref(), run.input.input()?);
         let is_abandoned = || run.ticket == Some(self.abandoned.load(Ordering::Relaxed));
         let project = self.projects.get(run.grammar)?;
-        let parse = Parse::new(&project, run.entry.as_deref(), input, &is_abandoned).map_err(unusable)?;
+        let parse = Parse::new(&project, entry, input, &is_abandoned).map_err(unusable)?;
         let mut summary = parse.summary.clone();
         summary["id"] = self.parses.add(parse).into();
         Ok(summary)
+    }
+
+    /// It takes the texts themselves, as another tab may have pushed out the results.
+    fn case(&self, check: &Check, typed: &Typed) -> Result<Value, Refusal> {
+        let parse = Parse::new(&Arc::new(self.project(check)), typed.entry.as_deref(), typed.input()?, &|| false);
+        Ok(parse.map_err(unusable)?.as_case().into())
     }
 
     fn diagram(&self, OfGrammar { grammar, name }: &OfGrammar) -> Result<Value, Refusal> {

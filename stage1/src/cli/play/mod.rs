@@ -9,6 +9,7 @@ mod files;
 mod http;
 mod input;
 mod parse;
+mod peer;
 mod places;
 mod project;
 mod steps;
@@ -34,6 +35,7 @@ const PAGE: &[(&str, &str)] = page![
     "app.js",
     "diagram.js",
     "dom.js",
+    "drafts.js",
     "editor.js",
     "grammar.js",
     "list.js",
@@ -60,7 +62,7 @@ pub fn run(args: &Args) -> Outcome {
     let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, args.port)).map_err(cannot_listen)?;
     let port = listener.local_addr().map_err(cannot_listen)?.port();
     console::print(&format!("http://127.0.0.1:{port}/\n"))?;
-    console::note("Open that address in a browser. Nothing is saved; Ctrl-C ends it.\n");
+    console::note("Open that address in a browser. It changes no file; Ctrl-C ends it.\n");
     std::thread::scope(|scope| {
         for stream in listener.incoming() {
             let playground = &playground;
@@ -76,7 +78,11 @@ pub fn run(args: &Args) -> Outcome {
 }
 
 fn serve(mut stream: TcpStream, port: u16, playground: &Playground) {
+    let is_stranger = peer::is_another_user(&stream);
     let answer = |request: Request| {
+        if is_stranger {
+            return Err(Refusal(403, "this playground is another user's".to_owned()));
+        }
         let answered = catch_unwind(AssertUnwindSafe(|| respond(&request, playground)));
         answered.unwrap_or_else(|_| Err(Refusal(500, "this is a fault in descent; the terminal has more".to_owned())))
     };

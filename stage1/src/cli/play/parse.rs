@@ -1,11 +1,13 @@
 //! One input, parsed with one grammar.
+//!
+//! It is parsed twice. The events are those of `descent run`, and the steps come from the program with probes.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use descent_compiler::interpret::{Event, EventKind, Machine};
+use descent_compiler::interpret::{Event, EventKind, Machine, Observer};
 use descent_compiler::ir::Role;
 use descent_compiler::runtime::Executable;
 use descent_gen::Grammar;
@@ -40,22 +42,47 @@ pub struct Parse {
     pub summary: Value,
 }
 
-/// Runs until the parse ends or the follower has its steps.
+/// What a run tells to.
+trait Watcher: Observer {
+    fn event_count(&self) -> usize;
+
+    fn has_seen_enough(&self) -> bool {
+        false
+    }
+}
+
+impl Watcher for Vec<Event> {
+    fn event_count(&self) -> usize {
+        self.len()
+    }
+}
+
+impl Watcher for Follower<'_> {
+    fn event_count(&self) -> usize {
+        self.event_count
+    }
+
+    fn has_seen_enough(&self) -> bool {
+        self.has_all_wanted()
+    }
+}
+
+/// Runs until the parse ends or the follower has seen enough.
 fn follow<'p>(
     program: &'p Executable,
     entry: usize,
     input: &[u8],
-    follower: &mut Follower,
+    follower: &mut impl Watcher,
     is_abandoned: &dyn Fn() -> bool,
 ) -> Result<Machine<'p>, String> {
     let (mut machine, start) = (Machine::new(program, entry), Instant::now());
     machine.fuel = 0;
     machine.finish(input, follower);
-    while !machine.is_done() && !follower.has_all_wanted() {
+    while !machine.is_done() && !follower.has_seen_enough() {
         if is_abandoned() {
             return Err("the parse was abandoned".to_owned());
         }
-        if follower.event_count > MOST_EVENTS {
+        if follower.event_count() > MOST_EVENTS {
             return Err(format!("the playground shows at most {MOST_EVENTS} events; `descent run` has no limit"));
         }
         if start.elapsed() > MOST_TIME {
@@ -78,12 +105,11 @@ impl Parse {
         is_abandoned: &dyn Fn() -> bool,
     ) -> Result<Parse, String> {
         let grammar = project.grammar().ok_or("the grammar has errors")?;
-        let probed = project.probed(grammar);
-        let program = &probed.program;
+        let (program, probed) = (grammar.executable(), project.probed(grammar));
         let entry = crate::console::find_entry(program, entry)?;
-        let mut follower = Follower::new(grammar, probed, 0..0);
-        let machine = follow(program, entry, &input.bytes, &mut follower, is_abandoned)?;
-        let events = std::mem::take(&mut follower.events);
+        let (mut events, mut follower) = (Vec::new(), Follower::new(grammar, probed, 0..0));
+        let machine = follow(program, entry, &input.bytes, &mut events, is_abandoned)?;
+        follow(&probed.program, entry, &input.bytes, &mut follower, is_abandoned)?;
 
         // The nodes come in the order of their events.
         let mut numbered = events.iter().enumerate();
@@ -100,7 +126,7 @@ impl Parse {
             "nodes": parse.nodes.len(),
             "steps": follower.count,
             "errorCount": parse.events.iter().filter(|event| event.is_error()).count(),
-            "errors": parse.errors(&machine),
+            "errors": parse.errors(&machine, &follower),
             "untaken": parse.untaken(&follower),
         });
         Ok(parse)
@@ -115,7 +141,7 @@ impl Parse {
     }
 
     fn program(&self) -> &Executable {
-        &self.probed().program
+        self.grammar().executable()
     }
 
     fn span(&self, offsets: Range<usize>) -> [u32; 2] {
@@ -123,14 +149,18 @@ impl Parse {
     }
 
     fn maker(&self, event: &Event) -> Place {
-        self.project.place(places::maker(self.grammar(), self.probed(), event))
+        self.project.place(places::maker(self.grammar(), event))
     }
 
     /// As `descent run` explains them.
-    fn errors(&self, machine: &Machine) -> Vec<Value> {
+    fn errors(&self, machine: &Machine, follower: &Follower) -> Vec<Value> {
         let error = |name: &str, message: String, offset: usize, event: Option<&Event>| {
-            let place = event.map(|event| self.maker(event));
-            json!({ "name": name, "message": message, "span": self.span(offset..offset), "place": place })
+            let miss = follower.furthest_miss.filter(|&(missed_at, _)| missed_at == offset).map(|(_, cause)| cause);
+            let own = || follower.causes.get(&event.map_or(offset, |event| event.span.start)).copied();
+            let cause = follower.causes.get(&offset).copied().or(miss).or_else(own);
+            let place = event.map(|event| self.maker(event)).or(cause.map(|cause| self.project.place(cause.name)));
+            let step = cause.map_or(follower.count.saturating_sub(1), |cause| cause.step);
+            json!({ "name": name, "message": message, "span": self.span(offset..offset), "place": place, "step": step })
         };
         let (mut errors, mut furthest) = (Vec::new(), machine.furthest_failure());
         for event in self.events.iter().filter(|event| event.is_error()).take(MOST_ERRORS) {
@@ -226,24 +256,25 @@ impl Parse {
 
     pub fn steps(&self, wanted: Range<usize>) -> Result<Value, String> {
         let mut follower = Follower::new(self.grammar(), self.probed(), wanted);
-        follow(self.program(), self.entry, &self.input.bytes, &mut follower, &|| false)?;
+        follow(&self.probed().program, self.entry, &self.input.bytes, &mut follower, &|| false)?;
         Ok(follower.steps.iter().map(|step| self.step(step)).collect())
     }
 
     fn step(&self, step: &Step) -> Value {
-        let sources = &self.grammar().report().sources;
+        let (sources, program) = (&self.grammar().report().sources, &self.probed().program);
         let frame = |frame: &Frame| {
             json!({
-                "function": self.program().functions[frame.function].name,
+                "function": program.functions[frame.function].name,
                 "state": frame.state.map(|name| json!({ "name": sources.slice(name), "place": self.project.place(name) })),
                 "text": sources.slice(frame.place).lines().map(str::trim).collect::<Vec<_>>().join(" "),
                 "place": self.project.place(frame.place),
                 "span": self.span(frame.start.min(step.pos)..step.pos),
             })
         };
-        let last_event = step.events.checked_sub(1).map(|last| &self.events[last]);
+        let last_event = step.events.checked_sub(1).and_then(|last| self.events.get(last));
         json!({
             "action": step.action,
+            "expected": step.expected.map(|id| program.expectations[id].join(", ")),
             "offset": step.pos,
             "depth": step.depth,
             "events": step.events,

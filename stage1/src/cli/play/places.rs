@@ -6,18 +6,16 @@ use descent_compiler::ir::FunctionId;
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
 
-use super::project::Probed;
-
 fn rule_named_at(grammar: &Grammar, name: Span) -> Option<&Function> {
     let mut functions = grammar.compiled().checked.grammar.functions.iter();
     functions.find(|function| function.rule.is_some() && function.name.span == name)
 }
 
 /// The action that gave an event, or else the name of its rule or function.
-pub fn maker(grammar: &Grammar, probed: &Probed, event: &Event) -> Span {
-    let site = probed.map.span(event.site);
+pub fn maker(grammar: &Grammar, event: &Event) -> Span {
+    let (site, program) = (grammar.compiled().map.span(event.site), grammar.executable());
     let (Some(running), EventKind::Declared(id)) = (rule_named_at(grammar, site), event.kind) else { return site };
-    let type_name = &probed.program.types[probed.program.events[id].type_id].name;
+    let type_name = &program.types[program.events[id].type_id].name;
     let has_type = |function: &Function| function.returns.as_ref().is_some_and(|name| name.text == *type_name);
 
     // A small rule is copied into its callers, so the maker is the nearest rule with the type.

@@ -1,15 +1,17 @@
-//! Follows a parse as a person would: each call, each row or alternative that is taken, and each return is a step.
+//! Follows a parse as a person would: each call, each row or alternative that is taken, each miss and each return
+//! is a step.
 //!
 //! A megabyte of input has millions of steps, so none is stored. The first run only counts them. To show some, the
 //! parse runs again up to the last of them.
 
+use std::collections::HashMap;
 use std::ops::Range;
 
 use descent_compiler::analysis::graph;
 use descent_compiler::ast;
 use descent_compiler::check::Checked;
 use descent_compiler::interpret::{Event, Observer};
-use descent_compiler::ir::{BlockId, Exit, Function, FunctionId, IndexVec};
+use descent_compiler::ir::{Block, BlockId, Exit, ExpectationId, Function, FunctionId, IndexVec, Op};
 use descent_compiler::source::Span;
 use descent_gen::Grammar;
 
@@ -23,8 +25,10 @@ const MOST_FRAMES: usize = 40;
 pub enum Action {
     Call,
     Take,
-    /// An alternative has matched, or a rule that was copied into its caller.
+    /// An alternative has matched.
     Match,
+    /// What is expected is not there. That is only an error if nothing else gets further.
+    Miss,
     Return,
     /// The function fails, or the parse is stopping.
     Unwind,
@@ -48,6 +52,14 @@ pub struct Step {
     /// How many events have been delivered by its end.
     pub events: usize,
     pub frames: Vec<Frame>,
+    pub expected: Option<ExpectationId>,
+}
+
+/// A step that an error goes back to, and the name of the rule or function that was running.
+#[derive(Clone, Copy)]
+pub struct Cause {
+    pub step: usize,
+    pub name: Span,
 }
 
 /// How a function of the IR appears.
@@ -77,11 +89,14 @@ pub struct Follower<'g> {
     frames: Vec<Frame>,
     is_calling: bool,
     pub count: usize,
-    /// Which steps to keep. While there are none, the events are kept.
+    /// Which steps to keep.
     wanted: Range<usize>,
     pub steps: Vec<Step>,
-    pub events: Vec<Event>,
     pub event_count: usize,
+    /// The last miss at the furthest offset.
+    pub furthest_miss: Option<(usize, Cause)>,
+    /// For each offset at which an error was given: that miss, if it lies there, or else the step before the error.
+    pub causes: HashMap<usize, Cause>,
 }
 
 /// The grammar's functions come first in the IR. After them come the uses of rules, and helpers.
@@ -120,8 +135,9 @@ impl<'g> Follower<'g> {
             count: 0,
             wanted,
             steps: Vec::new(),
-            events: Vec::new(),
             event_count: 0,
+            furthest_miss: None,
+            causes: HashMap::new(),
         }
     }
 
@@ -162,6 +178,32 @@ impl<'g> Follower<'g> {
         }
     }
 
+    /// The last step.
+    fn cause(&self) -> Option<Cause> {
+        let Shown::Call(source) = self.shown[self.frames.last()?.function] else { return None };
+        Some(Cause { step: self.count - 1, name: self.declared[source].name.span })
+    }
+
+    fn miss(&mut self, expected: ExpectationId, pos: usize) {
+        if self.frames.is_empty() || matches!(self.calls.last(), Some((_, Shown::Silent))) {
+            return;
+        }
+        self.step(Action::Miss, pos);
+        if let Some(step) = self.steps.last_mut().filter(|_| self.count <= self.wanted.end) {
+            step.expected = Some(expected);
+        }
+        if self.furthest_miss.is_none_or(|(offset, _)| offset <= pos) {
+            self.furthest_miss = self.cause().map(|cause| (pos, cause));
+        }
+    }
+
+    fn error(&mut self, pos: usize) {
+        let miss = self.furthest_miss.filter(|&(offset, _)| offset == pos).map(|(_, cause)| cause);
+        if let Some(cause) = miss.or_else(|| self.cause()) {
+            self.causes.insert(pos, cause);
+        }
+    }
+
     pub fn has_all_wanted(&self) -> bool {
         !self.wanted.is_empty() && self.count >= self.wanted.end
     }
@@ -169,18 +211,16 @@ impl<'g> Follower<'g> {
     fn step(&mut self, action: Action, pos: usize) {
         if self.wanted.contains(&self.count) {
             let frames = self.frames.iter().rev().take(MOST_FRAMES).copied().collect();
-            self.steps.push(Step { action, pos, depth: self.frames.len(), events: self.event_count, frames });
+            let (depth, events) = (self.frames.len(), self.event_count);
+            self.steps.push(Step { action, pos, depth, events, frames, expected: None });
         }
         self.count += 1;
     }
 }
 
 impl Observer for Follower<'_> {
-    fn event(&mut self, event: Event, _: usize) {
+    fn event(&mut self, _: Event, _: usize) {
         self.event_count += 1;
-        if self.wanted.is_empty() {
-            self.events.push(event);
-        }
         // A step shows all that it has emitted.
         if let Some(step) = self.steps.last_mut().filter(|_| self.count <= self.wanted.end) {
             step.events = self.event_count;
@@ -194,7 +234,14 @@ impl Observer for Follower<'_> {
         if let Some(index) = self.rows[function][block] {
             self.take(function, index, pos);
         }
-        let exit = &self.probed.program.functions[function].blocks[block].exit;
+        let Block { ops, exit, .. } = &self.probed.program.functions[function].blocks[block];
+        for op in ops {
+            match *op {
+                Op::Expect { expectation } => self.miss(expectation, pos),
+                Op::Error { .. } | Op::Explain { .. } => self.error(pos),
+                _ => {}
+            }
+        }
         self.is_calling = exit.callee().is_some();
         if matches!(exit, Exit::Return { .. } | Exit::Unwind) && matches!(self.calls.pop(), Some((_, Shown::Call(_)))) {
             self.step(if *exit == Exit::Unwind { Action::Unwind } else { Action::Return }, pos);

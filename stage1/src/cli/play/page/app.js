@@ -1,7 +1,8 @@
 // Ties the page together. An edit of the grammar leads to a check, and a check or an edit of the input to a parse.
 
 import { Diagram } from "./diagram.js";
-import { Tabs, byId, count, setOptions } from "./dom.js";
+import { Tabs, byId, count, download, setOptions } from "./dom.js";
+import { Draft, chosenStart } from "./drafts.js";
 import { Editor } from "./editor.js";
 import { GrammarPane, problemItem } from "./grammar.js";
 import { List } from "./list.js";
@@ -21,8 +22,7 @@ const dim = byId("dim", HTMLInputElement);
 const copy = byId("copy", HTMLButtonElement);
 
 const setup = await call("start", {});
-/** What has been made of each start, so that looking at another loses nothing. */
-const drafts = setup.starts.map((start) => ({ ...start, texts: new Map([[start.root, start.text]]) }));
+const drafts = setup.starts.map((start) => new Draft(start, start.own ? setup.ownPath : null));
 let draft = drafts[0];
 /** @type {Checked | null} Nothing while the grammar is being checked. */
 let checked = null;
@@ -30,7 +30,6 @@ let checked = null;
 let parse = null;
 /** Counts edits, so that an answer about an older text can be dropped. */
 const edits = { grammar: 0, input: 0 };
-let hasEditedGrammar = false;
 let searchTimer = 0;
 /** @type {number | null} Of the parse that the server is at. */
 let ticket = null;
@@ -43,7 +42,7 @@ const search = oneAtATime(searchForWarnings);
 const generate = oneAtATime(generateCode);
 
 const grammar = new GrammarPane(() => {
-  hasEditedGrammar = true;
+  keepDraft();
   grammarChanged();
 }, tryWitness);
 const input = new Editor(byId("input", HTMLTextAreaElement), inputChanged);
@@ -51,15 +50,15 @@ const code = new Editor(byId("code", HTMLTextAreaElement), () => {});
 const diagram = new Diagram(byId("diagram-panel", HTMLElement), byId("function", HTMLSelectElement), (place) =>
   grammar.select(place),
 );
-const tree = new List(byId("tree", HTMLElement), "tree", pointAtRow);
-const events = new List(byId("events", HTMLElement), "events", pointAtRow);
+const tree = new List(byId("tree", HTMLElement), "tree", pointAtRow, (row) => grammar.select(row.place));
+const events = new List(byId("events", HTMLElement), "events", pointAtRow, (row) => grammar.select(row.place));
 const stepper = new Stepper(pointAtFrame);
 const grammarTabs = new Tabs(byId("grammar-tabs", HTMLElement), () => {
   target.hidden = grammarTabs.current !== "code";
   diagram.choice.hidden = !target.hidden;
   generate();
 });
-new Tabs(byId("parse-tabs", HTMLElement), () => {
+const parseTabs = new Tabs(byId("parse-tabs", HTMLElement), () => {
   light(null, []);
   stepper.showStep();
 });
@@ -74,6 +73,24 @@ function say(kind, text) {
   status.textContent = text;
 }
 
+function keepDraft() {
+  draft.store();
+  showDraft();
+}
+
+function showDraft() {
+  byId("discard", HTMLElement).hidden = !draft.isEdited();
+  byId("outdated", HTMLElement).hidden = !draft.isOutdated();
+}
+
+function grammarTexts() {
+  return { root: draft.start.root, own: draft.start.own, files: Object.fromEntries(draft.texts) };
+}
+
+function typedInput() {
+  return { entry: entry.value, text: input.text, notation: notation.value };
+}
+
 function grammarChanged() {
   edits.grammar += 1;
   checked = null;
@@ -84,6 +101,8 @@ function grammarChanged() {
 function inputChanged() {
   draft.input = input.text;
   draft.notation = notation.value;
+  draft.entry = entry.value;
+  keepDraft();
   dropParse();
   run();
 }
@@ -102,7 +121,7 @@ function dropParse() {
 
 async function checkGrammar() {
   const edit = edits.grammar;
-  const answer = await call("check", { root: draft.root, own: draft.own, files: Object.fromEntries(draft.texts) });
+  const answer = await call("check", grammarTexts());
   if (edit !== edits.grammar) {
     return;
   }
@@ -116,6 +135,7 @@ async function checkGrammar() {
     return;
   }
   setOptions(entry, answer.entries);
+  entry.value = answer.entries.includes(draft.entry) ? draft.entry : answer.entries[0];
   entry.hidden = answer.entries.length < 2;
   clearTimeout(searchTimer);
   searchTimer = window.setTimeout(search, PAUSE);
@@ -156,8 +176,7 @@ async function parseInput() {
   const slow = window.setTimeout(() => isCurrent() && say("busy", "Parsing…"), 200);
   ticket = crypto.getRandomValues(new Uint32Array(1))[0];
   try {
-    const request = { grammar: checked.id, entry: entry.value, text: input.text, notation: notation.value, ticket };
-    const answer = await call("parse", request);
+    const answer = await call("parse", { grammar: checked.id, ticket, ...typedInput() });
     if (isCurrent()) {
       showParse(answer);
     }
@@ -194,14 +213,17 @@ function showParse(answer) {
     "errors",
     answer.errors.map(({ span }) => [...span, "error"]),
   );
-  const items = answer.errors.map(({ name, message, span, place }) => {
+  const items = answer.errors.map(({ name, message, span, place, step }) => {
     const line = input.lineOf(span[0]);
     const column = Array.from(input.text.slice(input.lineStarts[line], span[0])).length;
     return problemItem({ severity: "error", name, message, note: `line ${line + 1}, column ${column + 1}` }, () => {
       light(span, place ? [place] : []);
       if (place) {
+        grammar.turnTo(place[0]);
         grammar.reveal(place);
       }
+      parseTabs.select(byId("steps-tab", HTMLButtonElement));
+      stepper.goTo(step);
       input.select(...span);
     });
   });
@@ -282,7 +304,9 @@ function tryWitness(witness) {
 
 function start() {
   draft = drafts[startChoice.selectedIndex];
-  grammar.start(draft.root, draft.texts);
+  chosenStart.set(startChoice.value);
+  showDraft();
+  grammar.start(draft.start.root, draft.texts);
   input.setText(draft.input);
   notation.value = draft.notation;
   stepper.slider.value = "0";
@@ -290,9 +314,23 @@ function start() {
 }
 
 async function copyCase() {
-  if (parse) {
-    await navigator.clipboard.writeText(await call("case", { parse: parse.id }));
-    say("good", `Copied; paste it into ${draft.root.replace(/\.desc$/, "")}.test`);
+  await navigator.clipboard.writeText(await call("case", { ...grammarTexts(), ...typedInput() }));
+  say("good", `Copied; paste it into ${draft.start.root.replace(/\.desc$/, "")}.test`);
+}
+
+function downloadGrammar() {
+  download(grammar.choice.value, grammar.editor.text);
+  draft.downloaded.set(grammar.choice.value, grammar.editor.text);
+}
+
+async function downloadInput() {
+  download("input.txt", Uint8Array.from(await call("bytes", typedInput())));
+}
+
+function discardEdits() {
+  if (window.confirm(`Discard your edits to ${draft.start.root} and its input?`)) {
+    draft.discard();
+    start();
   }
 }
 
@@ -307,7 +345,7 @@ window.addEventListener("unhandledrejection", (event) => {
   }
 });
 window.addEventListener("beforeunload", (event) => {
-  if (hasEditedGrammar) {
+  if (drafts.some((each) => each.couldBeLost())) {
     event.preventDefault();
   }
 });
@@ -317,8 +355,13 @@ notation.addEventListener("change", inputChanged);
 target.addEventListener("change", generate);
 dim.addEventListener("change", showUntaken);
 copy.addEventListener("click", copyCase);
+byId("download-grammar", HTMLElement).addEventListener("click", downloadGrammar);
+byId("download-input", HTMLElement).addEventListener("click", downloadInput);
+byId("discard", HTMLElement).addEventListener("click", discardEdits);
 
-startChoice.append(...drafts.map(({ root, own }) => new Option(own ? `${root} (yours)` : root)));
+startChoice.append(...setup.starts.map(({ root, own }) => new Option(own ? `${root} (yours)` : root)));
+startChoice.value = chosenStart.get();
+startChoice.selectedIndex = Math.max(startChoice.selectedIndex, 0);
 setOptions(target, setup.targets);
 target.value = "rust";
 start();

@@ -47,6 +47,19 @@ export function count(number, noun) {
   return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }
 
+/**
+ * Has the browser save a file.
+ * @param {string} name
+ * @param {BlobPart} content
+ */
+export function download(name, content) {
+  const link = document.createElement("a");
+  link.download = name.slice(name.lastIndexOf("/") + 1);
+  link.href = URL.createObjectURL(new Blob([content], { type: "application/octet-stream" }));
+  link.click();
+  URL.revokeObjectURL(link.href);
+}
+
 /** A row of tabs, which the arrow keys move through. */
 export class Tabs {
   /**

@@ -37,15 +37,12 @@ export class GrammarPane {
     this.texts = new Map();
     /** @type {Map<string, string>} The texts as the server has last read them. */
     this.loaded = new Map();
-    /** The box has edits that can be undone, which it would forget if it were given another file. */
-    this.canUndo = false;
     /** @type {string[]} The files' names, by their numbers in places. */
     this.names = [];
     /** @type {Map<string, [Place, string][]>} The marks of all the files. */
     this.layers = new Map();
     this.editor = new Editor(byId("grammar", HTMLTextAreaElement), () => {
       this.texts.set(this.choice.value, this.editor.text);
-      this.canUndo = true;
       onEdit();
     });
     this.choice.addEventListener("change", () => this.open(this.choice.value));
@@ -67,7 +64,6 @@ export class GrammarPane {
   open(name) {
     this.choice.value = name;
     this.editor.setText(this.textOf(name));
-    this.canUndo = false;
     for (const [layer, marks] of this.layers) {
       this.mark(layer, marks);
     }
@@ -129,13 +125,10 @@ export class GrammarPane {
   }
 
   /**
-   * Scrolls to a place. It turns to another file only if that costs nothing.
+   * Scrolls to a place, if it is in the file that is open.
    * @param {Place} place
    */
   reveal([file, start]) {
-    if (!this.canUndo) {
-      this.turnTo(file);
-    }
     if (this.names[file] === this.choice.value) {
       this.editor.reveal(start);
     }

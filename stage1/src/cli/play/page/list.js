@@ -17,11 +17,13 @@ export class List {
    * @param {HTMLElement} element
    * @param {"tree" | "events"} kind
    * @param {(row: Row | null) => void} onPoint
+   * @param {(row: Row) => void} onOpen For a double click, or Enter.
    */
-  constructor(element, kind, onPoint) {
+  constructor(element, kind, onPoint, onOpen) {
     this.element = element;
     this.kind = kind;
     this.onPoint = onPoint;
+    this.onOpen = onOpen;
     this.parse = 0;
     this.count = 0;
     this.selected = -1;
@@ -102,6 +104,7 @@ export class List {
     element.ariaSetSize = String(this.count);
     element.addEventListener("mouseenter", () => this.onPoint(row));
     element.addEventListener("click", () => this.select(index));
+    element.addEventListener("dblclick", () => this.onOpen(row));
     return element;
   }
 
@@ -135,7 +138,11 @@ export class List {
     const { fitting } = this.view();
     const moves = { ArrowUp: -1, ArrowDown: 1, PageUp: -fitting, PageDown: fitting, Home: -Infinity, End: Infinity };
     const move = new Map(Object.entries(moves)).get(event.key);
-    if (move !== undefined && this.count > 0) {
+    const row = this.selectedRow();
+    if (event.key === "Enter" && row) {
+      event.preventDefault();
+      this.onOpen(row);
+    } else if (move !== undefined && this.count > 0) {
       event.preventDefault();
       this.select(Math.max(0, Math.min(this.selected + move, this.count - 1)));
     }

@@ -31,7 +31,7 @@
  * @property {number} nodes
  * @property {number} steps
  * @property {number} errorCount
- * @property {{ name: string, message: string, span: Span, place: Place | null }[]} errors
+ * @property {{ name: string, message: string, span: Span, place: Place | null, step: number }[]} errors
  * @property {Place[]} untaken
  *
  * @typedef {object} Row A node or an event.
@@ -51,7 +51,8 @@
  * @property {Span} span From where the call began to the position.
  *
  * @typedef {object} Step
- * @property {"call" | "take" | "match" | "return" | "unwind"} action
+ * @property {"call" | "take" | "match" | "miss" | "return" | "unwind"} action
+ * @property {string | null} expected
  * @property {number} offset
  * @property {number} depth
  * @property {number} events
@@ -59,7 +60,7 @@
  * @property {Frame[]} frames
  *
  * @typedef {object} Answers
- * @property {{ starts: Start[], targets: string[], maxInput: number, tooLarge: string }} start
+ * @property {{ starts: Start[], ownPath: string | null, targets: string[], maxInput: number, tooLarge: string }} start
  * @property {Checked} check
  * @property {Diagnostic[]} warnings
  * @property {string} diagram
@@ -69,6 +70,7 @@
  * @property {Row[]} events
  * @property {Step[]} steps
  * @property {string} case
+ * @property {number[]} bytes
  * @property {null} abandon
  */
 

@@ -9,7 +9,7 @@ import { call, oneAtATime } from "./server.js";
 const BATCH = 200;
 
 /** @param {Step} step */
-function describe({ action, frames: [frame] }) {
+function describe({ action, expected, frames: [frame] }) {
   const name = make("code", "", frame.function);
   switch (action) {
     case "call":
@@ -18,6 +18,8 @@ function describe({ action, frames: [frame] }) {
       return [name, " takes ", make("code", "", frame.text)];
     case "match":
       return [name, " has matched ", make("code", "", frame.text)];
+    case "miss":
+      return [name, " does not find ", make("code", "", expected ?? "")];
     case "return":
       return [name, " returns"];
     case "unwind":
@@ -69,6 +71,12 @@ export class Stepper {
     this.showStep();
   }
 
+  /** @param {number} step */
+  goTo(step) {
+    this.slider.valueAsNumber = step;
+    this.showStep();
+  }
+
   showStep() {
     this.isAskedFor = true;
     this.refresh();
@@ -86,16 +94,21 @@ export class Stepper {
     const step = this.fetched.steps[index - from];
     if (parse === this.parse && step) {
       byId("step-count", HTMLElement).textContent = `${(index + 1).toLocaleString("en")} of ${count(parse.steps, "step")}`;
-      this.draw(step);
+      const errors = parse.errors.filter((error) => error.step === index);
+      this.draw(step, errors);
       this.onFrame(step.frames[0], this.isAskedFor);
     }
   }
 
-  /** @param {Step} step */
-  draw(step) {
+  /**
+   * @param {Step} step
+   * @param {Parse["errors"]} errors Those that go back to it.
+   */
+  draw(step, errors) {
     const last = step.lastEvent ? `; the last is ${step.lastEvent.name} ${step.lastEvent.detail}` : "";
     const progress = `\nAt byte ${step.offset.toLocaleString("en")}, with ${count(step.events, "event")} delivered${last}`;
-    byId("step-text", HTMLElement).replaceChildren(...describe(step), make("span", "faint", progress));
+    const messages = errors.map(({ name, message }) => make("span", "error", `\n${name}: ${message}`));
+    byId("step-text", HTMLElement).replaceChildren(...describe(step), ...messages, make("span", "faint", progress));
 
     const rows = step.frames.map((frame) => {
       const place = [frame.state?.name, frame.text === frame.function ? "" : frame.text].filter(Boolean).join("  ");
