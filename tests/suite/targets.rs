@@ -118,7 +118,7 @@ fn main_and_trace_print_what_descent_run_does_in_every_target() {
     let traces =
         |err: &str| err.lines().filter(|line| line.starts_with("trace:")).map(str::to_owned).collect::<Vec<_>>();
     assert!(
-        traces(&expected.err).contains(&"trace: 5 '\"' record:after_quote .é \"{{ line 52".to_owned()),
+        traces(&expected.err).contains(&"trace: 5 '\"' record:after_quote .é \"{{ line 54".to_owned()),
         "{}",
         expected.err
     );
