@@ -41,6 +41,20 @@ pub fn label_telling_strings(grammar: &mut Grammar) -> Vec<Span> {
     labeller.labels
 }
 
+/// How many members a class has, if it is only a short way to write strings, as `c['*/']` is.
+fn marks(class: &Class) -> Option<usize> {
+    let is_mark = |unit: &Unit| matches!(unit, Unit::Char(character) if !character.is_whitespace());
+    let count = |item: &ClassItem| match item {
+        ClassItem::Plain(unit) => is_mark(unit).then_some(1),
+        ClassItem::Quoted(units) => units.iter().all(is_mark).then_some(units.len()),
+        ClassItem::Group(group) => marks(group),
+        ClassItem::Name(name) => ["P", "L", "R"].contains(&name.text.as_str()).then_some(1),
+        ClassItem::Space => Some(0),
+        _ => None,
+    };
+    class.items.iter().map(count).sum()
+}
+
 struct Labeller {
     /// The patterns of the rules that have no type.
     untyped: HashMap<String, Pattern>,
@@ -49,7 +63,13 @@ struct Labeller {
 
 impl Labeller {
     fn pattern(&mut self, pattern: &mut Pattern) {
-        if pattern.as_name().is_some() && self.is_text(pattern, 0) && self.varies(pattern) {
+        // An option that is left out gives no event, also if it has a rule of its own.
+        let is_option = |it: &&Pattern| matches!(it.kind, PatternKind::Repeat { .. }) && self.is_text(it, 0);
+        if let Some(option) = self.callee(pattern).filter(is_option) {
+            pattern.kind = option.kind.clone();
+        }
+        let is_one_part = matches!(pattern.kind, PatternKind::Name { .. } | PatternKind::Class(_));
+        if is_one_part && self.is_text(pattern, 0) && self.varies(pattern) {
             return self.label(pattern);
         }
         match &mut pattern.kind {
@@ -109,6 +129,7 @@ impl Labeller {
         let is_test = |part: &&Pattern| matches!(part.kind, PatternKind::Lookahead { .. } | PatternKind::Cut);
         match &pattern.kind {
             PatternKind::Text { bytes, .. } => !bytes.is_empty(),
+            PatternKind::Class(class) => marks(class).is_some(),
             PatternKind::Name { .. } => {
                 depth < DEEPEST && self.callee(pattern).is_some_and(|it| self.is_text(it, depth + 1))
             }
@@ -124,6 +145,7 @@ impl Labeller {
     fn varies(&self, text: &Pattern) -> bool {
         match &text.kind {
             PatternKind::Choice(_) | PatternKind::Repeat { .. } => true,
+            PatternKind::Class(class) => marks(class).is_some_and(|count| count > 1),
             PatternKind::Sequence(parts) => parts.iter().any(|part| self.varies(part)),
             _ => self.callee(text).is_some_and(|callee| self.varies(callee)),
         }

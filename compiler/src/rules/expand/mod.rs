@@ -33,10 +33,13 @@ struct Mode {
     peeking: bool,
     /// It lies in a quotation, where only the rules that have tokens of their own still skip.
     quoted: bool,
+    /// It is all of a rule such as `'{' name '}'`, in text where nothing is skipped. So nothing is outside the braces.
+    delimited: bool,
 }
 
 impl Mode {
-    const TIGHT: Mode = Mode { spaced: false, nodes: Nodes::Shown, whole: false, peeking: false, quoted: false };
+    const TIGHT: Mode =
+        Mode { spaced: false, nodes: Nodes::Shown, whole: false, peeking: false, quoted: false, delimited: false };
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -204,6 +207,7 @@ impl<'g, 'r> Expander<'g, 'r> {
                 ..mode
             },
         };
+        inside.delimited = !mode.spaced && self.skips_after_tokens(inside) && self.is_delimited(source);
         inside.whole &= !inside.spaced && self.rules.word.is_some();
         inside
     }
@@ -286,6 +290,9 @@ impl<'g, 'r> Expander<'g, 'r> {
             );
         }
         let is_named = is_token && !matches!(rule.pattern.kind, PatternKind::Text { .. });
+        if mode.delimited {
+            body = self.without_skipping(body, mode).unwrap_or(body);
+        }
         match rule.label.clone().or(is_named.then(|| words::of_name(&function.name.text))) {
             Some(label) => self.labelled(vec![label], body, mode),
             None => body,

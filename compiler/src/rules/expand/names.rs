@@ -44,7 +44,7 @@ impl Expander<'_, '_> {
                 if !inside.spaced {
                     return self.terminal(call, mode);
                 }
-                let before = (!mode.spaced && !self.is_between).then(|| self.skip(inside));
+                let before = (!mode.spaced && !self.is_between && !inside.delimited).then(|| self.skip(inside));
                 self.rules.sequence(before.into_iter().chain([call]))
             }
         }

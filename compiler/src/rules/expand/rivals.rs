@@ -7,13 +7,14 @@
 //! |---|---|---|
 //! | `'<'` | a longer string, such as `'<<'` | The operator is not tried where that stands. |
 //! | `'.' name` | more parts, such as `'.' name '(' ')'` | The rival is tried first or, if its level forbids that, looked for. |
+//! | postfix `'..'` | the same between two operands | The operator is not tried where an operand follows it. |
 //!
 //! Rivals come from the table itself and from its *neighbours*: whatever can follow it, such as the `'&&'` of an outer
 //! table, and for a prefix operator whatever an operand can start with.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Expander, Mode};
+use super::{Expander, Mode, Nodes};
 use crate::analysis::graph;
 use crate::ast::{Count, Fixity, Level, Pattern, PatternKind, Rule, RuleKind};
 use crate::check::{Meaning, is_plain_operator};
@@ -101,6 +102,10 @@ impl Spelt<'_> {
     fn is_prefix(&self) -> bool {
         self.level.fixity == Fixity::Prefix
     }
+
+    fn is_infix(&self) -> bool {
+        matches!(self.level.fixity, Fixity::Left | Fixity::Right)
+    }
 }
 
 /// Moves each item before the first one that is the start of it.
@@ -176,11 +181,25 @@ impl<'g> Expander<'g, '_> {
                     let body = self.ahead(rival.pattern, mode);
                     tests.push(self.rules.add(Node::Lookahead { body, wanted: false }));
                 }
+                let mut infixes = spelt.iter().filter(|line| line.is_infix()).flat_map(|line| &line.operators);
+                let is_twin = |infix: &Operator| infix.spellings.iter().any(|it| operator.spellings.contains(it));
+                if level.fixity == Fixity::Postfix && infixes.any(is_twin) {
+                    tests.push(self.refuse_before_operand(operator.pattern, mode));
+                }
                 tested.push((operator.pattern, tests));
             }
             lines.push(Line { level, number, operators: tested });
         }
         lines
+    }
+
+    fn refuse_before_operand(&mut self, operator: &Pattern, mode: Mode) -> NodeId {
+        let (_, table) = self.source();
+        let prefixes = table.levels.iter().filter(|level| level.fixity == Fixity::Prefix).map(|level| &level.pattern);
+        let starts: Vec<_> = prefixes.chain([&table.pattern]).map(|start| self.ahead(start, mode)).collect();
+        let parts = [self.ahead(operator, mode), self.rules.choice(starts)];
+        let body = self.joined(parts, Mode { nodes: Nodes::Hidden, peeking: true, ..mode });
+        self.rules.add(Node::Lookahead { body, wanted: false })
     }
 
     fn refuse_longer_texts(&mut self, operator: &Operator, texts: &BTreeSet<Text>, mode: Mode) -> Vec<NodeId> {

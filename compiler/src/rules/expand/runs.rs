@@ -5,7 +5,7 @@
 //! | Written | Is |
 //! |---|---|
 //! | `DIGIT+`, `(LETTER / '_')*`, `(!'--' ANY)+` | a *repeated class*, which is one token |
-//! | `LETTER LABEL_CONT*` | one token too, as the first class has members of the second |
+//! | `LETTER LABEL_CONT*`, `DIGIT+ '.'? DIGIT*` | one token too, as the first class has members of the last |
 //! | `'"' c[NOT '"']* '"'`, `'<' text '>'` | a *quotation*: an opener, a run that can take a space, and a closer |
 //!
 //! `skip[between]` is pest's way of skipping, and has none of these.
@@ -19,6 +19,8 @@ use crate::rules::nodes::{Node, NodeId};
 /// How many rules deep a class or a string is looked for.
 const DEEPEST: usize = 6;
 const QUOTES: &[u8] = b"\"'`";
+/// Of the 94 visible characters of ASCII.
+const WIDE: usize = 84;
 
 /// How a part of a sequence is joined to its neighbours.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +28,7 @@ pub enum Joint {
     Loose,
     /// Nothing is skipped after it.
     Opens,
-    /// Nor inside it.
+    /// Nor inside it. It can also be the start of a word.
     Quoted,
     /// It is the rest of the token that the part before it opens.
     Ends,
@@ -74,7 +76,7 @@ impl<'g> Expander<'g, '_> {
         Site { pattern, rule: self.source().1, depth: 0 }
     }
 
-    fn skips_after_tokens(&self, mode: Mode) -> bool {
+    pub(super) fn skips_after_tokens(&self, mode: Mode) -> bool {
         mode.spaced && !self.is_between
     }
 
@@ -123,13 +125,21 @@ impl<'g> Expander<'g, '_> {
         let site = |place: usize| matched.get(place).map(|&index| self.site(&parts[index]));
         let mut place = 0;
         while let (Some(first), Some(second)) = (site(place), site(place + 1)) {
-            let is_quotation =
-                site(place + 2).is_some_and(|third| self.is_quotation([first, second, third], place == 0));
-            if is_quotation || self.is_one_word(first, second) {
-                joints[matched[place]] = Joint::Opens;
-                joints[matched[place + 1]] = if is_quotation { Joint::Quoted } else { Joint::Ends };
+            let third = site(place + 2);
+            let is_first_quote = (0..place).filter_map(site).all(|earlier| !self.has_quote(earlier));
+            if third.is_some_and(|third| self.is_quotation([first, second, third], place == 0)) {
+                (joints[matched[place]], joints[matched[place + 1]]) = (Joint::Opens, Joint::Quoted);
                 // A closer opens nothing.
-                place += 1 + usize::from(is_quotation);
+                place += 2;
+            } else if is_first_quote && self.has_quote(first) && self.starts_with_run(second) {
+                joints[matched[place]] = Joint::Opens;
+            } else if self.is_one_word(first, second) {
+                (joints[matched[place]], joints[matched[place + 1]]) = (Joint::Quoted, Joint::Ends);
+                place += 1;
+            } else if self.is_optional_mark(second) && third.is_some_and(|third| self.is_one_word(first, third)) {
+                joints[matched[place]..matched[place + 2]].fill(Joint::Quoted);
+                joints[matched[place + 2]] = Joint::Ends;
+                place += 2;
             }
             place += 1;
         }
@@ -142,9 +152,50 @@ impl<'g> Expander<'g, '_> {
         !rule.levels.is_empty() || rule.all_patterns().any(|pattern| self.is_call(Site { pattern, rule, depth: 0 }))
     }
 
+    /// Whether each of a rule's alternatives starts and ends with a mark.
+    pub(super) fn is_delimited(&self, source: usize) -> bool {
+        let Some(rule) = &self.checked.grammar.functions[source].rule else { return false };
+        let is_mark = |pattern| {
+            let text = self.string(Site { pattern, rule, depth: 1 });
+            text.is_some_and(|text| !text.iter().any(u8::is_ascii_alphanumeric))
+        };
+        let has_marks =
+            |it: &'g Pattern| matches!(it.elements(), [first, _, .., last] if is_mark(first) && is_mark(last));
+        rule.levels.is_empty() && rule.pattern.alternatives().iter().all(has_marks)
+    }
+
+    /// Parts with labels are meant to be two.
     fn is_one_word(&self, first: Site, rest: Site) -> bool {
-        let letter = self.class_bytes(first.at(first.pattern.without_labels()));
-        letter.zip(self.repeated_bytes(rest)).is_some_and(|(letter, more)| letter.meets(more))
+        let has_label = |it: Site| matches!(it.pattern.kind, PatternKind::Labelled { .. });
+        let can_be_empty =
+            matches!(rest.pattern.kind, PatternKind::Repeat { count: Count::Fixed { least: 0, .. }, .. });
+        let start = self.class_bytes(first).or_else(|| self.repeated_bytes(first).filter(|_| can_be_empty));
+        !has_label(rest) && start.zip(self.repeated_bytes(rest)).is_some_and(|(start, more)| start.meets(more))
+    }
+
+    fn is_optional_mark(&self, site: Site) -> bool {
+        is_optional(site.pattern) && self.character(site.at(&site.pattern.parts()[0])).is_some()
+    }
+
+    /// Whether it is a string with a quote in it, or a choice or a class of quotes.
+    fn has_quote(&self, site: Site) -> bool {
+        let site = site.at(site.pattern.without_labels());
+        let is_quote = |it: &Pattern| match self.string(site.at(it)) {
+            Some(text) => text.iter().any(|byte| QUOTES.contains(byte)),
+            None => self.class_bytes(site.at(it)).is_some_and(|set| set.bytes().all(|byte| QUOTES.contains(&byte))),
+        };
+        site.pattern.alternatives().iter().all(is_quote)
+    }
+
+    fn starts_with_run(&self, site: Site) -> bool {
+        let site = self.through_calls(site);
+        let first = site.pattern.elements().first().filter(|_| site.pattern.elements().len() > 1);
+        first.map_or_else(|| self.is_run(site), |first| self.starts_with_run(site.at(first)))
+    }
+
+    /// Whether it repeats a class of nearly everything, as `c[NOT '> ']` is.
+    fn is_wide(&self, site: Site) -> bool {
+        self.repeated_bytes(site).is_some_and(|bytes| bytes.bytes().filter(u8::is_ascii_graphic).count() >= WIDE)
     }
 
     fn is_quotation(&self, [opener, text, closer]: [Site; 3], is_first: bool) -> bool {
@@ -153,10 +204,13 @@ impl<'g> Expander<'g, '_> {
         };
         let Some(close) = self.string(closer) else { return false };
         let in_quotes = QUOTES.iter().any(|quote| open.contains(quote) && close.contains(quote));
-        // In `'=' value ';'` the space after the `=` is no part of the value, nor is that after a keyword.
-        let starts_alone = is_first && !open.last().is_some_and(u8::is_ascii_alphanumeric);
+        // In `name '=' value ';'` the space after the `=` is no part of the value, nor is that after a keyword, nor
+        // that before the rest of a line.
+        let ends_line = close.ends_with(b"\n") || close.ends_with(b"\r");
+        let starts_alone = is_first && !ends_line && !open.last().is_some_and(u8::is_ascii_alphanumeric);
+        let inside = self.through_calls(text);
         (in_quotes && self.takes_space(text))
-            || (mirrors(&open, &close) && self.is_run(self.through_calls(text)))
+            || (mirrors(&open, &close) && (self.is_run(inside) || self.is_wide(inside)))
             || (starts_alone && self.is_run(text))
     }
 
@@ -241,13 +295,18 @@ impl<'g> Expander<'g, '_> {
 
     /// The same for the pattern that this instance has for a parameter.
     fn given_class(&self, index: usize) -> Option<ByteSet> {
+        let Node::Class { class, .. } = *self.given(index)? else { return None };
+        Some(self.rules.classes[class].members.first_bytes())
+    }
+
+    /// What this instance has for a parameter, if that is one string or class.
+    fn given(&self, index: usize) -> Option<&Node> {
         let elements = self.rules.elements(self.args[index][1]);
         let is_skip =
             |id: &NodeId| self.rules.callee(*id).map(|it| self.rules.instances[it].source) == self.checked.skip;
         let (&first, rest) = elements.split_first()?;
         let &[only] = &self.rules.alternatives(first)[..] else { return None };
-        let Node::Class { class, .. } = self.rules[only] else { return None };
-        rest.iter().all(is_skip).then(|| self.rules.classes[class].members.first_bytes())
+        rest.iter().all(is_skip).then_some(&self.rules[only])
     }
 
     /// For a string of one character, its first byte.
@@ -261,6 +320,12 @@ impl<'g> Expander<'g, '_> {
         let site = site.at(site.pattern.without_labels());
         if let PatternKind::Text { bytes, .. } = &site.pattern.kind {
             return Some(bytes.clone()).filter(|bytes| !bytes.is_empty());
+        }
+        let meaning = site.pattern.as_name().and_then(|name| self.checked.symbols.meaning(site.rule, &name.text));
+        if let (0, Some(Meaning::Param(index))) = (site.depth, meaning)
+            && let Some(Node::Text { bytes, .. }) = self.given(index)
+        {
+            return Some(bytes.clone());
         }
         match self.callee(site) {
             Some(callee) => self.string(callee).filter(|_| callee.rule.kind == RuleKind::Token),

@@ -257,6 +257,19 @@ impl Naive<'_> {
         Ok(state)
     }
 
+    /// Whether the operator from `at` on can also stand between two operands, and the second starts after it.
+    fn is_infix_here(&mut self, rule: &Rule, at: usize, after: &State, mode: Mode) -> Result<bool, Stop> {
+        let of = |fixities: &'static [Fixity]| {
+            rule.levels.iter().filter(|level| fixities.contains(&level.0)).flat_map(|level| &level.1)
+        };
+        if !of(&[Fixity::Left, Fixity::Right]).any(|infix| *infix.as_bytes() == self.input[at..after.pos]) {
+            return Ok(false);
+        }
+        let starts = of(&[Fixity::Prefix]).map(|prefix| Pattern::Text(prefix)).chain([rule.pattern.clone()]);
+        let ahead = Pattern::Ahead(Box::new(Pattern::Choice(starts.collect(), None)), true);
+        Ok(caught(self.pattern(&ahead, after.clone(), mode))?.is_some())
+    }
+
     /// The first of these levels that matches here, with its node from `start` on.
     fn operation(
         &mut self,
@@ -277,6 +290,9 @@ impl Naive<'_> {
             else {
                 continue;
             };
+            if *fixity == Fixity::Postfix && self.is_infix_here(rule, at, &after, mode)? {
+                continue;
+            }
             if mode.has_nodes {
                 self.content("Operator", at, &mut after);
             }
