@@ -32,7 +32,7 @@ pub mod msgpack {
     include!(concat!(env!("OUT_DIR"), "/msgpack.rs"));
 }
 
-/// TOML 1.0. The example `toml2json` walks its typed tree.
+/// TOML 1.1. The example `toml2json` walks its typed tree.
 pub mod toml {
     include!(concat!(env!("OUT_DIR"), "/toml.rs"));
 }

@@ -50,6 +50,16 @@ fn a_keyword_that_looks_like_a_rule_stays_a_keyword() {
 }
 
 #[test]
+fn a_parameter_that_a_template_may_read_is_not_renamed() {
+    let source = format!(
+        "{HEAD}|rows[r]\n| | ->(POS) |return\n|function[main] | /g(3)\n|function[g] :POS\n|state[:a]\n|use[r]\n"
+    );
+    let folder = Folder::with(&[("g.desc", source.as_bytes())]);
+    assert_eq!(folder.descent("fix g.desc", b"").code, Some(1));
+    assert_eq!(read(folder.path("g.desc")), source);
+}
+
+#[test]
 fn a_guess_is_never_applied() {
     let source = format!("{HEAD}|rule[main] wrod eof\n|token[word] LETTER+\n");
     let folder = Folder::with(&[("g.desc", source.as_bytes())]);

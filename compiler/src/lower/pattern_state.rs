@@ -88,6 +88,8 @@ pub struct Comments {
     pub tail: Place,
     /// Where the first of them starts in the input, or [`UNSET`].
     pub from: Place,
+    /// Where the last hold began. A node may yet turn out to start there, after the comments.
+    pub held_at: Place,
 }
 
 impl Comments {
@@ -98,7 +100,8 @@ impl Comments {
         let [head, tail] = ["comments_head", "comments_tail"].map(|name| program.add_register(name, 0, Holds::Integer));
         let from = program.add_register("comments_from", UNSET, Holds::Offset);
         program.comments_from = Some(from);
-        Some(Comments { skip, queue: program.arrays.push("comments".to_owned()), head, tail, from })
+        let held_at = program.add_register("held_at", 0, Holds::Offset);
+        Some(Comments { skip, queue: program.arrays.push("comments".to_owned()), head, tail, from, held_at })
     }
 }
 

@@ -1,4 +1,4 @@
-//! Reads TOML 1.0 from standard input, and prints it as the tagged JSON of toml-test.
+//! Reads TOML 1.1 from standard input, and prints it as the tagged JSON of toml-test.
 //!
 //! The grammar has checked the syntax. `values` decodes and checks ranges, and `tables` refuses what is defined twice.
 

@@ -9,9 +9,10 @@
 use super::Around;
 use super::failures::Ways;
 use crate::ir::build::Build;
-use crate::ir::{BlockId, Content, Covers, EventId, Expr, Holds, Op, Place, Step};
+use crate::ir::calc::{and, lt};
+use crate::ir::{BlockId, Content, Covers, EventId, Exit, Expr, Holds, Op, Place, Step};
 use crate::lower::lowerer::Lowerer;
-use crate::lower::pattern_state::{Failure, Hold, Voice};
+use crate::lower::pattern_state::{Comments, Failure, Hold, Voice};
 use crate::rules::{Follow, HoldId, Holding, Node, NodeId};
 
 /// What a bracket or a token holds, and where its span comes from; see [`Node`].
@@ -103,9 +104,23 @@ impl Lowerer<'_, '_> {
         self.draft.scope = outer;
 
         let opening = self.opening(extent);
-        let inside = opening.map_or(inside, |note| self.then(vec![note], inside));
-        let start = self.half(event, from.map(|from| self.held(from).start.into()), inside);
-        self.after_comments(None, start)
+        let noted = opening.clone().map_or(inside, |note| self.then(vec![note], inside));
+        let start = self.half(event, from.map(|from| self.held(from).start.into()), noted);
+        let start = self.after_comments(None, start);
+        match self.shared().comments.filter(|_| opening.is_some() && !self.patterns.in_comment) {
+            // A node that stays empty stands before the comments, so that those around it need not take them in.
+            Some(Comments { from: first_comment, held_at, .. }) => {
+                let token_end = self.end_of_node(trailing);
+                let early = self.half(event, token_end.clone(), inside);
+                let heads = self.rules().heads(body);
+                let heads = self.rules().choice(heads);
+                let look = self.lookahead(heads, start, early, around.ways.abort);
+                let follows_comment = and(lt(first_comment, Expr::Pos), lt(held_at, Expr::Pos));
+                let test = self.test(Exit::branch(follows_comment, look, start));
+                self.after_comments(token_end, test)
+            }
+            None => start,
+        }
     }
 
     fn half(&mut self, event: EventId, offset: Option<Expr>, next: BlockId) -> BlockId {
@@ -144,6 +159,7 @@ impl Lowerer<'_, '_> {
         let start = self.draft.function.add_temporary("node_start", Holds::Offset);
         let hold = Hold { start: Place::Local(start), first_event: self.temporary("first_event", Holds::Offset) };
         let (mut ops, mut pins) = (vec![Op::assign(hold.start, Expr::Pos)], Vec::new());
+        ops.extend(self.shared().comments.map(|comments| Op::assign(comments.held_at, Expr::Pos)));
         pins.extend((holding >= Holding::Input).then_some(start));
         let (mut next, mut around) = (next, around);
         let holds_events = holding >= Holding::Events && !self.patterns.in_comment;

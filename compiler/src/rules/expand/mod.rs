@@ -179,7 +179,7 @@ impl<'g, 'r> Expander<'g, 'r> {
         let (call, inside) = self.call_rule(source, Vec::new(), args, mode);
         let mut parts = Vec::new();
         if inside.spaced && !self.is_between {
-            parts.push(self.skip(mode));
+            parts.extend(self.after_token(inside));
             parts.extend(uses(self.checked, |builtin| builtin == Builtin::Sof).then(|| self.rules.add(Node::Began)));
         }
         self.rules.sequence(parts.into_iter().chain([call]))
@@ -195,7 +195,8 @@ impl<'g, 'r> Expander<'g, 'r> {
 
     fn mode_inside(&self, source: usize, mode: Mode) -> Mode {
         let kind = self.kind_of(source);
-        let (keeps_skipping, mode) = (mode.quoted && self.has_tokens(source), Mode { quoted: false, ..mode });
+        let keeps_skipping = mode.quoted && self.has_tokens(source);
+        let mode = Mode { quoted: mode.quoted && !keeps_skipping && kind == RuleKind::Rule, ..mode };
         let mut inside = match kind {
             RuleKind::Rule | RuleKind::Operators => Mode { spaced: mode.spaced || keeps_skipping, ..mode },
             RuleKind::Token => Mode { spaced: false, nodes: Nodes::Hidden, whole: mode.whole || mode.spaced, ..mode },

@@ -44,7 +44,8 @@ impl Expander<'_, '_> {
                 if !inside.spaced {
                     return self.terminal(call, mode);
                 }
-                let before = (!mode.spaced && !self.is_between && !inside.delimited).then(|| self.skip(inside));
+                let skips_first = !mode.spaced && !self.is_between && !inside.delimited;
+                let before = if skips_first { self.after_token(inside) } else { Vec::new() };
                 self.rules.sequence(before.into_iter().chain([call]))
             }
         }

@@ -53,6 +53,8 @@ impl Expander<'_, '_> {
                 Node::Lookahead { body: self.ahead(body, mode), wanted: *wanted }
             }
             PatternKind::Labelled { label, body } => {
+                // Even a lookahead has to know where a text ends that `same` will ask for.
+                let mode = Mode { peeking: mode.peeking && !self.saved.contains(&label.text), ..mode };
                 let body = self.pattern(body, mode);
                 let (body, label) = (self.node_of_label(label, body, mode), label.text.clone());
                 if !self.saved.contains(&label) {

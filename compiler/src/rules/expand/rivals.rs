@@ -17,7 +17,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Expander, Mode, Nodes};
 use crate::analysis::graph;
 use crate::ast::{Count, Fixity, Level, Pattern, PatternKind, Rule, RuleKind};
-use crate::check::{Meaning, is_plain_operator};
+use crate::check::Meaning;
 use crate::rules::nodes::{Node, NodeId, Rules};
 
 /// Bound the work on an operator that names large rules.
@@ -48,7 +48,7 @@ impl Text {
 #[derive(Debug, Clone, PartialEq)]
 enum Atom {
     Text(Text),
-    /// Any other pattern, as it is written.
+    /// Any other pattern, as it is written but for its spaces.
     Other(String),
 }
 
@@ -68,7 +68,12 @@ impl Operator<'_> {
     }
 
     fn is_start_of(&self, other: &Operator) -> bool {
-        let starts = |own: &Spelling| other.spellings.iter().any(|it| it.len() > own.len() && it.starts_with(own));
+        // After the same start, two rules in the same place may well match the same text.
+        let may_agree = |pair: (&Atom, &Atom)| pair.0 == pair.1 || matches!(pair, (Atom::Other(_), Atom::Other(_)));
+        let goes_on = |own: &Spelling, rival: &Spelling| {
+            rival.len() > own.len() && rival[0] == own[0] && own.iter().zip(rival).all(may_agree)
+        };
+        let starts = |own: &Spelling| other.spellings.iter().any(|rival| goes_on(own, rival));
         self.spellings.iter().filter(|own| !own.is_empty()).any(starts)
     }
 }
@@ -155,8 +160,16 @@ impl<'g> Expander<'g, '_> {
     fn borrowed_operators(&self, source: usize) -> Vec<Operator<'g>> {
         let lines = self.spelt(source).into_iter().filter(|line| !line.is_prefix());
         let is_portable = |operator: &Operator| {
-            let is_bound = |part: &&Pattern| matches!(part.kind, PatternKind::Guard(_) | PatternKind::Do(_));
-            is_plain_operator(operator.pattern) && !operator.pattern.family().iter().any(is_bound)
+            let means_the_same = |name: &str| {
+                let meanings = [self.table(source), self.source().1].map(|it| self.checked.symbols.meaning(it, name));
+                meanings.iter().all(|meaning| matches!(meaning, Some(Meaning::Function(_) | Meaning::Class)))
+            };
+            operator.pattern.family().iter().all(|part| match part.kind {
+                PatternKind::Name { .. } => part.as_name().is_some_and(|name| means_the_same(&name.text)),
+                PatternKind::Repeat { count: Count::Computed(_), .. } => false,
+                PatternKind::Guard(_) | PatternKind::Do(_) => false,
+                _ => true,
+            })
         };
         lines.flat_map(|line| line.operators).filter(is_portable).collect()
     }
@@ -197,8 +210,9 @@ impl<'g> Expander<'g, '_> {
         let (_, table) = self.source();
         let prefixes = table.levels.iter().filter(|level| level.fixity == Fixity::Prefix).map(|level| &level.pattern);
         let starts: Vec<_> = prefixes.chain([&table.pattern]).map(|start| self.ahead(start, mode)).collect();
-        let parts = [self.ahead(operator, mode), self.rules.choice(starts)];
-        let body = self.joined(parts, Mode { nodes: Nodes::Hidden, peeking: true, ..mode });
+        let peeking = Mode { nodes: Nodes::Hidden, peeking: true, ..mode };
+        let parts = [self.pattern(operator, peeking), self.rules.choice(starts)];
+        let body = self.joined(parts, peeking);
         self.rules.add(Node::Lookahead { body, wanted: false })
     }
 
@@ -233,7 +247,7 @@ impl<'g> Expander<'g, '_> {
 
     fn spellings(&self, pattern: &Pattern, rule: &Rule, depth: usize) -> Vec<Spelling> {
         let of = |part: &Pattern| self.spellings(part, rule, depth);
-        let as_written = || vec![Atom::Other(self.report.sources.slice(pattern.span).to_owned())];
+        let as_written = || vec![Atom::Other(self.report.sources.slice(pattern.span).split_whitespace().collect())];
         let text = |bytes: &[u8], ignore_case: bool| {
             let ignore_case = ignore_case && bytes.iter().any(u8::is_ascii_alphabetic);
             let bytes = if ignore_case { bytes.to_ascii_lowercase() } else { bytes.to_vec() };

@@ -57,6 +57,11 @@ impl<'p> Site<'p> {
     }
 }
 
+fn consumes(pattern: &Pattern) -> bool {
+    use PatternKind::{After, Cut, Do, Guard, Lookahead};
+    !matches!(pattern.kind, Cut | Lookahead { .. } | Guard(_) | After(_) | Do(_))
+}
+
 fn is_optional(pattern: &Pattern) -> bool {
     matches!(pattern.kind, PatternKind::Repeat { count: Count::Fixed { most: Some(0 | 1), .. }, .. })
 }
@@ -105,7 +110,8 @@ impl<'g> Expander<'g, '_> {
             Joint::Loose => self.pattern(part, mode),
             Joint::Opens => {
                 let node = self.pattern(part, mode);
-                self.without_skipping(node, mode).unwrap_or(node)
+                // A plain rule has its skipping inside.
+                self.without_skipping(node, mode).unwrap_or_else(|| self.jointed(part, Joint::Quoted, mode))
             }
             Joint::Quoted => self.pattern(part, Mode { spaced: false, quoted: true, ..mode }),
             Joint::Ends => {
@@ -121,7 +127,7 @@ impl<'g> Expander<'g, '_> {
         if !self.skips_after_tokens(mode) {
             return joints;
         }
-        let matched: Vec<_> = (0..parts.len()).filter(|&index| parts[index].kind != PatternKind::Cut).collect();
+        let matched: Vec<_> = (0..parts.len()).filter(|&index| consumes(&parts[index])).collect();
         let site = |place: usize| matched.get(place).map(|&index| self.site(&parts[index]));
         let mut place = 0;
         while let (Some(first), Some(second)) = (site(place), site(place + 1)) {
@@ -146,10 +152,15 @@ impl<'g> Expander<'g, '_> {
         joints
     }
 
-    /// Whether a rule is more than strings and classes, and so skips even in a quotation.
+    /// Whether a rule skips even in a quotation: it has other rules for its parts, and is neither text nor an escape.
     pub(super) fn has_tokens(&self, source: usize) -> bool {
         let Some(rule) = &self.checked.grammar.functions[source].rule else { return false };
-        !rule.levels.is_empty() || rule.all_patterns().any(|pattern| self.is_call(Site { pattern, rule, depth: 0 }))
+        let site = Site { pattern: &rule.pattern, rule, depth: 1 };
+        let calls = rule.all_patterns().any(|pattern| self.is_call(site.at(pattern)));
+        let first_text = |it: &Pattern| self.string(site.at(it.elements().first()?));
+        let is_escape =
+            rule.pattern.alternatives().iter().all(|it| first_text(it).is_some_and(|text| text[0] == b'\\'));
+        !rule.levels.is_empty() || (calls && !self.takes_space(site) && (self.is_delimited(source) || !is_escape))
     }
 
     /// Whether each of a rule's alternatives starts and ends with a mark.
@@ -199,10 +210,10 @@ impl<'g> Expander<'g, '_> {
     }
 
     fn is_quotation(&self, [opener, text, closer]: [Site; 3], is_first: bool) -> bool {
-        let Some(open) = self.string(opener) else {
+        let Some(open) = self.first_string(opener) else {
             return self.is_earlier_text(closer) && self.is_run(text);
         };
-        let Some(close) = self.string(closer) else { return false };
+        let Some(close) = self.first_string(closer) else { return false };
         let in_quotes = QUOTES.iter().any(|quote| open.contains(quote) && close.contains(quote));
         // In `name '=' value ';'` the space after the `=` is no part of the value, nor is that after a keyword, nor
         // that before the rest of a line.
@@ -212,6 +223,11 @@ impl<'g> Expander<'g, '_> {
         (in_quotes && self.takes_space(text))
             || (mirrors(&open, &close) && (self.is_run(inside) || self.is_wide(inside)))
             || (starts_alone && self.is_run(text))
+    }
+
+    /// The same as [`Self::string`], or that of a choice's first alternative, as in `')' / eof`.
+    fn first_string(&self, site: Site) -> Option<Vec<u8>> {
+        self.string(site).or_else(|| self.string(site.at(site.pattern.alternatives().first()?)))
     }
 
     /// Whether it repeats a class that takes a space, perhaps beside escapes and calls.
@@ -315,7 +331,7 @@ impl<'g> Expander<'g, '_> {
         (String::from_utf8_lossy(bytes).chars().count() == 1).then(|| ByteSet::cased(bytes[0], *ignore_case))
     }
 
-    /// The one text that it matches, if it is a string, a class of one character, or a token of such.
+    /// The one text that it matches, if it is a string, a class of one character, or a rule of such.
     fn string(&self, site: Site) -> Option<Vec<u8>> {
         let site = site.at(site.pattern.without_labels());
         if let PatternKind::Text { bytes, .. } = &site.pattern.kind {
@@ -328,7 +344,7 @@ impl<'g> Expander<'g, '_> {
             return Some(bytes.clone());
         }
         match self.callee(site) {
-            Some(callee) => self.string(callee).filter(|_| callee.rule.kind == RuleKind::Token),
+            Some(callee) => self.string(callee),
             None => self.class_bytes(site).filter(|set| set.len() == 1).map(|set| set.bytes().collect()),
         }
     }

@@ -3,7 +3,7 @@
 use descent_compiler::diagnostic::{Diagnostic, Remedy};
 use descent_compiler::source::{Sources, Span};
 
-use crate::index::{Colour, Index};
+use crate::index::{Colour, Index, Kind};
 
 pub struct Change {
     pub title: String,
@@ -16,7 +16,7 @@ impl Change {
         let span = Span { file: sources.written_at(diagnostic.span).0, ..diagnostic.span };
         match remedy {
             Remedy::Allow => allow(diagnostic.code.name(), span, sources, index),
-            Remedy::Rename => rename(span, index),
+            Remedy::Rename => rename(span, sources, index),
             Remedy::Replace(span, new) => {
                 let title = if new.is_empty() { "Remove the space".to_owned() } else { format!("Change to `{new}`") };
                 Some(Change { title, edits: vec![(*span, new.clone())] })
@@ -41,8 +41,13 @@ fn allow(name: &str, span: Span, sources: &Sources, index: &Index) -> Option<Cha
     Some(Change { title: format!("Allow `{name}` here"), edits: vec![edit] })
 }
 
-fn rename(span: Span, index: &Index) -> Option<Change> {
+fn rename(span: Span, sources: &Sources, index: &Index) -> Option<Change> {
     let symbol = &index.at(span.file, span.end as usize)?.symbol;
+    // In a template, the name can mean one function's variable and, for another function, something else.
+    let mut templates = index.owners.iter().filter(|owner| owner.kind == Kind::Template);
+    if symbol.kind == Kind::Local && templates.any(|template| sources.slice(template.extent).contains(&symbol.name)) {
+        return None;
+    }
     let mut new = format!("{}_", symbol.name);
     while index.occurrences.iter().any(|other| other.symbol.name == new) {
         new.push('_');

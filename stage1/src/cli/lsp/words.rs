@@ -143,7 +143,6 @@ const BOUNDS: Table = &[
 
 const OPTIONS: Table = &[
     ("KEEP_BOM", "|parser NAME KEEP_BOM", "Entry rules do not skip a byte-order mark."),
-    ("KEEP_BOM", "|parser NAME KEEP_BOM", "A byte-order mark is input like any other, and is not skipped."),
     ("PROTOCOL", "|parser NAME PROTOCOL", "The grammar is for a protocol or a binary format."),
     ("PUBLIC", "|var[name] 0 PUBLIC", "The program can set and read the variable."),
     ("ANY_CASE", "|keywords[set] ANY_CASE", "The words match in either ASCII case."),

@@ -76,7 +76,10 @@ impl Sample {
             match expected {
                 Some(expected) => {
                     let others: Vec<_> = lines.iter().filter(|line| !line.starts_with("Comment ")).cloned().collect();
-                    assert_eq!(others, expected, "{context}");
+                    // An empty node stands before a comment, and the naive interpreter does not know where.
+                    let may_have_moved = others.len() < lines.len() && has_empty_node(&expected);
+                    let compared = |line: &String| if may_have_moved { without_span(line) } else { line.clone() };
+                    assert!(others.iter().map(compared).eq(expected.iter().map(compared)), "{context}\n{expected:#?}");
                     assert!(!self.peg.has_typed_comments || has_comments_in_place(&events, &lines), "{context}");
                     tally.accepted += 1;
                 }
@@ -105,6 +108,16 @@ fn has_comments_in_place(events: &[Event], lines: &[String]) -> bool {
         events[..index].iter().all(|event| event.span.end <= comment.start)
             && events[index + 1..].iter().all(|event| event.span.start >= comment.end)
     })
+}
+
+fn without_span(line: &str) -> String {
+    line.rsplit_once(" @ ").map_or(line, |(event, _)| event).to_owned()
+}
+
+fn has_empty_node(lines: &[String]) -> bool {
+    let is_closed_at_once =
+        |line: &String| line.contains("Start @") && lines.contains(&line.replace("Start @", "End @"));
+    lines.iter().any(is_closed_at_once)
 }
 
 fn is_balanced(lines: &[String]) -> bool {
