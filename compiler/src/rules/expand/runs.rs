@@ -181,7 +181,8 @@ impl<'g> Expander<'g, '_> {
         let can_be_empty =
             matches!(rest.pattern.kind, PatternKind::Repeat { count: Count::Fixed { least: 0, .. }, .. });
         let start = self.class_bytes(first).or_else(|| self.repeated_bytes(first).filter(|_| can_be_empty));
-        !has_label(rest) && start.zip(self.repeated_bytes(rest)).is_some_and(|(start, more)| start.meets(more))
+        let shares_members = start.zip(self.repeated_bytes(rest)).is_some_and(|(start, more)| start.meets(more));
+        shares_members && !has_label(first) && !has_label(rest)
     }
 
     fn is_optional_mark(&self, site: Site) -> bool {
