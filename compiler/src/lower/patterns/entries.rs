@@ -49,6 +49,10 @@ impl Lowerer<'_, '_> {
         if starts_parse && self.cx.checked.grammar.skips_bom() {
             self.skip_bom();
         }
+        // An empty node stands here if comments follow.
+        if let Some(token_end) = self.shared().comments.and(self.registers().token_end) {
+            self.assign(token_end, Expr::Pos);
+        }
         if let Some(beginning) = self.shared().beginning {
             self.patterns.begins_text = Some(self.stored("begins_text", Holds::Integer, eq(Expr::Pos, beginning.text)));
         }

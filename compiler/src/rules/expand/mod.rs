@@ -179,7 +179,7 @@ impl<'g, 'r> Expander<'g, 'r> {
         let (call, inside) = self.call_rule(source, Vec::new(), args, mode);
         let mut parts = Vec::new();
         if inside.spaced && !self.is_between {
-            parts.extend(self.after_token(inside));
+            parts.push(self.skip(mode));
             parts.extend(uses(self.checked, |builtin| builtin == Builtin::Sof).then(|| self.rules.add(Node::Began)));
         }
         self.rules.sequence(parts.into_iter().chain([call]))
