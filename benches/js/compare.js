@@ -24,7 +24,7 @@ function corpus() {
 
 /** @param {string} folder */
 function generate(folder) {
-  const cargo = ["cargo", "run", "-q", "--manifest-path", join(root, "Cargo.toml"), "-p", "descent-gen", "--"];
+  const cargo = ["cargo", "run", "-q", "--manifest-path", join(root, "Cargo.toml"), "-p", "descent-cli", "--"];
   const [program, ...args] = process.env.DESCENT ? [process.env.DESCENT] : cargo;
   for (const format of Object.keys(CONTESTANTS)) {
     const [grammar, output] = [join(root, `grammars/${format}.desc`), join(folder, `${format}.mjs`)];

@@ -8,10 +8,10 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use descent_compiler::diagnostic::Report;
-use descent_compiler::passes::{PASSES, optimise};
-use descent_compiler::render::{Options, render};
-use descent_compiler::source::Origin;
+use descent_compiler::emit::{Options, render};
+use descent_compiler::optimise::{PASSES, optimise};
+use descent_compiler::syntax::diagnostic::Report;
+use descent_compiler::syntax::source::Origin;
 use descent_compiler::targets::Target;
 use xshell::{Shell, cmd};
 
@@ -61,7 +61,7 @@ fn render_with_stage0(text: &str) -> Result<String> {
     })?;
     let mut report = Report::default();
     report.sources.add(GRAMMAR, text.to_owned(), Origin::Root);
-    let compiled = descent_compiler::compile(&grammar, &mut report);
+    let compiled = descent_compiler::compile(&grammar, descent_compiler::Lints::All, &mut report);
     eprint!("{}", report.render(false));
     let mut program = compiled.with_context(|| format!("{GRAMMAR} has errors"))?.finished();
     let target = Target::built_in("rust").context("there is no Rust target")?;
@@ -82,13 +82,10 @@ fn render_with_stage1(shell: &Shell, reader: &str) -> Result<String> {
 
     let build = shell.var_os("CARGO_TARGET_DIR").map_or(root.join("target"), |folder| root.join(folder));
     let (cargo, manifest) = (cargo(), copy.join("Cargo.toml"));
-    cmd!(
-        shell,
-        "{cargo} build -q --manifest-path {manifest} --target-dir {build} --no-default-features --example regenerate"
-    )
-    .quiet()
-    .run()
-    .context("stage1 does not build with reader A")?;
+    cmd!(shell, "{cargo} build -q --manifest-path {manifest} --target-dir {build} --example regenerate")
+        .quiet()
+        .run()
+        .context("stage1 does not build with reader A")?;
     let driver = executable(&build, "examples/regenerate");
     let output = cmd!(shell, "{driver} {GRAMMAR}").ignore_status().output()?;
     if !output.status.success() {

@@ -37,7 +37,7 @@ pub fn run(shell: &Shell, revision: &str) -> Result<()> {
 fn generate_all(shell: &Shell, checkout: &Path, build: &Path) -> Result<BTreeMap<String, String>> {
     let _inside = shell.push_dir(checkout);
     let (cargo, descent) = (cargo(), executable(build, "descent"));
-    cmd!(shell, "{cargo} build -q -p descent-gen --target-dir {build}").quiet().run()?;
+    cmd!(shell, "{cargo} build -q --bin descent --target-dir {build}").quiet().run()?;
     let mut generated = BTreeMap::new();
     for path in shell.read_dir("grammars")?.into_iter().filter(|path| path.extension() == Some("desc".as_ref())) {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();

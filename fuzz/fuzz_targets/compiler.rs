@@ -3,8 +3,8 @@
 
 use descent_compiler::interpret::Machine;
 use descent_compiler::ir::Program;
-use descent_compiler::passes::{PASSES, optimise};
-use descent_compiler::runtime::expand;
+use descent_compiler::lower::runtime::expand;
+use descent_compiler::optimise::{PASSES, optimise};
 use descent_compiler::targets::Target;
 use descent_gen::{Grammar, Options};
 
@@ -18,7 +18,7 @@ fn events(program: &Program, input: &[u8]) -> Option<Vec<String>> {
 
 libfuzzer_sys::fuzz_target!(|source: &[u8]| {
     // An include would have the fuzzer open any file of the machine.
-    if descent_gen::internals::decode(source).is_ok_and(|text| text.contains("include")) {
+    if descent_gen::reader::decode(source).is_ok_and(|text| text.contains("include")) {
         return;
     }
     let Ok(grammar) = Grammar::parse("fuzz.desc", source) else { return };

@@ -1,7 +1,7 @@
 //! The tokens of one line.
 
-use descent_compiler::ast::{Name, Unit};
-use descent_compiler::source::Span;
+use descent_compiler::syntax::ast::{Name, Unit};
+use descent_compiler::syntax::source::Span;
 
 /// What stage0 wanted to find and did not.
 pub type Expected = &'static str;
@@ -63,7 +63,7 @@ impl<'t> Cursor<'t> {
     }
 
     pub fn name_from(&self, start: usize) -> Name {
-        Name { text: self.text[start..self.at].to_owned(), span: self.span_from(start) }
+        Name::new(self.text[start..self.at].to_owned(), self.span_from(start))
     }
 
     pub fn number(&mut self) -> Result<i64, Expected> {

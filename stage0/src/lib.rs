@@ -5,7 +5,7 @@ mod rows;
 mod values;
 
 use cursor::{Cursor, Expected};
-use descent_compiler::ast::*;
+use descent_compiler::syntax::ast::*;
 
 /// Something on a line that stage0 cannot read.
 #[derive(Debug, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! Rows and their cells.
 
-use descent_compiler::ast::*;
+use descent_compiler::syntax::ast::*;
 
 use crate::cursor::{Cursor, Expected};
 

@@ -1,6 +1,6 @@
 //! Classes, expressions, calls and payloads.
 
-use descent_compiler::ast::*;
+use descent_compiler::syntax::ast::*;
 
 use crate::cursor::{Cursor, Expected};
 

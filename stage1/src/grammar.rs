@@ -2,10 +2,12 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use descent_compiler::diagnostic::Report;
+use descent_compiler::emit;
 use descent_compiler::ir::Program;
-use descent_compiler::runtime::{self, Executable};
-use descent_compiler::{Compiled, Lints, interpret, lower, passes, render};
+use descent_compiler::lower::runtime::{self, Executable};
+use descent_compiler::optimise;
+use descent_compiler::syntax::diagnostic::Report;
+use descent_compiler::{Compiled, Lints, interpret, lower};
 
 use crate::destination::Destination;
 use crate::reader::{self, Loaded};
@@ -48,18 +50,18 @@ impl Grammar {
         Grammar::compile(loaded).map_err(|report| Error::Grammar(report.render(false)))
     }
 
-    #[doc(hidden)]
+    /// Checks what [`reader::load`] has read, with every lint.
     pub fn compile(loaded: Loaded) -> Result<Grammar, Box<Report>> {
         Grammar::compile_with(loaded, Lints::All)
     }
 
-    #[doc(hidden)]
+    /// The same, with only some lints.
     pub fn compile_with(loaded: Loaded, lints: Lints) -> Result<Grammar, Box<Report>> {
         let Loaded { grammar, mut report, paths, is_incomplete } = loaded;
         if is_incomplete {
             return Err(Box::new(report));
         }
-        match descent_compiler::compile_with(&grammar, lints, &mut report) {
+        match descent_compiler::compile(&grammar, lints, &mut report) {
             Some(compiled) => Ok(Grammar { compiled, executable: OnceLock::new(), report, paths }),
             None => Err(Box::new(report)),
         }
@@ -101,7 +103,7 @@ impl Grammar {
         output::write_outputs(&generated.files)
     }
 
-    #[doc(hidden)]
+    /// Writes a profile, but never over a sample or the grammar.
     pub fn write_profile(&self, path: &Path, text: String, samples: &[PathBuf]) -> Result<(), Error> {
         let files = [(path.to_owned(), text)];
         profile::protect(&files, samples, "this is one of the samples")?;
@@ -110,7 +112,6 @@ impl Grammar {
     }
 
     /// What `generate` would write.
-    #[doc(hidden)]
     pub fn render(&self, options: &Options) -> Result<Generated, Error> {
         if options.deny_warnings && !self.report.diagnostics().is_empty() {
             return Err(Error::Grammar(self.warnings() + "error: warnings are denied"));
@@ -127,11 +128,11 @@ impl Grammar {
         if options.deny_warnings && !warnings.is_empty() {
             return Err(Error::Grammar(warnings + "error: warnings are denied"));
         }
-        passes::optimise(&mut program, &options.passes, &target.manifest);
+        optimise::optimise(&mut program, &options.passes, &target.manifest);
         let stem = options.output.as_deref().and_then(stem_for_companions);
         let extension = options.output.as_deref().and_then(Path::extension).map(|text| text.to_string_lossy().into());
-        let rendered = render::render(&target, program, &render::Options { stem, extension, ..options.flags.clone() });
-        let render::Rendered { code, companions } = rendered.map_err(|error| Error::Template(error.to_string()))?;
+        let rendered = emit::render(&target, program, &emit::Options { stem, extension, ..options.flags.clone() });
+        let emit::Rendered { code, companions } = rendered.map_err(|error| Error::Template(error.to_string()))?;
         let mut files = Vec::new();
         if let Some(path) = &options.output {
             files.push((path.clone(), code.clone()));
@@ -144,30 +145,28 @@ impl Grammar {
     }
 
     /// The unoptimised IR.
-    #[doc(hidden)]
     pub fn program(&self, trace: bool) -> Program {
         if trace { self.traced().0 } else { self.compiled.finished() }
     }
 
     /// What the interpreter runs.
-    #[doc(hidden)]
     pub fn executable(&self) -> &Executable {
         self.executable.get_or_init(|| runtime::expand(self.compiled.finished()))
     }
 
-    #[doc(hidden)]
+    /// The IR that logs each row that it takes.
     pub fn traced(&self) -> (Program, lower::SourceMap) {
-        let (mut program, map) = lower::lower(&self.compiled.checked, Some(&self.report.sources));
+        let (mut program, map) = lower::lower(&self.compiled.resolved, &self.compiled.plan, Some(&self.report.sources));
         lower::drop_idle_waits(&mut program);
         (program, map)
     }
 
-    #[doc(hidden)]
+    /// What each stage of the compiler has made.
     pub fn compiled(&self) -> &Compiled {
         &self.compiled
     }
 
-    #[doc(hidden)]
+    /// Its sources and its warnings.
     pub fn report(&self) -> &Report {
         &self.report
     }

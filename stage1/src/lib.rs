@@ -26,6 +26,9 @@
 //! assert!(generated.code.contains("pub struct Parser"));
 //! # Ok::<(), descent_gen::Error>(())
 //! ```
+//!
+//! [`reader`], [`output`] and the methods that take or give the compiler's own types are for tools, and may change in any
+//! release.
 #![warn(missing_docs)]
 
 mod build_script;
@@ -33,21 +36,14 @@ mod destination;
 mod error;
 mod grammar;
 mod options;
-mod output;
 mod overwrite;
 mod profile;
-mod reader;
+
+// What `descent-tools` builds on.
+pub mod output;
+pub mod reader;
 
 pub use build_script::{build, build_with};
 pub use error::Error;
 pub use grammar::{Generated, Grammar};
-pub use options::Options;
-
-/// What the command line and this project's tests need beyond the public API. It may change in any release.
-#[doc(hidden)]
-pub mod internals {
-    pub use crate::options::DEFAULT_TARGET;
-    pub use crate::output::{replace_files, write_outputs};
-    pub use crate::reader::generated::{Event, Node, NodeKind};
-    pub use crate::reader::{Loaded, MAX_SIZE, decode, indentation, is_declaration, load, load_with, parser, read};
-}
+pub use options::{DEFAULT_TARGET, Options};

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
-use descent_compiler::passes::{PASSES, Pass};
-use descent_compiler::render;
+use descent_compiler::emit;
+use descent_compiler::optimise::{PASSES, Pass};
 use descent_compiler::targets::Target;
 
 use crate::Error;
@@ -24,7 +24,7 @@ pub struct Options {
     pub(crate) trace: bool,
     pub(crate) deny_warnings: bool,
     pub(crate) passes: Vec<Pass>,
-    pub(crate) flags: render::Options,
+    pub(crate) flags: emit::Options,
 }
 
 impl Default for Options {
@@ -44,7 +44,7 @@ impl Options {
             trace: false,
             deny_warnings: false,
             passes: PASSES.to_vec(),
-            flags: render::Options::default(),
+            flags: emit::Options::default(),
         }
     }
 

@@ -5,6 +5,6 @@ import globals from "globals";
 
 export default [
   js.configs.recommended,
-  { files: ["stage1/**"], languageOptions: { globals: globals.browser } },
+  { files: ["cli/**"], languageOptions: { globals: globals.browser } },
   { files: ["editors/**"], languageOptions: { globals: globals.node, sourceType: "commonjs" } },
 ];

@@ -6,7 +6,7 @@ use descent_harness::checkout::{build_folder, bundled_path, finish, program, rea
 
 #[test]
 fn stage0_and_stage1_read_desc_desc_alike() {
-    let stage1 = descent_gen::internals::load(&bundled_path("desc"), None).unwrap().grammar;
+    let stage1 = descent_gen::reader::load(&bundled_path("desc"), None).unwrap().grammar;
     let stage0 = descent_stage0::read(&read(bundled_path("desc"))).unwrap();
     stage0.functions.iter().zip(&stage1.functions).for_each(|(zero, one)| assert_eq!(zero, one));
     assert!(stage0 == stage1);

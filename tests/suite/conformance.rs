@@ -60,8 +60,7 @@ pub fn assert_is_udon(name: &str, text: &str) {
 
 #[test]
 fn every_grammar_is_udon() {
-    for path in files(&root().join("grammars"), "desc").into_iter().chain([root().join("stage1/src/cli/starter.desc")])
-    {
+    for path in files(&root().join("grammars"), "desc").into_iter().chain([root().join("cli/src/starter.desc")]) {
         assert_is_udon(&path.to_string_lossy(), &read(&path));
     }
 }

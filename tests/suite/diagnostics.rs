@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use descent_compiler::diagnostic::{Code, Report};
+use descent_compiler::syntax::diagnostic::{Code, Report};
 use descent_gen::Grammar;
-use descent_gen::internals::load;
+use descent_gen::reader::load;
 use descent_harness::checkout::{BUNDLED, bundled, bundled_path, read, root};
 
 use crate::language::PRELUDE;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::process::Command;
 
-use descent_compiler::ast::{State, Transition};
+use descent_compiler::syntax::ast::{State, Transition};
 use descent_harness::checkout::{BUNDLED, bundled, bundled_path, finish, node, program, succeed};
 use serde_json::{Value, json};
 
@@ -143,7 +143,7 @@ fn bundled_diagrams() -> Vec<Diagram> {
     let mut diagrams = Vec::new();
     for name in BUNDLED {
         diagrams.push(Diagram(bundled_path(name), None));
-        for function in &bundled(name).compiled().checked.grammar.functions {
+        for function in &bundled(name).compiled().resolved.grammar.functions {
             if function.states.iter().any(has_several_loops) {
                 diagrams.push(Diagram(bundled_path(name), Some(function.name.text.clone())));
             }

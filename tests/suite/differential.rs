@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use descent_compiler::passes::{self, PASSES};
+use descent_compiler::optimise::{self, PASSES};
 use descent_harness::lab::{self, Subject, Toolchain};
 use descent_harness::random::{Coverage, Sample};
 
@@ -22,7 +22,7 @@ fn each_pass_keeps_the_events_and_the_samples_reach_everything() {
     // Only `--trace` gives the one other kind, and it has its own tests.
     let kinds = "advance assign branch call char checkpoint emit error expect jump keep keyword prepend repeat return rewind run save skip store switch text unwind";
     assert_eq!(Vec::from_iter(coverage.kinds).join(" "), kinds);
-    assert_eq!(coverage.passes, passes::names().into_iter().collect());
+    assert_eq!(coverage.passes, optimise::names().into_iter().collect());
     assert!(coverage.rows_taken * 2 > coverage.rows, "{} of {} rows", coverage.rows_taken, coverage.rows);
 }
 
@@ -33,7 +33,7 @@ fn rust_agrees_optimised_unoptimised_and_safe() {
 
 #[test]
 fn rust_agrees_with_each_pass_alone() {
-    let alone: Vec<_> = passes::names().into_iter().map(|name| Vec::from_iter(passes::named(name))).collect();
+    let alone: Vec<_> = optimise::names().into_iter().map(|name| Vec::from_iter(optimise::named(name))).collect();
     let subjects: Vec<_> =
         SAMPLES[12..].iter().zip(&alone).map(|(sample, pass)| sample.subject().with_passes(pass)).collect();
     lab::compare(Toolchain::Rust { edition: "2024", opt_level: "0" }, &subjects);

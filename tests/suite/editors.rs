@@ -1,6 +1,7 @@
 //! The TextMate syntax, run by Visual Studio Code's own engine, finds the cells and comments that descent's reader does.
 
-use descent_gen::internals::{Node, NodeKind, parser};
+use descent_gen::reader::generated::{Node, NodeKind};
+use descent_gen::reader::parser;
 use descent_harness::checkout::{files, node, read, root};
 use descent_harness::random::Dice;
 use serde_json::json;

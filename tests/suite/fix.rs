@@ -1,6 +1,6 @@
 //! Slips, which every command refuses, and `descent fix`.
 
-use descent_compiler::diagnostic::Code;
+use descent_compiler::syntax::diagnostic::Code;
 use descent_harness::checkout::read;
 
 use crate::cli::Folder;

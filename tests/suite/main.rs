@@ -36,6 +36,7 @@ mod rules;
 mod scans;
 mod stored;
 mod streaming;
+mod structure;
 mod targets;
 mod toml;
 mod tools;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use descent_compiler::Lints;
-use descent_gen::internals::load;
+use descent_gen::reader::load;
 use descent_gen::{Grammar, Options};
 use descent_harness::checkout::{files, read, root, succeed};
 use descent_harness::lab::{self, Feeding, Job, Subject, Toolchain};

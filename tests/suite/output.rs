@@ -21,7 +21,7 @@ fn the_default_rust_stays_small() {
 fn each_state_can_be_found_by_its_name() {
     for target in ["rust", "c"] {
         let code = code(bundled("json"), target);
-        for function in &bundled("json").compiled().checked.grammar.functions {
+        for function in &bundled("json").compiled().resolved.grammar.functions {
             let states: String = function.states.iter().map(|state| format!(" {}", state.name.text)).collect();
             assert!(code.contains(&format!("/{}{states}", function.name.text)), "{target}: {}", function.name.text);
         }

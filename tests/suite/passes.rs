@@ -1,6 +1,7 @@
 //! What each pass does to the IR. That they keep the events is tested on random grammars.
 
-use descent_compiler::passes::{named, optimise};
+use descent_compiler::ir::Op;
+use descent_compiler::optimise::{named, optimise};
 use descent_gen::{Grammar, Options};
 use descent_harness::lab::RUST;
 
@@ -17,79 +18,68 @@ fn before_and_after(passes: &[&str], rows: &str) -> [String; 2] {
     })
 }
 
-fn assert_counts(passes: &[&str], rows: &str, text: &str, expected: [usize; 2]) {
-    let stages = before_and_after(passes, rows);
-    assert_eq!(stages.each_ref().map(|ir| ir.matches(text).count()), expected, "{}", stages.join("\n"));
+/// The snapshot is the grammar, and the whole IR as a diff across the last pass.
+macro_rules! assert_ir {
+    ($passes:expr, $rows:expr $(,)?) => {{
+        let rows: &str = $rows;
+        let [before, after] = before_and_after($passes, rows);
+        let diff = similar::TextDiff::from_lines(&before, &after);
+        let lines: String = diff.iter_all_changes().map(|line| format!("{}{line}", line.tag())).collect();
+        insta::assert_snapshot!(format!("{rows}\n\n{lines}"));
+    }};
 }
 
 #[test]
 fn specialise_calls_turns_a_parameter_into_a_byte() {
-    assert_counts(
-        &["specialise_calls"],
-        "|function[main] | /f('a') | /f('b')\n|function[f] :p | ->[:p]",
-        "PEEK",
-        [1, 0],
-    );
+    assert_ir!(&["specialise_calls"], "|function[main] | /f('a') | /f('b')\n|function[f] :p | ->[:p]");
 }
 
 #[test]
 fn merge_blocks_merges_equal_rows() {
-    assert_counts(
+    assert_ir!(
         &["merge_blocks"],
-        "|function[main]\n|state[:s]\n|c[a] | -> | X |return\n|c[b] | -> | X |return\n|default |return",
-        "emit X",
-        [2, 1],
+        "|function[main]\n|state[:s]\n|c[a] | -> | X |return\n|c[b] | -> | X |return\n|default |return"
     );
 }
 
 #[test]
 fn thread_jumps_tests_a_byte_once_across_states_and_calls() {
     let rows = "|function[main]\n|state[:s]\n|c[a] |>> :t\n|default |return\n|state[:t]\n|LETTER | /f |return\n|function[f] | -> | X";
-    assert_counts(&["merge_blocks", "thread_jumps"], rows, "switch", [3, 1]);
+    assert_ir!(&["merge_blocks", "thread_jumps"], rows);
 }
 
 #[test]
 fn find_runs_finds_plain_and_counting_loops_but_none_that_emit() {
     let rows = "|function[main]\n|state[:a]\n|DIGIT | ->\n| |>> :b\n|state[:b]\n|c[' '] | -> | n += 1\n| |>> :c\n|state[:c]\n|c[x] | -> | X\n| |return";
-    assert_counts(&["merge_blocks", "find_runs"], rows, "run <", [0, 2]);
+    assert_ir!(&["merge_blocks", "find_runs"], rows);
 }
 
 #[test]
 fn find_runs_skips_repeats_of_a_parameter_unless_they_are_counted() {
     let rows = "|function[main] | /f(POS) | /g(POS)\n|function[f] :p | ->[NOT :p]\n|function[g] :p\n|state[:s]\n|c[:p] | -> | n += 1\n| | ->(n) |return";
-    assert_counts(&["merge_blocks", "find_runs"], rows, "repeat", [0, 1]);
+    assert_ir!(&["merge_blocks", "find_runs"], rows);
 }
 
 #[test]
 fn simplify_captures_knows_where_a_capture_ends_and_when_it_has_a_prefix() {
-    let [_, after] = before_and_after(
-        &["simplify_captures"],
-        "|function[main] | MARK | PREPEND(a) | X(USE_MARK) | TERM | Y(USE_MARK)",
-    );
-    assert!(after.contains("emit X prefix+MARK..POS\n") && after.contains("emit Y MARK..TERM\n"), "{after}");
+    assert_ir!(&["simplify_captures"], "|function[main] | MARK | PREPEND(a) | X(USE_MARK) | TERM | Y(USE_MARK)",);
 }
 
 #[test]
 fn drop_dead_code_drops_marks_that_nothing_reads() {
-    assert_counts(
-        &["drop_dead_code"],
-        "|function[main] | MARK | -> | /f | MARK\n|function[f:X] | ->",
-        "MARK = POS",
-        [3, 1],
-    );
+    assert_ir!(&["drop_dead_code"], "|function[main] | MARK | -> | /f | MARK\n|function[f:X] | ->");
 }
 
 #[test]
 fn inline_calls_inlines_all_but_the_call_that_recurses() {
     let rows = "|function[main] | /f | /f | /g\n|function[f] | X\n|function[g]\n|state[:s]\n|c[a] | -> | /g |return\n| |return";
-    assert_counts(&["inline_calls"], rows, "call ", [4, 2]);
+    assert_ir!(&["inline_calls"], rows);
 }
 
 #[test]
 fn pass_depth_leaves_no_counting() {
     let rows = "|function[main] | /g\n|function[g]\n|state[:s]\n|c[a] | -> | /g |return\n| |return";
-    let assignments = |ir: String| ir.lines().filter(|line| line.contains("depth_left = ")).count();
-    assert_eq!(before_and_after(&["pass_depth"], rows).map(assignments), [6, 0]);
+    assert_ir!(&["pass_depth"], rows);
 }
 
 #[test]
@@ -112,15 +102,15 @@ fn a_grammar_pays_nothing_for_features_that_it_does_not_use() {
 #[test]
 fn find_runs_passes_whole_characters_but_not_one_that_a_string_starts_with() {
     let rows = "|function[main]\n|state[:s]\n|LETTER | -> |>>\n| |return";
-    assert_counts(&["merge_blocks", "find_runs"], rows, "> and letter", [0, 1]);
+    assert_ir!(&["merge_blocks", "find_runs"], rows);
     let rows = rows.replace("|LETTER", "|s['é!'] |return\n|LETTER");
-    assert_counts(&["merge_blocks", "find_runs"], &rows, "> and passed_by_main", [0, 1]);
+    assert_ir!(&["merge_blocks", "find_runs"], &rows);
 }
 
 #[test]
 fn find_runs_passes_words_and_blanks_at_once_where_the_blanks_are_trimmed() {
     let rows = "|function[main:X]\n|state[:s]\n|c[' '] | -> |>>\n|c[a-z] | -> | TERM |>>\n| |return";
-    assert_counts(&["merge_blocks", "find_runs"], rows, "skip <' ' 'a'-'z'>", [0, 1]);
+    assert_ir!(&["merge_blocks", "find_runs"], rows);
 }
 
 #[test]
@@ -128,10 +118,10 @@ fn find_runs_sees_past_guards_unless_a_round_changes_them() {
     let rows = |action: &str| {
         format!("|function[main] | n = POS\n|state[:s]\n|if[n > 3] |return\n|DIGIT | -> | {action} |>>\n| |return")
     };
-    assert_counts(&["merge_blocks", "find_runs"], &rows("m += 1"), "run <", [0, 1]);
-    assert_counts(&["merge_blocks", "find_runs"], &rows("n += 1"), "run <", [0, 0]);
+    assert_ir!(&["merge_blocks", "find_runs"], &rows("m += 1"));
+    assert_ir!(&["merge_blocks", "find_runs"], &rows("n += 1"));
     let later = "|function[main] | n = POS\n|state[:s]\n|c[a] |return\n|if[n > 3] |return\n|default | -> |>>";
-    assert_counts(&["merge_blocks", "thread_jumps", "find_runs"], later, "skip <NOT 'a'>", [0, 1]);
+    assert_ir!(&["merge_blocks", "thread_jumps", "find_runs"], later);
 }
 
 #[test]
@@ -144,25 +134,27 @@ fn a_loop_round_a_call_becomes_a_scan_once_that_is_inlined() {
 #[test]
 fn simplify_captures_knows_the_end_that_an_attempt_puts_back() {
     let rows = "|function[main] | MARK\n|peek[/f] | X(USE_MARK)\n|function[f] | -> | TERM";
-    assert_counts(&["simplify_captures"], rows, "emit X MARK..POS\n", [0, 1]);
+    assert_ir!(&["simplify_captures"], rows);
 }
 
 #[test]
 fn simplify_captures_ends_a_capture_before_its_closer_is_passed() {
     let rows = |back: u8| format!("|function[main]\n|state[:s]\n|s['ab'] | -> | TERM(-{back}) | KEEP |>>");
     let passes = ["merge_blocks", "simplify_captures"];
-    assert_counts(&passes, &rows(2), "MARK..POS\n", [0, 1]);
+    assert_ir!(&passes, &rows(2));
     // This one goes back further than the row has come, so it may reach the start.
-    assert_counts(&passes, &rows(3), "MARK..POS\n", [0, 0]);
+    assert_ir!(&passes, &rows(3));
 }
 
 #[test]
 fn an_attempt_does_not_undo_a_row_that_is_switched_off() {
+    let callees = "|function[g] | KEEP\n|function[h] | ->";
     for row in [" | KEEP", " | /g", "\n  |try[/h] |return"] {
         let has_checkpoint = |guard: u8| {
-            let callees = "|function[g] | KEEP\n|function[h] | ->";
             let rows = format!("|function[main]\n|peek[/f] | X(USE_MARK)\n|function[f]\n|if[{guard}]{row}\n{callees}");
-            before_and_after(&["merge_blocks"], &rows)[0].contains("checkpoint")
+            let program = Grammar::parse("test.desc", format!("{PRELUDE}{rows}")).unwrap().program(false);
+            let mut ops = program.functions[0].blocks.iter().flat_map(|block| &block.ops);
+            ops.any(|op| matches!(op, Op::Checkpoint { .. }))
         };
         assert_eq!([0, 1].map(has_checkpoint), [false, true], "{row}");
     }

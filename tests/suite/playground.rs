@@ -95,7 +95,7 @@ fn nothing_is_lost_or_stale_across_reloads_tabs_and_restarts() {
 #[test]
 #[cfg_attr(not(has = "node_modules"), ignore = "needs tests/js/node_modules")]
 fn the_page_passes_the_linter_and_the_type_checker() {
-    let (page, tool) = ("stage1/src/cli/play/page", |name| root().join("tests/js/node_modules/.bin").join(name));
+    let (page, tool) = ("cli/src/play/page", |name| root().join("tests/js/node_modules/.bin").join(name));
     let lint = ["--max-warnings", "0", "--config", "tests/js/page.eslint.config.js", page, "editors/extension.js"];
     succeed(Command::new(tool("eslint")).args(lint).current_dir(root()));
     succeed(Command::new(tool("tsc")).arg("--project").arg(root().join(page).join("jsconfig.json")));

@@ -1,6 +1,6 @@
 //! `descent profile`, and generating by what it writes.
 
-use descent_compiler::passes::{named, optimise};
+use descent_compiler::optimise::{named, optimise};
 use descent_compiler::profile::{Profile, Recorder};
 use descent_compiler::targets::Manifest;
 use descent_gen::{Grammar, Options};
@@ -26,7 +26,7 @@ const WORDS: &str = "\
 ";
 
 fn profile_of(grammar: &Grammar, sample: &str) -> Profile {
-    let mut recorder = Recorder::new(grammar.compiled());
+    let mut recorder = Recorder::new(&grammar.compiled().program, &grammar.compiled().map);
     recorder.parse(0, sample.as_bytes());
     recorder.finish()
 }

@@ -44,7 +44,7 @@ fn parse_with_all(input: &[u8]) {
     outcome!(c, input);
     assert_eq!(outcome!(markdown::syntax, input), (0, Vec::new()));
     markdown::to_trusted_html(&String::from_utf8_lossy(input));
-    descent_gen::internals::parser(&String::from_utf8_lossy(input)).parse(drop);
+    descent_gen::reader::parser(&String::from_utf8_lossy(input)).parse(drop);
 }
 
 #[test]
@@ -76,7 +76,7 @@ fn a_million_openers_give_too_deep_with_every_bracket_closed() {
         for opener in ["(", "-", "a[", "<"] {
             let input = String::from_utf8(many("|x = ", opener)).unwrap();
             assert!(
-                descent_gen::internals::parser(&input)
+                descent_gen::reader::parser(&input)
                     .tree()
                     .errors()
                     .any(|error| format!("{:?}", error.kind()).contains("TooDeep"))

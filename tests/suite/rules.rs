@@ -6,8 +6,8 @@ use std::sync::LazyLock;
 
 use descent_compiler::interpret::{Machine, parse};
 use descent_compiler::lower::lower_with_probes;
-use descent_compiler::rules::explain;
-use descent_compiler::runtime::{Executable, expand};
+use descent_compiler::lower::runtime::{Executable, expand};
+use descent_compiler::plan::explain;
 use descent_gen::{Grammar, Options};
 use descent_harness::checkout::{bundled_path, finish, json_lines, read, shared, succeed, unhex};
 use descent_harness::lab::{self, Feeding, Job, Oracle};
@@ -52,7 +52,9 @@ fn probes_change_neither_a_tree_nor_the_limit_on_depth() {
         events.iter().filter(|_| !is_refused).map(|event| event.format_line(program)).collect()
     };
     let compare = |grammar: &Grammar, inputs: Vec<&[u8]>, source: &str| {
-        let probed = expand(lower_with_probes(&grammar.compiled().checked, &grammar.report().sources).0);
+        let probed = expand(
+            lower_with_probes(&grammar.compiled().resolved, &grammar.compiled().plan, &grammar.report().sources).0,
+        );
         for input in inputs {
             assert_eq!(lines(&probed, input), lines(grammar.executable(), input), "{source}\n{}", input.escape_ascii());
         }
@@ -150,7 +152,10 @@ fn explain_tells_how_each_rule_matches() {
         "|rule[main] (pair / word / ' ')* eof\n|rule[pair:Pair] <'ab'>+ '=' word\n|token[word:Word] LETTER+\n\
          |rule[items] '[' word (',' word)* ','? ']'\n|entry-point /items",
     );
-    let lines: Vec<_> = explain(grammar.compiled()).into_iter().map(|it| format!("{}: {}", it.name, it.text)).collect();
+    let lines: Vec<_> = explain(&grammar.compiled().resolved, &grammar.compiled().plan.rules)
+        .into_iter()
+        .map(|it| format!("{}: {}", it.name, it.text))
+        .collect();
     assert!(lines[0].contains("backtracks") && lines[0].contains("attempts `pair`: `word` can start"), "{}", lines[0]);
     assert!(lines[2].starts_with("word: scans"), "{}", lines[2]);
     assert_eq!(lines[3], "items: chooses by a byte");

@@ -1,8 +1,8 @@
 //! The verifier refuses IR that breaks each invariant, and a target is told what it lacks.
 
-use descent_compiler::byte_set::ByteSet;
+use descent_compiler::base::byte_set::ByteSet;
+use descent_compiler::ir::verify::{Stage, verify};
 use descent_compiler::ir::{Block, BlockId, Exit, Op, Program, Step};
-use descent_compiler::verify::{Stage, verify};
 use descent_gen::{Grammar, Options};
 use descent_harness::checkout::{bundled, read, root, succeed};
 

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::ops::Range;
 
+use crate::base::byte_set::quote_content;
 use crate::ir::{BlockId, ErrorId, EventId, FunctionId, NumberKind, Program, Role};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -20,17 +21,6 @@ pub struct Event {
     pub span: Range<usize>,
     /// The block that gave it.
     pub site: (FunctionId, BlockId),
-}
-
-/// Content as `format_line` shows it: a Rust string, with `\xHH` for bytes that are not UTF-8.
-pub fn quote_content(bytes: &[u8]) -> String {
-    let mut text = String::from('"');
-    for chunk in bytes.utf8_chunks() {
-        let quoted = format!("{:?}", chunk.valid());
-        text += &quoted[1..quoted.len() - 1];
-        text += &chunk.invalid().escape_ascii().to_string();
-    }
-    text + "\""
 }
 
 /// A number event's value as text. A float has the fewest digits that tell it from all others.

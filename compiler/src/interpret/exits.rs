@@ -1,7 +1,7 @@
 //! What each exit does.
 
 use super::{Frame, Machine};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::{BlockId, CharSetId, Exit, Expr, FunctionId, LocalId, Place};
 
 impl Machine<'_> {

@@ -12,13 +12,13 @@ mod stream;
 
 use std::collections::BTreeSet;
 
-pub use event::{Event, EventKind, Failure, format_number, quote_content};
+pub use event::{Event, EventKind, Failure, format_number};
 pub use input::Input;
 pub use stream::{DEFAULT_MAX_BUFFER, Stream};
 
-use crate::analysis::graph;
+use crate::base::graph;
 use crate::ir::{ArrayId, BlockId, BufferId, Exit, ExpectationId, FunctionId, IndexVec, RegisterId, UNSET};
-use crate::runtime::Executable;
+use crate::lower::runtime::Executable;
 
 /// Is told what a parse does.
 pub trait Observer {

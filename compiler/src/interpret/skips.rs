@@ -1,6 +1,6 @@
 //! How far a short cut goes.
 
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::CharSet;
 
 pub(super) fn length(bytes: &[u8], set: ByteSet, chars: Option<&CharSet>) -> usize {

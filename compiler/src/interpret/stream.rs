@@ -2,7 +2,7 @@
 
 use super::{EventKind, Machine, Observer};
 use crate::ir::{Expr, MarkUse, Scope};
-use crate::runtime::Executable;
+use crate::lower::runtime::Executable;
 
 pub const DEFAULT_MAX_BUFFER: usize = 64 << 20;
 /// Kept before what the parser needs, so that a diagnostic can show the start of a line.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Block, BlockId, Exit, Expr, Function, Holds, IndexVec, Op, Origin, Place, Scope};
-use crate::source::Span;
+use crate::syntax::source::Span;
 
 /// A function that is being written, and what its new blocks are put down to.
 #[derive(Debug, Default)]

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Capture, CaptureEnd, Content, Exit, Expr, Function, Op, Origin, Place, Program, Source, UNSET};
-use crate::byte_set::quote;
+use crate::base::byte_set::quote;
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{BlockId, CharSetId, Content, EventId, Expr, FunctionId, LocalId, Place};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{ArrayId, BufferId, LocalId, RegisterId};
-pub use crate::ast::{BinaryOp, UnaryOp};
+pub use crate::syntax::ast::{BinaryOp, UnaryOp};
 
 /// The value of [`Place::Term`] while the capture's end is unset.
 pub const UNSET: i64 = i64::MAX;

@@ -1,30 +1,16 @@
 //! The numbers by which one part of the IR names another. Each sort has a type of its own.
 
-macro_rules! ids {
-    ($($(#[$doc:meta])* $name:ident),* $(,)?) => {$(
-        index_vec::define_index_type! {
-            $(#[$doc])*
-            #[derive(Default)]
-            pub struct $name = u32;
-            DISABLE_MAX_INDEX_CHECK = true;
-            DISPLAY_FORMAT = "{}";
-        }
-    )*};
-}
+use crate::base::ids;
+pub use crate::syntax::ast::{FunctionId, LocalId, SlotId, TypeId};
 
 ids! {
-    FunctionId,
-    /// A helper that stands for a rule of the run time. See [`crate::runtime`].
+    /// A helper that stands for a rule of the run time. See [`crate::lower::runtime`].
     RoutineId,
     /// Counts within one function.
     BlockId,
-    /// Counts within one function.
-    LocalId,
     RegisterId,
-    TypeId,
     EventId,
     ErrorId,
-    SlotId,
     BufferId,
     ArrayId,
     CharSetId,

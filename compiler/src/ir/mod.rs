@@ -9,30 +9,34 @@
 //! b3: return
 //! ```
 //!
-//! [`crate::verify`] lists the invariants, and checks them.
+//! [`crate::ir::verify`] lists the invariants, and checks them.
 
+pub mod analysis;
 pub mod build;
 mod display;
+pub mod edges;
 mod exit;
 mod expr;
 mod ids;
 mod op;
 mod parts;
+pub mod tidy;
 mod usage;
+pub mod verify;
 
 use std::sync::Arc;
 
+pub use crate::base::{Few, IndexVec};
 pub use exit::{Exit, MarkUse, Scope};
 pub use expr::{BinaryOp, Expr, Measure, Place, UNSET, UnaryOp, calc};
 pub use ids::*;
-pub use index_vec::IndexVec;
 pub use op::{Capture, CaptureEnd, Content, Covers, Op, Source, Step};
-pub use parts::{Does, Few};
+pub use parts::Does;
 use serde::Serialize;
 pub use usage::{Odds, RUN_LENGTHS, Runs, Usage};
 
-pub use crate::ast::NumberKind;
-use crate::schema::Schema;
+use crate::plan::schema::Schema;
+pub use crate::syntax::ast::NumberKind;
 
 /// The register that holds how many more calls of recursive functions may nest.
 pub const DEPTH_LEFT: Place = Place::Register(RegisterId::from_raw_unchecked(0));

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{
     ArrayId, BinaryOp, BufferId, CharSetId, ErrorId, EventId, ExpectationId, Expr, Place, RoutineId, SlotId, TraceId,
 };
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]

@@ -2,12 +2,10 @@
 //!
 //! No match here has a wildcard arm. A new kind does not compile until it has said what it reads and what it does.
 
-use smallvec::{SmallVec, smallvec};
+use crate::base::Few;
+use smallvec::smallvec;
 
 use super::{Block, BlockId, Capture, CaptureEnd, Content, Exit, Expr, FunctionId, LocalId, Op, Place, Source, Step};
-
-/// A list that is mostly too short to be worth an allocation.
-pub type Few<T> = SmallVec<[T; 4]>;
 
 /// What an operation may do, besides assigning to a place.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]

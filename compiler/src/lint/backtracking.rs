@@ -3,10 +3,10 @@
 use std::collections::HashSet;
 
 use super::Linter;
-use crate::diagnostic::{Code, Witness};
 use crate::interpret::Machine;
-use crate::rules::{self, Pump};
-use crate::runtime::{self, Executable};
+use crate::lower::runtime::{self, Executable};
+use crate::plan::{self, Pump};
+use crate::syntax::diagnostic::{Code, Witness};
 
 /// How often a pump's unit is repeated in the shorter input.
 const REPEATS: usize = 48;
@@ -17,7 +17,7 @@ const ALL_FUEL: usize = 8_000_000;
 
 impl Linter<'_> {
     pub(super) fn slow_backtracking(&mut self) {
-        let pumps = rules::pumps(self.checked);
+        let pumps = plan::pumps(self.resolved, &self.plan.rules);
         if pumps.is_empty() {
             return;
         }
@@ -37,7 +37,7 @@ impl Linter<'_> {
                 _ => continue,
             };
             warned.insert(pump.source);
-            let name = &self.checked.grammar.functions[pump.source].name;
+            let name = &self.resolved.grammar.functions[pump.source].name;
             let message = format!("`{}` is read again and again here, so the time {growth}", pump.attempt);
             let diagnostic = self.report.add(Code::SlowBacktracking, name.span, message);
             diagnostic.help("put `^` where the alternative is certain, or let the alternatives share their start; see `descent explain`");

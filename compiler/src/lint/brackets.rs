@@ -8,8 +8,8 @@ use std::collections::{BTreeMap, HashMap};
 use super::Linter;
 use super::flow::Values;
 use super::witness::{Goal, Suspicion};
-use crate::diagnostic::Code;
 use crate::ir::{Role, TypeId};
+use crate::syntax::diagnostic::Code;
 
 /// Bit 3 stands for as many Ends as Starts; the outermost bits for a difference of three or more.
 const EVEN: Values = 1 << 3;

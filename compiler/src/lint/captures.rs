@@ -2,11 +2,11 @@
 
 use super::Linter;
 use super::witness::{Goal, Suspicion};
-use crate::analysis::graph;
-use crate::ast::TypeKind;
-use crate::byte_set::ByteSet;
-use crate::diagnostic::Code;
+use crate::base::byte_set::ByteSet;
+use crate::base::graph;
 use crate::ir::{Block, BlockId, Content, Few, FunctionId, Op, Place, Role};
+use crate::syntax::ast::TypeKind;
+use crate::syntax::diagnostic::Code;
 
 fn marks(op: &Op) -> bool {
     matches!(op, Op::Assign { place: Place::Mark, .. })
@@ -47,9 +47,9 @@ impl Linter<'_> {
     }
 
     pub(super) fn unused_content(&mut self) {
-        let (grammar, events) = (&self.checked.grammar, &self.program.events);
+        let (grammar, events) = (&self.resolved.grammar, &self.program.events);
         for (id, function) in self.functions() {
-            let is_content = self.checked.symbols.kind_of(grammar, function) == Some(TypeKind::Content);
+            let is_content = grammar.kind_of(function) == Some(TypeKind::Content);
             let Some(own) = function.returns.as_ref().filter(|_| is_content) else { continue };
             // The inferred end emits the function's own type whatever its rows say, so it does not count.
             let blocks = self.program.functions[id].blocks.iter_enumerated();

@@ -1,7 +1,8 @@
 //! Follows a small set of facts through the reachable blocks, across calls.
 
 use super::Linter;
-use crate::analysis::graph::{self, Worklist};
+use crate::base::graph::{self, Worklist};
+use crate::ir::edges;
 use crate::ir::{BlockId, Exit, FunctionId, IndexVec};
 
 /// Up to eight values that a variable may have, one bit each.
@@ -17,7 +18,7 @@ impl Linter<'_> {
         after_call: impl Fn(Values, Values) -> Values,
     ) -> (IndexVec<FunctionId, IndexVec<BlockId, Values>>, IndexVec<FunctionId, Values>) {
         let functions = &self.program.functions;
-        let calls = graph::of_calls(self.program);
+        let calls = edges::of_calls(self.program);
         let callers = graph::reversed(&calls);
         let mut at: IndexVec<FunctionId, _> =
             functions.iter().map(|function| graph::filled(&function.blocks, 0)).collect();

@@ -3,6 +3,7 @@
 mod backtracking;
 mod brackets;
 mod captures;
+pub mod explore;
 mod flow;
 mod overlap;
 mod progress;
@@ -10,12 +11,13 @@ mod reach;
 mod slips;
 mod witness;
 
-use crate::analysis::lookahead::Lookahead;
-use crate::ast::Function;
-use crate::check::Checked;
-use crate::diagnostic::Report;
+use crate::ir::analysis::lookahead::Lookahead;
 use crate::ir::{FunctionId, Program};
 use crate::lower::SourceMap;
+use crate::plan::Plan;
+use crate::resolve::Resolved;
+use crate::syntax::ast::Function;
+use crate::syntax::diagnostic::Report;
 use witness::Suspicion;
 
 /// How much to look for. The errors are the same at every level.
@@ -28,7 +30,8 @@ pub enum Lints {
 }
 
 struct Linter<'a> {
-    checked: &'a Checked,
+    resolved: &'a Resolved,
+    plan: &'a Plan,
     program: &'a Program,
     map: &'a SourceMap,
     lookahead: Lookahead<'a>,
@@ -40,16 +43,16 @@ struct Linter<'a> {
 impl<'a> Linter<'a> {
     /// The functions of states, as they were written. Rules have lints of their own.
     fn functions(&self) -> impl Iterator<Item = (FunctionId, &'a Function)> + use<'a> {
-        let all = self.checked.grammar.functions.iter().enumerate();
+        let all = self.resolved.grammar.functions.iter().enumerate();
         all.filter(|(_, function)| function.rule.is_none()).map(|(index, function)| (FunctionId::new(index), function))
     }
 }
 
-pub fn lint(checked: &Checked, program: &Program, map: &SourceMap, lints: Lints, report: &mut Report) {
+pub fn lint(resolved: &Resolved, plan: &Plan, program: &Program, map: &SourceMap, lints: Lints, report: &mut Report) {
     let lookahead = Lookahead::new(program, Some(&map.rewinds));
-    let mut linter = Linter { checked, program, map, lookahead, report, suspicions: Vec::new() };
+    let mut linter = Linter { resolved, plan, program, map, lookahead, report, suspicions: Vec::new() };
     linter.left_recursion();
-    slips::check(checked, linter.report);
+    slips::check(resolved, linter.report);
     if linter.report.has_errors() || lints == Lints::Errors {
         return;
     }

@@ -4,12 +4,12 @@ use std::collections::HashMap;
 
 use super::Linter;
 use super::witness::{Goal, Suspicion};
-use crate::ast::{State, Test};
-use crate::byte_set::ByteSet;
-use crate::diagnostic::Code;
+use crate::base::byte_set::ByteSet;
 use crate::ir::{BlockId, FunctionId};
 use crate::lower::Site;
-use crate::source::Span;
+use crate::syntax::ast::{State, Test};
+use crate::syntax::diagnostic::Code;
+use crate::syntax::source::Span;
 
 impl Linter<'_> {
     pub(super) fn overlaps(&mut self) {
@@ -31,7 +31,7 @@ impl Linter<'_> {
             if !self.lookahead.reaches(id, taken(row.span)) {
                 continue;
             }
-            let members = self.checked.symbols.classes.members(class);
+            let members = self.resolved.classes.members(class);
             let mut left = members.bytes & self.lookahead.on_entry(id, head);
             for &(wider, bytes, size) in &above {
                 if left.meets(bytes) && size > members.count() {

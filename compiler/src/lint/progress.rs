@@ -2,12 +2,13 @@
 
 use super::Linter;
 use super::witness::{Goal, Suspicion};
-use crate::analysis::graph::{self, Worklist};
-use crate::analysis::lookahead::on_endless_path;
-use crate::analysis::{effects, effects::Effects};
-use crate::byte_set::ByteSet;
-use crate::diagnostic::Code;
+use crate::base::byte_set::ByteSet;
+use crate::base::graph::{self, Worklist};
+use crate::ir::analysis::lookahead::on_endless_path;
+use crate::ir::analysis::{effects, effects::Effects};
+use crate::ir::edges;
 use crate::ir::{BlockId, Exit, FunctionId, IndexVec};
+use crate::syntax::diagnostic::Code;
 
 impl Linter<'_> {
     pub(super) fn stalls(&mut self) {
@@ -31,7 +32,7 @@ impl Linter<'_> {
     /// Reports cycles of calls that some lookahead follows for ever, whatever the variables hold.
     pub(super) fn left_recursion(&mut self) {
         let (program, effects) = (self.program, effects::of_functions(self.program));
-        let recursive = graph::recursive(program);
+        let recursive = edges::recursive(program);
         let (mut calls, mut edges) = (graph::filled(&recursive, Vec::new()), graph::filled(&recursive, Vec::new()));
         for id in recursive.indices().filter(|&id| recursive[id]) {
             for (block, callee, next) in self.certain_calls(id, &effects) {

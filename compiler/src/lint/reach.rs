@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, HashSet};
 
 use super::Linter;
 use super::witness::{Goal, Suspicion};
-use crate::analysis::graph;
-use crate::ast::{Action, ActionKind, Bound, Function, TypeKind};
-use crate::byte_set::ByteSet;
-use crate::diagnostic::Code;
+use crate::base::byte_set::ByteSet;
+use crate::base::graph;
+use crate::ir::edges;
 use crate::ir::{BlockId, FunctionId};
-use crate::source::Origin;
+use crate::syntax::ast::{Action, ActionKind, Bound, Function, TypeKind};
+use crate::syntax::diagnostic::Code;
+use crate::syntax::source::Origin;
 
 impl Linter<'_> {
     pub(super) fn unreachable(&mut self) {
@@ -64,9 +65,9 @@ impl Linter<'_> {
     }
 
     pub(super) fn missing_exits(&mut self) {
-        let grammar = &self.checked.grammar;
-        let entries: HashSet<_> = grammar.entry_points.iter().map(|name| self.checked.function_id(name)).collect();
-        let callers = graph::reversed(&graph::of_calls(self.program));
+        let grammar = &self.resolved.grammar;
+        let entries: HashSet<_> = grammar.entry_points.iter().map(|name| name.function()).collect();
+        let callers = graph::reversed(&edges::of_calls(self.program));
         // An entry point with no states only hands over, so what it calls is as good as one.
         let hands_over = |caller: &FunctionId| {
             entries.contains(caller)
@@ -75,13 +76,11 @@ impl Linter<'_> {
         };
         // A length ends the input for a function, and a fragment is meant to run on.
         let within = |action: &Action| match &action.kind {
-            ActionKind::Bounded { call, bound: Bound::Within, .. } => Some(self.checked.function_id(&call.name)),
+            ActionKind::Bounded { call, bound: Bound::Within, .. } => Some(call.name.function()),
             _ => None,
         };
         let bounded: HashSet<_> = grammar.functions.iter().flat_map(Function::all_actions).filter_map(within).collect();
-        let symbols = &self.checked.symbols;
-        let is_bounded =
-            |id, function| bounded.contains(&id) || symbols.kind_of(grammar, function) == Some(TypeKind::Fragment);
+        let is_bounded = |id, function| bounded.contains(&id) || grammar.kind_of(function) == Some(TypeKind::Fragment);
         for (id, function) in self.functions() {
             let is_entry = entries.contains(&id) || callers[id].iter().all(hands_over);
             let gets_bytes = self.lookahead.on_entry(id, BlockId::FIRST).meets(ByteSet::BYTES);

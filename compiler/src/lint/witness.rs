@@ -4,15 +4,16 @@ use std::collections::HashMap;
 use std::hash::{Hash, Hasher};
 
 use super::Linter;
-use crate::analysis::graph;
-use crate::byte_set::ByteSet;
-use crate::diagnostic::{Code, Witness};
-use crate::explore::{Effort, Probe, explore};
+use crate::base::byte_set::ByteSet;
+use crate::base::graph;
 use crate::interpret::{Event, EventKind, Machine, Observer};
+use crate::ir::edges;
 use crate::ir::{BlockId, FunctionId, IndexVec, Op, Place, Program, Role, TypeId};
+use crate::lint::explore::{Effort, Probe, explore};
 use crate::lower::Site;
-use crate::runtime::{self, Executable};
-use crate::source::Span;
+use crate::lower::runtime::{self, Executable};
+use crate::syntax::diagnostic::{Code, Witness};
+use crate::syntax::source::Span;
 
 pub enum Goal {
     Reach(Site),
@@ -164,7 +165,7 @@ fn find_witnesses(program: &Executable, all: &[Suspicion]) -> Vec<Option<Witness
             None => imbalances.push(index),
         }
     }
-    let calls = graph::of_calls(program);
+    let calls = edges::of_calls(program);
     let goals = Goals { program, all, at_site };
     let fresh = Watcher {
         goals: &goals,

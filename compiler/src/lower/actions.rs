@@ -2,12 +2,13 @@
 
 use super::lowerer::Lowerer;
 use super::matches::Parts;
-use crate::ast::{self, Action, ActionKind, Name, Payload};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
+use crate::base::naming::error_name;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, eq, gt, max, min, mul, or};
 use crate::ir::{BinaryOp, Capture, Content, EventId, Exit, Expr, Holds, Op, Place, Role, UNSET};
-use crate::naming::{class_word, error_name};
+use crate::resolve::wording::class_word;
+use crate::syntax::ast::{self, Action, ActionKind, Meaning, Name, Payload, TypeId};
 
 /// What the actions of a row have done so far.
 #[derive(Clone)]
@@ -48,7 +49,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn action(&mut self, action: &Action, row: &mut RowProgress) {
-        let target = action.target().map(|target| self.place(target.bare()));
+        let target = action.target().map(|target| self.place(target));
         match &action.kind {
             ActionKind::Advance => self.advance(row.matched.take()),
             ActionKind::AdvanceTo(class) => self.advance_to(class),
@@ -65,7 +66,7 @@ impl Lowerer<'_, '_> {
                 }
             }
             ActionKind::Expects(_) => {}
-            ActionKind::Save(slot) => self.push(Op::Save { slot: self.slot(slot), capture: Capture::ANY }),
+            ActionKind::Save(slot) => self.push(Op::Save { slot: slot.slot(), capture: Capture::ANY }),
             ActionKind::Emit { event, payload } => self.emit_type(event, payload.as_ref(), row),
             ActionKind::EmitNamed(name) => self.emit_named(name, row),
             ActionKind::Error(code) => {
@@ -80,7 +81,7 @@ impl Lowerer<'_, '_> {
                 self.explain(&error_name(&code.text), message);
             }
             ActionKind::Assign { target, operator, value } => {
-                let (place, value) = (self.place(target.bare()), self.expr(value));
+                let (place, value) = (self.place(target), self.expr(value));
                 self.push(match operator {
                     Some(operator) => Op::update(place, *operator, value),
                     None => Op::assign(place, value),
@@ -95,7 +96,7 @@ impl Lowerer<'_, '_> {
                 self.when(in_range, |this| this.push(Op::Store { address, value }));
             }
             ActionKind::EmitNumber { event, value } => {
-                let (event, value) = (self.first_event(event), self.expr(value));
+                let (event, value) = (self.first_event(event.type_id()), self.expr(value));
                 self.push(Op::emit(event, Content::Number(value)));
                 row.emitted = Expr::Const(1);
             }
@@ -106,7 +107,7 @@ impl Lowerer<'_, '_> {
                 self.assign(result, value);
             }
             ActionKind::TakeResult { target, index, .. } => {
-                let (place, result) = (self.place(target.bare()), self.cx.result(*index));
+                let (place, result) = (self.place(target), self.cx.result(*index));
                 self.assign(place, result);
             }
         }
@@ -158,12 +159,12 @@ impl Lowerer<'_, '_> {
         self.pass(count, None);
     }
 
-    fn first_event(&self, type_name: &Name) -> EventId {
-        self.cx.first_events[self.cx.checked.symbols.types[&type_name.text]].expect("INTERNAL types are not emitted")
+    fn first_event(&self, type_id: TypeId) -> EventId {
+        self.cx.first_events[type_id.index()].expect("INTERNAL types are not emitted")
     }
 
     fn emit_type(&mut self, name: &Name, payload: Option<&Payload>, row: &mut RowProgress) {
-        let event = self.first_event(name);
+        let event = self.first_event(name.type_id());
         if self.cx.program.events[event].role == Role::Start {
             self.push(Op::emit(event, Content::None));
             self.push(Op::emit(event + 1, Content::None));
@@ -176,21 +177,22 @@ impl Lowerer<'_, '_> {
     }
 
     fn emit_named(&mut self, name: &Name, row: &mut RowProgress) {
-        let checked = self.cx.checked;
-        let Some((bracket, is_start)) = checked.symbols.bracket_half(&checked.grammar, &name.text) else {
+        let Meaning::Half { bracket, is_start } = name.meaning else {
             return self.emit_type(name, Some(&Payload::Capture), row);
         };
-        let event = self.first_event(&checked.grammar.types[bracket].name) + usize::from(!is_start);
+        let event = self.first_event(bracket) + usize::from(!is_start);
         let block = self.start_block();
         self.map.halves.push((block, event));
         self.push(Op::emit(event, Content::None));
     }
 
     fn keywords(&mut self, set: &Name, target: Option<Place>, row: &mut RowProgress) {
-        let set = &self.cx.checked.grammar.keywords[self.cx.checked.symbols.keywords[&set.text]];
+        let set = &self.cx.resolved.grammar.keywords[set.keywords()];
         let (hit, capture) = (self.temporary("hit", Holds::Integer), Content::Capture(Capture::ANY));
-        let (grammar, constants) = (&self.cx.checked.grammar, &self.cx.checked.symbols.constants);
-        let constant = |word: &ast::Keyword| constants.get(&word.event.text).map(|&id| grammar.constants[id].value);
+        let grammar = &self.cx.resolved.grammar;
+        let constant = |word: &ast::Keyword| {
+            if let Meaning::Constant(id) = word.event.meaning { Some(grammar.constants[id].value) } else { None }
+        };
         // A word that stands for a constant emits nothing, and gives that in place of 1.
         let has_constants = set.words.iter().any(|word| constant(word).is_some());
         let value = if has_constants { self.stored("word", Holds::Integer, 0) } else { hit };
@@ -200,17 +202,14 @@ impl Lowerer<'_, '_> {
             for word in &set.words {
                 let mut ops = match constant(word) {
                     Some(_) => vec![Op::assign(hit, 0)],
-                    None => vec![Op::emit(this.first_event(&word.event), capture.clone()), Op::assign(hit, 1)],
+                    None => vec![Op::emit(this.first_event(word.event.type_id()), capture.clone()), Op::assign(hit, 1)],
                 };
                 ops.extend(has_constants.then(|| Op::assign(value, constant(word).unwrap_or(1))));
                 arms.push((grammar.spelling(set, word), this.then(ops, to)));
             }
             let miss = this.aside(|this| {
                 if let Some(fallback) = &set.fallback {
-                    // Its arguments were written outside this function, and see none of its variables.
-                    let locals = std::mem::take(&mut this.locals);
                     this.call(fallback, None);
-                    this.locals = locals;
                 }
                 this.assign(hit, i64::from(has_constants && set.fallback.is_some()));
                 this.jump(to);

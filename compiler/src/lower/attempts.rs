@@ -2,9 +2,9 @@
 
 use super::context::AttemptSite;
 use super::lowerer::Lowerer;
-use crate::ast::{Call, Name};
 use crate::ir::build::Build;
 use crate::ir::{BlockId, Holds, Op};
+use crate::syntax::ast::{Call, Name};
 
 pub struct Attempt<'g> {
     pub call: &'g Call,
@@ -18,7 +18,7 @@ impl Lowerer<'_, '_> {
     /// Ends the current block with the attempt.
     pub fn attempt(&mut self, Attempt { call, peek, forbids, target }: Attempt, yes: BlockId, no: BlockId) {
         // The value is stored last, or a `peek` would restore it.
-        let value = target.map(|target| (self.place(target.bare()), self.temporary("value", Holds::Integer)));
+        let value = target.map(|target| (self.place(target), self.temporary("value", Holds::Integer)));
         let taken = self.then(value.map(|(target, value)| Op::assign(target, value)).into_iter().collect(), yes);
         let succeeded = self.then(Vec::new(), taken);
         let failed = self.then(Vec::new(), no);

@@ -7,10 +7,11 @@
 //! Invariant: when an attempt has failed, nothing shows that it was made but the budget and what was expected.
 
 use super::context::{AttemptSite, Sites};
-use crate::analysis::effects::{self, Effects};
-use crate::analysis::graph::{self, Graph};
-use crate::analysis::lookahead::{Rewind, Rewinds};
+use crate::base::graph::{self, Graph};
+use crate::ir::analysis::effects::{self, Effects};
+use crate::ir::analysis::lookahead::{Rewind, Rewinds};
 use crate::ir::calc::{add, eq, gt, mul, sub};
+use crate::ir::edges;
 use crate::ir::{
     BinaryOp, BlockId, Covers, Exit, Expr, FunctionId, Holds, IndexVec, Op, Place, Program, RegisterId, Step,
 };
@@ -37,7 +38,7 @@ struct Registers {
 
 /// Returns, for each function, whether it can run under a checkpoint.
 pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> IndexVec<FunctionId, bool> {
-    let calls = graph::of_calls(program);
+    let calls = edges::of_calls(program);
     let effects = effects_of_what_can_run(program, &sites.attempts);
     let tried = graph::walk(&calls, sites.attempts.iter().map(|site| site.callee)).reached;
     let untried = reached_without_attempts(program, &calls, sites);
@@ -78,7 +79,7 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
 
 /// A template's argument can switch a row off, as in `if[0]`. What that row would do needs no undoing.
 fn effects_of_what_can_run(program: &Program, attempts: &[AttemptSite]) -> IndexVec<FunctionId, Effects> {
-    let mut graphs: IndexVec<FunctionId, _> = program.functions.iter().map(graph::of_blocks).collect();
+    let mut graphs: IndexVec<FunctionId, _> = program.functions.iter().map(edges::of_blocks).collect();
     for site in attempts {
         // Nothing leads to these until the attempt is complete.
         graphs[site.function][site.call].extend([site.abandon, site.over_budget]);

@@ -11,12 +11,12 @@ use super::context::{Bounds, Sites};
 use super::lowerer::Lowerer;
 use super::matches::begins_text;
 use super::source_map::SourceMap;
-use crate::analysis::graph::{self, Graph};
-use crate::ast::{self, Bound, Call};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
+use crate::base::graph::{self, Graph};
 use crate::ir::build::Build;
 use crate::ir::calc::{add, and, ge, gt, lt, min};
 use crate::ir::{BinaryOp, Block, BlockId, ErrorId, Exit, Expr, Function, FunctionId, Holds, Op, Place, Program};
+use crate::syntax::ast::{self, Bound, Call};
 
 /// No input is as long, and adding an offset to it does not wrap.
 const FAR: i64 = 1 << 62;

@@ -2,12 +2,12 @@
 
 use super::lowerer::Lowerer;
 use super::matches::begins_text;
-use crate::ast::{self, Builtin, Class, ExprKind};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
+use crate::base::naming::error_name;
 use crate::ir::build::Build;
 use crate::ir::calc::*;
 use crate::ir::{BinaryOp, Exit, Expr, Holds, Measure, Op, Place};
-use crate::naming::error_name;
+use crate::syntax::ast::{self, Builtin, Class, ExprKind};
 
 impl Lowerer<'_, '_> {
     pub fn builtin(&mut self, builtin: Builtin, args: &[ast::Expr], target: Option<Place>) {

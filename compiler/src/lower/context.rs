@@ -5,16 +5,16 @@ use std::collections::HashSet;
 use indexmap::{IndexMap, IndexSet};
 
 use super::pattern_state::{Registers, Shared};
-use crate::ast::{Action, ActionKind, Bound, Builtin, Grammar, Name, Row, Transition, TypeKind};
-use crate::check::{Checked, Members};
-use crate::diagnostic::Report;
 use crate::ir::{
     ArrayId, BlockId, BufferId, CharSet, CharSetId, Covers, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId,
     Expr, FunctionId, Holds, Place, Program, RegisterId, Role, Type,
 };
-use crate::rules;
-use crate::rules::Probes;
-use crate::source::Sources;
+use crate::plan;
+use crate::plan::{Plan, Probes};
+use crate::resolve::{Members, Resolved};
+use crate::syntax::ast::{Action, ActionKind, Bound, Builtin, Grammar, Name, Row, Transition, TypeKind};
+use crate::syntax::diagnostic::Report;
+use crate::syntax::source::Sources;
 
 /// Every parser has these codes, so that programs can name them whatever the grammar.
 const STANDARD_ERRORS: [&str; 5] = ["UnexpectedEof", "UnexpectedChar", "TooDeep", "NoProgress", "TooLong"];
@@ -23,7 +23,7 @@ const STANDARD_ERRORS: [&str; 5] = ["UnexpectedEof", "UnexpectedChar", "TooDeep"
 const RULE_ERRORS: [&str; 3] = ["NoMatch", "Incomplete", "BacktrackLimit"];
 
 pub struct Context<'g> {
-    pub checked: &'g Checked,
+    pub resolved: &'g Resolved,
     /// Present if rows are to be traced.
     pub trace: Option<&'g Sources>,
     /// Some row says `fail`, so what was expected is worth recording.
@@ -107,17 +107,17 @@ pub struct AttemptSite {
 
 impl<'g> Context<'g> {
     /// With `probes`, the rules in those sources are planned anew, so that each says when it has matched.
-    pub fn new(checked: &'g Checked, trace: Option<&'g Sources>, probes: Option<&Sources>) -> Self {
-        let grammar = &checked.grammar;
+    pub fn new(resolved: &'g Resolved, plan: &Plan, trace: Option<&'g Sources>, probes: Option<&Sources>) -> Self {
+        let grammar = &resolved.grammar;
         let mut program = Program {
             name: grammar.parsers[0].text.clone(),
-            slots: checked.slots.iter().cloned().collect(),
+            slots: resolved.slots.iter().cloned().collect(),
             is_protocol: grammar.is_protocol,
-            schema: checked.schema.clone(),
+            schema: plan.schema.clone(),
             ..Program::default()
         };
         for name in &grammar.entry_points {
-            program.entries.push(Entry { name: name.text.clone(), function: checked.function_id(name) });
+            program.entries.push(Entry { name: name.text.clone(), function: name.function() });
         }
         for name in STANDARD_ERRORS {
             program.error_code(name);
@@ -139,18 +139,18 @@ impl<'g> Context<'g> {
         let mut actions = grammar.functions.iter().flat_map(|function| function.all_actions());
         program.has_messages = has_rules || actions.any(|action| matches!(action.kind, ActionKind::Explain { .. }));
         let mut cx = Context {
-            checked,
+            resolved,
             trace,
             patterns: None,
             probes: probes.is_some(),
             texts: None,
             can_fail: has_rules || rows.any(|row| row.transition == Some(Transition::Fail)),
-            stacks: declare_stacks(checked, &mut program),
-            first_events: declare_types(checked, &mut program),
+            stacks: declare_stacks(resolved, &mut program),
+            first_events: declare_types(resolved, &mut program),
             bounds: declare_bounds(grammar, &mut program),
             results: Vec::new(),
             program,
-            assigned_variables: assigned_variables(checked, &variables),
+            assigned_variables: assigned_variables(resolved, &variables),
             variables,
             sites: Sites::default(),
             literals: [Vec::new()].into(),
@@ -158,17 +158,17 @@ impl<'g> Context<'g> {
             expectations: IndexSet::new(),
         };
         if has_rules {
-            cx.prepare_for_rules(probes);
+            cx.prepare_for_rules(plan, probes);
         }
         cx
     }
 
-    fn prepare_for_rules(&mut self, probes: Option<&Sources>) {
+    fn prepare_for_rules(&mut self, plan: &Plan, probes: Option<&Sources>) {
         let shown = if self.trace.is_some() { Probes::Matches } else { Probes::Calls };
         let rules = match probes {
             // What the planner has to report was said when the grammar was checked.
-            Some(sources) => rules::plan(self.checked, shown, &mut Report::on(sources.clone())),
-            None => self.checked.rules.clone(),
+            Some(sources) => plan::plan_rules(self.resolved, shown, &mut Report::on(sources.clone())),
+            None => plan.rules.clone(),
         };
         for name in RULE_ERRORS {
             self.program.error_code(name);
@@ -176,7 +176,7 @@ impl<'g> Context<'g> {
         let first = self.program.registers.next_idx();
         let registers = Registers::new(&mut self.program, rules.tracks_ends());
         self.sites.registers = Some((registers, first));
-        self.patterns = Some(Shared::new(self.checked, &mut self.program, rules, registers));
+        self.patterns = Some(Shared::new(self.resolved, &mut self.program, rules, registers));
     }
 
     /// The buffer in which an error's message is put together.
@@ -195,9 +195,9 @@ impl<'g> Context<'g> {
 
     /// What a checkpoint covers if it cannot tell what will be done under it.
     pub fn all_that_can_be_covered(&self) -> Covers {
-        let mut actions = self.checked.grammar.functions.iter().flat_map(|function| function.all_actions());
+        let mut actions = self.resolved.grammar.functions.iter().flat_map(|function| function.all_actions());
         let prefix = actions.any(|action| matches!(action.kind, ActionKind::Keep | ActionKind::Prepend(_)));
-        Covers { events: true, cells: self.program.cells > 0, prefix, slots: !self.checked.slots.is_empty() }
+        Covers { events: true, cells: self.program.cells > 0, prefix, slots: !self.resolved.slots.is_empty() }
     }
 
     pub fn into_parts(self) -> (Program, Sites) {
@@ -236,19 +236,19 @@ impl<'g> Context<'g> {
     }
 }
 
-fn assigned_variables(checked: &Checked, places: &[Place]) -> Vec<Place> {
+fn assigned_variables(resolved: &Resolved, places: &[Place]) -> Vec<Place> {
     let mut assigned = HashSet::new();
-    for function in &checked.grammar.functions {
+    for function in &resolved.grammar.functions {
         assigned.extend(function.entry_actions().filter_map(Action::target).map(Name::bare));
         assigned.extend(function.all_rows().flat_map(Row::targets).map(Name::bare));
     }
-    let declared = checked.grammar.variables.iter().zip(places);
+    let declared = resolved.grammar.variables.iter().zip(places);
     declared.filter(|(variable, _)| assigned.contains(&variable.name.text[..])).map(|(_, &place)| place).collect()
 }
 
-fn declare_stacks(checked: &Checked, program: &mut Program) -> Vec<Stack> {
+fn declare_stacks(resolved: &Resolved, program: &mut Program) -> Vec<Stack> {
     let mut stacks = Vec::new();
-    for stack in &checked.grammar.stacks {
+    for stack in &resolved.grammar.stacks {
         let first_cell = program.cells.max(1);
         program.cells = first_cell + stack.value as usize;
         let length = program.add_register(&format!("{}_length", stack.name.text), 0, Holds::Integer);
@@ -273,9 +273,9 @@ fn declare_bounds(grammar: &Grammar, program: &mut Program) -> Option<Bounds> {
     Some(Bounds { part_end, limit, nearest })
 }
 
-fn declare_types(checked: &Checked, program: &mut Program) -> Vec<Option<EventId>> {
+fn declare_types(resolved: &Resolved, program: &mut Program) -> Vec<Option<EventId>> {
     let mut first_events = Vec::new();
-    for declared in &checked.grammar.types {
+    for declared in &resolved.grammar.types {
         let name = &declared.name.text;
         let events = match declared.kind {
             TypeKind::Internal => Vec::new(),

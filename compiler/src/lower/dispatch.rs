@@ -10,12 +10,12 @@
 use super::lowerer::Lowerer;
 use super::matches::Parts;
 use super::rows::Taken;
-use crate::ast::Test;
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::eq;
 use crate::ir::{BlockId, Exit, Expr};
-use crate::naming::class_word;
+use crate::resolve::wording::class_word;
+use crate::syntax::ast::Test;
 
 impl Lowerer<'_, '_> {
     /// The block that picks a row. Without a match it goes to `unhandled`, or at the end of input to `inferred_end`.
@@ -61,8 +61,8 @@ impl Lowerer<'_, '_> {
             }
             // A parameter that holds bytes only ever gets literals, so each of those is a row of its own.
             Test::TextParam { name, ignore_case } => {
-                for bytes in self.param_facts(name.bare()).literals.iter().filter(|bytes| !bytes.is_empty()) {
-                    let is_held = eq(self.place(name.bare()), self.cx.literal(bytes.clone()));
+                for bytes in self.param_facts(name).literals.iter().filter(|bytes| !bytes.is_empty()) {
+                    let is_held = eq(self.place(name), self.cx.literal(bytes.clone()));
                     let yes = enter(self, Expr::Const(bytes.len() as i64));
                     self.lay_text(parts, bytes, *ignore_case, yes, Some(is_held));
                 }

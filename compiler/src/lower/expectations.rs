@@ -1,13 +1,13 @@
 //! Words for what a state would have matched, as in "expected `)` or a digit".
 
 use super::lowerer::Lowerer;
-use crate::ast::{ActionKind, Row, Test, Transition};
-use crate::byte_set::ByteSet;
-use crate::check::Kind;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::eq;
 use crate::ir::{Expr, Op};
-use crate::wording::{describe_class, literal};
+use crate::resolve::Kind;
+use crate::resolve::wording::{END_OF_INPUT, describe_class, literal, merged};
+use crate::syntax::ast::{ActionKind, Name, Row, Test, Transition};
 
 /// What a state records when it gives up.
 #[derive(Default)]
@@ -31,7 +31,7 @@ impl Lowerer<'_, '_> {
             match &row.test {
                 Test::Text { bytes, .. } => expectation.words.push(literal(bytes)),
                 Test::TextParam { name, .. } => expectation.params.push(name.bare().to_owned()),
-                Test::Eof => expectation.words.push("the end of input".to_owned()),
+                Test::Eof => expectation.words.push(END_OF_INPUT.to_owned()),
                 Test::Class(class) => {
                     let members = self.members(class);
                     // White space that is merely skipped is never what is missing.
@@ -44,11 +44,7 @@ impl Lowerer<'_, '_> {
                 _ => {}
             }
         }
-        for list in [&mut expectation.words, &mut expectation.params] {
-            list.sort();
-            list.dedup();
-        }
-        expectation
+        Expectation { words: merged([expectation.words]), params: merged([expectation.params]) }
     }
 
     pub fn record(&mut self, expectation: &Expectation) {
@@ -56,6 +52,7 @@ impl Lowerer<'_, '_> {
             self.expect(expectation.words.clone());
         }
         for param in &expectation.params {
+            let param = self.class_param(param);
             for (value, bytes) in self.values_of(param) {
                 let is_held = eq(self.place(param), value);
                 self.when(is_held, |this| this.expect(vec![literal(&bytes)]));
@@ -72,7 +69,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// The values that a parameter can have, each with the bytes that it then matches.
-    fn values_of(&mut self, param: &str) -> Vec<(Expr, Vec<u8>)> {
+    fn values_of(&mut self, param: &Name) -> Vec<(Expr, Vec<u8>)> {
         let facts = self.param_facts(param);
         let mut texts = facts.literals.clone();
         if facts.is_computed {

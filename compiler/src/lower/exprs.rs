@@ -2,36 +2,35 @@
 
 use super::context::Stack;
 use super::lowerer::Lowerer;
-use crate::ast::{self, ExprKind, Name, Payload};
-use crate::byte_set::ByteSet;
-use crate::check::{Kind, ParamFacts};
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, and, ge, lt, mul};
-use crate::ir::{BlockId, Capture, Content, Exit, Expr, Holds, LocalId, Op, Place, SlotId};
+use crate::ir::{BlockId, Capture, Content, Exit, Expr, Holds, Op, Place};
+use crate::resolve::{Kind, ParamFacts};
+use crate::syntax::ast::{self, BuiltinValue, ExprKind, Meaning, Name, Payload};
 
 /// Deeper expressions are split, so that nothing after this has to recurse far, and generated lines stay readable.
 const MAX_DEPTH: usize = 8;
 
 impl<'g> Lowerer<'_, 'g> {
-    fn variable(&self, name: &str) -> Option<Place> {
-        let shared = || self.cx.checked.symbols.variables.get(name).map(|&index| self.cx.variables[index]);
-        self.locals.get(name).map(|&local| Place::Local(LocalId::new(local))).or_else(shared)
+    pub fn place(&self, name: &Name) -> Place {
+        match name.meaning {
+            Meaning::Variable(id) => self.cx.variables[id.index()],
+            _ => Place::Local(self.first_local + name.local()),
+        }
     }
 
-    pub fn place(&self, name: &str) -> Place {
-        self.variable(name).expect("the checker has seen every variable")
+    /// The members of a class know a parameter only by its name.
+    pub fn class_param(&self, name: &str) -> &'g Name {
+        self.source.params.iter().find(|param| param.bare() == name).expect("the resolver has seen every parameter")
     }
 
-    pub fn param_facts(&self, name: &str) -> &'g ParamFacts {
-        &self.cx.checked.params[self.id.index()][self.locals[name]]
+    pub fn param_facts(&self, name: &Name) -> &'g ParamFacts {
+        &self.cx.resolved.params[self.id.index()][name.local().index()]
     }
 
     pub fn stack(&self, name: &Name) -> Stack {
-        self.cx.stacks[self.cx.checked.symbols.stacks[&name.text]]
-    }
-
-    pub fn slot(&self, name: &Name) -> SlotId {
-        SlotId::new(self.cx.checked.slots.get_index_of(&name.text).expect("the checker has seen every slot"))
+        self.cx.stacks[name.stack().index()]
     }
 
     fn bytes_of(&self, expr: &ast::Expr) -> Option<Vec<u8>> {
@@ -48,7 +47,7 @@ impl<'g> Lowerer<'_, 'g> {
             ExprKind::Bytes(_) | ExprKind::Class(_) => {
                 Expr::Const(self.bytes_of(expr).and_then(|bytes| bytes.first().copied()).map_or(-1, i64::from))
             }
-            ExprKind::Name(name) => self.named_value(name.bare()),
+            ExprKind::Name(name) => self.named_value(name),
             ExprKind::Length(stack) => self.stack(stack).length.into(),
             ExprKind::Element(stack, index) => {
                 let (address, in_range) = self.element(stack, index);
@@ -82,25 +81,19 @@ impl<'g> Lowerer<'_, 'g> {
         if value.depth() < MAX_DEPTH { value } else { self.stored("part", Holds::Integer, value).into() }
     }
 
-    fn named_value(&mut self, name: &str) -> Expr {
-        let checked = self.cx.checked;
-        if let Some(place) = self.variable(name) {
-            return place.into();
-        }
-        if let Some(&constant) = checked.symbols.constants.get(name) {
-            return Expr::Const(checked.grammar.constants[constant].value);
-        }
-        match name {
-            "COL" => Expr::Col,
-            "LINE" => Expr::Line,
-            "PREV" => Expr::Prev,
-            "POS" => Expr::Pos,
-            "BYTE" => {
+    fn named_value(&mut self, name: &Name) -> Expr {
+        match name.meaning {
+            Meaning::Constant(id) => Expr::Const(self.cx.resolved.grammar.constants[id].value),
+            Meaning::Value(BuiltinValue::Col) => Expr::Col,
+            Meaning::Value(BuiltinValue::Line) => Expr::Line,
+            Meaning::Value(BuiltinValue::Prev) => Expr::Prev,
+            Meaning::Value(BuiltinValue::Pos) => Expr::Pos,
+            Meaning::Value(BuiltinValue::Byte) => {
                 let byte = self.temporary("byte", Holds::Integer);
                 self.by_presence_of_input(Op::assign(byte, Expr::Peek), Some(Op::assign(byte, -1)));
                 byte.into()
             }
-            _ => unreachable!("the checker has seen every name"),
+            _ => self.place(name).into(),
         }
     }
 
@@ -114,10 +107,10 @@ impl<'g> Lowerer<'_, 'g> {
     }
 
     pub fn call_exit(&mut self, call: &ast::Call, result: Option<Place>, next: BlockId, unwind: BlockId) -> Exit {
-        let checked = self.cx.checked;
-        let function = checked.function_id(&call.name);
+        let resolved = self.cx.resolved;
+        let function = call.name.function();
         let mut args = Vec::new();
-        for (arg, param) in call.args.iter().zip(&checked.params[function.index()]) {
+        for (arg, param) in call.args.iter().zip(&resolved.params[function.index()]) {
             args.push(match self.bytes_of(arg) {
                 Some(bytes) if param.kind == Kind::Bytes => self.cx.literal(bytes),
                 _ => self.expr(arg),
@@ -138,8 +131,8 @@ impl<'g> Lowerer<'_, 'g> {
     pub fn content(&mut self, payload: &Payload) -> Content {
         match payload {
             Payload::Capture => Content::Capture(Capture::ANY),
-            Payload::Saved(slot) => Content::Saved(self.slot(slot)),
-            Payload::Param(name) => Content::Literal(self.place(name.bare()).into()),
+            Payload::Saved(slot) => Content::Saved(slot.slot()),
+            Payload::Param(name) => Content::Literal(self.place(name).into()),
             Payload::Bytes(_) | Payload::Unquoted(_) | Payload::Class(_) => {
                 let bytes = self.fixed_bytes(payload).unwrap_or_default();
                 Content::Literal(self.cx.literal(bytes))

@@ -2,8 +2,9 @@
 
 use super::context::Sites;
 use super::lowerer::Lowerer;
-use crate::analysis::graph;
+use crate::base::graph;
 use crate::ir::build::Build;
+use crate::ir::edges;
 use crate::ir::{EventId, Expr, Fragment, Holds, Op, Program, Step};
 
 impl Lowerer<'_, '_> {
@@ -44,7 +45,7 @@ impl Lowerer<'_, '_> {
 
 /// Gives a piece before each other event inside a fragment. Otherwise their order would depend on the chunks.
 pub fn keep_order(program: &mut Program, sites: &Sites) {
-    for id in graph::walk(&graph::of_calls(program), sites.fragments.iter().copied()).order {
+    for id in graph::walk(&edges::of_calls(program), sites.fragments.iter().copied()).order {
         for block in &mut program.functions[id].blocks {
             for op in std::mem::take(&mut block.ops) {
                 let gives_event = op.is_held().is_some();

@@ -3,11 +3,11 @@
 use super::actions::RowProgress;
 use super::lowerer::Lowerer;
 use super::source_map::StateMap;
-use crate::ast::{Action, ActionKind, Payload, Row, Test, Transition, TypeKind};
-use crate::check::Kind;
 use crate::ir::build::Build;
 use crate::ir::calc::eq;
 use crate::ir::{Capture, Content, Exit, Expr, Op};
+use crate::resolve::Kind;
+use crate::syntax::ast::{Action, ActionKind, Payload, Row, Test, Transition, TypeKind};
 
 const CLOSER_ERRORS: [(u8, &str); 7] = [
     (b'"', "UnclosedDquote"),
@@ -122,7 +122,7 @@ impl Lowerer<'_, '_> {
             let error = self.error_op(known.map_or("Unclosed", |(_, name)| name));
             return self.push(error);
         };
-        let holds_bytes = self.param_facts(param.bare()).kind == Kind::Bytes;
+        let holds_bytes = self.param_facts(param).kind == Kind::Bytes;
         self.continue_after(|this, next| {
             let error = this.error_op("Unclosed");
             let mut otherwise = this.then(vec![error], next);
@@ -130,7 +130,7 @@ impl Lowerer<'_, '_> {
                 let value = if holds_bytes { this.cx.literal(vec![byte]) } else { Expr::Const(byte.into()) };
                 let error = this.error_op(name);
                 let report = this.then(vec![error], next);
-                otherwise = this.test(Exit::branch(eq(this.place(param.bare()), value), report, otherwise));
+                otherwise = this.test(Exit::branch(eq(this.place(param), value), report, otherwise));
             }
             Exit::Jump { to: otherwise }
         });

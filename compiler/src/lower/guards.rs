@@ -3,9 +3,9 @@
 use super::attempts::Attempt;
 use super::expectations::is_mistake;
 use super::lowerer::Lowerer;
-use crate::ast::{Row, Test};
 use crate::ir::build::Build;
 use crate::ir::{BlockId, Exit};
+use crate::syntax::ast::{Row, Test};
 
 impl Lowerer<'_, '_> {
     /// The block that goes to `yes` if the row's guard holds, and else to `no`.

@@ -9,10 +9,11 @@ use std::collections::HashSet;
 use indexmap::IndexSet;
 
 use super::source_map::{FunctionMap, Link, SourceMap, Stall};
-use crate::analysis::effects::{self, Effects};
-use crate::analysis::graph::{self, Graph, Index};
-use crate::analysis::lookahead::{Lookahead, on_endless_path};
+use crate::base::graph::{self, Graph, Index};
+use crate::ir::analysis::effects::{self, Effects};
+use crate::ir::analysis::lookahead::{Lookahead, on_endless_path};
 use crate::ir::calc::{add, eq, mul};
+use crate::ir::edges;
 use crate::ir::{
     BinaryOp, Block, BlockId, DEPTH_LEFT, Exit, Expr, Few, Function, FunctionId, Holds, IndexVec, Op, Place, Program,
 };
@@ -21,9 +22,9 @@ const MAX_ROUNDS_IN_PLACE: i64 = 4096;
 
 /// A program with probes has more calls than its `plain` twin. It counts only those of both, so that it goes as deep.
 pub fn limit_depth(program: &mut Program, map: &mut SourceMap, plain: Option<&Program>) {
-    let mut recursive = graph::recursive(program);
+    let mut recursive = edges::recursive(program);
     if let Some(plain) = plain {
-        let twins = plain.functions.iter().zip(graph::recursive(plain));
+        let twins = plain.functions.iter().zip(edges::recursive(plain));
         let counted: HashSet<_> = twins.filter(|(_, recurses)| *recurses).map(|(function, _)| &function.name).collect();
         for (function, is_counted) in program.functions.iter().zip(&mut recursive) {
             *is_counted &= counted.contains(&function.name);

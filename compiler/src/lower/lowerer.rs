@@ -5,17 +5,17 @@ use std::sync::{Arc, LazyLock};
 use super::context::Context;
 use super::pattern_state::Locals;
 use super::source_map::FunctionMap;
-use crate::ast::{self, ActionKind, Row, Transition, TypeKind};
-use crate::check::{Members, Table};
 use crate::ir::build::{Build, Draft};
-use crate::ir::{BlockId, EventId, Function, FunctionId, Holds, Op, Origin, Place};
+use crate::ir::{BlockId, EventId, Function, FunctionId, Holds, LocalId, Op, Origin, Place};
+use crate::resolve::Members;
+use crate::syntax::ast::{self, ActionKind, Row, Transition, TypeKind};
 
 pub struct Lowerer<'a, 'g> {
     pub cx: &'a mut Context<'g>,
     pub id: FunctionId,
     pub source: &'g ast::Function,
-    pub locals: Table,
-    pub states: Table,
+    /// The grammar's first local. An operator table has its level before that.
+    pub first_local: LocalId,
     pub draft: Draft,
     pub map: FunctionMap,
     /// The function's type, and that type's event or its Start.
@@ -39,7 +39,7 @@ impl Build for Lowerer<'_, '_> {
 
 impl<'a, 'g> Lowerer<'a, 'g> {
     pub fn new(cx: &'a mut Context<'g>, id: FunctionId) -> Self {
-        let source = &cx.checked.grammar.functions[id.index()];
+        let source = &cx.resolved.grammar.functions[id.index()];
         Lowerer::of(cx, id, source)
     }
 
@@ -51,13 +51,12 @@ impl<'a, 'g> Lowerer<'a, 'g> {
     }
 
     fn of(cx: &'a mut Context<'g>, id: FunctionId, source: &'g ast::Function) -> Self {
-        let checked = cx.checked;
+        let resolved = cx.resolved;
         // A rule's node is part of its pattern.
         let returns = source.returns.as_ref().filter(|_| source.rule.is_none());
-        let locals = checked.symbols.locals(source);
         let mut draft = Draft::new(&source.name.text, source.name.span);
         draft.function.params = source.params.len();
-        for name in locals.keys() {
+        for name in &resolved.locals(source) {
             draft.function.add_variable(name, Holds::Integer);
         }
         let parts =
@@ -67,13 +66,12 @@ impl<'a, 'g> Lowerer<'a, 'g> {
         let mut lowerer = Lowerer {
             id,
             source,
-            locals,
-            states: source.states.iter().enumerate().map(|(index, state)| (state.name.text.clone(), index)).collect(),
+            first_local: LocalId::new(0),
             draft,
             map: FunctionMap::default(),
-            kind: returns.and(checked.symbols.kind_of(&checked.grammar, source)),
+            kind: returns.and(resolved.grammar.kind_of(source)),
             patterns: Default::default(),
-            event: returns.and_then(|name| cx.first_events[checked.symbols.types[&name.text]]),
+            event: returns.and_then(|name| cx.first_events[name.type_id().index()]),
             result_count: source.result_count(),
             outer_fragment: None,
             state: None,
@@ -104,7 +102,7 @@ impl<'a, 'g> Lowerer<'a, 'g> {
     }
 
     pub fn members(&self, class: &ast::Class) -> Members {
-        self.cx.checked.symbols.classes.members(class)
+        self.cx.resolved.classes.members(class)
     }
 
     pub fn error_op(&mut self, name: &str) -> Op {
@@ -114,7 +112,7 @@ impl<'a, 'g> Lowerer<'a, 'g> {
     /// Whether a row goes to no other state, and does not leave.
     pub fn stays(&self, row: &Row) -> bool {
         match (&row.transition, self.state) {
-            (Some(Transition::Goto(to)), Some(state)) => self.states[&to.text] == state,
+            (Some(Transition::Goto(to)), Some(state)) => to.state() == state,
             (transition, _) => matches!(transition, None | Some(Transition::Stay)),
         }
     }

@@ -6,13 +6,13 @@
 //! and all else to the way out.
 
 use super::lowerer::Lowerer;
-use crate::ast::Class;
-use crate::byte_set::ByteSet;
-use crate::check::{Members, Special};
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::*;
 use crate::ir::{BlockId, Exit, Expr, Holds, LocalId, Measure, Place};
-use crate::naming::class_word;
+use crate::resolve::wording::class_word;
+use crate::resolve::{Members, Special};
+use crate::syntax::ast::Class;
 
 /// Where each byte goes.
 pub type Parts = Vec<(ByteSet, BlockId)>;
@@ -127,7 +127,8 @@ impl<'a, 'g> Lowerer<'a, 'g> {
 
     fn test_params(&mut self, byte: Expr, special: &Special, equal: BlockId, mut otherwise: BlockId) -> BlockId {
         for param in special.params.iter().rev() {
-            otherwise = self.test(Exit::branch(eq(byte.clone(), self.place(param)), equal, otherwise));
+            otherwise =
+                self.test(Exit::branch(eq(byte.clone(), self.place(self.class_param(param))), equal, otherwise));
         }
         otherwise
     }

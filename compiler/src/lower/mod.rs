@@ -44,6 +44,8 @@ mod patterns;
 #[deny(clippy::wildcard_enum_match_arm)]
 mod pauses;
 mod rows;
+#[deny(clippy::wildcard_enum_match_arm)]
+pub mod runtime;
 mod source_map;
 mod steps;
 #[deny(clippy::wildcard_enum_match_arm)]
@@ -52,30 +54,31 @@ mod waits;
 pub use source_map::{FunctionMap, RowMap, Site, SourceMap};
 pub use waits::drop_idle_waits;
 
-use crate::check::Checked;
 use crate::ir::{FunctionId, Program};
-use crate::source::Sources;
+use crate::plan::Plan;
+use crate::resolve::Resolved;
+use crate::syntax::source::Sources;
 use context::Context;
 use lowerer::Lowerer;
 
 /// With `trace`, each row logs its line in those sources when it is taken.
-pub fn lower(checked: &Checked, trace: Option<&Sources>) -> (Program, SourceMap) {
-    lower_in(Context::new(checked, trace, trace))
+pub fn lower(resolved: &Resolved, plan: &Plan, trace: Option<&Sources>) -> (Program, SourceMap) {
+    lower_in(Context::new(resolved, plan, trace, trace), plan)
 }
 
 /// The same program, whose source map also lists each rule and each alternative as a row that is taken once it matches.
-pub fn lower_with_probes(checked: &Checked, sources: &Sources) -> (Program, SourceMap) {
-    lower_in(Context::new(checked, None, Some(sources)))
+pub fn lower_with_probes(resolved: &Resolved, plan: &Plan, sources: &Sources) -> (Program, SourceMap) {
+    lower_in(Context::new(resolved, plan, None, Some(sources)), plan)
 }
 
-fn lower_in(mut cx: Context) -> (Program, SourceMap) {
-    let plain = (cx.probes && cx.patterns.is_some()).then(|| lower(cx.checked, None).0);
+fn lower_in(mut cx: Context, plan: &Plan) -> (Program, SourceMap) {
+    let plain = (cx.probes && cx.patterns.is_some()).then(|| lower(cx.resolved, plan, None).0);
     let mut map = SourceMap::default();
     let mut add = |cx: &mut Context, (function, function_map)| {
         cx.program.functions.push(function);
         map.add(function_map);
     };
-    for (index, function) in cx.checked.grammar.functions.iter().enumerate() {
+    for (index, function) in cx.resolved.grammar.functions.iter().enumerate() {
         let mut lowerer = Lowerer::new(&mut cx, FunctionId::new(index));
         match function.rule {
             Some(_) => lowerer.lower_named_rule(),

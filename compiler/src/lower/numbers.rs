@@ -4,11 +4,11 @@
 //! it. A number of a fixed width whose bytes are all at hand is loaded at once instead, with the same result.
 
 use super::lowerer::Lowerer;
-use crate::builtins::{Encoding, Fixed};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::*;
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place};
+use crate::syntax::ast::{Encoding, Fixed};
 
 /// The widths of a 32-bit float's fraction and a 64-bit one's, and by how much their exponents' biases differ.
 const NARROW_FRACTION: i64 = 23;

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use indexmap::IndexSet;
 
-use crate::check::Checked;
 use crate::ir::{ArrayId, BlockId, Expr, FunctionId, Holds, LocalId, Place, Program, UNSET};
-use crate::rules::{HoldId, InstanceId, Node, Rules};
+use crate::plan::{HoldId, InstanceId, Node, Rules};
+use crate::resolve::Resolved;
 
 /// What the lowering of all rules shares.
 pub struct Shared {
@@ -34,25 +34,25 @@ pub enum Added {
 }
 
 impl Shared {
-    pub fn new(checked: &Checked, program: &mut Program, rules: Rules, registers: Registers) -> Shared {
+    pub fn new(resolved: &Resolved, program: &mut Program, rules: Rules, registers: Registers) -> Shared {
         let is_at_start = |id| matches!(rules[id], Node::AtStart { .. });
         let mut shared = Shared {
             registers,
             stack: TextStack::declare(program, &rules),
-            comments: Comments::declare(checked, program, &rules),
+            comments: Comments::declare(resolved, program, &rules),
             beginning: rules.ids().any(is_at_start).then(|| Beginning {
                 text: program.add_register("text_start", 0, Holds::Offset),
                 first_token: program.add_register("first_token", 0, Holds::Offset),
             }),
             rules,
             added: [Added::Report].into(),
-            first_added: FunctionId::new(checked.grammar.functions.len()),
+            first_added: FunctionId::new(resolved.grammar.functions.len()),
         };
-        if !checked.entry_rules().is_empty() {
+        if !resolved.entry_rules().is_empty() {
             program.reads_all = Some(program.registers.next_idx());
             program.add_register("reads_all", 0, Holds::Integer);
         }
-        let called = checked.rules_called_by_states();
+        let called = resolved.rules_called_by_states();
         for entry in program.entries.iter_mut().filter(|entry| called.contains(&entry.function.index())) {
             entry.function = shared.function(Added::Start(entry.function.index()));
         }
@@ -94,8 +94,8 @@ pub struct Comments {
 
 impl Comments {
     /// They only have to wait if some node ends before space that has been skipped. In pest none does.
-    fn declare(checked: &Checked, program: &mut Program, rules: &Rules) -> Option<Comments> {
-        let skip = checked.skip.filter(|_| !checked.grammar.skips[0].between && rules.tracks_ends())?;
+    fn declare(resolved: &Resolved, program: &mut Program, rules: &Rules) -> Option<Comments> {
+        let skip = resolved.skip.filter(|_| !resolved.grammar.skips[0].between && rules.tracks_ends())?;
         rules.reached_from(skip).find_map(|id| rules[id].type_id())?;
         let [head, tail] = ["comments_head", "comments_tail"].map(|name| program.add_register(name, 0, Holds::Integer));
         let from = program.add_register("comments_from", UNSET, Holds::Offset);

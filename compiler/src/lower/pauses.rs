@@ -1,8 +1,9 @@
 //! Makes `/pause` do nothing inside an attempt, which may go back and so needs the bytes that it has seen.
 
 use super::context::Sites;
-use crate::analysis::graph;
+use crate::base::graph;
 use crate::ir::calc::or;
+use crate::ir::edges;
 use crate::ir::{BinaryOp, BlockId, Exit, FunctionId, Holds, Op, Program};
 
 pub fn forbid_in_attempts(program: &mut Program, sites: &Sites) {
@@ -10,7 +11,7 @@ pub fn forbid_in_attempts(program: &mut Program, sites: &Sites) {
     let counted = sites.registers.map(|(registers, _)| registers.open);
     let tried = match counted {
         Some(_) => program.functions.indices().collect(),
-        None => graph::walk(&graph::of_calls(program), sites.attempts.iter().map(|site| site.callee)).order,
+        None => graph::walk(&edges::of_calls(program), sites.attempts.iter().map(|site| site.callee)).order,
     };
     let mut pauses: Vec<(FunctionId, BlockId, BlockId)> = Vec::new();
     for id in tried {

@@ -10,13 +10,14 @@ use super::actions::{Matched, RowProgress};
 use super::expectations::Expectation;
 use super::lowerer::Lowerer;
 use super::source_map::{Link, RowMap};
-use crate::ast::{ActionKind, Row, Test, Transition, TypeKind};
-use crate::byte_set::ByteSet;
-use crate::check::Members;
+use crate::base::byte_set::ByteSet;
+use crate::base::naming::{self};
 use crate::ir::build::Build;
 use crate::ir::calc::not;
 use crate::ir::{BlockId, Capture, Content, Exit, Expr, Holds, Op, Place};
-use crate::naming::{self, class_word};
+use crate::resolve::Members;
+use crate::resolve::wording::class_word;
+use crate::syntax::ast::{ActionKind, Row, Test, Transition, TypeKind};
 
 /// A row whose body is lowered, ready for tests to lead to it.
 pub struct Taken<'g> {
@@ -158,7 +159,7 @@ impl<'g> Lowerer<'_, 'g> {
                 let first_test = self.try_guards(&continued, stay);
                 self.jump(first_test);
             }
-            Some(Transition::Goto(state)) => self.go_to(Some(self.states[&state.text]), progress, start),
+            Some(Transition::Goto(state)) => self.go_to(Some(state.state().index()), progress, start),
             Some(Transition::Return(value)) => {
                 let value = value.as_ref().map(|value| self.expr(value));
                 self.leave(value, progress.emitted.clone());

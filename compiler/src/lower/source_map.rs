@@ -1,8 +1,8 @@
 //! Where the blocks of unoptimised IR come from, for lints, coverage and `descent run`.
 
-use crate::analysis::lookahead::{Rewind, Rewinds};
+use crate::ir::analysis::lookahead::{Rewind, Rewinds};
 use crate::ir::{BlockId, EventId, FunctionId, IndexVec, Program};
-use crate::source::Span;
+use crate::syntax::source::Span;
 
 /// A block of a program.
 pub type Site = (FunctionId, BlockId);

@@ -1,11 +1,11 @@
 //! The small steps that actions, built-in functions and bounded calls are all made of.
 
 use super::lowerer::Lowerer;
-use crate::ast;
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{gt, lt, min};
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Op, Place};
+use crate::syntax::ast;
 
 impl Lowerer<'_, '_> {
     pub fn call(&mut self, call: &ast::Call, result: Option<Place>) {

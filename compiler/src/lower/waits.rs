@@ -6,9 +6,9 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::graph;
-use crate::analysis::liveness::Liveness;
-use crate::analysis::lookahead::Lookahead;
+use crate::ir::analysis::liveness::Liveness;
+use crate::ir::analysis::lookahead::Lookahead;
+use crate::ir::edges;
 use crate::ir::{BlockId, Exit, Function, IndexVec, MarkUse, Program};
 
 /// Fills in each scope's use of the mark, and drops the pins of old marks that nothing will read.
@@ -61,7 +61,7 @@ fn drop_in(function: &mut Function) {
     // For each block, the first one found that does the same. Successors are looked at first, except round a loop.
     let mut twin: IndexVec<BlockId, BlockId> = function.blocks.indices().collect();
     let (mut found, mut idle) = (FxHashMap::default(), Vec::new());
-    for id in graph::block_order(function).into_iter().rev() {
+    for id in edges::block_order(function).into_iter().rev() {
         let block = &function.blocks[id];
         let mut exit = block.exit.clone();
         exit.retarget(|to| twin[to]);

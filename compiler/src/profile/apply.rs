@@ -12,7 +12,8 @@ use rustc_hash::FxHashSet;
 
 use super::Profile;
 use super::sites::Sites;
-use crate::analysis::graph::{self, Graph};
+use crate::base::graph::{self, Graph};
+use crate::ir::edges;
 use crate::ir::{BlockId, Function, IndexVec, Origin, Program, Usage};
 use crate::lower::SourceMap;
 
@@ -68,7 +69,7 @@ impl Profile {
 }
 
 fn bounds(function: &Function, counts: &IndexVec<BlockId, Option<u64>>) -> IndexVec<BlockId, u64> {
-    let successors = graph::of_blocks(function);
+    let successors = edges::of_blocks(function);
     let mut with_exits = counts.clone();
     for (count, _) in with_exits.iter_mut().zip(&successors).filter(|(_, ways_on)| ways_on.is_empty()) {
         count.get_or_insert(UNKNOWN);

@@ -5,14 +5,16 @@
 
 use super::Profile;
 use super::sites::{Sites, is_dispatch};
-use crate::Compiled;
-use crate::analysis::graph;
+use crate::base::graph;
 use crate::interpret::{Event, EventKind, Machine, Observer};
+use crate::ir::Program;
 use crate::ir::{BlockId, FunctionId, IndexVec, Runs};
-use crate::runtime::{self, Executable};
+use crate::lower::SourceMap;
+use crate::lower::runtime::{self, Executable};
 
 pub struct Recorder<'c> {
-    compiled: &'c Compiled,
+    program: &'c Program,
+    map: &'c SourceMap,
     executable: Executable,
     tallies: IndexVec<FunctionId, IndexVec<BlockId, (u64, Runs)>>,
 }
@@ -38,10 +40,10 @@ struct Run {
 }
 
 impl<'c> Recorder<'c> {
-    pub fn new(compiled: &'c Compiled) -> Self {
-        let executable = runtime::expand(compiled.program.clone());
+    pub fn new(program: &'c Program, map: &'c SourceMap) -> Self {
+        let executable = runtime::expand(program.clone());
         let tallies = executable.functions.iter().map(|it| graph::filled(&it.blocks, Default::default())).collect();
-        Recorder { compiled, executable, tallies }
+        Recorder { program, map, executable, tallies }
     }
 
     /// `entry` is an index into the grammar's entry points.
@@ -55,9 +57,9 @@ impl<'c> Recorder<'c> {
 
     pub fn finish(self) -> Profile {
         let mut profile = Profile::default();
-        for (id, function) in self.compiled.program.functions.iter_enumerated() {
+        for (id, function) in self.program.functions.iter_enumerated() {
             let (Sites { mut counted, loops }, tallies) =
-                (Sites::new(function, &self.compiled.map.functions[id]), &self.tallies[id]);
+                (Sites::new(function, &self.map.functions[id]), &self.tallies[id]);
             if tallies[BlockId::FIRST].0 == 0 {
                 counted.truncate(1);
             }

@@ -1,7 +1,7 @@
 //! Folds the cells of a line into a row.
 
-use descent_compiler::ast::{Action, ActionKind, Bound, Call, Expr, ExprKind, Name, Row, Test, Transition};
-use descent_compiler::diagnostic::Code;
+use descent_compiler::syntax::ast::{Action, ActionKind, Bound, Call, Expr, ExprKind, Name, Row, Test, Transition};
+use descent_compiler::syntax::diagnostic::Code;
 
 use super::generated::NodeKind as Kind;
 use super::syntax::{Folded, Mistake, Part};

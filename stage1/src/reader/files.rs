@@ -4,9 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use descent_compiler::ast::{Grammar, Name};
-use descent_compiler::diagnostic::{Code, Report};
-use descent_compiler::source::{Origin, Span};
+use descent_compiler::syntax::ast::{Grammar, Name};
+use descent_compiler::syntax::diagnostic::{Code, Report};
+use descent_compiler::syntax::source::{Origin, Span};
 
 use super::{MAX_SIZE, decode, lines};
 

@@ -1,7 +1,7 @@
 //! Folds the lines of a file into a grammar. A line that cannot be read is reported and left out.
 
-use descent_compiler::ast::*;
-use descent_compiler::diagnostic::{Code, Remedy, Report};
+use descent_compiler::syntax::ast::*;
+use descent_compiler::syntax::diagnostic::{Code, Remedy, Report};
 
 use super::cells;
 use super::generated::{NodeKind as Kind, TreeBuilder};
@@ -237,9 +237,7 @@ impl Fold<'_> {
         }
         match (head.kind, &kinds[..]) {
             (Kind::Parser, [Kind::Name]) if plain(0) => grammar.parsers.push(parts[0].name()),
-            (Kind::Include, [Kind::Quoted]) => {
-                grammar.includes.push(Name { text: parts[0].string()?, span: parts[0].span })
-            }
+            (Kind::Include, [Kind::Quoted]) => grammar.includes.push(Name::new(parts[0].string()?, parts[0].span)),
             (Kind::EntryPoint, [Kind::Call]) if parts[0].parts.len() == 1 => {
                 grammar.entry_points.push(parts[0].call()?.name)
             }
@@ -261,10 +259,14 @@ impl Fold<'_> {
                 };
                 grammar.types.push(Type { name: parts[0].name(), kind });
             }
-            (Kind::Const, [Kind::Name, Kind::Number]) => grammar.constants.push(integer(0)?),
-            (Kind::Var, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => grammar.variables.push(integer(0)?),
+            (Kind::Const, [Kind::Name, Kind::Number]) => {
+                grammar.constants.push(integer(0)?);
+            }
+            (Kind::Var, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => {
+                grammar.variables.push(integer(0)?);
+            }
             (Kind::Stack, [Kind::Name] | [Kind::Name, Kind::Number]) if plain(0) => {
-                grammar.stacks.push(integer(DEFAULT_STACK_CAPACITY)?)
+                grammar.stacks.push(integer(DEFAULT_STACK_CAPACITY)?);
             }
             (Kind::NamedClass, [Kind::Name, Kind::Class]) => {
                 grammar.classes.push(NamedClass { name: parts[0].name(), class: parts[1].class()? })

@@ -3,6 +3,7 @@
 mod cells;
 mod decode;
 mod files;
+/// The parser that `grammars/desc.desc` gives.
 #[rustfmt::skip]
 pub mod generated;
 mod lines;
@@ -20,5 +21,5 @@ use generated::Parser;
 /// The reader for one file's text.
 pub fn parser(text: &str) -> Parser<'_> {
     // Each level of an expression takes a call for each level of precedence.
-    Parser::new(text.as_bytes()).max_depth(16 * descent_compiler::MAX_NESTING)
+    Parser::new(text.as_bytes()).max_depth(16 * descent_compiler::syntax::MAX_NESTING)
 }

@@ -1,7 +1,7 @@
 //! Folds patterns.
 
-use descent_compiler::ast::{Action, Class, ClassItem, Count, ExprKind, Pattern, PatternKind, Test};
-use descent_compiler::source::Span;
+use descent_compiler::syntax::ast::{Action, Class, ClassItem, Count, ExprKind, Pattern, PatternKind, Test};
+use descent_compiler::syntax::source::Span;
 
 use super::cells;
 use super::generated::NodeKind as Kind;

@@ -1,7 +1,7 @@
 //! Folds the declarations that hold a pattern, and the lines that continue one.
 
-use descent_compiler::ast::*;
-use descent_compiler::source::Span;
+use descent_compiler::syntax::ast::*;
+use descent_compiler::syntax::source::Span;
 
 use super::generated::NodeKind as Kind;
 use super::patterns::joined;

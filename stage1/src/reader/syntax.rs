@@ -1,10 +1,10 @@
 //! The reader's nodes as the fold sees them, and what is wrong with a line that cannot be read.
 
-use descent_compiler::MAX_NESTING;
-use descent_compiler::ast::Name;
-use descent_compiler::byte_set::quote;
-use descent_compiler::diagnostic::{Code, Remedy};
-use descent_compiler::source::Span;
+use descent_compiler::base::byte_set::quote;
+use descent_compiler::syntax::MAX_NESTING;
+use descent_compiler::syntax::ast::Name;
+use descent_compiler::syntax::diagnostic::{Code, Remedy};
+use descent_compiler::syntax::source::Span;
 
 use super::generated::{Node, NodeKind, ParseErrorCode};
 
@@ -45,7 +45,7 @@ impl<'t> Part<'t> {
     }
 
     pub fn name(&self) -> Name {
-        Name { text: self.text.to_owned(), span: self.span }
+        Name::new(self.text.to_owned(), self.span)
     }
 
     pub fn mistake<T>(&self, message: impl Into<String>) -> Folded<T> {

@@ -1,6 +1,6 @@
 //! Folds strings, classes, expressions, calls and payloads.
 
-use descent_compiler::ast::{BinaryOp, Call, Class, ClassItem, Expr, ExprKind, Payload, UnaryOp, Unit};
+use descent_compiler::syntax::ast::{BinaryOp, Call, Class, ClassItem, Expr, ExprKind, Payload, UnaryOp, Unit};
 
 use super::generated::NodeKind as Kind;
 use super::syntax::{Folded, Part};

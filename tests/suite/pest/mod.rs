@@ -14,7 +14,7 @@ use descent_compiler::Lints;
 use descent_compiler::interpret::{self, EventKind};
 use descent_compiler::ir::Role;
 use descent_gen::Grammar;
-use descent_gen::internals::load;
+use descent_gen::reader::load;
 use pest::RuleType;
 use pest::error::ErrorVariant;
 use pest::iterators::Pairs;

@@ -28,7 +28,7 @@ fn trials() -> [(&'static str, PathBuf, Vec<PathBuf>); 6] {
 pub fn compare() -> Result<()> {
     let (shell, folder) = (Shell::new()?, tempfile::tempdir()?);
     shell.change_dir(root());
-    cmd!(shell, "cargo build -q -p descent-gen").quiet().run()?;
+    cmd!(shell, "cargo build -q -p descent-cli").quiet().run()?;
     let descent = std::env::current_exe()?.with_file_name("../debug/descent");
     shell.change_dir(folder.path());
     shell.copy_file(root().join("benches/targets/time.rs"), "time.rs")?;

@@ -81,7 +81,7 @@ pub fn scaling() -> Result<()> {
 pub fn generator() -> Result<()> {
     let (shell, folder) = (Shell::new()?, tempfile::tempdir()?);
     shell.change_dir(root());
-    cmd!(shell, "cargo build -q --release -p descent-gen").quiet().run()?;
+    cmd!(shell, "cargo build -q --release -p descent-cli").quiet().run()?;
     let (descent, source) = (std::env::current_exe()?.with_file_name("descent"), folder.path().join("udon.rs"));
     let generate =
         || cmd!(shell, "{descent} generate grammars/udon.desc").quiet().ignore_stdout().run().expect("descent runs");

@@ -1,34 +1,34 @@
 //! A class that is written as if it were a string, or as a regular expression would have it.
 
-use crate::ast::{Action, ActionKind, Class, ClassItem, Expr, ExprKind, Function, PatternKind, Test, Unit};
-use crate::byte_set::quote;
-use crate::check::Checked;
-use crate::diagnostic::{Code, Report};
+use crate::base::byte_set::quote;
+use crate::resolve::Resolved;
+use crate::syntax::ast::{Action, ActionKind, Class, ClassItem, Expr, ExprKind, Function, PatternKind, Test, Unit};
+use crate::syntax::diagnostic::{Code, Report};
 
-pub fn check(function: &Function, checked: &Checked, report: &mut Report) {
-    check_scans(&function.actions, checked, report);
+pub fn check(function: &Function, resolved: &Resolved, report: &mut Report) {
+    check_scans(&function.actions, resolved, report);
     for state in &function.states {
-        check_scans(&state.actions, checked, report);
+        check_scans(&state.actions, resolved, report);
     }
     for row in function.all_rows() {
         if let Test::Class(class) | Test::After(class) = &row.test {
-            check_class(class, checked, report);
+            check_class(class, resolved, report);
         }
-        check_scans(&row.actions, checked, report);
+        check_scans(&row.actions, resolved, report);
     }
     for pattern in function.rule.iter().flat_map(|rule| rule.all_patterns()) {
         match &pattern.kind {
-            PatternKind::Class(class) | PatternKind::After(class) => check_class(class, checked, report),
-            PatternKind::Do(actions) => check_scans(actions, checked, report),
+            PatternKind::Class(class) | PatternKind::After(class) => check_class(class, resolved, report),
+            PatternKind::Do(actions) => check_scans(actions, resolved, report),
             _ => {}
         }
     }
 }
 
-fn check_scans(actions: &[Action], checked: &Checked, report: &mut Report) {
+fn check_scans(actions: &[Action], resolved: &Resolved, report: &mut Report) {
     for (index, action) in actions.iter().enumerate() {
         let ActionKind::AdvanceTo(class) = &action.kind else { continue };
-        check_class(class, checked, report);
+        check_class(class, resolved, report);
         // Each member is one byte, so a scan that then skips as many bytes as it lists has taken them for a string.
         if let [ClassItem::Quoted(units)] = &class.items[..]
             && units.len() > 1
@@ -53,10 +53,10 @@ fn bytes_skipped(actions: &[Action]) -> i64 {
     count
 }
 
-pub fn check_class(class: &Class, checked: &Checked, report: &mut Report) {
+pub fn check_class(class: &Class, resolved: &Resolved, report: &mut Report) {
     let plain = plain_units(class);
     let word = String::from_utf8_lossy(&Unit::encode(&plain)).to_uppercase();
-    if plain.len() == class.items.len() && plain.len() > 2 && checked.symbols.classes.is_name(&word) {
+    if plain.len() == class.items.len() && plain.len() > 2 && resolved.classes.is_name(&word) {
         report
             .add(Code::LiteralClass, class.span, "this class holds the letters themselves")
             .help(format!("a class's name is written in capitals here: `{word}`"));
@@ -81,7 +81,7 @@ pub fn check_class(class: &Class, checked: &Checked, report: &mut Report) {
                     check_range([window[0], window[1], window[2]], class, report);
                 }
             }
-            ClassItem::Group(group) => check_class(group, checked, report),
+            ClassItem::Group(group) => check_class(group, resolved, report),
             _ => {}
         }
     }

@@ -4,16 +4,16 @@ mod classes;
 mod payloads;
 mod rows;
 
-use crate::check::Checked;
-use crate::diagnostic::Report;
+use crate::resolve::Resolved;
+use crate::syntax::diagnostic::Report;
 
-pub fn check(checked: &Checked, report: &mut Report) {
-    for class in &checked.grammar.classes {
-        classes::check_class(&class.class, checked, report);
+pub fn check(resolved: &Resolved, report: &mut Report) {
+    for class in &resolved.grammar.classes {
+        classes::check_class(&class.class, resolved, report);
     }
-    for function in &checked.grammar.functions {
-        payloads::check(function, checked, report);
-        classes::check(function, checked, report);
-        rows::check(function, checked, report);
+    for function in &resolved.grammar.functions {
+        payloads::check(function, resolved, report);
+        classes::check(function, resolved, report);
+        rows::check(function, resolved, report);
     }
 }

@@ -1,11 +1,10 @@
 //! A payload that is taken as text, though it looks like something else.
 
-use crate::ast::{ActionKind, Function, Payload};
-use crate::check::{BUILTIN_VALUES, Checked, Table};
-use crate::diagnostic::{Code, Report};
+use crate::resolve::Resolved;
+use crate::syntax::ast::{ActionKind, Function, Payload};
+use crate::syntax::diagnostic::{Code, Report};
 
-pub fn check(function: &Function, checked: &Checked, report: &mut Report) {
-    let locals = checked.symbols.locals(function);
+pub fn check(function: &Function, resolved: &Resolved, report: &mut Report) {
     for action in function.all_actions() {
         let (ActionKind::Emit { payload: Some(Payload::Unquoted(text)), .. }
         | ActionKind::Prepend(Payload::Unquoted(text))
@@ -13,7 +12,7 @@ pub fn check(function: &Function, checked: &Checked, report: &mut Report) {
         else {
             continue;
         };
-        if let Some(advice) = advice(text.trim(), function, &locals, checked) {
+        if let Some(advice) = advice(text.trim(), function, resolved) {
             report
                 .add(Code::LiteralPayload, action.span, format!("this payload is the text `{text}`"))
                 .help(format!("{advice}; if you mean the text, put it in single quotes"));
@@ -22,25 +21,19 @@ pub fn check(function: &Function, checked: &Checked, report: &mut Report) {
 }
 
 /// How to write what the text seems to stand for.
-fn advice(text: &str, function: &Function, locals: &Table, checked: &Checked) -> Option<String> {
-    let symbols = &checked.symbols;
+fn advice(text: &str, function: &Function, resolved: &Resolved) -> Option<String> {
     let letters: String = text.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();
-    let is_value = |word: &str| {
-        let tables = [locals, &symbols.variables, &symbols.constants];
-        tables.iter().any(|table| table.contains_key(word)) || BUILTIN_VALUES.contains(&word)
-    };
-
     if letters == "usemark" || text == "MARK" {
         Some("for the capture, write `USE_MARK`".to_owned())
     } else if letters.starts_with("usesaved") {
         Some("for a saved capture, write `USE_SAVED(slot)`".to_owned())
-    } else if checked.slots.contains(text) {
+    } else if resolved.slots.contains(text) {
         Some(format!("for the saved capture, write `USE_SAVED({text})`"))
     } else if function.params.iter().any(|param| param.bare() == text) {
         Some(format!("for the parameter, write `:{text}`"))
-    } else if is_arithmetic(text, is_value) {
+    } else if is_arithmetic(text, |word| resolved.is_value(function, word)) {
         Some("a payload is bytes and cannot show a value, so capture its digits and write `USE_MARK`".to_owned())
-    } else if text.len() > 1 && symbols.classes.is_name(text) {
+    } else if text.len() > 1 && resolved.classes.is_name(text) {
         Some(format!("for the class's character, write `<{text}>`"))
     } else if text.len() > 2 && text.starts_with('"') && text.ends_with('"') {
         Some(format!("double quotes are part of it, so write `'{}'`", &text[1..text.len() - 1]))

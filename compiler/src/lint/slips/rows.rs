@@ -1,14 +1,14 @@
 //! Rows that do not work together as they seem to.
 
-use crate::ast::{Action, ActionKind, Function, Row, State, Test, Transition};
-use crate::check::Checked;
-use crate::diagnostic::{Code, Report};
+use crate::resolve::Resolved;
+use crate::syntax::ast::{Action, ActionKind, Function, Row, State, Test, Transition};
+use crate::syntax::diagnostic::{Code, Report};
 
-pub fn check(function: &Function, checked: &Checked, report: &mut Report) {
+pub fn check(function: &Function, resolved: &Resolved, report: &mut Report) {
     for state in &function.states {
         check_guards_above_eof(function, state, report);
         for row in &state.rows {
-            if matches_several_bytes(row, checked) && !row.actions.iter().any(Action::may_move) {
+            if matches_several_bytes(row, resolved) && !row.actions.iter().any(Action::may_move) {
                 check_continuations(row, row, report);
             }
         }
@@ -51,12 +51,12 @@ fn does_the_same(a: &Row, b: &Row, report: &Report) -> bool {
     goes_the_same_way && text(a) == text(b)
 }
 
-fn matches_several_bytes(row: &Row, checked: &Checked) -> bool {
+fn matches_several_bytes(row: &Row, resolved: &Resolved) -> bool {
     match &row.test {
         Test::Text { bytes, .. } => bytes.len() > 1,
         Test::TextParam { .. } => true,
         Test::Class(class) => {
-            let members = checked.symbols.classes.members(class).bytewise();
+            let members = resolved.classes.members(class).bytewise();
             members.has_chars() || members.also.crlf
         }
         _ => false,

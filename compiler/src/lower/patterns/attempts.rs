@@ -5,15 +5,15 @@
 
 use super::Around;
 use super::failures::{Way, Ways};
-use crate::analysis::lookahead::Rewind;
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
+use crate::ir::analysis::lookahead::Rewind;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, eq, sub};
 use crate::ir::{BinaryOp, BlockId, Covers, Exit, Expr, Holds, LocalId, Op, Place, Scope, Step};
 use crate::lower::backtracking::is_over_budget;
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Failure, Voice};
-use crate::rules::{Facts, Follow, Node, NodeId};
+use crate::plan::{Facts, Follow, Node, NodeId};
 
 /// What an attempt remembers.
 struct Memory {
@@ -135,7 +135,7 @@ impl Lowerer<'_, '_> {
                 Node::Do { actions, .. } => {
                     let actions = self.rules().actions[actions].clone();
                     let targets = actions.iter().filter_map(|action| action.target());
-                    places.extend(targets.map(|target| self.place(target.bare())).filter(|it| it.local().is_some()));
+                    places.extend(targets.map(|target| self.place(target)).filter(|it| it.local().is_some()));
                 }
                 Node::Save { label, .. } if with_texts => places.extend(self.patterns.texts.places(&label)),
                 _ => {}

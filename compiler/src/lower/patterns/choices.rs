@@ -5,15 +5,15 @@
 
 use super::Around;
 use super::failures::{Way, Ways};
-use crate::ast::ExprKind;
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{eq, lt, ne};
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Op};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::matches::Parts;
 use crate::lower::pattern_state::Voice;
-use crate::rules::{Alternative, Follow, Node, NodeId};
+use crate::plan::{Alternative, Follow, Node, NodeId};
+use crate::syntax::ast::ExprKind;
 
 impl Lowerer<'_, '_> {
     pub(super) fn choice(&mut self, id: NodeId, next: BlockId, around: Around) -> BlockId {

@@ -5,7 +5,7 @@
 
 use super::Around;
 use super::failures::{Way, Ways};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{eq, or};
 use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, Op, Place};
@@ -13,7 +13,7 @@ use crate::lower::context::Context;
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Added, Failure, Voice};
 use crate::lower::source_map::FunctionMap;
-use crate::rules::{Follow, NodeId};
+use crate::plan::{Follow, NodeId};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
@@ -31,7 +31,7 @@ impl Lowerer<'_, '_> {
             self.draft.function.variant = "unused".to_owned();
             return self.finish(Exit::Return { value: None });
         }
-        let is_entry_point = self.cx.checked.entry_rules().contains(&source);
+        let is_entry_point = self.cx.resolved.entry_rules().contains(&source);
         let starts_parse = is_entry_point && !self.shared().added.contains(&Added::Start(source));
         self.lower_entry(starts_parse);
     }
@@ -46,7 +46,7 @@ impl Lowerer<'_, '_> {
         if starts_parse {
             done = self.refusing_the_rest(entry, done, abort);
         }
-        if starts_parse && self.cx.checked.grammar.skips_bom() {
+        if starts_parse && self.cx.resolved.grammar.skips_bom() {
             self.skip_bom();
         }
         // An empty node stands here if comments follow.

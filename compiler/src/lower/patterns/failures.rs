@@ -9,7 +9,7 @@ use crate::ir::calc::eq;
 use crate::ir::{BlockId, Exit, Op};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Failure, Registers, Voice};
-use crate::rules::Words;
+use crate::plan::Words;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Way {

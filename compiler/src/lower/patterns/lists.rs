@@ -5,7 +5,7 @@ use super::failures::Ways;
 use crate::ir::build::Build;
 use crate::ir::{BlockId, Exit};
 use crate::lower::lowerer::Lowerer;
-use crate::rules::{Node, NodeId};
+use crate::plan::{Node, NodeId};
 
 impl Lowerer<'_, '_> {
     /// The parts are a whole sequence. Gives nothing unless they are such a list, and its loop needs no attempt.

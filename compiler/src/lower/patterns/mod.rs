@@ -1,4 +1,4 @@
-//! Lowers rules, by the plan that [`crate::rules`] has made.
+//! Lowers rules, by the plan that [`crate::plan`] has made.
 //!
 //! A node is lowered from its end: it is given the block where a success goes on, and gives the block where it starts.
 //! Each instance that is called becomes a function.
@@ -35,13 +35,13 @@ use super::context::Context;
 use super::lowerer::Lowerer;
 use super::pattern_state::{Added, Failure, Shared, Voice};
 use super::source_map::{FunctionMap, RowMap};
-use crate::ast::Call;
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::le;
 use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, Op, Place};
-use crate::rules::{Args, Follow, InstanceId, Node, NodeId, Rules};
-use crate::source::Span;
+use crate::plan::{Args, Follow, InstanceId, Node, NodeId, Rules};
+use crate::syntax::ast::Call;
+use crate::syntax::source::Span;
 use failures::{Way, Ways};
 
 /// What stands around a node.
@@ -66,7 +66,8 @@ fn instance_function(cx: &mut Context, id: InstanceId, voice: Voice, in_comment:
     let instance = cx.patterns.as_ref().expect("the grammar has rules").rules.instances[id].clone();
     let mut lowerer = Lowerer::new(cx, FunctionId::new(instance.source));
     lowerer.patterns.in_comment = in_comment;
-    let is_table = lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == crate::ast::RuleKind::Operators);
+    let is_table =
+        lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == crate::syntax::ast::RuleKind::Operators);
     if is_table && !instance.is_part {
         lowerer.take_level();
     }
@@ -95,9 +96,7 @@ impl Lowerer<'_, '_> {
         let level = function.add_variable("level", Holds::Integer);
         function.locals.raw.rotate_right(1);
         function.params = 1;
-        for local in self.locals.values_mut() {
-            *local += 1;
-        }
+        self.first_local += 1;
         self.patterns.level = Some(Place::Local(level - level.index()));
     }
 
@@ -180,8 +179,8 @@ impl Lowerer<'_, '_> {
 
     /// Puts the blocks that `lower` makes down to what the node matches.
     fn named(&mut self, id: NodeId, lower: impl FnOnce(&mut Self) -> BlockId) -> BlockId {
-        let (checked, outer) = (self.cx.checked, self.draft.origin.clone());
-        let word = self.rules().word_for(id, checked);
+        let (resolved, outer) = (self.cx.resolved, self.draft.origin.clone());
+        let word = self.rules().word_for(id, resolved);
         if !word.is_empty() {
             self.draft.name_part(&word);
         }
@@ -266,7 +265,7 @@ impl Lowerer<'_, '_> {
                 Args::None => Vec::new(),
                 Args::Level(level) => vec![Expr::Const(level.into())],
                 Args::Values { list: values, .. } => {
-                    let name = this.cx.checked.grammar.functions[source].name.clone();
+                    let name = this.cx.resolved.grammar.functions[source].name.clone();
                     let call = Call { name, args: this.rules().values[values].clone() };
                     this.call_exit(&call, None, next, unwind).exprs().into_iter().cloned().collect()
                 }

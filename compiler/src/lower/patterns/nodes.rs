@@ -13,7 +13,7 @@ use crate::ir::calc::{and, lt};
 use crate::ir::{BlockId, Content, Covers, EventId, Exit, Expr, Holds, Op, Place, Step};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Comments, Failure, Hold, Voice};
-use crate::rules::{Follow, HoldId, Holding, Node, NodeId};
+use crate::plan::{Follow, HoldId, Holding, Node, NodeId};
 
 /// What a bracket or a token holds, and where its span comes from; see [`Node`].
 #[derive(Clone, Copy)]

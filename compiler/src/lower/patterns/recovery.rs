@@ -6,13 +6,13 @@
 
 use super::Around;
 use super::failures::{Way, Ways};
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{eq, ne, or};
 use crate::ir::{BlockId, Covers, Exit, Expr, Op, Step};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Failure, Voice};
-use crate::rules::{Follow, Node, NodeId};
+use crate::plan::{Follow, Node, NodeId};
 
 /// What a `recover` does before its alternatives, when they are left in any other way, and when it catches their failure.
 #[derive(Default)]

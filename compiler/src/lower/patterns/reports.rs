@@ -3,8 +3,7 @@
 //! A failure is reported by the first bracket that it closes, so that the `Error` lies inside the nodes that it has cut
 //! short. All of them call one function, which does nothing unless the failure is new and no attempt can catch it.
 
-use crate::byte_set::ByteSet;
-use crate::check::Members;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{and, eq, ge, gt, le, lt, min, ne, sub};
 use crate::ir::{BlockId, BufferId, Exit, Expr, Function, Holds, Op, Place, Source};
@@ -12,6 +11,8 @@ use crate::lower::context::Context;
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Added, Failure};
 use crate::lower::source_map::FunctionMap;
+use crate::resolve::Members;
+use crate::resolve::wording::END_OF_INPUT;
 
 /// A message quotes no more of a word than this.
 const LONGEST_FOUND: i64 = 32;
@@ -57,7 +58,7 @@ impl Lowerer<'_, '_> {
             let append = self.append(buffer, &format!(", found {text}"));
             self.then(vec![append], to)
         };
-        let mut parts = vec![(ByteSet::END, named("the end of input", incomplete))];
+        let mut parts = vec![(ByteSet::END, named(END_OF_INPUT, incomplete))];
         parts.push((ByteSet::NON_ASCII, named("a byte that is not valid UTF-8", no_match)));
         let mut controls = ByteSet::range(0, 0x1f) | ByteSet::of([0x7f]);
         for (bytes, text) in [(&b"\r\n"[..], "a line end"), (b"\t", "a tab"), (b" ", "a space")] {

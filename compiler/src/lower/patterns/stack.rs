@@ -11,7 +11,7 @@ use crate::ir::calc::{add, gt, le, lt, sub};
 use crate::ir::{BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::TextStack;
-use crate::rules::{NodeId, StackUse};
+use crate::plan::{NodeId, StackUse};
 
 /// The cells that a text takes besides its bytes.
 const FRAME: i64 = 2;

@@ -2,12 +2,12 @@
 //! part like any other. They never need an attempt: until one has matched, nothing has moved.
 
 use super::Around;
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::{BlockId, Content, Exit, Expr, Holds, LocalId, Op, Place};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::matches::Parts;
-use crate::rules::{ClassId, Keywords, Node, NodeId};
+use crate::plan::{ClassId, Keywords, Node, NodeId};
 
 impl Lowerer<'_, '_> {
     /// The block that goes where the parts say, given that the next byte is one of `possible`.

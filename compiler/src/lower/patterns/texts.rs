@@ -5,13 +5,13 @@
 
 use super::Around;
 use super::failures::Way;
-use crate::byte_set::ByteSet;
+use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, eq, gt, lt, mul, sub};
 use crate::ir::{ArrayId, BinaryOp, BlockId, Exit, Expr, Holds, Measure, Op, Place};
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Text, Texts};
-use crate::rules::{ClassId, Node, NodeId};
+use crate::plan::{ClassId, Node, NodeId};
 
 impl Texts {
     /// What saving a text changes.

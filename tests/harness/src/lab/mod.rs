@@ -7,10 +7,10 @@
 mod oracle;
 mod toolchains;
 
+use descent_compiler::emit::Options;
 use descent_compiler::ir::Program;
-use descent_compiler::passes::{PASSES, Pass};
-use descent_compiler::render::Options;
-use descent_compiler::runtime;
+use descent_compiler::lower::runtime;
+use descent_compiler::optimise::{PASSES, Pass};
 use descent_gen::Grammar;
 pub use oracle::{Oracle, oracle};
 pub use toolchains::{EVERY_TARGET, GCC, NEON_GCC, RUST, SANITIZED_CLANG, Toolchain, WARNINGS};

@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use descent_compiler::interpret::{Event, EventKind, Machine, Observer, Stream};
 use descent_compiler::ir::Role;
-use descent_compiler::runtime::Executable;
+use descent_compiler::lower::runtime::Executable;
 
 use super::{Feeding, Job};
 use crate::checkout::hex;

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
+use descent_compiler::emit::{Options, render};
 use descent_compiler::ir::Program;
-use descent_compiler::passes::optimise;
-use descent_compiler::render::{Options, render};
+use descent_compiler::optimise::optimise;
 use descent_compiler::targets::Target;
 
 use super::Subject;

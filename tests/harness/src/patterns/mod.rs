@@ -7,7 +7,7 @@ mod syntax;
 
 use descent_compiler::Lints;
 use descent_compiler::interpret::{Event, Machine};
-use descent_compiler::runtime::Executable;
+use descent_compiler::lower::runtime::Executable;
 use descent_gen::Grammar;
 
 use crate::lab::{Feeding, Job, Subject};
@@ -38,7 +38,7 @@ impl Sample {
         let (peg, source, grammar) = loop {
             let peg = grammars::random(&mut dice);
             let source = peg.to_string();
-            let loaded = descent_gen::internals::load("random.desc".as_ref(), Some(source.as_bytes())).unwrap();
+            let loaded = descent_gen::reader::load("random.desc".as_ref(), Some(source.as_bytes())).unwrap();
             match Grammar::compile_with(loaded, Lints::Errors) {
                 Ok(grammar) => break (peg, source, grammar),
                 Err(report) => {

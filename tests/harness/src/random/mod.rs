@@ -5,12 +5,14 @@ mod grammars;
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
-use descent_compiler::explore::{Effort, Probe, explore};
 use descent_compiler::interpret::{Event, Machine, Observer};
 use descent_compiler::ir::{BlockId, FunctionId, Program};
+use descent_compiler::lint::explore::{Effort, Probe, explore};
+use descent_compiler::lower::runtime::{Executable, expand};
 use descent_compiler::lower::{SourceMap, drop_idle_waits, lower};
-use descent_compiler::passes::{self, PASSES};
-use descent_compiler::runtime::{Executable, expand};
+use descent_compiler::optimise::{self, PASSES};
+use descent_compiler::plan::plan;
+use descent_compiler::resolve::resolve;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
@@ -95,10 +97,12 @@ impl Sample {
         let mut dice = Dice::new(seed);
         loop {
             let source = grammars::grammar(&mut dice, is_protocol);
-            let mut loaded = descent_gen::internals::load(Path::new("random.desc"), Some(source.as_bytes())).unwrap();
+            let mut loaded = descent_gen::reader::load(Path::new("random.desc"), Some(source.as_bytes())).unwrap();
             assert!(!loaded.report.has_errors(), "{}", loaded.report.render(false));
-            if let Some(checked) = descent_compiler::check::check(&loaded.grammar, &mut loaded.report) {
-                let (mut program, map) = lower(&checked, None);
+            if let Some(mut resolved) = resolve(&loaded.grammar, &mut loaded.report)
+                && let Some(plan) = plan(&mut resolved, &mut loaded.report)
+            {
+                let (mut program, map) = lower(&resolved, &plan, None);
                 drop_idle_waits(&mut program);
                 let long_ones = if seed.is_multiple_of(SEEDS_FOR_EACH_WITH_GUARDS) { 2 } else { 0 };
                 let jobs = jobs(&expand(program.clone()), long_ones, &mut dice);
@@ -211,10 +215,10 @@ pub fn agree_in_every_way(program: &Program, jobs: &[Job], description: &str) {
         answers
     };
     let (expected, manifest) = (answers(program.clone()), RUST.target().manifest);
-    let alone = passes::names().into_iter().map(|name| (name, Vec::from_iter(passes::named(name))));
+    let alone = optimise::names().into_iter().map(|name| (name, Vec::from_iter(optimise::named(name))));
     for (name, passes) in alone.chain([("all passes", PASSES.to_vec())]) {
         let mut optimised = program.clone();
-        passes::optimise(&mut optimised, &passes, &manifest);
+        optimise::optimise(&mut optimised, &passes, &manifest);
         for ((job, expected), actual) in jobs.iter().zip(&expected).zip(answers(optimised)) {
             assert_eq!(actual, *expected, "{description}\n{name} on b\"{}\"", job.input.escape_ascii());
         }

@@ -1,7 +1,0 @@
-//! Facts about the IR that lowering, the lints, the passes and the layout share.
-
-mod alphabet;
-pub mod effects;
-pub mod graph;
-pub mod liveness;
-pub mod lookahead;
