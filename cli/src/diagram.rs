@@ -15,7 +15,7 @@ pub fn run(args: &Diagram) -> Outcome {
         DiagramFormat::Dot => Format::Dot,
         DiagramFormat::Svg => Format::Svg,
     };
-    let (text, excess) = diagram::draw(&grammar, chosen.transpose().map_err(Failure::Usage)?, format);
+    let (text, excess) = diagram::draw(&grammar, chosen.transpose().map_err(Failure::Usage)?.map(Into::into), format);
     if let Some(excess) = excess {
         console::note(&format!("warning: {excess}; `--format svg` has no limit\n"));
     }

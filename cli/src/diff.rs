@@ -13,10 +13,8 @@ use descent_compiler::ir::{Op, Role};
 use descent_compiler::lint::explore::{Effort, Probe, explore};
 use descent_compiler::lower::runtime::Executable;
 use descent_gen::{Error, Options};
-use descent_tools::parses::describe_input;
-use descent_tools::parses::event_lines;
-use descent_tools::text::join_lines;
-use descent_tools::text::unified_diff;
+use descent_tools::parses::{describe_input, event_lines};
+use descent_tools::text::{join_lines, unified_diff};
 
 use crate::args::Diff;
 use crate::console::{self, Outcome};

@@ -6,12 +6,9 @@ use descent_gen::Error;
 use descent_gen::output::replace_files;
 use descent_gen::reader::decode;
 use descent_tools::format::encode_like;
-use descent_tools::parses::event_lines;
-use descent_tools::parses::find_entry;
-use descent_tools::parses::with_settings;
+use descent_tools::parses::{event_lines, find_entry, with_settings};
 use descent_tools::test_files::{blessed, cases, coverage};
-use descent_tools::text::join_lines;
-use descent_tools::text::unified_diff;
+use descent_tools::text::{join_lines, unified_diff};
 
 use crate::args::Test;
 use crate::console::{self, Failure, Outcome};

@@ -3,8 +3,7 @@
 use descent_compiler::syntax::diagnostic::{Diagnostic, Report};
 use descent_compiler::syntax::source::Span;
 use descent_gen::Grammar;
-use descent_tools::text::count;
-use descent_tools::text::hex;
+use descent_tools::text::{count, hex};
 use serde_json::{Value, json};
 
 use crate::args::{Deny, TextOrJson, Validate};

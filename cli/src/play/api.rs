@@ -215,7 +215,7 @@ impl Playground {
             let [file, start, end] = project.place(span);
             format!("data-place=\"{file},{start},{end}\"")
         };
-        Ok(diagram::picture(grammar, function, Some(&marker)).into())
+        Ok(diagram::picture(grammar, function.into(), Some(&marker)).into())
     }
 
     fn code(&self, OfGrammar { grammar, name }: &OfGrammar) -> Result<Value, Refusal> {

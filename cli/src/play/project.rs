@@ -99,7 +99,7 @@ impl Project {
     pub fn describe(&self) -> Value {
         let sources = &self.loaded.report.sources;
         let mut tokens = vec![Vec::new(); self.files.len()];
-        for (span, colour) in Index::new(sources, self.files.len() as u32).tokens {
+        for (span, colour) in Index::new(&self.loaded, self.files.len() as u32).tokens {
             let [file, start, end] = self.place(span);
             tokens[file as usize].push((start, end, Colour::NAMES[colour as usize]));
         }

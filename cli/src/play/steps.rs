@@ -65,8 +65,8 @@ pub struct Cause {
 /// How a function of the IR appears.
 #[derive(Clone, Copy, PartialEq)]
 enum Shown {
-    /// As a call of the grammar's function with this index.
-    Call(usize),
+    /// As a call of this function of the grammar.
+    Call(FunctionId),
     /// As more of its caller.
     Merged,
     /// Not at all, nor what it calls: the skipping of space.
@@ -74,7 +74,7 @@ enum Shown {
 }
 
 pub struct Follower<'g> {
-    declared: &'g [ast::Function],
+    declared: &'g IndexVec<FunctionId, ast::Function>,
     skips: &'g [ast::Skip],
     probed: &'g Probed,
     /// For each block, its index in its function's map of rows.
@@ -83,7 +83,7 @@ pub struct Follower<'g> {
     /// For each row of the map.
     pub is_taken: IndexVec<FunctionId, Vec<bool>>,
     /// For each of the grammar's functions.
-    pub is_called: Vec<bool>,
+    pub is_called: IndexVec<FunctionId, bool>,
     /// Every open call, and the frames of those that are shown.
     calls: Vec<(FunctionId, Shown)>,
     frames: Vec<Frame>,
@@ -101,7 +101,7 @@ pub struct Follower<'g> {
 
 /// The grammar's functions come first in the IR. After them come the uses of rules, and helpers.
 fn how_shown(resolved: &Resolved, id: FunctionId, function: &Function) -> Shown {
-    let is_source = |&source: &usize| source == id.index() || resolved.grammar.functions[source].rule.is_some();
+    let is_source = |&source: &FunctionId| source == id || resolved.grammar.functions[source].rule.is_some();
     match resolved.function_named(&function.name).filter(is_source) {
         Some(source) if resolved.skip == Some(source) => Shown::Silent,
         Some(source) if function.variant != "part" => Shown::Call(source),
@@ -122,9 +122,9 @@ impl<'g> Follower<'g> {
             shown.push(how_shown(resolved, id, function));
         }
         Follower {
-            declared: &resolved.grammar.functions.raw,
+            declared: &resolved.grammar.functions,
             skips: &resolved.grammar.skips,
-            is_called: vec![false; resolved.grammar.functions.len()],
+            is_called: graph::filled(&resolved.grammar.functions, false),
             probed,
             rows,
             shown,
@@ -145,9 +145,7 @@ impl<'g> Follower<'g> {
         let shown = match (self.calls.last(), self.shown[function]) {
             (Some((_, Shown::Silent)), _) => Shown::Silent,
             // A rule's own function only skips space, and calls the rule.
-            (Some(&(caller, _)), Shown::Call(source)) if caller.index() == source && caller != function => {
-                Shown::Merged
-            }
+            (Some(&(caller, _)), Shown::Call(source)) if caller == source && caller != function => Shown::Merged,
             (_, shown) => shown,
         };
         self.calls.push((function, shown));

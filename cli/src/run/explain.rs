@@ -147,7 +147,7 @@ impl<'a> Explainer<'a> {
                 line_number: line,
                 underlined: before.len()..before.len() + length,
                 line: before + &after,
-                label: String::new(),
+                caption: String::new(),
             });
         } else {
             text += &format!(" at {}:{line}:{column}", self.input_name);

@@ -11,8 +11,7 @@ use descent_compiler::interpret::{DEFAULT_MAX_BUFFER, Event, Observer, Stream};
 use descent_compiler::ir::Program;
 use descent_compiler::lower::runtime;
 use descent_gen::Error;
-use descent_tools::parses::find_entry;
-use descent_tools::parses::with_settings;
+use descent_tools::parses::{find_entry, with_settings};
 use descent_tools::tree;
 
 use crate::args::{EventFormat, Run};

@@ -1,8 +1,7 @@
 //! What a target's compiler should be told about a function's size: whether to inline it, and whether its frame fits.
 
 use crate::base::graph;
-use crate::ir::edges;
-use crate::ir::{Exit, Function, FunctionId, IndexVec, Program};
+use crate::ir::{Exit, Function, FunctionId, IndexVec, Program, edges};
 use crate::targets::Sizes;
 
 pub fn worth_inlining(program: &Program, sizes: &Sizes) -> IndexVec<FunctionId, bool> {

@@ -1,7 +1,8 @@
 //! The numbers by which one part of the IR names another. Each sort has a type of its own.
 
 use crate::base::ids;
-pub use crate::syntax::ast::{FunctionId, LocalId, SlotId, TypeId};
+pub use crate::plan::schema::EventTypeId;
+pub use crate::syntax::ast::{FunctionId, LocalId, SlotId};
 
 ids! {
     /// A helper that stands for a rule of the run time. See [`crate::lower::runtime`].

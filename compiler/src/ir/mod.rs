@@ -45,7 +45,7 @@ pub const DEFAULT_MAX_DEPTH: i64 = 1024;
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub struct Program {
     pub name: String,
-    pub types: IndexVec<TypeId, Type>,
+    pub types: IndexVec<EventTypeId, Type>,
     pub events: IndexVec<EventId, Event>,
     pub errors: IndexVec<ErrorId, ErrorCode>,
     pub entries: Vec<Entry>,
@@ -112,7 +112,7 @@ pub struct Type {
 pub struct Event {
     pub name: String,
     pub role: Role,
-    pub type_id: TypeId,
+    pub type_id: EventTypeId,
     /// Present if the role is `Number`.
     pub number: Option<NumberKind>,
     /// Its content comes in pieces.
@@ -133,7 +133,7 @@ pub enum Role {
 pub struct ErrorCode {
     pub name: String,
     /// The bracket type whose End this error stands in for.
-    pub closes: Option<TypeId>,
+    pub closes: Option<EventTypeId>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

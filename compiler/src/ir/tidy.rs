@@ -3,8 +3,7 @@
 use index_vec::Idx;
 
 use crate::base::graph;
-use crate::ir::edges;
-use crate::ir::{BlockId, Exit, Expr, Function, IndexVec, Op, Program};
+use crate::ir::{BlockId, Exit, Expr, Function, IndexVec, Op, Program, edges};
 
 pub fn tidy(function: &mut Function) {
     while skip_empty(function) {}

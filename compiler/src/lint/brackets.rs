@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, HashMap};
 use super::Linter;
 use super::flow::Values;
 use super::witness::{Goal, Suspicion};
-use crate::ir::{Role, TypeId};
+use crate::ir::{EventTypeId, Role};
 use crate::syntax::diagnostic::Code;
 
 /// Bit 3 stands for as many Ends as Starts; the outermost bits for a difference of three or more.
@@ -25,7 +25,7 @@ fn add(before: Values, callee: Values) -> Values {
 
 impl Linter<'_> {
     pub(super) fn unbalanced_brackets(&mut self) {
-        let mut by_type = BTreeMap::<TypeId, Vec<_>>::new();
+        let mut by_type = BTreeMap::<EventTypeId, Vec<_>>::new();
         for (id, map) in self.map.functions.iter_enumerated() {
             for &(block, event) in map.halves.iter().filter(|(block, _)| self.lookahead.reaches(id, *block)) {
                 let event = &self.program.events[event];

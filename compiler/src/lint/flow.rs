@@ -2,8 +2,7 @@
 
 use super::Linter;
 use crate::base::graph::{self, Worklist};
-use crate::ir::edges;
-use crate::ir::{BlockId, Exit, FunctionId, IndexVec};
+use crate::ir::{BlockId, Exit, FunctionId, IndexVec, edges};
 
 /// Up to eight values that a variable may have, one bit each.
 pub type Values = u8;

@@ -6,8 +6,7 @@ use crate::base::byte_set::ByteSet;
 use crate::base::graph::{self, Worklist};
 use crate::ir::analysis::lookahead::on_endless_path;
 use crate::ir::analysis::{effects, effects::Effects};
-use crate::ir::edges;
-use crate::ir::{BlockId, Exit, FunctionId, IndexVec};
+use crate::ir::{BlockId, Exit, FunctionId, IndexVec, edges};
 use crate::syntax::diagnostic::Code;
 
 impl Linter<'_> {

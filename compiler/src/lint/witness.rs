@@ -7,8 +7,7 @@ use super::Linter;
 use crate::base::byte_set::ByteSet;
 use crate::base::graph;
 use crate::interpret::{Event, EventKind, Machine, Observer};
-use crate::ir::edges;
-use crate::ir::{BlockId, FunctionId, IndexVec, Op, Place, Program, Role, TypeId};
+use crate::ir::{BlockId, EventTypeId, FunctionId, IndexVec, Op, Place, Program, Role, edges};
 use crate::lint::explore::{Effort, Probe, explore};
 use crate::lower::Site;
 use crate::lower::runtime::{self, Executable};
@@ -22,7 +21,7 @@ pub enum Goal {
     /// Reach a block before any `MARK`.
     ReachUnmarked(Site),
     /// End with the Starts and Ends of this type not paired.
-    Unbalance(TypeId),
+    Unbalance(EventTypeId),
 }
 
 impl Goal {
@@ -59,7 +58,7 @@ struct Watcher<'a> {
     hits: Vec<(usize, usize)>,
     marked: bool,
     /// For each type, how many of its brackets are open. Once negative it stays so.
-    open: IndexVec<TypeId, i32>,
+    open: IndexVec<EventTypeId, i32>,
     was_stopped: bool,
 }
 

@@ -160,7 +160,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn first_event(&self, type_id: TypeId) -> EventId {
-        self.cx.first_events[type_id.index()].expect("INTERNAL types are not emitted")
+        self.cx.first_events[type_id].expect("INTERNAL types are not emitted")
     }
 
     fn emit_type(&mut self, name: &Name, payload: Option<&Payload>, row: &mut RowProgress) {

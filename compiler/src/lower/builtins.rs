@@ -26,7 +26,7 @@ impl Lowerer<'_, '_> {
             }
             (Builtin::Trim, [ast::Expr { kind: ExprKind::Class(class), .. }]) => return self.trim(class),
             (Builtin::Pause, _) => return self.continue_after(|_, next| Exit::Pause { next }),
-            _ => unreachable!("the checker has seen the arguments"),
+            _ => unreachable!("the resolver has seen the arguments"),
         };
         if let Some(target) = target {
             self.assign(target, value);

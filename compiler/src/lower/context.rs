@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use indexmap::{IndexMap, IndexSet};
 
 use super::pattern_state::{Registers, Shared};
+use crate::base::IndexVec;
 use crate::ir::{
     ArrayId, BlockId, BufferId, CharSet, CharSetId, Covers, DEFAULT_MAX_DEPTH, Entry, Event, EventId, ExpectationId,
     Expr, FunctionId, Holds, Place, Program, RegisterId, Role, Type,
@@ -12,7 +13,7 @@ use crate::ir::{
 use crate::plan;
 use crate::plan::{Plan, Probes};
 use crate::resolve::{Members, Resolved};
-use crate::syntax::ast::{Action, ActionKind, Bound, Builtin, Grammar, Name, Row, Transition, TypeKind};
+use crate::syntax::ast::{Action, ActionKind, Bound, Builtin, Grammar, Name, Row, Transition, TypeId, TypeKind};
 use crate::syntax::diagnostic::Report;
 use crate::syntax::source::Sources;
 
@@ -30,7 +31,7 @@ pub struct Context<'g> {
     pub can_fail: bool,
     pub program: Program,
     /// For each declared type, its event or its Start.
-    pub first_events: Vec<Option<EventId>>,
+    pub first_events: IndexVec<TypeId, Option<EventId>>,
     /// For each declared variable.
     pub variables: Vec<Place>,
     /// Those that some action assigns. Going back leaves the others as the program may have set them meanwhile.
@@ -273,8 +274,8 @@ fn declare_bounds(grammar: &Grammar, program: &mut Program) -> Option<Bounds> {
     Some(Bounds { part_end, limit, nearest })
 }
 
-fn declare_types(resolved: &Resolved, program: &mut Program) -> Vec<Option<EventId>> {
-    let mut first_events = Vec::new();
+fn declare_types(resolved: &Resolved, program: &mut Program) -> IndexVec<TypeId, Option<EventId>> {
+    let mut first_events = IndexVec::new();
     for declared in &resolved.grammar.types {
         let name = &declared.name.text;
         let events = match declared.kind {

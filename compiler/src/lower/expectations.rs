@@ -37,7 +37,7 @@ impl Lowerer<'_, '_> {
                     // White space that is merely skipped is never what is missing.
                     let is_blank = members.bytes.is_within(ByteSet::of(*b" \t\r\n")) && !members.has_chars();
                     if !(is_blank && self.only_skips(row)) {
-                        expectation.words.extend(describe_class(&members, class, row.label.as_deref()));
+                        expectation.words.extend(describe_class(&members, class, row.description.as_deref()));
                         expectation.params.extend(members.also.params);
                     }
                 }

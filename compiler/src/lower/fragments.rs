@@ -4,8 +4,7 @@ use super::context::Sites;
 use super::lowerer::Lowerer;
 use crate::base::graph;
 use crate::ir::build::Build;
-use crate::ir::edges;
-use crate::ir::{EventId, Expr, Fragment, Holds, Op, Program, Step};
+use crate::ir::{EventId, Expr, Fragment, Holds, Op, Program, Step, edges};
 
 impl Lowerer<'_, '_> {
     fn fragment(&mut self) -> Fragment {

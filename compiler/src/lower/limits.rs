@@ -13,9 +13,9 @@ use crate::base::graph::{self, Graph, Index};
 use crate::ir::analysis::effects::{self, Effects};
 use crate::ir::analysis::lookahead::{Lookahead, on_endless_path};
 use crate::ir::calc::{add, eq, mul};
-use crate::ir::edges;
 use crate::ir::{
     BinaryOp, Block, BlockId, DEPTH_LEFT, Exit, Expr, Few, Function, FunctionId, Holds, IndexVec, Op, Place, Program,
+    edges,
 };
 
 const MAX_ROUNDS_IN_PLACE: i64 = 4096;

@@ -71,7 +71,7 @@ impl<'a, 'g> Lowerer<'a, 'g> {
             map: FunctionMap::default(),
             kind: returns.and(resolved.grammar.kind_of(source)),
             patterns: Default::default(),
-            event: returns.and_then(|name| cx.first_events[name.type_id().index()]),
+            event: returns.and_then(|name| cx.first_events[name.type_id()]),
             result_count: source.result_count(),
             outer_fragment: None,
             state: None,

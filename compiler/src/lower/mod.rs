@@ -16,13 +16,11 @@
 //! | `functions` | the entry, the states and the inferred end |
 //! | `patterns` | rules |
 //!
-//! The rest needs the whole program: `backtracking` completes the attempts, `limits` adds the guards that make every
+//! The rest needs the whole program: `attempts` completes those, `limits` adds the guards that make every
 //! parser end, `pauses` keeps those out of attempts, and `waits` decides what a stream keeps.
 
 mod actions;
 mod attempts;
-#[deny(clippy::wildcard_enum_match_arm)]
-mod backtracking;
 #[deny(clippy::wildcard_enum_match_arm)]
 mod bounds;
 mod builtins;
@@ -93,11 +91,11 @@ fn lower_in(mut cx: Context, plan: &Plan) -> (Program, SourceMap) {
 
     let (mut program, sites) = cx.into_parts();
     bounds::enforce_limits(&mut program, &sites, &map);
-    let under_checkpoint = backtracking::complete(&mut program, &sites, &mut map.rewinds);
+    let under_checkpoint = attempts::complete(&mut program, &sites, &mut map.rewinds);
     pauses::forbid_in_attempts(&mut program, &sites);
     limits::require_progress(&mut program, &mut map);
     limits::limit_depth(&mut program, &mut map, plain.as_ref());
-    backtracking::hold_events(&mut program, &under_checkpoint);
+    attempts::hold_events(&mut program, &under_checkpoint);
     fragments::keep_order(&mut program, &sites);
     waits::decide_what_is_kept(&mut program);
     map.cover(&program);

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use indexmap::IndexSet;
 
+use super::attempts::memory::Budget;
 use crate::ir::{ArrayId, BlockId, Expr, FunctionId, Holds, LocalId, Place, Program, UNSET};
 use crate::plan::{HoldId, InstanceId, Node, Rules};
 use crate::resolve::Resolved;
@@ -28,7 +29,7 @@ pub enum Added {
     /// Gives the events of comments that have been waiting.
     GiveComments,
     /// Starts a parse at a rule whose own function serves calls from states.
-    Start(usize),
+    Start(FunctionId),
     /// With `in_comment`, its events have to wait.
     Instance { id: InstanceId, voice: Voice, in_comment: bool },
 }
@@ -53,8 +54,8 @@ impl Shared {
             program.add_register("reads_all", 0, Holds::Integer);
         }
         let called = resolved.rules_called_by_states();
-        for entry in program.entries.iter_mut().filter(|entry| called.contains(&entry.function.index())) {
-            entry.function = shared.function(Added::Start(entry.function.index()));
+        for entry in program.entries.iter_mut().filter(|entry| called.contains(&entry.function)) {
+            entry.function = shared.function(Added::Start(entry.function));
         }
         shared
     }
@@ -81,7 +82,7 @@ pub struct Beginning {
 #[derive(Clone, Copy)]
 pub struct Comments {
     /// The rule that stands for the `skip` lines.
-    pub skip: usize,
+    pub skip: FunctionId,
     pub queue: ArrayId,
     /// The indices of the first cell in use, and of the one after the last.
     pub head: Place,
@@ -111,9 +112,7 @@ pub struct Registers {
     pub failing: Place,
     /// How many attempts are open. While any is, a failure may yet be caught, so nothing reports it or recovers.
     pub open: Place,
-    /// What the budget for backtracking counts.
-    pub spent: Place,
-    pub furthest: Place,
+    pub budget: Budget,
     /// Where the last token ended, if some node needs that.
     pub token_end: Option<Place>,
     /// Where the last failure was reported.
@@ -125,8 +124,7 @@ impl Registers {
         Registers {
             failing: program.add_register("failing", 0, Holds::Integer),
             open: program.add_register("open_attempts", 0, Holds::Integer),
-            spent: program.add_register("backtracked", 0, Holds::Integer),
-            furthest: program.add_register("furthest", 0, Holds::Offset),
+            budget: Budget::new(program),
             token_end: tracks_ends.then(|| program.add_register("token_end", 0, Holds::Offset)),
             reported_at: program.add_register("reported_at", UNSET, Holds::Offset),
         }
@@ -207,7 +205,7 @@ pub enum Voice {
 pub enum Failure {
     /// As `fail` in a state.
     Plain = 1,
-    /// It would have succeeded, but what follows is sure to fail. See `rules/decide.rs`.
+    /// It would have succeeded, but what follows is sure to fail. See `plan/decide.rs`.
     Doomed = 2,
     /// It comes after a `^`, so no choice catches it.
     Final = 3,

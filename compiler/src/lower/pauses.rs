@@ -3,8 +3,7 @@
 use super::context::Sites;
 use crate::base::graph;
 use crate::ir::calc::or;
-use crate::ir::edges;
-use crate::ir::{BinaryOp, BlockId, Exit, FunctionId, Holds, Op, Program};
+use crate::ir::{BinaryOp, BlockId, Exit, FunctionId, Holds, Op, Program, edges};
 
 pub fn forbid_in_attempts(program: &mut Program, sites: &Sites) {
     // Rules have attempts in the middle of their functions, and count all that are open.

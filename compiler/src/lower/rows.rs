@@ -54,7 +54,7 @@ impl<'g> Lowerer<'_, 'g> {
         let trace = self.trace_op(row);
 
         let outer = std::sync::Arc::clone(&self.draft.origin);
-        if start.is_none() || row.label.is_some() {
+        if start.is_none() || row.description.is_some() {
             self.draft.name_part(&row_word(row));
         }
         let block = self.aside(|this| {
@@ -146,8 +146,8 @@ impl<'g> Lowerer<'_, 'g> {
 
     fn trace_op(&mut self, row: &Row) -> Option<Op> {
         let line = self.cx.trace?.line_number(row.span);
-        let label = row.label.as_ref().map(|label| format!(" .{label}")).unwrap_or_default();
-        Some(Op::Trace { row: self.cx.program.traces.push(format!("{}{label} line {line}", self.draft.origin)) })
+        let description = row.description.as_ref().map(|description| format!(" .{description}")).unwrap_or_default();
+        Some(Op::Trace { row: self.cx.program.traces.push(format!("{}{description} line {line}", self.draft.origin)) })
     }
 
     fn transition(&mut self, row: &'g Row, progress: &RowProgress, start: BlockId) {
@@ -215,8 +215,8 @@ impl<'g> Lowerer<'_, 'g> {
 
 /// What generated code calls a row.
 fn row_word(row: &Row) -> String {
-    if let Some(label) = &row.label {
-        return naming::of_text(label.as_bytes());
+    if let Some(description) = &row.description {
+        return naming::of_text(description.as_bytes());
     }
     match &row.test {
         Test::Class(class) | Test::After(class) => class_word(class),

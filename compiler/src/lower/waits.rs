@@ -8,8 +8,7 @@ use rustc_hash::FxHashMap;
 
 use crate::ir::analysis::liveness::Liveness;
 use crate::ir::analysis::lookahead::Lookahead;
-use crate::ir::edges;
-use crate::ir::{BlockId, Exit, Function, IndexVec, MarkUse, Program};
+use crate::ir::{BlockId, Exit, Function, IndexVec, MarkUse, Program, edges};
 
 /// Fills in each scope's use of the mark, and drops the pins of old marks that nothing will read.
 pub fn decide_what_is_kept(program: &mut Program) {

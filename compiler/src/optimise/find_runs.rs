@@ -11,9 +11,8 @@ use super::rounds::{Loop, Round};
 use crate::base::byte_set::ByteSet;
 use crate::base::graph;
 use crate::ir::calc::mul;
-use crate::ir::edges;
 use crate::ir::tidy::tidy;
-use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Origin, Program, Usage};
+use crate::ir::{BinaryOp, BlockId, Exit, Expr, Function, Op, Origin, Program, Usage, edges};
 
 use crate::targets::Manifest;
 

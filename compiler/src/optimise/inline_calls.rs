@@ -7,9 +7,8 @@ use std::cmp::Reverse;
 
 use super::specialise_calls::fix_params;
 use crate::base::graph;
-use crate::ir::edges;
 use crate::ir::tidy::{drop_unused_functions, tidy};
-use crate::ir::{Block, BlockId, Exit, Expr, Function, FunctionId, Op, Place, Program};
+use crate::ir::{Block, BlockId, Exit, Expr, Function, FunctionId, Op, Place, Program, edges};
 use crate::targets::Manifest;
 
 /// A call is hot if a profile shows it to be more than one in so many of all calls.

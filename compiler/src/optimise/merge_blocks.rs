@@ -8,9 +8,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::graph;
-use crate::ir::edges;
 use crate::ir::tidy::{redirect, tidy};
-use crate::ir::{BlockId, Function, IndexVec, Origin, Program, Usage};
+use crate::ir::{BlockId, Function, IndexVec, Origin, Program, Usage, edges};
 use crate::targets::Manifest;
 
 /// Which blocks may be merged with each other.

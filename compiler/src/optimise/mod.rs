@@ -15,9 +15,8 @@ mod specialise_calls;
 mod structure_loops;
 mod thread_jumps;
 
-use crate::ir::tidy;
+use crate::ir::{Program, tidy};
 
-use crate::ir::Program;
 use crate::ir::verify::{self, Stage};
 use crate::targets::Manifest;
 

@@ -6,8 +6,7 @@
 
 use crate::base::graph;
 use crate::ir::calc::{eq, sub};
-use crate::ir::edges;
-use crate::ir::{BlockId, DEPTH_LEFT, Exit, Function, FunctionId, Holds, IndexVec, LocalId, Op, Place, Program};
+use crate::ir::{BlockId, DEPTH_LEFT, Exit, Function, FunctionId, Holds, IndexVec, LocalId, Op, Place, Program, edges};
 use crate::targets::Manifest;
 
 pub fn run(program: &mut Program, _: &Manifest) {

@@ -5,8 +5,7 @@
 
 use crate::base::graph;
 use crate::ir::analysis::liveness::Liveness;
-use crate::ir::edges;
-use crate::ir::{Block, BlockId, Exit, Function, FunctionId, IndexVec, LocalId, Op, Place, Program};
+use crate::ir::{Block, BlockId, Exit, Function, FunctionId, IndexVec, LocalId, Op, Place, Program, edges};
 use crate::targets::Manifest;
 
 pub fn run(program: &mut Program, manifest: &Manifest) {

@@ -11,9 +11,9 @@
 use crate::base::graph::{self, Worklist};
 use crate::ir::analysis::effects::{self, Effects};
 use crate::ir::calc::{add, max};
-use crate::ir::edges;
 use crate::ir::{
-    BlockId, Capture, CaptureEnd, Exit, Expr, Function, FunctionId, IndexVec, Local, LocalId, Op, Place, Program, UNSET,
+    BlockId, Capture, CaptureEnd, Exit, Expr, Function, FunctionId, IndexVec, Local, LocalId, Op, Place, Program,
+    UNSET, edges,
 };
 use crate::targets::Manifest;
 

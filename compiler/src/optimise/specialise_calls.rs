@@ -7,8 +7,7 @@
 use std::collections::HashMap;
 
 use crate::base::byte_set::ByteSet;
-use crate::base::graph;
-use crate::base::naming;
+use crate::base::{graph, naming};
 use crate::ir::tidy::{drop_unused_functions, tidy};
 use crate::ir::{Exit, Expr, Function, FunctionId, IndexVec, LocalId, Place, Program};
 use crate::targets::Manifest;

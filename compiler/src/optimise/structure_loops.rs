@@ -8,9 +8,8 @@
 //! switch over its blocks.
 
 use crate::base::graph::{self, Graph};
-use crate::ir::edges;
 use crate::ir::tidy::drop_unreachable_blocks;
-use crate::ir::{BlockId, Function, IndexVec, Program};
+use crate::ir::{BlockId, Function, IndexVec, Program, edges};
 use crate::targets::{Layout, Manifest};
 
 pub fn run(program: &mut Program, manifest: &Manifest) {

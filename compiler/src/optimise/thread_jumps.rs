@@ -10,9 +10,8 @@
 use crate::base::byte_set::ByteSet;
 use crate::base::graph;
 use crate::ir::analysis::lookahead::Lookahead;
-use crate::ir::edges;
 use crate::ir::tidy::tidy;
-use crate::ir::{Block, BlockId, Exit, Function, IndexVec, Op, Program};
+use crate::ir::{Block, BlockId, Exit, Function, IndexVec, Op, Program, edges};
 use crate::targets::Manifest;
 
 const ROUNDS: usize = 2;

@@ -4,8 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::nodes::{Node, NodeId, Rules};
-use crate::base::IndexVec;
-use crate::base::graph;
+use crate::base::{IndexVec, graph};
 use crate::resolve::Resolved;
 
 /// No text that is longer is of use in a message.
@@ -26,7 +25,7 @@ pub(super) struct Setting {
 pub fn examples(resolved: &Resolved, rules: &Rules) -> Vec<(usize, Vec<u8>)> {
     let (shortest, mut found) = (rules.shortest_matches(), BTreeSet::new());
     for (entry, name) in resolved.grammar.entry_points.iter().enumerate() {
-        let Some(&root) = rules.entries.get(&name.function().index()) else { continue };
+        let Some(&root) = rules.entries.get(&name.function()) else { continue };
         for (id, setting) in rules.settings(root, &shortest).into_iter_enumerated() {
             let Some(Setting { before, after }) = setting else { continue };
             let (parts, repeats) = match rules[id] {

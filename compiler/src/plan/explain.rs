@@ -6,7 +6,9 @@ use super::decide::Alternative;
 use super::follow::Follow;
 use super::nodes::{Node, NodeId, Rules};
 use crate::base::byte_set::{ByteSet, quote};
+use crate::base::graph::filled;
 use crate::resolve::Resolved;
+use crate::syntax::ast::FunctionId;
 
 /// A pattern is shown up to about so many characters.
 const LONGEST_SHOWN: usize = 48;
@@ -21,7 +23,7 @@ pub struct Explanation {
 
 /// A choice or a loop, and how its alternatives are entered.
 pub struct Decision {
-    pub source: usize,
+    pub source: FunctionId,
     pub whole: NodeId,
     pub alternatives: Vec<Alternative>,
 }
@@ -53,13 +55,13 @@ impl Method {
 /// One for each rule, in the grammar's order.
 pub fn explain(resolved: &Resolved, rules: &Rules) -> Vec<Explanation> {
     let mut rules = rules.clone();
-    let mut found: Vec<Vec<(Method, String)>> = vec![Vec::new(); resolved.grammar.functions.len()];
+    let mut found = filled(&resolved.grammar.functions, Vec::<(Method, String)>::new());
     for decision in rules.decisions() {
         for alternative in &decision.alternatives {
             found[decision.source].extend(methods(&mut rules, resolved, decision.whole, alternative));
         }
     }
-    let mut has_function = vec![false; found.len()];
+    let mut has_function = filled(&found, false);
     for instance in rules.in_use() {
         let (source, body) = (rules.instances[instance].source, rules.instances[instance].body);
         has_function[source] = true;
@@ -73,7 +75,7 @@ pub fn explain(resolved: &Resolved, rules: &Rules) -> Vec<Explanation> {
     }
 
     let mut explanations = Vec::new();
-    for (source, function) in resolved.grammar.functions.iter().enumerate().filter(|(_, it)| it.rule.is_some()) {
+    for (source, function) in resolved.grammar.functions.iter_enumerated().filter(|(_, it)| it.rule.is_some()) {
         found[source].sort_by_key(|(method, _)| *method);
         let summary: IndexSet<_> = found[source].iter().map(|(method, _)| method.words()).collect();
         let mut text = match Vec::from_iter(summary).join(", ") {
@@ -213,7 +215,7 @@ impl Rules {
                 resolved.grammar.functions[self.instances[*instance].source].name.text.clone()
             }
             // This is `!'-->' ANY`, once it has been split.
-            Node::Label { body, .. } if self.is_split_class(*body) => {
+            Node::Described { body, .. } if self.is_split_class(*body) => {
                 self.written(self[*body].parts().pop().unwrap_or(*body), resolved, is_operand)
             }
             Node::Final(body) => format!("^ {}", self.written(*body, resolved, false)),

@@ -81,7 +81,7 @@ impl Rules {
         }
         let original = self.choice([first, second]);
         let words = self.words(original);
-        Some(if words == self.words(both) { both } else { self.add(Node::Label { words, body: both }) })
+        Some(if words == self.words(both) { both } else { self.add(Node::Described { words, body: both }) })
     }
 
     /// The node, what it starts with, what that starts with, and so on.
@@ -91,7 +91,7 @@ impl Rules {
             Node::Call { instance, args: Args::None } => {
                 Some(self.instances[instance].body).filter(|&body| !self.shape(body).is_bound)
             }
-            Node::Label { body, .. } | Node::Hold { body, .. } => Some(body),
+            Node::Described { body, .. } | Node::Hold { body, .. } => Some(body),
             // An empty node ends where it starts, which is only known there.
             Node::Bracket { body, from, .. } => Some(body).filter(|_| from.is_some() || !self.facts(body).nullable),
             Node::Token { body, trailing: false, .. } => {

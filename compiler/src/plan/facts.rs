@@ -333,7 +333,7 @@ impl Rules {
                 Facts { lexeme: true, opens: *trailing || of(body).opens, ..of(body) }
             }
             Node::Save { body, .. } => Facts { opens: of(body).opens || of(body).effects.ends, ..of(body) },
-            Node::Hold { body, .. } | Node::Label { body, .. } => of(body),
+            Node::Hold { body, .. } | Node::Described { body, .. } => of(body),
             Node::WholeWord { body, .. } => Facts { succeeds: ByteSet::EMPTY, ..of(body) },
             Node::Final(body) => {
                 Facts { succeeds: ByteSet::ANYTHING, nullable: of(body).nullable, optional: false, ..Facts::unknown() }

@@ -106,9 +106,9 @@ fn key(span: Span) -> (u32, u32, u32) {
 }
 
 fn unused_rules(resolved: &Resolved, report: &mut Report) {
-    let entries = resolved.grammar.entry_points.iter().map(|name| name.function().index());
+    let entries = resolved.grammar.entry_points.iter().map(|name| name.function());
     let used = resolved.reached_from(entries.chain(resolved.skip));
-    for (id, function) in resolved.grammar.functions.iter().enumerate() {
+    for (id, function) in resolved.grammar.functions.iter_enumerated() {
         let name = &function.name;
         if function.rule.is_some() && !used.contains(&id) && report.sources.origin(name.span.file) == Origin::Root {
             report.add(Code::UnreachableFunction, name.span, format!("the rule `{}` is never used", name.text));

@@ -11,9 +11,8 @@ use crate::base::IndexVec;
 use crate::base::byte_set::ByteSet;
 use crate::base::graph::{self, Graph};
 use crate::resolve::Members;
-use crate::resolve::wording::END_OF_INPUT;
-use crate::resolve::wording::Words;
-use crate::syntax::ast::{Action, Class, Expr};
+use crate::resolve::wording::{END_OF_INPUT, Words};
+use crate::syntax::ast::{Action, Class, Expr, FunctionId, TypeId};
 use crate::syntax::source::Span;
 
 index_vec::define_index_type! { pub struct NodeId = u32; }
@@ -63,14 +62,14 @@ pub enum Node {
     },
 
     Bracket {
-        type_id: usize,
+        type_id: TypeId,
         body: NodeId,
         trailing: bool,
         from: Option<HoldId>,
     },
     /// One piece of text, with or without an event. Nothing inside it takes account of what follows it.
     Token {
-        type_id: Option<usize>,
+        type_id: Option<TypeId>,
         body: NodeId,
         trailing: bool,
         from: Option<HoldId>,
@@ -83,7 +82,7 @@ pub enum Node {
     },
     /// Puts a bracket around the events since `hold`.
     Wrap {
-        type_id: usize,
+        type_id: TypeId,
         hold: HoldId,
         from: HoldId,
         trailing: bool,
@@ -100,7 +99,7 @@ pub enum Node {
     Gap(NodeId),
 
     /// Gives messages other words for its body.
-    Label {
+    Described {
         words: Words,
         body: NodeId,
     },
@@ -217,7 +216,7 @@ pub struct ClassInfo {
 #[derive(Debug, Clone)]
 pub struct Instance {
     /// The index of the rule among the grammar's functions.
-    pub source: usize,
+    pub source: FunctionId,
     /// What tells it from the rule's other instances.
     pub variant: String,
     /// It is not the whole rule, but a part that was too large to copy.
@@ -242,7 +241,7 @@ pub struct Rules {
     pub(super) facts: IndexVec<NodeId, Facts>,
     pub instances: IndexVec<InstanceId, Instance>,
     /// For each rule that is an entry point or that an action or a row calls, all that such a call does.
-    pub entries: BTreeMap<usize, NodeId>,
+    pub entries: BTreeMap<FunctionId, NodeId>,
     /// The characters of a word, if the grammar has keywords.
     pub word: Option<ClassId>,
     /// Someone follows the parse, so no rule is copied into its callers.
@@ -276,7 +275,7 @@ macro_rules! parts_of {
             Node::Sequence(parts) | Node::Choice(parts) => parts.into_iter().collect(),
             Node::Star { body, .. } | Node::Times { body, .. } | Node::Lookahead { body, .. } => vec![body],
             Node::Bracket { body, .. } | Node::Token { body, .. } | Node::Hold { body, .. } => vec![body],
-            Node::Label { body, .. } | Node::Final(body) | Node::Save { body, .. } | Node::Gap(body) => vec![body],
+            Node::Described { body, .. } | Node::Final(body) | Node::Save { body, .. } | Node::Gap(body) => vec![body],
             Node::Push(body) | Node::WholeWord { body, .. } => vec![body],
             Node::Recover { body, resume, step } => vec![body, resume, step],
             Node::Empty | Node::Next(_) | Node::Text { .. } | Node::Class { .. } | Node::Call { .. } => Vec::new(),
@@ -295,7 +294,7 @@ impl Node {
     }
 
     /// The type of the events that it gives itself.
-    pub fn type_id(&self) -> Option<usize> {
+    pub fn type_id(&self) -> Option<TypeId> {
         match *self {
             Node::Bracket { type_id, .. } | Node::Wrap { type_id, .. } => Some(type_id),
             Node::Token { type_id, .. } => type_id,
@@ -358,7 +357,7 @@ impl Rules {
 
     pub fn eof(&mut self) -> NodeId {
         let body = self.add(Node::Next(ByteSet::END));
-        self.add(Node::Label { words: vec![END_OF_INPUT.to_owned()], body })
+        self.add(Node::Described { words: vec![END_OF_INPUT.to_owned()], body })
     }
 
     /// Whether its last part is `eof`, as far as that shows without a choice.
@@ -404,7 +403,7 @@ impl Rules {
     pub fn alternatives(&self, id: NodeId) -> Vec<NodeId> {
         match &self[id] {
             Node::Choice(parts) => parts.iter().flat_map(|&part| self.alternatives(part)).collect(),
-            Node::Label { body, .. } => self.alternatives(*body),
+            Node::Described { body, .. } => self.alternatives(*body),
             _ => vec![id],
         }
     }
@@ -414,7 +413,7 @@ impl Rules {
         match self[id] {
             Node::Call { instance, .. } => Some(self.instances[instance].body),
             Node::Bracket { body, .. } | Node::Token { body, .. } | Node::Hold { body, .. } => Some(body),
-            Node::Label { body, .. } | Node::Recover { body, .. } | Node::Save { body, .. } => Some(body),
+            Node::Described { body, .. } | Node::Recover { body, .. } | Node::Save { body, .. } => Some(body),
             _ => None,
         }
     }
@@ -453,7 +452,7 @@ impl Rules {
     /// Whether it is the skipping of space, called or copied in.
     pub fn is_skipping(&self, id: NodeId) -> bool {
         let body = self.callee(id).map_or(id, |callee| self.instances[callee].body);
-        matches!(&self[body], Node::Label { words, body } if words.is_empty() && matches!(self[*body], Node::Token { .. }))
+        matches!(&self[body], Node::Described { words, body } if words.is_empty() && matches!(self[*body], Node::Token { .. }))
             && self.facts(id).optional
     }
 
@@ -479,7 +478,7 @@ impl Rules {
     }
 
     /// The nodes of all instances of a rule, and of all that those call.
-    pub fn reached_from(&self, source: usize) -> impl Iterator<Item = NodeId> {
+    pub fn reached_from(&self, source: FunctionId) -> impl Iterator<Item = NodeId> {
         let roots: Vec<_> = self.in_use().into_iter().filter(|&id| self.instances[id].source == source).collect();
         graph::walk(&self.calls(), roots).order.into_iter().flat_map(|id| self.family(self.instances[id].body))
     }

@@ -8,13 +8,14 @@
 use super::Rules;
 use super::nodes::Node;
 use crate::resolve::Resolved;
+use crate::syntax::ast::FunctionId;
 
 const MOST_LOOPS: usize = 4;
 
 /// Inputs of the form `lead`, then `unit` many times.
 pub struct Pump {
     /// The rule with the attempt, and that attempt as it is written.
-    pub source: usize,
+    pub source: FunctionId,
     pub attempt: String,
     /// The index of the entry point.
     pub entry: usize,
@@ -37,7 +38,7 @@ pub fn pumps(resolved: &Resolved, rules: &Rules) -> Vec<Pump> {
     }
 
     let shortest = rules.shortest_matches();
-    let entries = resolved.grammar.entry_points.iter().map(|name| rules.entries.get(&name.function().index()));
+    let entries = resolved.grammar.entry_points.iter().map(|name| rules.entries.get(&name.function()));
     let from_entries: Vec<_> = entries.map(|entry| entry.map(|&entry| rules.settings(entry, &shortest))).collect();
     let mut pumps = Vec::new();
     for (source, whole, tried) in attempts {

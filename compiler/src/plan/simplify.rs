@@ -88,7 +88,7 @@ impl Rules {
             }
             Node::Lookahead { .. } if facts.is_pure() && (facts.rejects | facts.succeeds) == ByteSet::ANYTHING => {
                 let (words, body) = (self.words(id), self.add(Node::Next(facts.succeeds)));
-                if words.is_empty() { body } else { self.add(Node::Label { words, body }) }
+                if words.is_empty() { body } else { self.add(Node::Described { words, body }) }
             }
             Node::Sequence(parts) => {
                 let parts = self.join_trailers(parts);
@@ -164,8 +164,8 @@ impl Rules {
     /// `!'-->' ANY` becomes `c[NOT '-'] / !'-->' '-'`, so that a loop over it tests only at each `-`.
     fn split_class(&mut self, id: NodeId, parts: &[NodeId]) -> NodeId {
         let Some((&last, tests)) = parts.split_last() else { return id };
-        let &[unlabelled] = &self.alternatives(last)[..] else { return id };
-        let Node::Class { class, only } = self[unlabelled] else { return id };
+        let &[undescribed] = &self.alternatives(last)[..] else { return id };
+        let Node::Class { class, only } = self[undescribed] else { return id };
         let before = self.facts_of_sequence(tests);
         if !before.is_test() || tests.iter().any(|&test| matches!(self[test], Node::Do { .. } | Node::Probe(_))) {
             return id;
@@ -178,7 +178,7 @@ impl Rules {
             }
         }
         let (words, body) = (self.words(last), self.choice(alternatives));
-        self.add(Node::Label { words, body })
+        self.add(Node::Described { words, body })
     }
 
     /// `(a+ / b)*` becomes `(a / b)*`, as long as nothing before `a` can match where it does.
@@ -202,8 +202,8 @@ impl Rules {
         if !has_changed {
             return id;
         }
-        let labelled = Node::Label { words: self.words(body), body: self.choice(flat) };
-        let body = self.add(labelled);
+        let described = Node::Described { words: self.words(body), body: self.choice(flat) };
+        let body = self.add(described);
         self.add(Node::Star { body, most: None })
     }
 }

@@ -4,8 +4,7 @@
 //! here instead, and is added to the words of whatever fails directly after it.
 
 use super::nodes::{Node, NodeId, Rules, StackUse};
-use crate::base::graph;
-use crate::base::naming;
+use crate::base::{graph, naming};
 use crate::resolve::Resolved;
 use crate::resolve::wording::{Words, literal, merged};
 
@@ -23,7 +22,7 @@ impl Rules {
             return known.clone();
         }
         let words = match self[id].clone() {
-            Node::Label { words, .. } => words,
+            Node::Described { words, .. } => words,
             Node::Text { bytes, .. } => vec![literal(&bytes)],
             Node::Class { class, .. } => merged([self.classes[class].words.clone()]),
             Node::Same(label) => vec![format!("the same {} as before", label.replace('_', " "))],

@@ -13,8 +13,7 @@ use rustc_hash::FxHashSet;
 use super::Profile;
 use super::sites::Sites;
 use crate::base::graph::{self, Graph};
-use crate::ir::edges;
-use crate::ir::{BlockId, Function, IndexVec, Origin, Program, Usage};
+use crate::ir::{BlockId, Function, IndexVec, Origin, Program, Usage, edges};
 use crate::lower::SourceMap;
 
 const UNKNOWN: u64 = u64::MAX;

@@ -7,8 +7,7 @@ use super::Profile;
 use super::sites::{Sites, is_dispatch};
 use crate::base::graph;
 use crate::interpret::{Event, EventKind, Machine, Observer};
-use crate::ir::Program;
-use crate::ir::{BlockId, FunctionId, IndexVec, Runs};
+use crate::ir::{BlockId, FunctionId, IndexVec, Program, Runs};
 use crate::lower::SourceMap;
 use crate::lower::runtime::{self, Executable};
 

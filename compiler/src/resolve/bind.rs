@@ -3,9 +3,13 @@
 //! It reports nothing: a name that it does not find stays unknown, and the checks after it say so. The grammar's own
 //! names come first, so a new built-in takes none away.
 
+use std::cell::RefCell;
+
 use indexmap::IndexSet;
 
+use super::classes::walk_items;
 use super::patterns::BUILTINS;
+use super::references::{NameKind, Reference};
 use super::symbols::{BUILTIN_VALUES, Symbols, Table};
 use crate::syntax::ast::*;
 use crate::syntax::source::Span;
@@ -17,6 +21,7 @@ struct Scope<'s> {
     locals: Table,
     states: Table,
     pattern_params: Table,
+    references: &'s RefCell<Vec<Reference>>,
 }
 
 fn table<'n>(names: impl IntoIterator<Item = &'n Name>) -> Table {
@@ -31,13 +36,20 @@ fn find<Id: From<usize>>(table: &Table, text: &str, meaning: fn(Id) -> Meaning) 
     table.get(text).map(|&index| meaning(index.into()))
 }
 
-/// Gives the slots, which have no declaration but a `SAVE`.
-pub fn bind(grammar: &mut Grammar, symbols: &Symbols) -> IndexSet<String> {
+/// Gives the slots, which have no declaration but a `SAVE`, and the record of the names.
+pub fn bind(grammar: &mut Grammar, symbols: &Symbols) -> (IndexSet<String>, Vec<Reference>) {
+    let references = RefCell::default();
     let saved =
         |action: &Action| if let ActionKind::Save(slot) = &action.kind { Some(slot.text.clone()) } else { None };
     let slots = grammar.functions.iter().flat_map(Function::all_actions).filter_map(saved).collect();
-    let outside =
-        || Scope { symbols, slots: &slots, locals: Table::new(), states: Table::new(), pattern_params: Table::new() };
+    let outside = || Scope {
+        symbols,
+        slots: &slots,
+        locals: Table::new(),
+        states: Table::new(),
+        pattern_params: Table::new(),
+        references: &references,
+    };
 
     for name in &mut grammar.entry_points {
         outside().function_name(name);
@@ -54,7 +66,7 @@ pub fn bind(grammar: &mut Grammar, symbols: &Symbols) -> IndexSet<String> {
         };
         scope.function(function);
     }
-    slots
+    (slots, references.into_inner())
 }
 
 impl Symbols {
@@ -65,46 +77,76 @@ impl Symbols {
 }
 
 impl Scope<'_> {
+    /// `wanted` is what the name is taken for if it has no meaning.
+    fn give(&self, name: &mut Name, meaning: Option<Meaning>, wanted: NameKind) {
+        name.meaning = meaning.unwrap_or_default();
+        let kind = match name.meaning {
+            Meaning::Constant(_) => Some(NameKind::Constant),
+            Meaning::Variable(_) => Some(NameKind::Variable),
+            Meaning::Local(_) => Some(NameKind::Local),
+            Meaning::Param(_) => Some(NameKind::PatternParameter),
+            Meaning::Class => Some(NameKind::Class),
+            Meaning::Pattern(_) | Meaning::Value(_) => None,
+            _ => Some(wanted),
+        };
+        self.note(name, kind);
+    }
+
+    fn note(&self, name: &Name, kind: Option<NameKind>) {
+        let is_half = matches!(name.meaning, Meaning::Half { .. });
+        self.references.borrow_mut().push(Reference { span: name.span, kind, is_half });
+    }
+
     fn function_name(&self, name: &mut Name) {
-        name.meaning = find(&self.symbols.functions, &name.text, Meaning::Function).unwrap_or_default();
+        self.give(name, find(&self.symbols.functions, &name.text, Meaning::Function), NameKind::Function);
     }
 
     fn type_name(&self, name: &mut Name) {
-        *name = self.symbols.type_named(&name.text, name.span);
+        self.give(name, Some(self.symbols.type_named(&name.text, name.span).meaning), NameKind::Type);
     }
 
     fn stack(&self, name: &mut Name) {
-        name.meaning = find(&self.symbols.stacks, &name.text, Meaning::Stack).unwrap_or_default();
+        self.give(name, find(&self.symbols.stacks, &name.text, Meaning::Stack), NameKind::Stack);
     }
 
     fn slot(&self, name: &mut Name) {
-        name.meaning = self.slots.get_index_of(&name.text).map_or(Meaning::Unknown, |it| Meaning::Slot(it.into()));
+        self.give(name, self.slots.get_index_of(&name.text).map(|index| Meaning::Slot(index.into())), NameKind::Slot);
     }
 
     fn value(&self, name: &mut Name) {
         let text = name.bare();
         let builtin = || BUILTIN_VALUES.iter().find(|(word, _)| *word == text).map(|&(_, it)| Meaning::Value(it));
-        name.meaning = find(&self.locals, text, Meaning::Local)
+        let meaning = find(&self.locals, text, Meaning::Local)
             .or_else(|| find(&self.symbols.variables, text, Meaning::Variable))
             .or_else(|| find(&self.symbols.constants, text, Meaning::Constant))
-            .or_else(builtin)
-            .unwrap_or_default();
+            .or_else(builtin);
+        let wanted = if text.starts_with(char::is_uppercase) { NameKind::Constant } else { NameKind::Local };
+        self.give(name, meaning, wanted);
     }
 
     fn pattern_name(&self, name: &mut Name) {
         let text = name.text.as_str();
         let builtin = || BUILTINS.iter().find(|builtin| builtin.0 == text).map(|builtin| Meaning::Pattern(builtin.1));
-        name.meaning = find(&self.pattern_params, text, Meaning::Param)
+        let meaning = find(&self.pattern_params, text, Meaning::Param)
             .or_else(|| find(&self.symbols.functions, text, Meaning::Function))
             .or_else(|| self.symbols.classes.is_name(text).then_some(Meaning::Class))
-            .or_else(builtin)
-            .unwrap_or_default();
+            .or_else(builtin);
+        self.give(name, meaning, NameKind::Function);
+    }
+
+    /// [`super::Classes`] works out the members, so these names are only recorded.
+    fn class(&self, class: &Class) {
+        walk_items(class, &mut |item| match item {
+            ClassItem::Name(name) => self.note(name, Some(NameKind::Class)),
+            ClassItem::Param(name) => self.note(name, Some(NameKind::Local)),
+            _ => {}
+        });
     }
 
     fn keywords(&self, set: &mut Keywords) {
         for Keyword { event, .. } in &mut set.words {
             match find(&self.symbols.constants, &event.text, Meaning::Constant) {
-                Some(constant) => event.meaning = constant,
+                constant @ Some(_) => self.give(event, constant, NameKind::Constant),
                 None => self.type_name(event),
             }
         }
@@ -114,6 +156,7 @@ impl Scope<'_> {
     }
 
     fn function(&self, function: &mut Function) {
+        self.function_name(&mut function.name);
         if let Some(name) = &mut function.returns {
             self.type_name(name);
         }
@@ -141,17 +184,20 @@ impl Scope<'_> {
                 Test::Guard(condition) => self.expr(condition),
                 Test::TextParam { name, .. } => self.value(name),
                 Test::Attempt { target, call, .. } => {
-                    self.target(target);
+                    if let Some(target) = target {
+                        self.value(target);
+                    }
                     self.call(call);
                 }
-                Test::Class(_) | Test::After(_) | Test::Text { .. } | Test::Default | Test::Eof | Test::Always => {}
+                Test::Class(class) | Test::After(class) => self.class(class),
+                Test::Text { .. } | Test::Default | Test::Eof | Test::Always => {}
                 // These are gone by now, unless they have an error.
                 Test::Pattern(_) | Test::Use(_) => {}
             }
             self.actions(&mut row.actions);
             match &mut row.transition {
                 Some(Transition::Goto(state)) => {
-                    state.meaning = find(&self.states, &state.text, Meaning::State).unwrap_or_default();
+                    self.give(state, find(&self.states, &state.text, Meaning::State), NameKind::State);
                 }
                 Some(Transition::Return(Some(value))) => self.expr(value),
                 _ => {}
@@ -171,6 +217,7 @@ impl Scope<'_> {
                 }
             }
             PatternKind::Guard(value) | PatternKind::Repeat { count: Count::Computed(value), .. } => self.expr(value),
+            PatternKind::Class(class) | PatternKind::After(class) => self.class(class),
             PatternKind::Do(actions) => self.actions(actions),
             _ => {}
         }
@@ -182,8 +229,7 @@ impl Scope<'_> {
     fn actions(&self, actions: &mut [Action]) {
         for action in actions {
             if let ActionKind::Call { target, call } = &action.kind
-                && !self.symbols.functions.contains_key(&call.name.text)
-                && let Some(builtin) = Builtin::named(&call.name.text)
+                && let Some(builtin) = self.builtin(call)
             {
                 action.kind = ActionKind::Builtin { target: target.clone(), builtin, call: call.clone() };
             }
@@ -192,74 +238,50 @@ impl Scope<'_> {
     }
 
     fn action(&self, action: &mut ActionKind) {
-        use ActionKind::*;
-        match action {
-            Advance | AdvanceTo(_) | Mark | Keep | Term(None) | Error(_) | Explain { .. } => {}
-            AdvanceBy(value) | Term(Some(value)) | GiveResult { value, .. } => self.expr(value),
-            Prepend(payload) | Expects(payload) => self.payload(payload),
-            Save(slot) => self.slot(slot),
-            EmitNamed(event) | Emit { event, payload: None } => self.type_name(event),
-            Emit { event, payload: Some(payload) } => {
-                self.type_name(event);
-                self.payload(payload);
-            }
-            EmitNumber { event, value } => {
-                self.type_name(event);
-                self.expr(value);
-            }
-            Assign { target, value, .. } => {
-                self.value(target);
-                self.expr(value);
-            }
-            Call { target, call } | Builtin { target, call, .. } => {
-                self.target(target);
-                self.call(call);
-            }
-            Bounded { target, call, count, .. } => {
-                self.target(target);
-                self.call(call);
-                self.expr(count);
-            }
-            TakeResult { target, callee, .. } => {
-                self.value(target);
-                self.function_name(callee);
-            }
-            Keywords { target, set } => {
-                self.target(target);
-                set.meaning = find(&self.symbols.keywords, &set.text, Meaning::Keywords).unwrap_or_default();
-            }
-            Push { stack, value } => {
-                self.stack(stack);
-                self.expr(value);
-            }
-            Pop { target, stack } => {
-                self.target(target);
-                self.stack(stack);
-            }
-            Set { stack, index, value } => {
-                self.stack(stack);
-                self.expr(index);
-                self.expr(value);
+        for operand in action.operands() {
+            match operand {
+                Operand::Name(name, Wanted::Function) => self.function_name(name),
+                Operand::Name(name, Wanted::Type) => self.type_name(name),
+                Operand::Name(name, Wanted::Variable) => self.value(name),
+                Operand::Name(name, Wanted::Stack) => self.stack(name),
+                Operand::Name(name, Wanted::Slot) => self.slot(name),
+                Operand::Name(name, Wanted::ErrorCode) => self.note(name, Some(NameKind::ErrorCode)),
+                Operand::Name(name, Wanted::Keywords) => {
+                    self.give(name, find(&self.symbols.keywords, &name.text, Meaning::Keywords), NameKind::Keywords);
+                }
+                Operand::Expr(expr) => self.expr(expr),
+                Operand::Class(class) => self.class(class),
+                Operand::Payload(payload) => self.payload(payload),
+                Operand::Call(call) => self.call(call),
             }
         }
     }
 
-    fn target(&self, target: &mut Option<Name>) {
-        if let Some(name) = target {
-            self.value(name);
-        }
+    /// The built-in function that a call names, unless the grammar has a function of that name.
+    fn builtin(&self, call: &Call) -> Option<Builtin> {
+        Builtin::named(&call.name.text).filter(|_| !self.symbols.functions.contains_key(&call.name.text))
     }
 
     fn call(&self, call: &mut Call) {
-        self.function_name(&mut call.name);
-        self.exprs(&mut call.args);
+        let builtin = self.builtin(call);
+        match builtin {
+            Some(_) => self.note(&call.name, None),
+            None => self.function_name(&mut call.name),
+        }
+        match (builtin, &mut call.args[..]) {
+            (Some(Builtin::Expect), [_, Expr { kind: ExprKind::Name(code), .. }]) => {
+                self.note(code, Some(NameKind::ErrorCode));
+            }
+            (_, args) => self.exprs(args),
+        }
     }
 
     fn payload(&self, payload: &mut Payload) {
         match payload {
             Payload::Saved(slot) => self.slot(slot),
             Payload::Param(name) => self.value(name),
-            Payload::Capture | Payload::Bytes(_) | Payload::Unquoted(_) | Payload::Class(_) => {}
+            Payload::Class(class) => self.class(class),
+            Payload::Capture | Payload::Bytes(_) | Payload::Unquoted(_) => {}
         }
     }
 
@@ -271,7 +293,8 @@ impl Scope<'_> {
 
     fn expr(&self, expr: &mut Expr) {
         match &mut expr.kind {
-            ExprKind::Number(_) | ExprKind::Bytes(_) | ExprKind::Class(_) => {}
+            ExprKind::Number(_) | ExprKind::Bytes(_) => {}
+            ExprKind::Class(class) => self.class(class),
             ExprKind::Name(name) => self.value(name),
             ExprKind::Length(stack) => self.stack(stack),
             ExprKind::Element(stack, index) => {

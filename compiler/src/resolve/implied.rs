@@ -7,7 +7,7 @@ use crate::base::naming::Namer;
 use crate::syntax::ast::*;
 
 /// Gives the index of the rule that stands for the `skip` lines.
-pub fn declare(grammar: &mut Grammar) -> Option<usize> {
+pub fn declare(grammar: &mut Grammar) -> Option<FunctionId> {
     let mut namer = Namer::without(grammar.functions.iter().map(|function| &function.name.text));
     let added = rules_of_rows(grammar, &mut namer);
     grammar.functions.extend(added);
@@ -15,8 +15,7 @@ pub fn declare(grammar: &mut Grammar) -> Option<usize> {
 
     let span = grammar.skips.first()?.pattern.span;
     let kind = PatternKind::Choice(grammar.skips.iter().map(|skip| skip.pattern.clone()).collect());
-    grammar.functions.push(tight_rule(Name::new(namer.name("skip"), span), Pattern { span, kind }));
-    Some(grammar.functions.len() - 1)
+    Some(grammar.functions.push(tight_rule(Name::new(namer.name("skip"), span), Pattern { span, kind })))
 }
 
 fn tight_rule(name: Name, pattern: Pattern) -> Function {

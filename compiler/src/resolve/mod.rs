@@ -12,6 +12,7 @@ mod members;
 mod operators;
 mod patterns;
 mod protocols;
+mod references;
 mod rows;
 mod stuck;
 mod substitute;
@@ -30,12 +31,13 @@ pub use kinds::{Kind, ParamFacts};
 pub use members::{Members, Special, builtin_names, starting_with};
 pub use operators::{OPERATOR, is_plain_operator};
 pub use patterns::BUILTINS;
+pub use references::{NameKind, Reference};
 pub use stuck::check as check_progress;
 pub use symbols::is_own_word;
 
 use crate::syntax::ast::*;
 use crate::syntax::diagnostic::{Code, Lack, Report};
-use crate::syntax::source::Span;
+use crate::syntax::source::{Sources, Span};
 use bodies::{Body, Findings};
 use symbols::Symbols;
 
@@ -49,17 +51,17 @@ pub struct Resolved {
     pub params: Vec<Vec<ParamFacts>>,
     pub slots: IndexSet<String>,
     /// The index of the rule that stands for the `skip` lines.
-    pub skip: Option<usize>,
+    pub skip: Option<FunctionId>,
     /// The types of the labels that are nodes, by where each is written.
-    pub label_types: BTreeMap<Span, usize>,
+    pub label_types: BTreeMap<Span, TypeId>,
     /// The type of an operator's text, if the grammar has one.
-    pub operator: Option<usize>,
+    pub operator: Option<TypeId>,
 }
 
 impl Resolved {
     /// For a name that does not come from the grammar, such as one on a command line.
-    pub fn function_named(&self, name: &str) -> Option<usize> {
-        self.symbols.functions.get(name).copied()
+    pub fn function_named(&self, name: &str) -> Option<FunctionId> {
+        self.symbols.functions.get(name).copied().map(FunctionId::new)
     }
 
     /// The names of a function's parameters and other variables, in the order of their [`LocalId`]s.
@@ -74,54 +76,54 @@ impl Resolved {
     }
 
     /// Declares a type, unless that name or one of its events is taken. The error has the type of that name, if any.
-    pub fn add_type(&mut self, name: Name, kind: TypeKind) -> Result<usize, Option<usize>> {
+    pub fn add_type(&mut self, name: Name, kind: TypeKind) -> Result<TypeId, Option<TypeId>> {
         let (symbols, text) = (&mut self.symbols, name.text.clone());
         let takes_a_half = ["Start", "End"].iter().any(|half| symbols.types.contains_key(&format!("{text}{half}")));
         if symbols.types.contains_key(&text) || text == "Error" || takes_a_half || symbols.bracket_half(&text).is_some()
         {
-            return Err(symbols.types.get(&text).copied());
+            return Err(symbols.types.get(&text).copied().map(TypeId::new));
         }
-        let id = self.grammar.types.push(Type { name, kind }).index();
-        symbols.brackets.extend((kind == TypeKind::Bracket).then(|| (text.clone(), id)));
-        symbols.types.insert(text, id);
+        let id = self.grammar.types.push(Type { name, kind });
+        symbols.brackets.extend((kind == TypeKind::Bracket).then(|| (text.clone(), id.index())));
+        symbols.types.insert(text, id.index());
         Ok(id)
     }
 
     /// The functions that a function's rows and actions call.
-    fn called_by_actions(&self, function: &Function) -> Vec<usize> {
+    fn called_by_actions(&self, function: &Function) -> Vec<FunctionId> {
         let attempts = function
             .all_rows()
             .filter_map(|row| if let Test::Attempt { call, .. } = &row.test { Some(call) } else { None });
         let calls = function.all_actions().filter_map(|action| self.call_in(action)).chain(attempts);
-        calls.map(|call| call.name.function().index()).collect()
+        calls.map(|call| call.name.function()).collect()
     }
 
     /// All that a function names, each once.
-    pub fn callees(&self, function: &Function) -> IndexSet<usize> {
+    pub fn callees(&self, function: &Function) -> IndexSet<FunctionId> {
         let mut callees = IndexSet::from_iter(self.called_by_actions(function));
         for pattern in function.rule.iter().flat_map(Rule::all_patterns) {
             if let Meaning::Function(id) = pattern.meaning() {
-                callees.insert(id.index());
+                callees.insert(id);
             }
         }
         callees
     }
 
     /// The rules that a row or an action calls.
-    pub fn rules_called_by_states(&self) -> BTreeSet<usize> {
+    pub fn rules_called_by_states(&self) -> BTreeSet<FunctionId> {
         let functions = &self.grammar.functions;
         let called = functions.iter().flat_map(|function| self.called_by_actions(function));
         called.filter(|&id| functions[id].rule.is_some()).collect()
     }
 
     /// The rules that are entry points.
-    pub fn entry_rules(&self) -> BTreeSet<usize> {
-        let entries = self.grammar.entry_points.iter().map(|name| name.function().index());
+    pub fn entry_rules(&self) -> BTreeSet<FunctionId> {
+        let entries = self.grammar.entry_points.iter().map(|name| name.function());
         entries.filter(|&id| self.grammar.functions[id].rule.is_some()).collect()
     }
 
     /// These functions, and all that they name.
-    pub fn reached_from(&self, roots: impl IntoIterator<Item = usize>) -> IndexSet<usize> {
+    pub fn reached_from(&self, roots: impl IntoIterator<Item = FunctionId>) -> IndexSet<FunctionId> {
         let (mut reached, mut done): (IndexSet<_>, _) = (roots.into_iter().collect(), 0);
         while let Some(function) = reached.get_index(done).map(|&id| &self.grammar.functions[id]) {
             reached.extend(self.callees(function));
@@ -140,16 +142,22 @@ impl Resolved {
     }
 }
 
-pub fn resolve(grammar: &Grammar, report: &mut Report) -> Option<Resolved> {
-    let was_read_whole = !report.is_broken();
+/// A grammar whose names have their meanings, but which has not been checked.
+struct Named {
+    grammar: Grammar,
+    symbols: Symbols,
+    skip: Option<FunctionId>,
+    slots: IndexSet<String>,
+    telling_strings: Vec<Span>,
+    indented: Vec<rows::Indented>,
+    references: Vec<Reference>,
+}
+
+fn expand_and_bind(grammar: &Grammar, report: &mut Report) -> Named {
     let mut grammar = grammar.clone();
-    for name in &grammar.allowed {
-        report.allow(name);
-    }
-    check_required(&grammar, was_read_whole, report);
     let skip = implied::declare(&mut grammar);
     let telling_strings = operators::label_telling_strings(&mut grammar);
-    let mut symbols = Symbols::declare(&grammar, report);
+    let symbols = Symbols::declare(&grammar, report);
     check_skips(&grammar, &symbols, report);
     let mut expander = templates::Expander::new(&grammar.templates, &symbols, report);
     let mut indented = Vec::new();
@@ -157,7 +165,27 @@ pub fn resolve(grammar: &Grammar, report: &mut Report) -> Option<Resolved> {
         let shared = expander.expand_function(function, report);
         rows::shape(function, shared, &symbols, &mut indented, report);
     }
-    let slots = bind::bind(&mut grammar, &symbols);
+    let (slots, references) = bind::bind(&mut grammar, &symbols);
+    Named { grammar, symbols, skip, slots, telling_strings, indented, references }
+}
+
+/// Each name that the grammar references, at the place where it is written. The grammar may have errors.
+pub fn references(grammar: &Grammar, sources: &Sources) -> Vec<Reference> {
+    let mut report = Report::on(sources.clone());
+    let mut references = expand_and_bind(grammar, &mut report).references;
+    for Reference { span, .. } in &mut references {
+        span.file = report.sources.written_at(*span).0;
+    }
+    references
+}
+
+pub fn resolve(grammar: &Grammar, report: &mut Report) -> Option<Resolved> {
+    let was_read_whole = !report.is_broken();
+    for name in &grammar.allowed {
+        report.allow(name);
+    }
+    check_required(grammar, was_read_whole, report);
+    let Named { grammar, mut symbols, skip, slots, telling_strings, indented, .. } = expand_and_bind(grammar, report);
 
     let mut findings = Findings::default();
     let mut body = Body::new(&grammar, &symbols, &mut findings, report);
@@ -181,7 +209,8 @@ pub fn resolve(grammar: &Grammar, report: &mut Report) -> Option<Resolved> {
     warn_of_unused(&grammar, &findings, report);
     rows::report_indentation(&indented, report);
     // If the grammar has another use for the name, they get a type as any label on text does.
-    let operator = symbols.types.get(OPERATOR).copied().filter(|&id| grammar.types[id].kind == TypeKind::Content);
+    let operator =
+        symbols.types.get(OPERATOR).copied().map(TypeId::new).filter(|&id| grammar.types[id].kind == TypeKind::Content);
     let label_types = telling_strings.into_iter().filter_map(|span| Some((span, operator?))).collect();
     let classes = std::mem::take(&mut symbols.classes);
     Some(Resolved { grammar, classes, symbols, params, slots, skip, label_types, operator })

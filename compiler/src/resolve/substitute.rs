@@ -51,19 +51,15 @@ impl<'a> Substitution<'a> {
         }
     }
 
-    fn optional_name(&mut self, name: &mut Option<Name>) {
-        if let Some(name) = name {
-            self.name(name);
-        }
-    }
-
     pub fn row(&mut self, row: &mut Row) {
         self.span(&mut row.span);
         match &mut row.test {
             Test::Class(class) | Test::After(class) => self.class(class),
             Test::Guard(expr) => self.expr(expr),
             Test::Attempt { target, call, .. } => {
-                self.optional_name(target);
+                if let Some(target) = target {
+                    self.name(target);
+                }
                 self.call(call);
             }
             Test::Use(call) => self.call(call),
@@ -91,50 +87,13 @@ impl<'a> Substitution<'a> {
 
     fn action(&mut self, action: &mut Action) {
         self.span(&mut action.span);
-        match &mut action.kind {
-            ActionKind::Advance | ActionKind::Mark | ActionKind::Keep | ActionKind::Term(None) => {}
-            ActionKind::AdvanceTo(class) => self.class(class),
-            ActionKind::AdvanceBy(expr) | ActionKind::Term(Some(expr)) => self.expr(expr),
-            ActionKind::Prepend(payload) | ActionKind::Expects(payload) => self.payload(payload),
-            ActionKind::Save(name) | ActionKind::EmitNamed(name) => self.name(name),
-            ActionKind::Error(code) => self.optional_name(code),
-            ActionKind::Explain { code, .. } => self.name(code),
-            ActionKind::Emit { event, payload } => {
-                self.name(event);
-                if let Some(payload) = payload {
-                    self.payload(payload);
-                }
-            }
-            ActionKind::Assign { target: name, value, .. } | ActionKind::Push { stack: name, value } => {
-                self.name(name);
-                self.expr(value);
-            }
-            ActionKind::EmitNumber { event, value } => {
-                self.name(event);
-                self.expr(value);
-            }
-            ActionKind::GiveResult { value, .. } => self.expr(value),
-            ActionKind::TakeResult { target, callee, .. } => {
-                self.name(target);
-                self.name(callee);
-            }
-            ActionKind::Bounded { target, call, count, .. } => {
-                self.optional_name(target);
-                self.call(call);
-                self.expr(count);
-            }
-            ActionKind::Call { target, call } | ActionKind::Builtin { target, call, .. } => {
-                self.optional_name(target);
-                self.call(call);
-            }
-            ActionKind::Keywords { target, set: name } | ActionKind::Pop { target, stack: name } => {
-                self.optional_name(target);
-                self.name(name);
-            }
-            ActionKind::Set { stack, index, value } => {
-                self.name(stack);
-                self.expr(index);
-                self.expr(value);
+        for operand in action.kind.operands() {
+            match operand {
+                Operand::Name(name, _) => self.name(name),
+                Operand::Expr(expr) => self.expr(expr),
+                Operand::Class(class) => self.class(class),
+                Operand::Payload(payload) => self.payload(payload),
+                Operand::Call(call) => self.call(call),
             }
         }
     }

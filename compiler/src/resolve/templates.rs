@@ -43,7 +43,7 @@ impl<'g> Expander<'g> {
                 expanded.push(row);
                 continue;
             };
-            if row.label.is_some() || !row.actions.is_empty() || row.transition.is_some() {
+            if row.description.is_some() || !row.actions.is_empty() || row.transition.is_some() {
                 report.add(Code::Misplaced, row.span, "a `use` stands alone on its line");
             }
             let Some((id, rows)) = self.instantiate(call, &row, report) else {

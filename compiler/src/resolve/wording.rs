@@ -20,7 +20,7 @@ const GROUPS: [(&str, &[u8]); 6] = [
 ];
 
 /// Words for the members of a class, other than its parameters.
-pub fn describe_class(members: &Members, class: &Class, label: Option<&str>) -> Vec<String> {
+pub fn describe_class(members: &Members, class: &Class, description: Option<&str>) -> Vec<String> {
     const MOST_LISTED: usize = 8;
     let (mut bytes, mut words) = (members.bytes, Vec::new());
     for (word, group) in GROUPS {
@@ -35,7 +35,7 @@ pub fn describe_class(members: &Members, class: &Class, label: Option<&str>) -> 
     let chars: Vec<_> =
         members.chars.iter().flat_map(|range| range.start()..=range.end()).take(MOST_LISTED + 1).collect();
     if bytes.len() + if lists_chars { chars.len() } else { 0 } > MOST_LISTED {
-        return vec![label.map_or_else(|| name_of(members, class), str::to_owned)];
+        return vec![description.map_or_else(|| name_of(members, class), str::to_owned)];
     }
     words.extend(bytes.bytes().map(|byte| literal(&[byte])));
     if lists_chars {

@@ -33,8 +33,8 @@ pub fn row(cells: &[&Part]) -> Folded<Row> {
         }
         let (head, rest) = (&cell.parts[0], &cell.parts[1..]);
         match (head.kind, rest) {
-            (Kind::Label, []) => row.label = Some(head.text.to_owned()),
-            (Kind::Label, [quoted]) => row.label = Some(quoted.string()?),
+            (Kind::Label, []) => row.description = Some(head.text.to_owned()),
+            (Kind::Label, [quoted]) => row.description = Some(quoted.string()?),
             (Kind::Goto, []) => row.transition = Some(Transition::Stay),
             (Kind::Goto, [state]) => row.transition = Some(Transition::Goto(state.name())),
             (Kind::Fail, _) => row.transition = Some(Transition::Fail),

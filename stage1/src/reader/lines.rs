@@ -205,7 +205,7 @@ impl Fold<'_> {
             return misplaced(second, "this declaration takes no more cells");
         }
         let row = cells::row(&cells[1..])?;
-        if row.test != Test::Always || row.transition.is_some() || row.label.is_some() {
+        if row.test != Test::Always || row.transition.is_some() || row.description.is_some() {
             let culprit = if row.transition.is_some() { cells[cells.len() - 1] } else { second };
             return misplaced(culprit, "only actions can stand on a function's or a state's line");
         }

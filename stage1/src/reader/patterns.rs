@@ -110,7 +110,7 @@ impl Part<'_> {
     fn actions(&self, cells: &[Part]) -> Folded<Vec<Action>> {
         let cells: Vec<_> = cells.iter().filter(|cell| !cell.parts.is_empty()).collect();
         let row = cells::row(&cells)?;
-        if row.test != Test::Always || row.transition.is_some() || row.label.is_some() {
+        if row.test != Test::Always || row.transition.is_some() || row.description.is_some() {
             return self.mistake("only actions can stand in `do[…]`");
         }
         Ok(row.actions)

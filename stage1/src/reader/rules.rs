@@ -103,7 +103,7 @@ fn function(cell: &Part, subject: &[Part], mut rule: Rule) -> Folded<Function> {
 }
 
 impl OpenPattern {
-    /// Adds the pattern of a line's first cell, and the label that may follow it.
+    /// Adds the pattern of a line's first cell, and the description that may follow it.
     pub fn extend(&mut self, cells: &[&Part], grammar: &mut Grammar) -> Folded<()> {
         let parts = &cells[0].parts;
         if let Some(choice) = parts.iter().find(|part| part.kind == Kind::Choice) {
@@ -115,16 +115,17 @@ impl OpenPattern {
             self.alternatives.extend(alternatives);
         }
         for cell in &cells[1..] {
-            let label = match &cell.parts[..] {
-                [label @ Part { kind: Kind::Label, .. }] => label.text.to_owned(),
+            let description = match &cell.parts[..] {
+                [description @ Part { kind: Kind::Label, .. }] => description.text.to_owned(),
                 [Part { kind: Kind::Label, .. }, quoted] => quoted.string()?,
                 _ => {
-                    return cell.mistake("only a label, as in `| .a value`, can follow a pattern; a choice is `a / b`");
+                    return cell
+                        .mistake("only a description, as in `| .a value`, can follow a pattern; a choice is `a / b`");
                 }
             };
             match last_rule(grammar).filter(|_| self.place == Place::Rule) {
-                Some(rule) => rule.label = Some(label),
-                None => return cell.mistake("only a rule can have a label"),
+                Some(rule) => rule.description = Some(description),
+                None => return cell.mistake("only a rule can have a description"),
             }
         }
         Ok(())

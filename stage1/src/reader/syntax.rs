@@ -102,7 +102,7 @@ fn explain(code: ParseErrorCode) -> (&'static str, Option<&'static str>) {
             "expected `|`, `;` or the end of the line",
             Some("each cell starts with `|`, as in `|rule[name] 'a'`, and a comment with `;`"),
         ),
-        UnknownCell => ("expected a match, a label, an action or a transition", None),
+        UnknownCell => ("expected a match, a description, an action or a transition", None),
         ExpectedArrow => ("expected `=>` in a line of a keyword table", Some("write `| word => Type`")),
         ExpectedAssignment => ("expected `,` or `=`", Some("several values are assigned as in `a, b = /f`")),
         ExpectedName => ("expected a name", None),

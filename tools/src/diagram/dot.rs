@@ -2,7 +2,7 @@
 
 use super::Node;
 
-/// In characters. Graphviz refuses a string of over 16 KiB, and a label that is thousands of characters wide.
+/// In characters. Graphviz refuses a string of over 16 KiB, and a caption that is thousands of characters wide.
 const MAX_LINE: usize = 500;
 
 pub fn write(nodes: &[Node], is_sideways: bool) -> String {
@@ -15,10 +15,10 @@ pub fn write(nodes: &[Node], is_sideways: bool) -> String {
     for (id, node) in nodes.iter().enumerate() {
         let style = if node.stands_out { ", style=\"rounded,bold\"" } else { "" };
         text += &format!("    n{id} [label={}{style}];\n", quote(&node.title));
-        for (to, labels) in node.labels_by_target() {
-            let lines: Vec<_> = labels.into_iter().map(quote).collect();
-            let label = if lines.is_empty() { quote("") } else { lines.join(r#" + "\n" + "#) };
-            text += &format!("    n{id} -> n{to} [label={label}];\n");
+        for (to, captions) in node.captions_by_target() {
+            let lines: Vec<_> = captions.into_iter().map(quote).collect();
+            let caption = if lines.is_empty() { quote("") } else { lines.join(r#" + "\n" + "#) };
+            text += &format!("    n{id} -> n{to} [label={caption}];\n");
         }
     }
     text + "}\n"
@@ -28,10 +28,10 @@ fn quote(text: &str) -> String {
     let mut quoted = String::from('"');
     for (index, character) in text.chars().enumerate() {
         if index > 0 && index % MAX_LINE == 0 {
-            // A new line of the label, in a new string.
+            // A new line of the caption, in a new string.
             quoted += r#"\n" + ""#;
         }
-        // Graphviz reads its own escapes and HTML's entities in a label.
+        // Graphviz reads its own escapes and HTML's entities in a caption.
         match character {
             '\\' | '"' => quoted.extend(['\\', character]),
             '&' => quoted += "&amp;",

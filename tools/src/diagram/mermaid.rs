@@ -1,7 +1,7 @@
 //! A diagram as a Mermaid flowchart.
 //!
 //! Mermaid draws only one of a node's edges to itself, so all the edges between two nodes become one, with a line of
-//! label for each. And quotes do not protect a label: it is still searched for HTML, Markdown, formulas, icons such as
+//! caption for each. And quotes do not protect a caption: it is still searched for HTML, Markdown, formulas, icons such as
 //! `fa:fa-car` and statements such as `direction TB`. So all but a few harmless characters are written as entities.
 
 use super::Node;
@@ -10,7 +10,7 @@ use super::Node;
 const MAX_EDGES: usize = 500;
 const MAX_TEXT_SIZE: usize = 50_000;
 
-/// Mermaid makes no room for the label of a loop, so that is a node which looks like a label.
+/// Mermaid makes no room for the caption of a loop, so that is a node which looks like a caption.
 const LOOP_STYLE: &str = "fill:none,stroke-dasharray:3";
 
 const NO_BREAK_SPACE: &str = "#160;";
@@ -22,14 +22,14 @@ pub fn write(nodes: &[Node], is_sideways: bool) -> String {
         text += &format!("    n{id}{open}\"{}\"{close}\n", escape(&node.title));
     }
     for (id, node) in nodes.iter().enumerate() {
-        for (to, labels) in node.labels_by_target() {
-            let label = labels.into_iter().map(escape).collect::<Vec<_>>().join("<br>");
-            text += &if label.is_empty() {
+        for (to, captions) in node.captions_by_target() {
+            let caption = captions.into_iter().map(escape).collect::<Vec<_>>().join("<br>");
+            text += &if caption.is_empty() {
                 format!("    n{id} --> n{to}\n")
             } else if to == id {
-                format!("    n{id} --- l{id}[\"{label}\"] --> n{id}\n    style l{id} {LOOP_STYLE}\n")
+                format!("    n{id} --- l{id}[\"{caption}\"] --> n{id}\n    style l{id} {LOOP_STYLE}\n")
             } else {
-                format!("    n{id} -->|\"{label}\"| n{to}\n")
+                format!("    n{id} -->|\"{caption}\"| n{to}\n")
             };
         }
     }
@@ -49,10 +49,10 @@ pub fn excess(nodes: &[Node], text: &str) -> Option<String> {
     }
 }
 
-/// A loop with a label takes two.
+/// A loop with a caption takes two.
 fn edge_count(id: usize, node: &Node) -> usize {
-    let targets = node.labels_by_target();
-    targets.len() + usize::from(targets.get(&id).is_some_and(|labels| !labels.is_empty()))
+    let targets = node.captions_by_target();
+    targets.len() + usize::from(targets.get(&id).is_some_and(|captions| !captions.is_empty()))
 }
 
 fn escape(text: &str) -> String {

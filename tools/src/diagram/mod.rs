@@ -11,6 +11,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use descent_compiler::resolve::Resolved;
 use descent_compiler::syntax::ast::Function;
+use descent_compiler::syntax::ast::FunctionId;
 use descent_compiler::syntax::source::Span;
 use descent_gen::Grammar;
 
@@ -23,18 +24,21 @@ pub struct Node {
 }
 
 impl Node {
-    /// The labels of its edges to each node. Programs that lay out graphs let those of parallel edges cover each other.
-    fn labels_by_target(&self) -> BTreeMap<usize, Vec<&str>> {
+    /// The captions of its edges to each node. Programs that lay out graphs let those of parallel edges cover each other.
+    fn captions_by_target(&self) -> BTreeMap<usize, Vec<&str>> {
         let mut targets = BTreeMap::<usize, Vec<&str>>::new();
         for edge in &self.edges {
-            targets.entry(edge.to).or_default().extend(Some(edge.label.as_str()).filter(|label| !label.is_empty()));
+            targets
+                .entry(edge.to)
+                .or_default()
+                .extend(Some(edge.caption.as_str()).filter(|caption| !caption.is_empty()));
         }
         targets
     }
 }
 
 pub struct Edge {
-    pub label: String,
+    pub caption: String,
     pub to: usize,
     pub place: Option<Span>,
 }
@@ -51,7 +55,7 @@ fn marked(marker: Marker, place: Option<Span>, svg: String) -> String {
 }
 
 /// One rule or function in SVG.
-pub fn picture(grammar: &Grammar, function: usize, marker: Marker) -> String {
+pub fn picture(grammar: &Grammar, function: FunctionId, marker: Marker) -> String {
     let (resolved, sources) = (&grammar.compiled().resolved, &grammar.report().sources);
     let function = &resolved.grammar.functions[function];
     match &function.rule {
@@ -71,7 +75,7 @@ pub enum Format {
 }
 
 /// One rule or function, or else the call graph. It also says what is too large for the format, if anything is.
-pub fn draw(grammar: &Grammar, chosen: Option<usize>, format: Format) -> (String, Option<String>) {
+pub fn draw(grammar: &Grammar, chosen: Option<FunctionId>, format: Format) -> (String, Option<String>) {
     let (resolved, sources) = (&grammar.compiled().resolved, &grammar.report().sources);
     let function = chosen.map(|id| &resolved.grammar.functions[id]);
     let nodes = match function.map(|function| (function, &function.rule)) {
@@ -105,8 +109,8 @@ fn calls(resolved: &Resolved) -> Vec<Node> {
     for function in &resolved.grammar.functions {
         let is_entry_point = resolved.grammar.entry_points.iter().any(|entry| entry.text == function.name.text);
         let edges = BTreeSet::from_iter(resolved.callees(function)).into_iter().map(|to| Edge {
-            label: String::new(),
-            to,
+            caption: String::new(),
+            to: to.index(),
             place: None,
         });
         let place = Some(function.name.span);

@@ -1,7 +1,7 @@
 //! A function's states as a graph.
 //!
 //! The first node is the function itself, then come its states, and then each way out that it uses. Every row is an
-//! edge. A continued row's label follows that of the row above, as in `c['}'], if[depth == 0]`, and that row keeps an
+//! edge. A continued row's caption follows that of the row above, as in `c['}'], if[depth == 0]`, and that row keeps an
 //! edge of its own for when none of its continuations is taken.
 
 use std::collections::HashMap;
@@ -32,8 +32,8 @@ pub fn nodes(function: &Function, sources: &Sources) -> Vec<Node> {
         graph.add_row(entry, row, "", start);
     }
     if !guards.iter().any(|row| row.test == Test::Always) {
-        let label = if guards.is_empty() { "" } else { "otherwise" };
-        graph.add_edge(entry, label.to_owned(), None, start);
+        let caption = if guards.is_empty() { "" } else { "otherwise" };
+        graph.add_edge(entry, caption.to_owned(), None, start);
     }
 
     for (id, state) in (entry + 1..).zip(&function.states) {
@@ -54,24 +54,24 @@ impl<'g> Graph<'g> {
         self.nodes.len() - 1
     }
 
-    fn add_edge(&mut self, from: usize, label: String, place: Option<Span>, target: &'g str) {
+    fn add_edge(&mut self, from: usize, caption: String, place: Option<Span>, target: &'g str) {
         let to = match self.ids.get(target) {
             Some(&id) => id,
             None => self.add_node(target, None, true),
         };
         self.ids.insert(target, to);
-        self.nodes[from].edges.push(Edge { label, to, place });
+        self.nodes[from].edges.push(Edge { caption, to, place });
     }
 
-    /// `outer` is the label so far of the rows that it continues, and `stay` is where it leads with no transition.
+    /// `outer` is the caption so far of the rows that it continues, and `stay` is where it leads with no transition.
     fn add_row(&mut self, from: usize, row: &'g Row, outer: &str, stay: &'g str) {
         let test = if row.test == Test::Always { "otherwise" } else { self.sources.slice(row.span) };
-        let mut label = format!("{outer}{}", visible(test));
-        if let Some(name) = &row.label {
-            label += &format!(" .{}", visible(name));
+        let mut caption = format!("{outer}{}", visible(test));
+        if let Some(name) = &row.description {
+            caption += &format!(" .{}", visible(name));
         }
         for inner in &row.continuations {
-            self.add_row(from, inner, &format!("{label}, "), stay);
+            self.add_row(from, inner, &format!("{caption}, "), stay);
         }
         if row.continuations.iter().any(|inner| inner.test == Test::Always) {
             return;
@@ -84,7 +84,7 @@ impl<'g> Graph<'g> {
             Some(Transition::Stop) => "stop",
         };
         let place = row.actions.last().map_or(row.span, |action| row.span.to(action.span));
-        self.add_edge(from, label, Some(place), target);
+        self.add_edge(from, caption, Some(place), target);
     }
 }
 

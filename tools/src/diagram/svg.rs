@@ -1,6 +1,6 @@
 //! Draws the nodes as a column of tables. Each row is an edge, and runs in a lane on the right to its target.
 //!
-//! No label can cover another this way, however tangled the grammar is. All the edges to one node share a vertical
+//! No caption can cover another this way, however tangled the grammar is. All the edges to one node share a vertical
 //! line, which reaches from the highest of them, or the node's title, to the lowest. Two such lines share a lane only
 //! if they do not overlap, and shorter ones choose first, so a state's own loops stay next to it:
 //!
@@ -86,7 +86,7 @@ pub fn draw(nodes: &[Node], marker: Marker) -> String {
         let (x, colour) = (lane_xs[edge.to], colour(edge.to));
         // Something for a page to light.
         let mut row = if marker.is_some() { backing(y, right) } else { String::new() };
-        row += &text(MARGIN + PADDING, y, "fill=\"#1f2328\"", &edge.label);
+        row += &text(MARGIN + PADDING, y, "fill=\"#1f2328\"", &edge.caption);
         row += &text(right - PADDING, y, &format!("text-anchor=\"end\" fill=\"{colour}\""), &nodes[edge.to].title);
         let line = format!("M{right} {y}H{x}V{}H{}", title_y(edge.to), right + ARROW);
         row += &format!("<path d=\"{line}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"1.5\"/>\n");
@@ -118,13 +118,13 @@ fn table_height(node: &Node) -> usize {
     ROW * (1 + node.edges.len())
 }
 
-/// In columns of text. An edge's row has its label, a gap, and its target's title.
+/// In columns of text. An edge's row has its caption, a gap, and its target's title.
 fn widest_row(nodes: &[Node]) -> usize {
     let mut widest = 0;
     for node in nodes {
         widest = widest.max(node.title.width());
         for edge in &node.edges {
-            widest = widest.max(edge.label.width() + 2 + nodes[edge.to].title.width());
+            widest = widest.max(edge.caption.width() + 2 + nodes[edge.to].title.width());
         }
     }
     widest

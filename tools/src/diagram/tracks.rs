@@ -1,7 +1,6 @@
 //! A rule's pattern as the tracks of a railroad diagram, and those tracks as a graph.
 
-use descent_compiler::syntax::ast::{BuiltinPattern, Meaning};
-use descent_compiler::syntax::ast::{Count, Fixity, Pattern, PatternKind, Rule};
+use descent_compiler::syntax::ast::{BuiltinPattern, Count, Fixity, Meaning, Pattern, PatternKind, Rule};
 use descent_compiler::syntax::source::{Sources, Span};
 
 use super::states::visible;
@@ -181,7 +180,7 @@ impl Graph {
     fn link(&mut self, from: &[usize], to: usize) {
         for &node in from {
             if !self.0[node].edges.iter().any(|edge| edge.to == to) {
-                self.0[node].edges.push(Edge { label: String::new(), to, place: None });
+                self.0[node].edges.push(Edge { caption: String::new(), to, place: None });
             }
         }
     }

@@ -70,7 +70,7 @@ impl Analysis {
     }
 
     pub fn index(&self) -> &Index {
-        self.index.get_or_init(|| Index::new(&self.loaded.report.sources, self.files.len() as u32))
+        self.index.get_or_init(|| Index::new(&self.loaded, self.files.len() as u32))
     }
 
     fn compiled(&self) -> &Result<Grammar, Box<Report>> {

@@ -12,13 +12,10 @@ use super::diagnostics::ERROR;
 use super::fixes::action;
 use super::text::{Range, Text};
 use super::workspace::Workspace;
-use crate::parses::event_lines;
-use crate::parses::find_entry;
-use crate::parses::with_settings;
+use crate::parses::{event_lines, find_entry, with_settings};
 use crate::test_files::blessed;
 use crate::test_files::cases::{self, Case, Mistake};
-use crate::text::join_lines;
-use crate::text::unified_diff;
+use crate::text::{join_lines, unified_diff};
 
 /// Of the difference in a message.
 const MOST_LINES: usize = 40;

@@ -87,7 +87,7 @@ pub fn to_json(analysis: &Analysis, report: &Report, diagnostic: &Diagnostic, wo
     if let Some(help) = rendered.help {
         message += &format!("\nhelp: {help}");
     }
-    let related = |(span, label): (Span, String)| json!({ "location": analysis.location(as_written(report, span), workspace), "message": label });
+    let related = |(span, caption): (Span, String)| json!({ "location": analysis.location(as_written(report, span), workspace), "message": caption });
     let is_unnecessary = matches!(
         diagnostic.code,
         Code::UnreachableFunction

@@ -7,15 +7,13 @@ use descent_compiler::Compiled;
 use descent_compiler::base::byte_set::ByteSet;
 use descent_compiler::base::graph;
 use descent_compiler::ir::analysis::lookahead::Lookahead;
-use descent_compiler::ir::edges;
-use descent_compiler::ir::{BlockId, Exit, Function, FunctionId, Op, Program};
+use descent_compiler::ir::{BlockId, Exit, Function, FunctionId, Op, Program, edges};
 use descent_compiler::optimise;
 use descent_compiler::plan::{Explanation, Rules, explain};
 use descent_compiler::resolve::Resolved;
 use descent_compiler::syntax::ast::RuleKind;
 use descent_compiler::targets::Target;
-use descent_gen::DEFAULT_TARGET;
-use descent_gen::Grammar;
+use descent_gen::{DEFAULT_TARGET, Grammar};
 
 use super::hover::{code, plain};
 
@@ -39,11 +37,7 @@ pub fn describe(grammar: &Grammar, known: &Known, name: &str) -> Option<String> 
     let own = program.functions.iter_enumerated().filter(|(_, own)| own.name == name && own.variant != "unused");
     let reached = graph::walk(&edges::of_calls(program), own.map(|(id, _)| id)).order;
 
-    let first = if is_rule {
-        first_of_rule(&compiled.plan.rules, source)
-    } else {
-        first_bytes(compiled, FunctionId::new(source))
-    };
+    let first = if is_rule { first_of_rule(&compiled.plan.rules, source) } else { first_bytes(compiled, source) };
     if !first.is_empty() {
         lines.push(format!("Starts with {}", code(&format!("{first:?}"))));
     }
@@ -76,14 +70,14 @@ fn bullets(lines: &[String]) -> String {
     lines.iter().map(|line| format!("- {line}\n")).collect()
 }
 
-fn first_of_rule(rules: &Rules, source: usize) -> ByteSet {
+fn first_of_rule(rules: &Rules, source: FunctionId) -> ByteSet {
     let instances = rules.instances.iter().filter(|instance| instance.source == source);
     let whole = instances.filter(|instance| !instance.is_part);
     whole.fold(ByteSet::EMPTY, |all, instance| all | rules.facts(instance.body).first) & ByteSet::BYTES
 }
 
 /// The types of a rule and of all that it calls, but for those inside tokens.
-fn types_named(resolved: &Resolved, source: usize) -> BTreeSet<&str> {
+fn types_named(resolved: &Resolved, source: FunctionId) -> BTreeSet<&str> {
     let (mut types, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::from([source]), vec![source]);
     while let Some(function) = pending.pop().map(|id| &resolved.grammar.functions[id]) {
         types.extend(function.returns.as_ref().map(|name| name.text.as_str()));

@@ -70,7 +70,7 @@ fn check(analysis: &Analysis, symbol: &Symbol, new: &str) -> Result<(), String> 
     });
 
     // A clash need not give an error: two variables would share their value, and a parameter would hide a rule.
-    let index = Index::new(&changed.report.sources, analysis.files.len() as u32);
+    let index = Index::new(&changed, analysis.files.len() as u32);
     let first = index.at(before[0].span.file, before[0].span.start as usize);
     if first.is_some_and(|first| index.occurrences_of(&first.symbol).count() != before.len()) {
         return Err(format!("the name `{new}` is in use"));

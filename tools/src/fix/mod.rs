@@ -15,7 +15,7 @@ use descent_compiler::Lints;
 use descent_compiler::syntax::diagnostic::Report;
 use descent_compiler::syntax::source::Span;
 use descent_gen::Grammar;
-use descent_gen::reader::{decode, load_with, read};
+use descent_gen::reader::{Loaded, decode, load_with, read};
 
 use crate::format::in_encoding_of;
 use crate::index::Index;
@@ -41,8 +41,9 @@ pub struct Mended {
 pub fn mend(root: &Path, bytes: Vec<u8>) -> Mended {
     let (mut files, mut notes) = (vec![File { path: root.to_owned(), bytes, is_changed: false }], Vec::new());
     for _ in 0..MOST_ROUNDS {
-        let (report, order) = check(&mut files);
-        let edits = choose_edits(&report, order.len() as u32, &mut notes);
+        let (loaded, order) = read_all(&mut files);
+        let report = check(loaded.clone());
+        let edits = choose_edits(&report, &Index::new(&loaded, order.len() as u32), &mut notes);
         if edits.is_empty() {
             return Mended { files, notes, report };
         }
@@ -50,12 +51,12 @@ pub fn mend(root: &Path, bytes: Vec<u8>) -> Mended {
             files[index].edit(edits.iter().filter(|(span, _)| span.file == number).collect());
         }
     }
-    let (report, _) = check(&mut files);
+    let report = check(read_all(&mut files).0);
     Mended { files, notes, report }
 }
 
-/// Reads the files that are not at hand yet. Gives the errors and, for each file number in them, its index in `files`.
-fn check(files: &mut Vec<File>) -> (Report, Vec<usize>) {
+/// Reads the files that are not at hand yet. Gives the grammar and, for each file number in it, its index in `files`.
+fn read_all(files: &mut Vec<File>) -> (Loaded, Vec<usize>) {
     let (root, source) = (files[0].path.clone(), files[0].bytes.clone());
     let (files, order) = (RefCell::new(files), RefCell::new(vec![0]));
     let read_included = |path: &Path| -> io::Result<Vec<u8>> {
@@ -68,22 +69,22 @@ fn check(files: &mut Vec<File>) -> (Report, Vec<usize>) {
         Ok(files[index].bytes.clone())
     };
     let loaded = load_with(&root, &source, &read_included);
-    let report = match loaded.is_part() {
+    (loaded, order.into_inner())
+}
+
+fn check(loaded: Loaded) -> Report {
+    match loaded.is_part() {
         true => loaded.report,
         false => Grammar::compile_with(loaded, Lints::Errors).map_or_else(|report| *report, |_| Report::default()),
-    };
-    (report, order.into_inner())
+    }
 }
 
 /// The edits of one round, in which no two changes touch the same line.
-fn choose_edits(report: &Report, files: u32, notes: &mut Vec<String>) -> Vec<(Span, String)> {
+fn choose_edits(report: &Report, index: &Index, notes: &mut Vec<String>) -> Vec<(Span, String)> {
     let (sources, diagnostics) = (&report.sources, report.diagnostics());
-    if diagnostics.iter().all(|diagnostic| diagnostic.remedy.is_none()) {
-        return Vec::new();
-    }
-    let (index, mut touched, mut edits) = (Index::new(sources, files), HashSet::new(), Vec::new());
+    let (mut touched, mut edits) = (HashSet::new(), Vec::new());
     for diagnostic in diagnostics {
-        let change = diagnostic.remedy.as_ref().and_then(|remedy| Change::new(remedy, diagnostic, sources, &index));
+        let change = diagnostic.remedy.as_ref().and_then(|remedy| Change::new(remedy, diagnostic, sources, index));
         let Some(change) = change else { continue };
         let lines: HashSet<_> = change.edits.iter().map(|&(span, _)| (span.file, sources.line_number(span))).collect();
         if touched.is_disjoint(&lines) {

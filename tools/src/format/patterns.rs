@@ -62,8 +62,8 @@ impl PatternLine {
         };
 
         let mut pattern = text[split..whole.end].trim_matches([' ', '\t']).to_owned();
-        for label in cells {
-            pattern += &format!(" | {}", text[label.span()].trim_end());
+        for description in cells {
+            pattern += &format!(" | {}", text[description.span()].trim_end());
         }
         let column = column_of(text, whole.end - text[split..whole.end].trim_start_matches([' ', '\t']).len());
         let mut pieces = Vec::new();

@@ -149,7 +149,7 @@ fn compile(pest: &Pest, written: &write::Written, report: &mut Report) -> Outcom
             continue;
         }
         let diagnostic = report.add(error.code, place(error.span), &error.message);
-        diagnostic.related = error.related.iter().map(|(span, label)| (place(*span), label.clone())).collect();
+        diagnostic.related = error.related.iter().map(|(span, caption)| (place(*span), caption.clone())).collect();
     }
     Ok(())
 }

@@ -1,62 +1,19 @@
 //! What each word of a grammar is, and which words name the same thing. The language server and the playground use it.
 //!
-//! It is made from the reader's tree and not from the AST, so it also covers the lines that have errors. `scan` notes
-//! each name with what its place in the line says of it. `resolve` then turns those mentions into symbols.
+//! `scan` finds the names in the reader's tree, which also has the lines with errors. `symbols` takes what each stands
+//! for from the compiler's resolver.
 
-mod resolve;
 mod scan;
+mod symbols;
 
-use descent_compiler::syntax::source::{Sources, Span};
+use descent_compiler::syntax::source::Span;
+use descent_gen::reader::Loaded;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Kind {
-    Function,
-    Template,
-    Type,
-    Constant,
-    Class,
-    /// Of the whole parser.
-    Variable,
-    Stack,
-    Keywords,
-    Slot,
-    ErrorCode,
-    State,
-    /// A function's parameter, or a variable that it assigns.
-    Local,
-    TemplateParameter,
-    /// A rule's parameter that stands for a pattern.
-    PatternParameter,
-    /// Of a part of a pattern.
-    Label,
-}
+pub use descent_compiler::resolve::NameKind as Kind;
 
-impl Kind {
-    pub fn noun(self) -> &'static str {
-        match self {
-            Kind::Function => "rule or function",
-            Kind::Template => "template",
-            Kind::Type => "type",
-            Kind::Constant => "constant",
-            Kind::Class => "class",
-            Kind::Variable | Kind::Local => "variable",
-            Kind::Stack => "stack",
-            Kind::Keywords => "keyword set",
-            Kind::Slot => "slot",
-            Kind::ErrorCode => "error code",
-            Kind::State => "state",
-            Kind::TemplateParameter | Kind::PatternParameter => "parameter",
-            Kind::Label => "label",
-        }
-    }
-
-    /// Whether such a name means something else in each function.
-    pub fn is_scoped(self) -> bool {
-        matches!(self, Kind::State | Kind::Local | Kind::TemplateParameter | Kind::PatternParameter | Kind::Label)
-    }
-
-    fn colour(self) -> Colour {
-        match self {
+impl Colour {
+    fn of(kind: Kind) -> Colour {
+        match kind {
             Kind::Function => Colour::Function,
             Kind::Template | Kind::Keywords => Colour::Macro,
             Kind::Type => Colour::Type,
@@ -151,18 +108,19 @@ pub struct Index {
 }
 
 impl Index {
-    /// `files` is how many files the sources have.
-    pub fn new(sources: &Sources, files: u32) -> Index {
+    /// `files` is how many files have been read.
+    pub fn new(loaded: &Loaded, files: u32) -> Index {
+        let sources = &loaded.report.sources;
         let mut scan = scan::Scan::default();
         for file in 0..files {
             scan.file(file, sources.text(file));
         }
-        let occurrences = resolve::resolve(&scan.mentions, &scan.owners);
+        let occurrences = symbols::find(&scan.mentions, &scan.owners, loaded);
         let mut tokens = scan.tokens;
         for (mention, occurrence) in scan.mentions.iter().zip(&occurrences) {
             let colour = match occurrence {
                 Some(found) if found.symbol.kind == Kind::Local && mention.text.starts_with(':') => Colour::Parameter,
-                Some(found) => found.symbol.kind.colour(),
+                Some(found) => Colour::of(found.symbol.kind),
                 None => Colour::Keyword,
             };
             tokens.push((mention.span, colour));

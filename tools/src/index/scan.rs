@@ -16,11 +16,6 @@ pub enum Place {
     Value,
     /// A name in a pattern.
     Pattern,
-    /// A whole argument of `use`, which is what the template makes of it.
-    Argument {
-        template: String,
-        index: usize,
-    },
 }
 
 #[derive(Debug)]
@@ -29,8 +24,6 @@ pub struct Mention {
     pub text: String,
     pub place: Place,
     pub owner: Option<usize>,
-    /// Only there can a class be written in lower case.
-    pub starts_cell: bool,
 }
 
 #[derive(Default)]
@@ -225,10 +218,7 @@ impl<'s> Walker<'s> {
                 NodeKind::Name => self.mention(part, subject.take().unwrap_or(Place::Value)),
                 NodeKind::ClassName => self.mention(part, uses(Kind::Class)),
                 NodeKind::Call => self.call(part, Kind::Function),
-                NodeKind::Arguments => {
-                    let first = subject.take();
-                    self.arguments(part, |index| first.clone().filter(|_| index == 0));
-                }
+                NodeKind::Arguments => self.arguments(part, subject.take()),
                 NodeKind::Quoted | NodeKind::Text | NodeKind::Escape | NodeKind::Label => {
                     self.token(part, Colour::String)
                 }
@@ -254,26 +244,18 @@ impl<'s> Walker<'s> {
     fn call(&mut self, call: Node, kind: Kind) {
         let mut parts = call.children();
         let Some(name) = parts.next().filter(|name| name.kind() == NodeKind::Name) else { return };
-        let callee = self.source(name);
-        let is_error = kind == Kind::Function && callee == "error";
-        if is_error {
+        if kind == Kind::Function && self.source(name) == "error" {
             self.token(name, Colour::Keyword)
         } else {
             self.mention(name, uses(kind))
         }
-        for arguments in parts {
-            self.arguments(arguments, |index| match kind {
-                Kind::Template => Some(Place::Argument { template: callee.to_owned(), index }),
-                _ => ((is_error && index == 0) || (callee == "expect" && index == 1))
-                    .then_some(Place::Known(Kind::ErrorCode, Role::Introduces)),
-            });
-        }
+        self.parts(&Vec::from_iter(parts));
     }
 
-    /// `place_of` says what an argument is if it is just a name.
-    fn arguments(&mut self, arguments: Node, place_of: impl Fn(usize) -> Option<Place>) {
-        for (index, argument) in arguments.children().enumerate() {
-            match (lone_name(argument), place_of(index)) {
+    /// `first` is what the first argument is, if it is just a name.
+    fn arguments(&mut self, arguments: Node, mut first: Option<Place>) {
+        for argument in arguments.children() {
+            match (lone_name(argument), first.take()) {
                 (Some(name), Some(place)) => self.mention(name, place),
                 _ => self.parts(&[argument]),
             }
@@ -318,10 +300,8 @@ impl<'s> Walker<'s> {
         // After an error, the reader gives the rest of the line as the name.
         let bare = text.strip_prefix(':').unwrap_or(text);
         if !bare.is_empty() && bare.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
-            let before = self.text[..node.span().start].trim_end_matches([' ', '\t']);
-            let starts_cell = before.ends_with('|') && !before.ends_with("||");
             let (span, text) = (self.span(node), text.to_owned());
-            self.scan.mentions.push(Mention { span, text, place, owner: self.owner, starts_cell });
+            self.scan.mentions.push(Mention { span, text, place, owner: self.owner });
         }
     }
 }

@@ -15,8 +15,7 @@ use descent_compiler::syntax::source::Span;
 use descent_gen::Grammar;
 
 use super::cases::Case;
-use crate::parses::describe_input;
-use crate::parses::with_settings;
+use crate::parses::{describe_input, with_settings};
 
 /// A row as it is written, however many copies of it templates make.
 type RowId = (u32, u32);

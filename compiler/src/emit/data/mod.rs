@@ -27,10 +27,10 @@ use crate::base::naming::Namer;
 use crate::emit::layout::{self, NodeId, Nodes, Scans, Statement, flat, structured};
 use crate::ir::analysis::effects;
 use crate::ir::analysis::liveness::Liveness;
-use crate::ir::edges;
 use crate::ir::verify::{self, Stage};
 use crate::ir::{
     DEFAULT_MAX_DEPTH, Function, FunctionId, Holds, IndexVec, Op, Program, Register, RegisterId, RoutineId, UNSET,
+    edges,
 };
 use crate::lower::runtime;
 use crate::targets::{DATA_VERSION, Layout, Manifest};

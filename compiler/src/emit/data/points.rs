@@ -10,8 +10,7 @@
 use crate::base::graph;
 use crate::emit::layout::{NodeId, Nodes};
 use crate::ir::analysis::liveness::Liveness;
-use crate::ir::edges;
-use crate::ir::{BlockId, Exit, Function, FunctionId, IndexVec, LocalId, MarkUse, RegisterId, Scope};
+use crate::ir::{BlockId, Exit, Function, FunctionId, IndexVec, LocalId, MarkUse, RegisterId, Scope, edges};
 
 #[derive(Debug, PartialEq)]
 pub struct Point {

@@ -1,8 +1,7 @@
 //! The places that control can go to. A call has two, as a stream is resumed between the call and its return.
 
 use crate::base::graph::{self, Graph};
-use crate::ir::edges;
-use crate::ir::{BlockId, Exit, Few, Function, IndexVec};
+use crate::ir::{BlockId, Exit, Few, Function, IndexVec, edges};
 
 index_vec::define_index_type! {
     /// Nodes are numbered in reverse postorder, so a jump to a lower number goes round a loop.

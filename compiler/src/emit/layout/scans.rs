@@ -7,8 +7,7 @@ use serde::Serialize;
 
 use crate::base::byte_set::ByteSet;
 use crate::base::graph;
-use crate::ir::edges;
-use crate::ir::{Block, BlockId, Exit, Function, Op, Program, Runs};
+use crate::ir::{Block, BlockId, Exit, Function, Op, Program, Runs, edges};
 use crate::targets::{ScanForm, Vectors};
 
 /// If a profile shows this share of its runs to fill a block, a scan starts with wide vectors.

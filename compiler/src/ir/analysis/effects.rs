@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::base::graph::{self, Graph};
-use crate::ir::edges;
-use crate::ir::{Block, BlockId, Does, Exit, Expr, Function, FunctionId, IndexVec, Place, Program, RegisterId};
+use crate::ir::{Block, BlockId, Does, Exit, Expr, Function, FunctionId, IndexVec, Place, Program, RegisterId, edges};
 
 #[derive(Debug, Clone, Default)]
 pub struct Effects {

@@ -14,8 +14,7 @@
 use fixedbitset::FixedBitSet;
 
 use crate::base::graph::{self, Graph, Worklist};
-use crate::ir::edges;
-use crate::ir::{BlockId, Exit, FunctionId, IndexVec, LocalId, MarkUse, Op, Place, Program};
+use crate::ir::{BlockId, Exit, FunctionId, IndexVec, LocalId, MarkUse, Op, Place, Program, edges};
 
 const MARK: usize = 0;
 const TERM: usize = 1;

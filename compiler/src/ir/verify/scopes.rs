@@ -2,8 +2,7 @@
 
 use super::{Fault, require};
 use crate::base::graph;
-use crate::ir::edges;
-use crate::ir::{BlockId, Covers, EventId, Exit, Function, IndexVec, Op, Program, Role, Step};
+use crate::ir::{BlockId, Covers, EventId, Exit, Function, IndexVec, Op, Program, Role, Step, edges};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Open {

@@ -9,19 +9,16 @@ use crate::base::byte_set::ByteSet;
 use crate::ir::analysis::lookahead::Rewind;
 use crate::ir::build::Build;
 use crate::ir::calc::{add, eq, sub};
-use crate::ir::{BinaryOp, BlockId, Covers, Exit, Expr, Holds, LocalId, Op, Place, Scope, Step};
-use crate::lower::backtracking::is_over_budget;
+use crate::ir::{BlockId, Covers, Exit, Expr, Holds, LocalId, Op, Place, Scope, Step};
+use crate::lower::attempts::memory::Memory;
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Failure, Voice};
 use crate::plan::{Facts, Follow, Node, NodeId};
 
-/// What an attempt remembers.
-struct Memory {
+/// An attempt that is being lowered.
+struct Attempt {
     start: LocalId,
-    /// Each place, and the local that has its old value.
-    saved: Vec<(Place, Place)>,
-    pins: Vec<LocalId>,
-    checkpoint: Option<Covers>,
+    memory: Memory,
     is_counted: bool,
     restores: Vec<BlockId>,
 }
@@ -43,21 +40,21 @@ impl Lowerer<'_, '_> {
         let facts = rules.facts(body);
         let next = self.pattern(tail, next, Around { voice: after, ..around });
 
-        let mut memory = self.memory(body, facts, facts.clean);
+        let mut attempt = self.new_attempt(body, facts, facts.clean);
         let (outer, failing) = (around.ways, self.registers().failing);
-        let restore = self.restoring(&mut memory, otherwise, outer.abort);
+        let restore = self.restoring(&mut attempt, otherwise, outer.abort);
         let mut ways =
             Ways { miss: Way::To(if facts.opens { restore } else { otherwise }), fail: Way::To(restore), ..outer };
         let mut matched = next;
-        if memory.checkpoint.is_some() {
+        if attempt.memory.checkpoint.is_some() {
             let pass_on = self.sorting(outer, &[Failure::Doomed]);
-            let [commit, abandon] = [Step::Commit, Step::Abandon].map(|step| self.step(&memory, step));
+            let [commit, abandon] = [Step::Commit, Step::Abandon].map(|step| attempt.memory.step(step));
             matched = self.then(commit.clone(), next);
             let (commit, abandon) = (self.then(commit, pass_on), self.then(abandon, outer.abort));
             let abort = self.test(Exit::branch(eq(failing, 0), abandon, commit));
             ways = Ways { miss: Way::To(restore), fail: Way::To(restore), ..Ways::raising(abort) };
         }
-        self.remembering(memory, |this| this.pattern(body, matched, Around { ways, follow: &follow, ..around }))
+        self.remembering(attempt, |this| this.pattern(body, matched, Around { ways, follow: &follow, ..around }))
     }
 
     /// Goes to `yes` if the body matches, and else to `no`, with nothing changed.
@@ -74,22 +71,22 @@ impl Lowerer<'_, '_> {
             return self.switch_on(&parts, ByteSet::ANYTHING);
         }
 
-        let mut memory = self.memory(body, facts, facts.is_pure());
-        let [matched, failed] = [yes, no].map(|to| self.restoring(&mut memory, to, abort));
+        let mut attempt = self.new_attempt(body, facts, facts.is_pure());
+        let [matched, failed] = [yes, no].map(|to| self.restoring(&mut attempt, to, abort));
         let mut ways = Ways {
             miss: Way::To(if facts.opens { failed } else { no }),
             fail: Way::To(failed),
             doomed: Way::To(matched),
             abort,
         };
-        if memory.checkpoint.is_some() {
-            let (failing, abandon) = (self.registers().failing, self.step(&memory, Step::Abandon));
+        if attempt.memory.checkpoint.is_some() {
+            let (failing, abandon) = (self.registers().failing, attempt.memory.step(Step::Abandon));
             let (abandon, caught) = (self.then(abandon, abort), self.then(vec![Op::assign(failing, 0)], failed));
             ways.abort = self.test(Exit::branch(eq(failing, 0), abandon, caught));
             ways.miss = ways.fail;
         }
         let around = Around { ways, follow: &Follow::open(), voice: Voice::None };
-        let attempt = self.remembering(memory, |this| this.pattern(body, matched, around));
+        let attempt = self.remembering(attempt, |this| this.pattern(body, matched, around));
         let mut parts = vec![(ByteSet::ANYTHING, attempt)];
         self.refine(&mut parts, facts.rejects, |_, _| no);
         self.refine(&mut parts, facts.succeeds, |_, _| yes);
@@ -97,7 +94,7 @@ impl Lowerer<'_, '_> {
     }
 
     /// If the body `is_clean`, it has nothing to undo but its moves and the function's own variables.
-    fn memory(&mut self, body: NodeId, facts: Facts, is_clean: bool) -> Memory {
+    fn new_attempt(&mut self, body: NodeId, facts: Facts, is_clean: bool) -> Attempt {
         let start = self.draft.function.add_temporary("start", Holds::Offset);
         let mut places = self.places_assigned(body, true);
         places.extend(self.registers().token_end.filter(|_| facts.effects.ends));
@@ -110,15 +107,17 @@ impl Lowerer<'_, '_> {
             places.extend([Place::Mark, Place::Term]);
             covers = self.cx.all_that_can_be_covered();
         }
-        let (mut saved, mut pins) = (Vec::new(), vec![start]);
+        let (checkpoint, counter) = (!is_clean).then_some((covers, self.registers().open)).unzip();
+        let memory = Memory { checkpoint, counter, ..self.memory_of(places) };
+        Attempt { start, memory, is_counted: facts.effects.nests, restores: Vec::new() }
+    }
+
+    pub(super) fn memory_of(&mut self, places: Vec<Place>) -> Memory {
+        let mut memory = Memory::default();
         for place in places {
-            let holds = self.cx.program.holds(&self.draft.function, place);
-            let old = self.draft.function.add_temporary("old", holds);
-            pins.extend((place == Place::Mark).then_some(old));
-            saved.push((place, Place::Local(old)));
+            memory.remember(place, &self.cx.program, &mut self.draft.function);
         }
-        let checkpoint = (!is_clean).then_some(covers);
-        Memory { start, saved, pins, checkpoint, is_counted: facts.effects.nests, restores: Vec::new() }
+        memory
     }
 
     /// The variables of the whole parser that can change, and the lengths of its stacks.
@@ -144,41 +143,32 @@ impl Lowerer<'_, '_> {
         places.into_iter().collect()
     }
 
-    fn step(&mut self, memory: &Memory, step: Step) -> Vec<Op> {
-        let change = if step == Step::Open { BinaryOp::Add } else { BinaryOp::Subtract };
-        let count = Op::update(self.registers().open, change, 1);
-        memory.checkpoint.map(|covers| vec![Op::Checkpoint { step, covers }, count]).unwrap_or_default()
-    }
-
     /// The block that goes back to the start, and on to `next`. It stops the parse if that is over the budget.
-    fn restoring(&mut self, memory: &mut Memory, next: BlockId, abort: BlockId) -> BlockId {
-        let (registers, start) = (self.registers(), Place::Local(memory.start));
+    fn restoring(&mut self, attempt: &mut Attempt, next: BlockId, abort: BlockId) -> BlockId {
+        let (registers, start) = (self.registers(), Place::Local(attempt.start));
         let (mut ops, mut exit) = (Vec::new(), Exit::Jump { to: next });
-        if memory.is_counted {
-            ops.push(Op::update(registers.furthest, BinaryOp::Max, Expr::Pos));
-            ops.push(Op::update(registers.spent, BinaryOp::Add, add(sub(Expr::Pos, start), 1)));
+        if attempt.is_counted {
+            ops.extend(registers.budget.charge(add(sub(Expr::Pos, start), 1)));
             let error = self.error_op("BacktrackLimit");
-            let condition = is_over_budget(registers.spent, registers.furthest);
+            let condition = registers.budget.is_spent();
             exit = Exit::Branch { condition, yes: self.then(vec![error], abort), no: next, guard: true };
         }
         ops.push(Op::Rewind { to: start.into() });
-        ops.extend(memory.saved.iter().map(|&(place, old)| Op::assign(place, old)));
-        ops.extend(self.step(memory, Step::Restore));
+        ops.extend(attempt.memory.step(Step::Restore));
         let block = self.block(ops, exit);
-        memory.restores.push(block);
+        attempt.restores.push(block);
         block
     }
 
     /// The block that saves what the memory needs, and enters what `lower` makes.
-    fn remembering(&mut self, memory: Memory, lower: impl FnOnce(&mut Self) -> BlockId) -> BlockId {
+    fn remembering(&mut self, attempt: Attempt, lower: impl FnOnce(&mut Self) -> BlockId) -> BlockId {
         self.patterns.attempts += 1;
-        let body = self.keeping(&memory.pins, memory.checkpoint.is_some(), lower);
+        let body = self.keeping(&attempt.memory.pins(attempt.start), attempt.memory.checkpoint.is_some(), lower);
         self.patterns.attempts -= 1;
-        let mut ops = vec![Op::assign(Place::Local(memory.start), Expr::Pos)];
-        ops.extend(memory.saved.iter().map(|&(place, old)| Op::assign(old, place)));
-        ops.extend(self.step(&memory, Step::Open));
+        let mut ops = vec![Op::assign(Place::Local(attempt.start), Expr::Pos)];
+        ops.extend(attempt.memory.step(Step::Open));
         let start = self.then(ops, body);
-        self.map.rewinds.push(Rewind { start, blocks: memory.restores });
+        self.map.rewinds.push(Rewind { start, blocks: attempt.restores });
         start
     }
 

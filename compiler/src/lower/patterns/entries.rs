@@ -17,8 +17,8 @@ use crate::plan::{Follow, NodeId};
 
 const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
-pub fn starting_function(cx: &mut Context, source: usize) -> (Function, FunctionMap) {
-    let mut lowerer = Lowerer::new(cx, FunctionId::new(source));
+pub fn starting_function(cx: &mut Context, source: FunctionId) -> (Function, FunctionMap) {
+    let mut lowerer = Lowerer::new(cx, source);
     lowerer.lower_entry(true);
     lowerer.into_parts()
 }
@@ -26,7 +26,7 @@ pub fn starting_function(cx: &mut Context, source: usize) -> (Function, Function
 impl Lowerer<'_, '_> {
     /// Lowers the function that has a rule's own id.
     pub fn lower_named_rule(&mut self) {
-        let source = self.id.index();
+        let source = self.id;
         if !self.rules().entries.contains_key(&source) {
             self.draft.function.variant = "unused".to_owned();
             return self.finish(Exit::Return { value: None });
@@ -37,7 +37,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn lower_entry(&mut self, starts_parse: bool) {
-        let source = self.id.index();
+        let source = self.id;
         let entry = self.rules().entries[&source];
         self.draft.function.variant = "entry".to_owned();
         let (done, unwind) = self.ways_out(entry);

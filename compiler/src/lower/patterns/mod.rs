@@ -38,7 +38,7 @@ use super::source_map::{FunctionMap, RowMap};
 use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::le;
-use crate::ir::{BlockId, Exit, Expr, Function, FunctionId, Holds, Op, Place};
+use crate::ir::{BlockId, Exit, Expr, Function, Holds, Op, Place};
 use crate::plan::{Args, Follow, InstanceId, Node, NodeId, Rules};
 use crate::syntax::ast::Call;
 use crate::syntax::source::Span;
@@ -64,7 +64,7 @@ pub fn next_function(cx: &mut Context) -> Option<(Function, FunctionMap)> {
 
 fn instance_function(cx: &mut Context, id: InstanceId, voice: Voice, in_comment: bool) -> (Function, FunctionMap) {
     let instance = cx.patterns.as_ref().expect("the grammar has rules").rules.instances[id].clone();
-    let mut lowerer = Lowerer::new(cx, FunctionId::new(instance.source));
+    let mut lowerer = Lowerer::new(cx, instance.source);
     lowerer.patterns.in_comment = in_comment;
     let is_table =
         lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == crate::syntax::ast::RuleKind::Operators);
@@ -152,7 +152,7 @@ impl Lowerer<'_, '_> {
             Node::Bracket { .. } | Node::Token { .. } | Node::Hold { .. } | Node::Wrap { .. } | Node::Ended => {
                 self.node(id, next, around)
             }
-            Node::Gap(body) | Node::Label { body, .. } => self.pattern(body, next, around),
+            Node::Gap(body) | Node::Described { body, .. } => self.pattern(body, next, around),
             Node::Final(body) => {
                 let (fail, abort) = (Way::Raise(Failure::Final), around.ways.abort);
                 // Nothing catches this failure, so it is worth telling even in a token that is only being tried.

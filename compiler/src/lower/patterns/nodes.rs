@@ -14,6 +14,7 @@ use crate::ir::{BlockId, Content, Covers, EventId, Exit, Expr, Holds, Op, Place,
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Comments, Failure, Hold, Voice};
 use crate::plan::{Follow, HoldId, Holding, Node, NodeId};
+use crate::syntax::ast::TypeId;
 
 /// What a bracket or a token holds, and where its span comes from; see [`Node`].
 #[derive(Clone, Copy)]
@@ -67,7 +68,7 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(super) fn event_of(&self, type_id: usize) -> EventId {
+    pub(super) fn event_of(&self, type_id: TypeId) -> EventId {
         self.cx.first_events[type_id].expect("a rule's type is not INTERNAL")
     }
 

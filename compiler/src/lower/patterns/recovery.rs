@@ -10,21 +10,15 @@ use crate::base::byte_set::ByteSet;
 use crate::ir::build::Build;
 use crate::ir::calc::{eq, ne, or};
 use crate::ir::{BlockId, Covers, Exit, Expr, Op, Step};
+use crate::lower::attempts::memory::Memory;
 use crate::lower::lowerer::Lowerer;
 use crate::lower::pattern_state::{Failure, Voice};
 use crate::plan::{Follow, Node, NodeId};
 
-/// What a `recover` does before its alternatives, when they are left in any other way, and when it catches their failure.
-#[derive(Default)]
-struct Undoing {
-    save: Vec<Op>,
-    keep: Vec<Op>,
-    restore: Vec<Op>,
-}
-
 impl Lowerer<'_, '_> {
     pub(super) fn recover(&mut self, body: NodeId, resume: NodeId, next: BlockId, around: Around) -> BlockId {
-        let (registers, Undoing { save, keep, mut restore }) = (self.registers(), self.undoing(body));
+        let (registers, memory) = (self.registers(), self.memory_of_recovery(body));
+        let [save, keep, mut restore] = [Step::Open, Step::Commit, Step::Restore].map(|step| memory.step(step));
         let resume = self.skipping(resume, next, next, around.ways.abort);
         restore.push(Op::assign(registers.failing, 0));
         let caught = self.then(restore, resume);
@@ -41,20 +35,14 @@ impl Lowerer<'_, '_> {
         self.then(save, body)
     }
 
-    fn undoing(&mut self, body: NodeId) -> Undoing {
-        let (mut undoing, mut places) = (Undoing::default(), self.places_assigned(body, false));
+    fn memory_of_recovery(&mut self, body: NodeId) -> Memory {
+        let (mut places, mut checkpoint) = (self.places_assigned(body, false), None);
         if self.rules().facts(body).effects.changes {
             places.extend(self.lasting_places());
             let covers = Covers { events: false, ..self.cx.all_that_can_be_covered() };
-            let step = |step| Vec::from_iter((covers != Covers::default()).then_some(Op::Checkpoint { step, covers }));
-            undoing = Undoing { save: step(Step::Open), keep: step(Step::Commit), restore: step(Step::Restore) };
+            checkpoint = (covers != Covers::default()).then_some(covers);
         }
-        for place in places {
-            let old = self.temporary("old", self.cx.program.holds(&self.draft.function, place));
-            undoing.save.push(Op::assign(old, place));
-            undoing.restore.push(Op::assign(place, old));
-        }
-        undoing
+        Memory { checkpoint, ..self.memory_of(places) }
     }
 
     /// Lowers a node that passes bad input. Its own failure is no mistake.

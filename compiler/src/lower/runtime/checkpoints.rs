@@ -13,9 +13,9 @@ use super::{Runtime, describe};
 use crate::base::graph;
 use crate::ir::build::{Build, Draft};
 use crate::ir::calc::{add, eq, gt, ne};
-use crate::ir::edges;
 use crate::ir::{
     ArrayId, BinaryOp, BlockId, BufferId, Covers, Expr, Function, Holds, IndexVec, Op, Place, Source, Step, UNSET,
+    edges,
 };
 
 pub const HOLDING: &str = "holding";

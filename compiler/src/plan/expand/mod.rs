@@ -16,8 +16,7 @@ use crate::plan::nodes::{Args, Instance, InstanceId, Node, NodeId, Rules};
 use crate::plan::visibility::Nodes;
 use crate::resolve::wording::{self};
 use crate::resolve::{Members, Resolved};
-use crate::syntax::ast::BuiltinPattern;
-use crate::syntax::ast::{self, Function, Name, PatternKind, Rule, RuleKind, TypeKind};
+use crate::syntax::ast::{self, BuiltinPattern, Function, FunctionId, Name, PatternKind, Rule, RuleKind, TypeKind};
 use crate::syntax::diagnostic::{Code, Report};
 use crate::syntax::source::Span;
 use rivals::Neighbours;
@@ -46,7 +45,7 @@ impl Mode {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Key {
-    source: usize,
+    source: FunctionId,
     /// For each pattern parameter: where it is matched, and where it is only looked for.
     args: Vec<[NodeId; 2]>,
     has_node: bool,
@@ -82,7 +81,7 @@ struct Expander<'g, 'r> {
     /// The labels of that rule which `same` names.
     saved: BTreeSet<String>,
     /// For each operator table, what stands next to it in the input.
-    neighbours: BTreeMap<usize, Neighbours>,
+    neighbours: BTreeMap<FunctionId, Neighbours>,
 }
 
 pub fn expand(resolved: &Resolved, probes: bool, report: &mut Report) -> (Rules, Written) {
@@ -120,7 +119,7 @@ impl<'g, 'r> Expander<'g, 'r> {
         resolved: &'g Resolved,
         probes: bool,
         report: &'r mut Report,
-        neighbours: BTreeMap<usize, Neighbours>,
+        neighbours: BTreeMap<FunctionId, Neighbours>,
     ) -> Self {
         let is_between = resolved.grammar.skips.iter().any(|skip| skip.between);
         Expander {
@@ -165,7 +164,7 @@ impl<'g, 'r> Expander<'g, 'r> {
         (function, function.rule.as_ref().expect("only rules have instances"))
     }
 
-    fn entry(&mut self, source: usize) -> NodeId {
+    fn entry(&mut self, source: FunctionId) -> NodeId {
         let function = &self.resolved.grammar.functions[source];
         let mode = Mode { spaced: self.has_spacing(), ..Mode::TIGHT };
         let param = |name: &Name| ast::Expr { span: name.span, kind: ast::ExprKind::Name(name.clone()) };
@@ -185,11 +184,11 @@ impl<'g, 'r> Expander<'g, 'r> {
         self.resolved.skip.is_some() || self.rules.word.is_some()
     }
 
-    fn kind_of(&self, source: usize) -> RuleKind {
+    fn kind_of(&self, source: FunctionId) -> RuleKind {
         self.resolved.grammar.functions[source].rule.as_ref().map_or(RuleKind::Rule, |rule| rule.kind)
     }
 
-    fn mode_inside(&self, source: usize, mode: Mode) -> Mode {
+    fn mode_inside(&self, source: FunctionId, mode: Mode) -> Mode {
         let kind = self.kind_of(source);
         let keeps_skipping = mode.quoted && self.has_tokens(source);
         let spaced = match kind {
@@ -210,7 +209,7 @@ impl<'g, 'r> Expander<'g, 'r> {
     }
 
     /// The call, and the mode inside the rule.
-    fn call_rule(&mut self, source: usize, patterns: Vec<[NodeId; 2]>, args: Args, mode: Mode) -> (NodeId, Mode) {
+    fn call_rule(&mut self, source: FunctionId, patterns: Vec<[NodeId; 2]>, args: Args, mode: Mode) -> (NodeId, Mode) {
         let (function, kind) = (&self.resolved.grammar.functions[source], self.kind_of(source));
         let inside = self.mode_inside(source, mode);
         let is_shown = mode.nodes.shows(function);
@@ -261,7 +260,7 @@ impl<'g, 'r> Expander<'g, 'r> {
             same.filter(|(builtin, _)| *builtin == BuiltinPattern::Same).filter_map(|(_, given)| given[0].as_name());
         self.saved = labels.map(|label| label.text.clone()).collect();
 
-        let node_type = function.returns.as_ref().filter(|_| key.has_node).map(|name| name.type_id().index());
+        let node_type = function.returns.as_ref().filter(|_| key.has_node).map(|name| name.type_id());
         let is_text = node_type.is_some_and(|id| self.resolved.grammar.types[id].kind == TypeKind::Content);
         let nodes = if key.has_node { mode.nodes.within_node_of(function, &self.resolved.grammar) } else { mode.nodes };
         let mode = Mode { nodes, ..mode };
@@ -291,8 +290,8 @@ impl<'g, 'r> Expander<'g, 'r> {
         if mode.delimited {
             body = self.without_skipping(body, mode).unwrap_or(body);
         }
-        match rule.label.clone().or(is_named.then(|| wording::of_name(&function.name.text))) {
-            Some(label) => self.labelled(vec![label], body, mode),
+        match rule.description.clone().or(is_named.then(|| wording::of_name(&function.name.text))) {
+            Some(description) => self.described(vec![description], body, mode),
             None => body,
         }
     }

@@ -2,8 +2,9 @@
 
 use super::{Expander, Mode, Nodes};
 use crate::plan::nodes::{Args, ClassId, Node, NodeId, StackUse};
-use crate::syntax::ast::{self, ActionKind, ClassItem, Name, Pattern, PatternKind};
-use crate::syntax::ast::{BuiltinPattern, Meaning};
+use crate::syntax::ast::{
+    self, ActionKind, BuiltinPattern, ClassItem, FunctionId, Meaning, Name, Pattern, PatternKind,
+};
 use crate::syntax::diagnostic::Code;
 
 impl Expander<'_, '_> {
@@ -30,9 +31,9 @@ impl Expander<'_, '_> {
                 self.actions(vec![ast::Action { span: name.span, kind: ActionKind::Call { target: None, call } }], mode)
             }
             Meaning::Function(id) => {
-                let given = self.arguments(id.index(), patterns, mode);
+                let given = self.arguments(id, patterns, mode);
                 let args = self.values(values.to_vec());
-                let (call, inside) = self.call_rule(id.index(), given, args, mode);
+                let (call, inside) = self.call_rule(id, given, args, mode);
                 if !inside.spaced {
                     return self.terminal(call, mode);
                 }
@@ -45,7 +46,7 @@ impl Expander<'_, '_> {
     }
 
     /// Patterns are read as if they stood in the rule that they are given to.
-    fn arguments(&mut self, callee: usize, patterns: &[Pattern], mode: Mode) -> Vec<[NodeId; 2]> {
+    fn arguments(&mut self, callee: FunctionId, patterns: &[Pattern], mode: Mode) -> Vec<[NodeId; 2]> {
         let function = &self.resolved.grammar.functions[callee];
         let mut inside = self.mode_inside(callee, mode);
         inside.whole = false;
@@ -97,7 +98,7 @@ impl Expander<'_, '_> {
                 return self.around(body, mode, |this, body, _| this.rules.add(Node::Push(body)));
             }
             BuiltinPattern::PushText => {
-                let PatternKind::Text { bytes, .. } = &given[0].kind else { unreachable!("the checker has seen it") };
+                let PatternKind::Text { bytes, .. } = &given[0].kind else { unreachable!("the resolver has seen it") };
                 return self.rules.add(Node::Stack(StackUse::PushText(bytes.clone())));
             }
             BuiltinPattern::Drop => return self.rules.add(Node::Stack(StackUse::Drop)),
@@ -141,7 +142,7 @@ impl Expander<'_, '_> {
                 let list = self.rules.sequence([item, more]);
                 return if builtin == BuiltinPattern::List { self.rules.optional(list) } else { list };
             }
-            BuiltinPattern::Recover => unreachable!("the checker has seen that it ends a choice"),
+            BuiltinPattern::Recover => unreachable!("the resolver has seen that it ends a choice"),
         };
         self.terminal(node, mode)
     }

@@ -27,7 +27,7 @@ impl Expander<'_, '_> {
                 let args = Args::Level(number + u32::from(level.fixity == Fixity::Left));
                 parts.push(self.rules.add(Node::Call { instance: self.instance, args }));
             }
-            let (body, type_id) = (self.joined(parts, mode), level.node.type_id().index());
+            let (body, type_id) = (self.joined(parts, mode), level.node.type_id());
             if is_prefix {
                 firsts.push(if is_shown { self.bracket(type_id, body, mode) } else { body });
                 continue;
@@ -68,7 +68,7 @@ impl Expander<'_, '_> {
             node = self.token(text_type, node, mode);
         }
         if matches!(level.fixity, Fixity::Left | Fixity::Right) {
-            node = self.labelled(vec!["an operator".to_owned()], node, mode);
+            node = self.described(vec!["an operator".to_owned()], node, mode);
         }
         node
     }

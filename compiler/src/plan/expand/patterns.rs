@@ -4,12 +4,8 @@ use super::{Expander, Mode, Nodes};
 use crate::base::byte_set::ByteSet;
 use crate::plan::nodes::{ClassId, ClassInfo, Deeds, Node, NodeId};
 use crate::resolve::Members;
-use crate::resolve::wording::Words;
-use crate::resolve::wording::class_word;
-use crate::resolve::wording::{describe_class, literal};
-use crate::syntax::ast::BuiltinPattern;
-use crate::syntax::ast::Meaning;
-use crate::syntax::ast::{self, ActionKind, ClassItem, Name, Pattern, PatternKind, TypeKind};
+use crate::resolve::wording::{Words, class_word, describe_class, literal};
+use crate::syntax::ast::{self, ActionKind, BuiltinPattern, ClassItem, Meaning, Name, Pattern, PatternKind, TypeKind};
 use crate::syntax::source::Span;
 
 impl Expander<'_, '_> {
@@ -127,7 +123,7 @@ impl Expander<'_, '_> {
     pub(super) fn members(&mut self, members: Members, name: &str, words: Words) -> NodeId {
         let class = self.class_id(members, name, words.clone());
         let body = self.rules.add(Node::Class { class, only: ByteSet::BYTES });
-        if self.rules.classes[class].words == words { body } else { self.rules.add(Node::Label { words, body }) }
+        if self.rules.classes[class].words == words { body } else { self.rules.add(Node::Described { words, body }) }
     }
 
     pub(super) fn class(&mut self, class: &ast::Class, mode: Mode) -> NodeId {

@@ -17,8 +17,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{Expander, Mode, Nodes};
 use crate::base::graph;
 use crate::plan::nodes::{Node, NodeId, Rules};
-use crate::syntax::ast::Meaning;
-use crate::syntax::ast::{Count, Fixity, Level, Pattern, PatternKind, Rule, RuleKind};
+use crate::syntax::ast::{Count, Fixity, FunctionId, Level, Meaning, Pattern, PatternKind, Rule, RuleKind};
 
 /// Bound the work on an operator that names large rules.
 const MOST_SPELLINGS: usize = 256;
@@ -84,7 +83,7 @@ pub struct Neighbours {
     after: BTreeSet<Text>,
     operands: BTreeSet<Text>,
     /// The other tables whose operators can follow it.
-    tables: BTreeSet<usize>,
+    tables: BTreeSet<FunctionId>,
 }
 
 /// A line of a table.
@@ -124,7 +123,7 @@ fn longest_first<T>(items: impl IntoIterator<Item = T>, is_start_of: impl Fn(&T,
 }
 
 impl<'g> Expander<'g, '_> {
-    fn table(&self, source: usize) -> &'g Rule {
+    fn table(&self, source: FunctionId) -> &'g Rule {
         self.resolved.grammar.functions[source].rule.as_ref().expect("only rules have instances")
     }
 
@@ -140,7 +139,7 @@ impl<'g> Expander<'g, '_> {
         lines
     }
 
-    fn spelt(&self, source: usize) -> Vec<Spelt<'g>> {
+    fn spelt(&self, source: FunctionId) -> Vec<Spelt<'g>> {
         let (rule, mut number, mut lines) = (self.table(source), 0, Vec::new());
         for level in &rule.levels {
             number += u32::from(!level.joins_previous);
@@ -157,7 +156,7 @@ impl<'g> Expander<'g, '_> {
     }
 
     /// The operators after an operand that another table can look for, as they need nothing of their own rule.
-    fn borrowed_operators(&self, source: usize) -> Vec<Operator<'g>> {
+    fn borrowed_operators(&self, source: FunctionId) -> Vec<Operator<'g>> {
         let lines = self.spelt(source).into_iter().filter(|line| !line.is_prefix());
         let is_portable = |operator: &Operator| {
             operator.pattern.family().iter().all(|part| match part.kind {
@@ -297,8 +296,8 @@ impl<'g> Expander<'g, '_> {
     }
 
     /// The neighbours of each table that has a rival among them.
-    pub(super) fn rival_neighbours(&self) -> BTreeMap<usize, Neighbours> {
-        let is_table = |source: usize| !self.table(source).levels.is_empty();
+    pub(super) fn rival_neighbours(&self) -> BTreeMap<FunctionId, Neighbours> {
+        let is_table = |source: FunctionId| !self.table(source).levels.is_empty();
         if self.report.is_broken() || !self.rules.instances.iter().any(|instance| is_table(instance.source)) {
             return BTreeMap::new();
         }
@@ -312,7 +311,7 @@ impl<'g> Expander<'g, '_> {
 
         let tables = rules.instances.iter().filter(|instance| is_table(instance.source) && !instance.is_part);
         let tables: Vec<_> = tables.map(|instance| (instance.clone(), rules.family(instance.body))).collect();
-        let mut found = BTreeMap::<usize, Neighbours>::new();
+        let mut found = BTreeMap::<FunctionId, Neighbours>::new();
         for (instance, _) in &tables {
             let neighbours = found.entry(instance.source).or_default();
             for &next in &instance.follow.nodes {
@@ -327,7 +326,7 @@ impl<'g> Expander<'g, '_> {
         found
     }
 
-    fn has_rival(&self, source: usize, neighbours: &Neighbours) -> bool {
+    fn has_rival(&self, source: FunctionId, neighbours: &Neighbours) -> bool {
         let outer: Vec<_> = neighbours.tables.iter().flat_map(|&table| self.borrowed_operators(table)).collect();
         self.spelt(source).iter().any(|line| {
             let texts = if line.is_prefix() { &neighbours.operands } else { &neighbours.after };

@@ -13,8 +13,9 @@
 use super::{Expander, Mode};
 use crate::base::byte_set::ByteSet;
 use crate::plan::nodes::{Node, NodeId};
-use crate::syntax::ast::{self, ClassItem, Count, Pattern, PatternKind, Rule, RuleKind};
-use crate::syntax::ast::{BuiltinPattern, Meaning};
+use crate::syntax::ast::{
+    self, BuiltinPattern, ClassItem, Count, FunctionId, Meaning, Pattern, PatternKind, Rule, RuleKind,
+};
 
 /// How many rules deep a class or a string is looked for.
 const DEEPEST: usize = 6;
@@ -153,7 +154,7 @@ impl<'g> Expander<'g, '_> {
     }
 
     /// Whether a rule skips even in a quotation: it has other rules for its parts, and is neither text nor an escape.
-    pub(super) fn has_tokens(&self, source: usize) -> bool {
+    pub(super) fn has_tokens(&self, source: FunctionId) -> bool {
         let Some(rule) = &self.resolved.grammar.functions[source].rule else { return false };
         let site = Site { pattern: &rule.pattern, rule, depth: 1 };
         let calls = rule.all_patterns().any(|pattern| self.is_call(site.at(pattern)));
@@ -164,7 +165,7 @@ impl<'g> Expander<'g, '_> {
     }
 
     /// Whether each of a rule's alternatives starts and ends with a mark.
-    pub(super) fn is_delimited(&self, source: usize) -> bool {
+    pub(super) fn is_delimited(&self, source: FunctionId) -> bool {
         let Some(rule) = &self.resolved.grammar.functions[source].rule else { return false };
         let is_mark = |pattern| {
             let text = self.string(Site { pattern, rule, depth: 1 });

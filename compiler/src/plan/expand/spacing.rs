@@ -5,7 +5,7 @@
 use super::{Expander, Mode, Nodes};
 use crate::plan::nodes::{Args, Node, NodeId};
 use crate::resolve::wording::Words;
-use crate::syntax::ast::{Action, Function};
+use crate::syntax::ast::{Action, Function, TypeId};
 use crate::syntax::source::Span;
 
 impl Expander<'_, '_> {
@@ -20,7 +20,7 @@ impl Expander<'_, '_> {
         }
         let rounds = self.rules.add(Node::Star { body: round, most: None });
         let body = self.token(None, rounds, mode);
-        self.rules.add(Node::Label { words: Vec::new(), body })
+        self.rules.add(Node::Described { words: Vec::new(), body })
     }
 
     /// The events of rules can wait until it is known which node they lie in, but those of actions cannot. They lie
@@ -32,7 +32,7 @@ impl Expander<'_, '_> {
             if let Node::Do { actions, .. } = self.rules[id] {
                 let actions = &self.rules.actions[actions];
                 let calls = actions.iter().filter_map(|action| self.resolved.call_in(action));
-                callees.extend(calls.map(|call| call.name.function().index()));
+                callees.extend(calls.map(|call| call.name.function()));
                 emits_itself |= actions.iter().any(Action::emits);
             }
         }
@@ -97,20 +97,20 @@ impl Expander<'_, '_> {
         !self.after_token(mode).is_empty()
     }
 
-    pub(super) fn bracket(&mut self, type_id: usize, body: NodeId, mode: Mode) -> NodeId {
+    pub(super) fn bracket(&mut self, type_id: TypeId, body: NodeId, mode: Mode) -> NodeId {
         self.around(body, mode, |this, body, trailing| {
             this.rules.add(Node::Bracket { type_id, body, trailing, from: None })
         })
     }
 
-    pub(super) fn token(&mut self, type_id: Option<usize>, body: NodeId, mode: Mode) -> NodeId {
+    pub(super) fn token(&mut self, type_id: Option<TypeId>, body: NodeId, mode: Mode) -> NodeId {
         self.around(body, mode, |this, body, trailing| {
             this.rules.add(Node::Token { type_id, body, trailing, from: None })
         })
     }
 
-    pub(super) fn labelled(&mut self, words: Words, body: NodeId, mode: Mode) -> NodeId {
-        self.around(body, mode, |this, body, _| this.rules.add(Node::Label { words, body }))
+    pub(super) fn described(&mut self, words: Words, body: NodeId, mode: Mode) -> NodeId {
+        self.around(body, mode, |this, body, _| this.rules.add(Node::Described { words, body }))
     }
 
     /// If every alternative ends by skipping, that is done once.

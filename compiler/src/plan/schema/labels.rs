@@ -15,8 +15,7 @@ use super::positions;
 use super::shapes::{Shape, part_name};
 use super::survey::{Label, Survey};
 use crate::resolve::Resolved;
-use crate::syntax::ast::BuiltinPattern;
-use crate::syntax::ast::{Count, Name, Pattern, PatternKind, Rule, TypeKind};
+use crate::syntax::ast::{BuiltinPattern, Count, Name, Pattern, PatternKind, Rule, TypeId, TypeKind};
 use crate::syntax::source::Span;
 
 /// Whether `same` names the label, which is then its purpose.
@@ -112,13 +111,13 @@ fn ambiguous(survey: &Survey) -> IndexSet<Span> {
 }
 
 /// The type is named after the label or, if that is taken, after its rule too. Labels of one name share it.
-fn declare(resolved: &mut Resolved, label: &Label) -> usize {
+fn declare(resolved: &mut Resolved, label: &Label) -> TypeId {
     let kind = if label.has_nodes || label.is_group { TypeKind::Bracket } else { TypeKind::Content };
     let short = part_name(&label.name.text).to_upper_camel_case();
     let long = part_name(&resolved.grammar.functions[label.function].name.text).to_upper_camel_case() + &short;
     let numbered = (2..).map(|number| format!("{long}{number}"));
     for name in [short, long.clone()].into_iter().chain(numbered) {
-        let can_share = |resolved: &Resolved, known: usize| {
+        let can_share = |resolved: &Resolved, known: TypeId| {
             let is_of_a_label = resolved.label_types.values().any(|&it| it == known);
             is_of_a_label && resolved.grammar.types[known].kind == kind && !label.is_group
         };

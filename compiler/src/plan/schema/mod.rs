@@ -23,7 +23,11 @@ mod views;
 use serde::Serialize;
 
 use crate::resolve::Resolved;
-use crate::syntax::ast::TypeId;
+
+crate::base::ids! {
+    /// Counts the types that have events, which INTERNAL ones do not.
+    EventTypeId,
+}
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct Schema {
@@ -39,7 +43,7 @@ pub struct Schema {
 pub struct View {
     pub name: String,
     pub role: Role,
-    pub kinds: Vec<TypeId>,
+    pub kinds: Vec<EventTypeId>,
     pub parts: Vec<Part>,
 }
 
@@ -58,9 +62,9 @@ pub struct Part {
     pub count: Count,
     pub view: usize,
     /// The part lies inside the children of this type, which stands for its label.
-    pub within: Option<TypeId>,
+    pub within: Option<EventTypeId>,
     /// Unless this is empty: of the children with these types, the part is the `take` that follow the first `skip`.
-    pub among: Vec<TypeId>,
+    pub among: Vec<EventTypeId>,
     pub skip: usize,
     pub take: Option<usize>,
 }

@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 
 use heck::ToSnakeCase;
 
+use crate::syntax::ast::TypeId;
 use crate::syntax::source::Span;
 
 /// Indexes into the grammar's types.
-pub type Kinds = BTreeSet<usize>;
+pub type Kinds = BTreeSet<TypeId>;
 
 /// Any count above one.
 pub const MANY: u8 = 2;
@@ -23,7 +24,7 @@ pub struct Gives {
 }
 
 impl Gives {
-    pub fn one(kind: usize) -> Gives {
+    pub fn one(kind: TypeId) -> Gives {
         Gives { kinds: Kinds::from([kind]), is_sure: true, most: 1 }
     }
 

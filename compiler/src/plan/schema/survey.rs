@@ -9,12 +9,14 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::labels;
 use super::shapes::{Gives, Kinds, Leaf, MANY, Shape};
+use crate::base::IndexVec;
+use crate::base::graph::filled;
 use crate::plan::visibility::Nodes;
 use crate::resolve::{Resolved, is_plain_operator};
 use crate::syntax::ast::{
-    Action, ActionKind, Count, Fixity, Level, Name, Pattern, PatternKind, Rule, RuleKind, Test, TypeKind,
+    Action, ActionKind, BuiltinPattern, Count, Fixity, FunctionId, Level, Meaning, Name, Pattern, PatternKind, Rule,
+    RuleKind, Test, TypeId, TypeKind,
 };
-use crate::syntax::ast::{BuiltinPattern, Meaning};
 use crate::syntax::source::Span;
 
 /// Beyond these, a rule is one part, named after it.
@@ -26,13 +28,13 @@ const MOST_NAMES_JOINED: usize = 3;
 #[derive(Default)]
 pub struct Survey {
     /// For each type, the shapes that its children can have.
-    pub contents: Vec<Vec<Shape>>,
+    pub contents: IndexVec<TypeId, Vec<Shape>>,
     /// What each entry point gives.
     pub roots: Vec<Shape>,
     /// The types that can turn up anywhere, as they are skipped.
     pub skipped: Kinds,
     /// The rules with no type that give at most one node, with its types.
-    pub choices: Vec<(usize, Kinds)>,
+    pub choices: Vec<(FunctionId, Kinds)>,
     /// The labels that stand where nodes are shown.
     pub labels: IndexMap<Span, Label>,
     /// Actions give events too.
@@ -42,7 +44,7 @@ pub struct Survey {
 pub struct Label {
     pub name: Name,
     /// The rule that it stands in.
-    pub function: usize,
+    pub function: FunctionId,
     pub has_nodes: bool,
     /// Other labels stand inside it.
     pub is_group: bool,
@@ -50,16 +52,16 @@ pub struct Label {
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Use {
-    function: usize,
+    function: FunctionId,
     /// The type of its own node, if that is shown.
-    node: Option<usize>,
+    node: Option<TypeId>,
     inside: Nodes,
     args: Vec<Gives>,
 }
 
 #[derive(Clone, Copy)]
 struct Scope<'s> {
-    function: usize,
+    function: FunctionId,
     rule: &'s Rule,
     nodes: Nodes,
     args: &'s [Shape],
@@ -71,7 +73,7 @@ struct Surveyor<'g> {
     /// The uses that have been met in this pass.
     reached: IndexSet<usize>,
     /// The rules whose parts are being taken as their caller's, and how many more may be.
-    inlining: Vec<usize>,
+    inlining: Vec<FunctionId>,
     inlinings_left: usize,
     found: Survey,
 }
@@ -114,7 +116,7 @@ impl Surveyor<'_> {
     }
 
     fn forget_notes(&mut self) {
-        self.found = Survey { contents: vec![Vec::new(); self.resolved.grammar.types.len()], ..Survey::default() };
+        self.found = Survey { contents: filled(&self.resolved.grammar.types, Vec::new()), ..Survey::default() };
         self.reached.clear();
     }
 
@@ -122,7 +124,7 @@ impl Surveyor<'_> {
         let resolved = self.resolved;
         self.forget_notes();
         for name in &resolved.grammar.entry_points {
-            let entry = self.use_of(name.function().index(), Nodes::Shown);
+            let entry = self.use_of(name.function(), Nodes::Shown);
             self.inlinings_left = MOST_INLINED;
             self.look_up(entry.clone());
             let root = if entry.node.is_some() { self.call(entry, &[]) } else { self.body(&entry, &[]) };
@@ -171,20 +173,20 @@ impl Surveyor<'_> {
         Shape::Sequence(vec![body, own]).gives()
     }
 
-    fn is_bracket(&self, kind: usize) -> bool {
+    fn is_bracket(&self, kind: TypeId) -> bool {
         self.resolved.grammar.types[kind].kind == TypeKind::Bracket
     }
 
-    fn note_contents(&mut self, kind: usize, shape: Shape) {
+    fn note_contents(&mut self, kind: TypeId, shape: Shape) {
         if !self.found.contents[kind].contains(&shape) {
             self.found.contents[kind].push(shape);
         }
     }
 
-    fn use_of(&self, function: usize, outside: Nodes) -> Use {
+    fn use_of(&self, function: FunctionId, outside: Nodes) -> Use {
         let (grammar, callee) = (&self.resolved.grammar, &self.resolved.grammar.functions[function]);
         let has_node = outside.shows(callee) && grammar.kind_of(callee) != Some(TypeKind::Internal);
-        let node = callee.returns.as_ref().filter(|_| has_node).map(|name| name.type_id().index());
+        let node = callee.returns.as_ref().filter(|_| has_node).map(|name| name.type_id());
         let inside = outside.inside(callee);
         let inside = if has_node { inside.within_node_of(callee, grammar) } else { inside };
         Use { function, node, inside, args: Vec::new() }
@@ -207,7 +209,7 @@ impl Surveyor<'_> {
     }
 
     fn call_by_name(&mut self, name: &Name) -> Shape {
-        self.call(self.use_of(name.function().index(), Nodes::Shown), &[])
+        self.call(self.use_of(name.function(), Nodes::Shown), &[])
     }
 
     fn action(&mut self, action: &Action) -> Shape {
@@ -226,7 +228,6 @@ impl Surveyor<'_> {
         for event in events {
             self.found.has_actions = true;
             let (Meaning::Type(kind) | Meaning::Half { bracket: kind, .. }) = event.meaning else { continue };
-            let kind = kind.index();
             if self.is_bracket(kind) {
                 self.note_contents(kind, Shape::EMPTY);
             }
@@ -289,7 +290,7 @@ impl Surveyor<'_> {
         match name.meaning {
             Meaning::Param(index) => scope.args.get(index).cloned().unwrap_or(Shape::EMPTY),
             Meaning::Function(function) => {
-                let used = self.use_of(function.index(), scope.nodes);
+                let used = self.use_of(function, scope.nodes);
                 let args = self.patterns(given, Scope { nodes: used.inside, ..scope });
                 self.call(used, &args)
             }
@@ -354,7 +355,7 @@ impl Surveyor<'_> {
                 Fixity::Prefix => vec![operator, operand("operand")],
                 Fixity::Postfix => vec![operand("operand"), operator],
             };
-            let kind = level.node.type_id().index();
+            let kind = level.node.type_id();
             self.note_contents(kind, Shape::Sequence(parts));
             shapes.push(Shape::leaf(&level.node.text, Gives::one(kind)));
         }

@@ -5,28 +5,28 @@ use std::collections::HashMap;
 use heck::ToUpperCamelCase;
 use indexmap::IndexSet;
 
+use super::EventTypeId;
 use super::positions::{self, Position};
 use super::shapes::{Gives, Kinds, MANY, Shape, part_name};
 use super::survey::Survey;
 use super::{Count, Part, Role, Schema, View};
 use crate::resolve::Resolved;
-use crate::syntax::ast::TypeId;
-use crate::syntax::ast::{PatternKind, RuleKind, TypeKind};
+use crate::syntax::ast::{FunctionId, PatternKind, RuleKind, TypeId, TypeKind};
 
 struct Views<'g> {
     resolved: &'g Resolved,
     survey: &'g Survey,
     /// An INTERNAL type has no events, so the program numbers the others anew.
-    type_ids: HashMap<usize, TypeId>,
+    type_ids: HashMap<TypeId, EventTypeId>,
     views: Vec<View>,
     by_kinds: HashMap<Kinds, usize>,
 }
 
 pub fn schema(resolved: &Resolved, survey: &Survey) -> Schema {
     let mut this = Views { resolved, survey, type_ids: HashMap::new(), views: Vec::new(), by_kinds: HashMap::new() };
-    let types = resolved.grammar.types.iter().enumerate().filter(|(_, it)| it.kind != TypeKind::Internal);
+    let types = resolved.grammar.types.iter_enumerated().filter(|(_, it)| it.kind != TypeKind::Internal);
     for (view, (kind, declared)) in types.clone().enumerate() {
-        this.type_ids.insert(kind, TypeId::new(view));
+        this.type_ids.insert(kind, EventTypeId::new(view));
         this.add(declared.name.text.clone(), Role::Node, Kinds::from([kind]));
     }
     for (view, (kind, _)) in types.enumerate() {
@@ -38,7 +38,7 @@ pub fn schema(resolved: &Resolved, survey: &Survey) -> Schema {
 }
 
 impl Views<'_> {
-    fn ids(&self, kinds: &Kinds) -> Vec<TypeId> {
+    fn ids(&self, kinds: &Kinds) -> Vec<EventTypeId> {
         kinds.iter().filter_map(|kind| self.type_ids.get(kind)).copied().collect()
     }
 
@@ -62,7 +62,7 @@ impl Views<'_> {
             return known;
         }
         let functions = &self.resolved.grammar.functions;
-        let rank = |&function: &usize| match &functions[function].rule {
+        let rank = |&function: &FunctionId| match &functions[function].rule {
             Some(rule) if rule.kind == RuleKind::Operators => (0, function),
             Some(rule) if matches!(rule.pattern.kind, PatternKind::Choice(_)) => (1, function),
             _ => (2, function),

@@ -2,6 +2,7 @@
 
 mod builtins;
 mod names;
+mod operands;
 mod pattern;
 mod queries;
 
@@ -11,6 +12,7 @@ use crate::base::IndexVec;
 use crate::syntax::source::Span;
 pub use builtins::{Builtin, Encoding, Fixed, NAMES as BUILTIN_FUNCTIONS};
 pub use names::*;
+pub use operands::{Operand, Wanted};
 pub use pattern::{Count, Fixity, Level, Pattern, PatternKind, Rule, RuleKind, Skip};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
@@ -134,10 +136,10 @@ pub struct Row {
     pub span: Span,
     pub indent: u32,
     pub test: Test,
-    pub label: Option<String>,
+    pub description: Option<String>,
     pub actions: Vec<Action>,
     pub transition: Option<Transition>,
-    /// Empty as read; the checker moves continued rows here.
+    /// Empty as read; the resolver moves continued rows here.
     pub continuations: Vec<Row>,
 }
 
@@ -162,7 +164,7 @@ pub enum Test {
         target: Option<Name>,
         call: Call,
     },
-    /// `match[…]`. The checker makes it a `try` of a rule of its own.
+    /// `match[…]`. The resolver makes it a `try` of a rule of its own.
     Pattern(Pattern),
     /// Stands for the rows of a template.
     Use(Call),
@@ -239,7 +241,7 @@ pub enum ActionKind {
         event: Name,
         value: Expr,
     },
-    /// Read as a `Call`. The checker makes it this if the grammar has no function of that name.
+    /// Read as a `Call`. The resolver makes it this if the grammar has no function of that name.
     Builtin {
         target: Option<Name>,
         builtin: Builtin,

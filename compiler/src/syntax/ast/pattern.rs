@@ -12,7 +12,7 @@ pub struct Rule {
     /// The parameters that stand for patterns.
     pub params: Vec<Name>,
     /// What error messages call it.
-    pub label: Option<String>,
+    pub description: Option<String>,
     /// For an operator table, the operand.
     pub pattern: Pattern,
     /// The lines of an operator table, the loosest first.
@@ -170,7 +170,7 @@ impl Pattern {
 
 impl Rule {
     pub fn new(kind: RuleKind, pattern: Pattern) -> Rule {
-        Rule { kind, params: Vec::new(), label: None, pattern, levels: Vec::new() }
+        Rule { kind, params: Vec::new(), description: None, pattern, levels: Vec::new() }
     }
 
     /// Its own pattern, and those of its operators.

@@ -53,8 +53,8 @@ pub struct Witness {
 }
 
 impl Diagnostic {
-    pub fn related(&mut self, span: Span, label: impl Into<String>) -> &mut Self {
-        self.related.push((span, label.into()));
+    pub fn related(&mut self, span: Span, caption: impl Into<String>) -> &mut Self {
+        self.related.push((span, caption.into()));
         self
     }
 

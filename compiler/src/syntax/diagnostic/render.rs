@@ -14,11 +14,11 @@ pub struct Excerpt {
     pub line_number: usize,
     pub line: String,
     pub underlined: Range<usize>,
-    pub label: String,
+    pub caption: String,
 }
 
 impl Excerpt {
-    pub fn of(sources: &Sources, span: Span, label: &str) -> Excerpt {
+    pub fn of(sources: &Sources, span: Span, caption: &str) -> Excerpt {
         let line_number = sources.line_number(span);
         let (offset, line) = sources.line(span.file, line_number).unwrap_or_default();
         let within = |at: u32| {
@@ -26,7 +26,7 @@ impl Excerpt {
             (0..=at).rfind(|&at| line.is_char_boundary(at)).unwrap_or(0)
         };
         let (path, underlined) = (sources.name(span.file).to_owned(), within(span.start)..within(span.end));
-        Excerpt { path, line_number, line: line.to_owned(), underlined, label: label.to_owned() }
+        Excerpt { path, line_number, line: line.to_owned(), underlined, caption: caption.to_owned() }
     }
 }
 
@@ -47,9 +47,9 @@ impl Message {
         let mut group = Group::with_title(level.primary_title(&self.text).id(&self.name));
         for (index, excerpt) in self.excerpts.iter().enumerate() {
             let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            let label = (!excerpt.label.is_empty()).then_some(&excerpt.label);
+            let caption = (!excerpt.caption.is_empty()).then_some(&excerpt.caption);
             let snippet = Snippet::source(&excerpt.line).path(&excerpt.path).line_start(excerpt.line_number);
-            group = group.element(snippet.annotation(kind.span(excerpt.underlined.clone()).label(label)));
+            group = group.element(snippet.annotation(kind.span(excerpt.underlined.clone()).label(caption)));
         }
         let group = group
             .elements(self.notes.iter().map(|note| Level::NOTE.message(note)))
@@ -64,12 +64,12 @@ impl Report {
         let mut places = diagnostic.related.clone();
         let mut file = diagnostic.span.file;
         loop {
-            let (span, label) = match self.sources.origin(file) {
+            let (span, caption) = match self.sources.origin(file) {
                 Origin::Root => return places,
                 Origin::IncludedAt(span) => (span, "in the file included here"),
                 Origin::UsedAt(span) => (span, "in the template used here"),
             };
-            places.push((span, label.to_owned()));
+            places.push((span, caption.to_owned()));
             file = span.file;
         }
     }
@@ -91,7 +91,7 @@ impl Report {
             severity: diagnostic.code.severity(),
             name: diagnostic.code.name().to_owned(),
             text: diagnostic.message.clone(),
-            excerpts: places.map(|(span, label)| Excerpt::of(&self.sources, span, &label)).collect(),
+            excerpts: places.map(|(span, caption)| Excerpt::of(&self.sources, span, &caption)).collect(),
             notes: notes.chain(way_out).collect(),
             help: diagnostic.help.clone(),
         }

@@ -1,4 +1,10 @@
-//! Lays out the blocks of a `try` or a `peek`. `backtracking` fills them in, once it is known what the callee does.
+//! Lays out the blocks of a `try` or a `peek`. `complete` fills them in, once it is known what the callee does.
+
+#[deny(clippy::wildcard_enum_match_arm)]
+mod complete;
+pub mod memory;
+
+pub use complete::{complete, hold_events};
 
 use super::context::AttemptSite;
 use super::lowerer::Lowerer;

@@ -6,32 +6,22 @@
 //!
 //! Invariant: when an attempt has failed, nothing shows that it was made but the budget and what was expected.
 
-use super::context::{AttemptSite, Sites};
+use super::memory::{Budget, Memory};
 use crate::base::graph::{self, Graph};
 use crate::ir::analysis::effects::{self, Effects};
 use crate::ir::analysis::lookahead::{Rewind, Rewinds};
-use crate::ir::calc::{add, eq, gt, mul, sub};
-use crate::ir::edges;
+use crate::ir::calc::{eq, sub};
 use crate::ir::{
-    BinaryOp, BlockId, Covers, Exit, Expr, FunctionId, Holds, IndexVec, Op, Place, Program, RegisterId, Step,
+    BinaryOp, BlockId, Covers, Exit, Expr, FunctionId, Holds, IndexVec, Op, Place, Program, RegisterId, Step, edges,
 };
-
-/// Attempts plus bytes given back may come to this much, and [`BUDGET_PER_BYTE`] more for each byte reached.
-const BUDGET: i64 = 65_536;
-const BUDGET_PER_BYTE: i64 = 256;
-
-/// Whether so much has been `spent` on going back that the parse must stop.
-pub fn is_over_budget(spent: Place, furthest: Place) -> Expr {
-    gt(spent, add(mul(furthest, BUDGET_PER_BYTE), BUDGET))
-}
+use crate::lower::context::{AttemptSite, Sites};
 
 #[derive(Clone, Copy)]
 struct Registers {
     /// Those before this are the grammar's own, or hold a stack's length.
     first_internal: RegisterId,
     failing: Place,
-    spent: Place,
-    furthest: Place,
+    budget: Budget,
     /// Counts open attempts, if some `fail` cannot tell without that whether it ends the parse.
     open: Option<Place>,
 }
@@ -44,16 +34,15 @@ pub fn complete(program: &mut Program, sites: &Sites, rewinds: &mut Rewinds) -> 
     let untried = reached_without_attempts(program, &calls, sites);
 
     let shared = sites.registers.map(|(shared, first_internal)| {
-        let super::pattern_state::Registers { failing, spent, furthest, open, .. } = shared;
-        Registers { first_internal, failing, spent, furthest, open: Some(open) }
+        let crate::lower::pattern_state::Registers { failing, budget, open, .. } = shared;
+        Registers { first_internal, failing, budget, open: Some(open) }
     });
     let registers = (!sites.attempts.is_empty() && shared.is_none()).then(|| {
         let cannot_tell = sites.failures.iter().any(|&(function, _)| tried[function] && untried[function]);
         Registers {
             first_internal: program.registers.next_idx(),
             failing: program.add_register("failing", 0, Holds::Integer),
-            spent: program.add_register("backtracked", 0, Holds::Integer),
-            furthest: program.add_register("furthest", 0, Holds::Offset),
+            budget: Budget::new(program),
             open: cannot_tell.then(|| program.add_register("open_attempts", 0, Holds::Integer)),
         }
     });
@@ -166,58 +155,41 @@ fn complete_attempt(
     checkpoint: Option<Covers>,
     registers: Registers,
 ) {
-    let Registers { failing, spent, furthest, .. } = registers;
-    let function = &mut program.functions[site.function];
+    let Registers { failing, budget, .. } = registers;
+    let mut function = std::mem::take(&mut program.functions[site.function]);
     let start = function.add_temporary("start", Holds::Offset);
-    let mut pins = vec![start];
+    let mut memory = Memory { checkpoint, counter: registers.open, ..Memory::default() };
+    let mut places: Vec<_> =
+        effects.registers.range(..registers.first_internal).copied().map(Place::Register).collect();
+    // A held event can borrow from the mark on, so that is pinned even if it need not be restored.
+    places.extend((effects.sets_mark || effects.emits).then_some(Place::Mark));
+    places.extend(effects.sets_term.then_some(Place::Term));
+    for place in places {
+        memory.remember(place, program, &mut function);
+    }
+    let scope = &mut function.blocks[site.call].scope;
+    (scope.in_attempt, scope.pins) = (checkpoint.is_some(), memory.pins(start));
     let start = Place::Local(start);
 
-    let mut saved = Vec::new();
-    for &register in effects.registers.range(..registers.first_internal) {
-        let old = function.add_temporary(&format!("old_{}", program.registers[register].name), Holds::Integer);
-        saved.push((Place::Register(register), Place::Local(old)));
-    }
-    // A held event can borrow from the mark on, so that is pinned even if it need not be restored.
-    if effects.sets_mark || effects.emits {
-        let old = function.add_temporary("old_mark", Holds::Offset);
-        pins.push(old);
-        saved.push((Place::Mark, Place::Local(old)));
-    }
-    if effects.sets_term {
-        saved.push((Place::Term, Place::Local(function.add_temporary("old_term", Holds::Offset))));
-    }
-
-    let step = |step: Step| {
-        let change = if step == Step::Open { BinaryOp::Add } else { BinaryOp::Subtract };
-        let count = registers.open.map(|open| Op::update(open, change, 1));
-        checkpoint.map(|covers| Op::Checkpoint { step, covers }).into_iter().chain(count)
-    };
-
     let opening = &mut function.blocks[site.start].ops;
-    opening.extend([Op::assign(start, Expr::Pos), Op::update(spent, BinaryOp::Add, 1)]);
-    opening.extend(saved.iter().map(|&(place, old)| Op::assign(old, place)));
-    opening.extend(step(Step::Open));
-    let scope = &mut function.blocks[site.call].scope;
-    (scope.in_attempt, scope.pins) = (checkpoint.is_some(), pins);
-
+    opening.extend([Op::assign(start, Expr::Pos), Op::update(budget.spent, BinaryOp::Add, 1)]);
+    opening.extend(memory.step(Step::Open));
     if let Some(commit) = site.commit {
-        function.blocks[commit].ops.extend(step(Step::Commit));
+        function.blocks[commit].ops.extend(memory.step(Step::Commit));
     }
-    function.blocks[site.abandon].ops.extend(step(Step::Abandon));
+    function.blocks[site.abandon].ops.extend(memory.step(Step::Abandon));
     function.blocks[site.unwound].exit =
         Exit::Branch { condition: eq(failing, 0), yes: site.abandon, no: site.restores[0], guard: true };
     function.blocks[site.restores[0]].ops.push(Op::assign(failing, 0));
 
-    saved.retain(|&(place, _)| place != Place::Mark || effects.sets_mark);
+    memory.saved.retain(|&(place, _)| place != Place::Mark || effects.sets_mark);
     for &restore in &site.restores {
         let block = &mut function.blocks[restore];
-        block.ops.push(Op::update(furthest, BinaryOp::Max, Expr::Pos));
-        block.ops.push(Op::update(spent, BinaryOp::Add, sub(Expr::Pos, start)));
+        block.ops.extend(budget.charge(sub(Expr::Pos, start)));
         block.ops.push(Op::Rewind { to: start.into() });
-        block.ops.extend(saved.iter().map(|&(place, old)| Op::assign(place, old)));
-        block.ops.extend(step(Step::Restore));
+        block.ops.extend(memory.step(Step::Restore));
         let no = block.exit.jump_target().expect("it jumps to where the parse goes on");
-        let condition = is_over_budget(spent, furthest);
-        block.exit = Exit::Branch { condition, yes: site.over_budget, no, guard: true };
+        block.exit = Exit::Branch { condition: budget.is_spent(), yes: site.over_budget, no, guard: true };
     }
+    program.functions[site.function] = function;
 }
