@@ -165,3 +165,9 @@ fn a_grammar_gives_the_same_code_however_it_was_saved() {
         assert!(code(&saved) == expected);
     }
 }
+
+#[test]
+fn an_option_that_tells_operators_apart_uses_its_rule_and_its_type() {
+    let table = "|operators[main] name\n|left[B] negation 'in' name\n|rule[negation] '!'?\n|token[name:Name] DIGIT";
+    assert_eq!(codes(&format!("|parser p\n|entry-point /main\n{table}")), [""; 0]);
+}

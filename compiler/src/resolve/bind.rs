@@ -156,7 +156,8 @@ impl Scope<'_> {
     }
 
     fn function(&self, function: &mut Function) {
-        self.function_name(&mut function.name);
+        function.name.meaning =
+            find(&self.symbols.functions, &function.name.text, Meaning::Function).unwrap_or_default();
         if let Some(name) = &mut function.returns {
             self.type_name(name);
         }

@@ -206,11 +206,12 @@ pub fn resolve(grammar: &Grammar, report: &mut Report) -> Option<Resolved> {
     if report.is_broken() {
         return None;
     }
-    warn_of_unused(&grammar, &findings, report);
     rows::report_indentation(&indented, report);
     // If the grammar has another use for the name, they get a type as any label on text does.
     let operator =
         symbols.types.get(OPERATOR).copied().map(TypeId::new).filter(|&id| grammar.types[id].kind == TypeKind::Content);
+    findings.used_types.extend(operator.filter(|_| !telling_strings.is_empty()));
+    warn_of_unused(&grammar, &findings, report);
     let label_types = telling_strings.into_iter().filter_map(|span| Some((span, operator?))).collect();
     let classes = std::mem::take(&mut symbols.classes);
     Some(Resolved { grammar, classes, symbols, params, slots, skip, label_types, operator })

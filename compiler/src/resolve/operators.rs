@@ -64,9 +64,12 @@ struct Labeller {
 impl Labeller {
     fn pattern(&mut self, pattern: &mut Pattern) {
         // An option that is left out gives no event, also if it has a rule of its own.
-        let is_option = |it: &&Pattern| matches!(it.kind, PatternKind::Repeat { .. }) && self.is_text(it, 0);
-        if let Some(option) = self.callee(pattern).filter(is_option) {
-            pattern.kind = option.kind.clone();
+        if let Some(test) = self.test_for_option(pattern) {
+            let (span, mut call) = (pattern.span, pattern.clone());
+            self.label(&mut call);
+            let body = Box::new(Pattern { span, kind: PatternKind::Sequence(vec![test, call]) });
+            pattern.kind = PatternKind::Repeat { body, count: Count::Fixed { least: 0, most: Some(1) } };
+            return;
         }
         let is_one_part = matches!(pattern.kind, PatternKind::Name { .. } | PatternKind::Class(_));
         if is_one_part && self.is_text(pattern, 0) && self.varies(pattern) {
@@ -87,6 +90,15 @@ impl Labeller {
                 }
             }
         }
+    }
+
+    /// For a call of a rule such as `'not'?`, the lookahead `&'not'`. A name in that could mean something else here.
+    fn test_for_option(&self, call: &Pattern) -> Option<Pattern> {
+        let PatternKind::Repeat { body, count: Count::Fixed { least: 0, .. } } = &self.callee(call)?.kind else {
+            return None;
+        };
+        let kind = PatternKind::Lookahead { body: body.clone(), wanted: true };
+        (self.is_text(body, 0) && is_plain_operator(body)).then_some(Pattern { span: call.span, kind })
     }
 
     /// Where all alternatives but one are text, that one is told by having none.

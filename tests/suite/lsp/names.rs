@@ -166,3 +166,18 @@ fn each_word_gets_the_colour_of_what_it_names() {
                     Word=type USE_MARK=keyword >>=keyword :s=property";
     assert_eq!(Client::with_grammar(text).colours("g.desc"), expected);
 }
+
+#[test]
+fn a_name_is_found_at_the_end_of_a_pattern_and_where_the_resolver_does_not_look() {
+    let mut client = Client::with_grammar(
+        "|parser p\n|entry-point /f\n|class[BLANK] <' '>\n|type[T] BRACKET\n|skip BLANK\n|rows[spare]\n| | emit(TStart) | /u8\n\
+         |function[f]\n|state[:s]\n|match['x' BLANK] | T |return\n",
+    );
+    let mut references = |place| {
+        let found = client.ask("references", "g.desc", place, json!({ "context": { "includeDeclaration": false } }));
+        client.places(&Value::from(found.unwrap().as_array().cloned().unwrap_or_default()))
+    };
+    assert_eq!(references("class[‸BLANK"), ["g.desc:5 BLANK", "g.desc:10 BLANK"]);
+    assert_eq!(references("type[‸T"), ["g.desc:7 T", "g.desc:10 T"]);
+    assert!(references("/‸u8").is_empty());
+}

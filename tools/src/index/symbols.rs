@@ -9,6 +9,7 @@
 use std::collections::{HashMap, HashSet};
 
 use descent_compiler::resolve::{self, Reference};
+use descent_compiler::syntax::ast::Builtin;
 use descent_compiler::syntax::source::Span;
 use descent_gen::reader::Loaded;
 
@@ -32,11 +33,12 @@ pub fn find(mentions: &[Mention], owners: &[Owner], loaded: &Loaded) -> Vec<Opti
         finder.templates.entry(&owner.name).or_insert(id);
     }
     for found in resolve::references(&loaded.grammar, &loaded.report.sources) {
-        finder.references.entry((found.span.file, found.span.end)).or_insert(found);
+        // The call that `match[a]` stands for ends where `a` does, and comes before it.
+        finder.references.insert((found.span.file, found.span.end), found);
     }
     for mention in mentions {
         let declared = if let Place::Known(kind, Role::Declares) = mention.place { Some(Some(kind)) } else { None };
-        if let Some(kind) = declared.or(finder.reference_of(mention).map(|found| found.kind)) {
+        if let Some(kind) = declared.or(finder.reference_of(mention).filter(|it| !it.is_half).map(|it| it.kind)) {
             finder.namesakes.entry(&mention.text).or_insert(kind);
         }
     }
@@ -53,8 +55,12 @@ impl Finder<'_> {
     fn occurrence(&self, mention: &Mention) -> Option<Occurrence> {
         let written = mention.text.trim_start_matches(':');
         let kind = self.kind(mention)?;
-        let name = match self.reference_of(mention) {
-            Some(found) if found.is_half => written.strip_suffix("Start").or(written.strip_suffix("End"))?.to_owned(),
+        let bracket = written.strip_suffix("Start").or(written.strip_suffix("End")).filter(|&bracket| {
+            let is_like_a_half = self.namesakes.contains_key(bracket) && !self.namesakes.contains_key(written);
+            self.reference_of(mention).map_or(kind == Kind::Type && is_like_a_half, |found| found.is_half)
+        });
+        let name = match bracket {
+            Some(bracket) => bracket.to_owned(),
             _ if kind == Kind::Class => written.to_ascii_uppercase(),
             _ => written.to_owned(),
         };
@@ -79,6 +85,7 @@ impl Finder<'_> {
             (Place::Known(kind, Role::Declares), _) => Some(*kind),
             _ if is_substituted => Some(Kind::TemplateParameter),
             (_, Some(found)) => found.kind,
+            (Place::Known(Kind::Function, _), None) if Builtin::named(&mention.text).is_some() => namesake.flatten(),
             (Place::Known(kind, _), None) => Some(*kind),
             (Place::Pattern, None) => namesake.unwrap_or(Some(Kind::Function)),
             // One in capitals is a word of the language, such as `ANY_CASE`.

@@ -26,7 +26,7 @@ ids! {
 pub struct Name {
     pub text: String,
     pub span: Span,
-    /// A reader leaves this unknown, and the resolver fills it in for each use. No later stage looks a name up.
+    /// A reader leaves this unknown, and the resolver fills it in for each use.
     #[serde(skip)]
     pub meaning: Meaning,
 }
