@@ -16,8 +16,8 @@
 //! | `functions` | the entry, the states and the inferred end |
 //! | `patterns` | rules |
 //!
-//! The rest needs the whole program: `attempts` completes those, `limits` adds the guards that make every
-//! parser end, `pauses` keeps those out of attempts, and `waits` decides what a stream keeps.
+//! The rest needs the whole program: `attempts` adds what each attempt saves and restores, `limits` adds the guards
+//! that make every parser end, `pauses` keeps pauses out of attempts, and `waits` decides what a stream keeps.
 
 mod actions;
 mod attempts;

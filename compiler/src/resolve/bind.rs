@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use super::classes::walk_items;
 use super::patterns::BUILTINS;
 use super::references::{NameKind, Reference};
-use super::symbols::{BUILTIN_VALUES, Symbols, Table};
+use super::symbols::{BUILTIN_VALUES, Symbols, Table, first_places};
 use crate::syntax::ast::*;
 use crate::syntax::source::Span;
 
@@ -22,14 +22,6 @@ struct Scope<'s> {
     states: Table,
     pattern_params: Table,
     references: &'s RefCell<Vec<Reference>>,
-}
-
-fn table<'n>(names: impl IntoIterator<Item = &'n Name>) -> Table {
-    let mut table = Table::new();
-    for (index, name) in names.into_iter().enumerate() {
-        table.entry(name.text.clone()).or_insert(index);
-    }
-    table
 }
 
 fn find<Id: From<usize>>(table: &Table, text: &str, meaning: fn(Id) -> Meaning) -> Option<Meaning> {
@@ -60,8 +52,8 @@ pub fn bind(grammar: &mut Grammar, symbols: &Symbols) -> (IndexSet<String>, Vec<
     for function in &mut grammar.functions {
         let scope = Scope {
             locals: symbols.locals(function),
-            states: table(function.states.iter().map(|state| &state.name)),
-            pattern_params: table(function.rule.iter().flat_map(|rule| &rule.params)),
+            states: first_places(function.states.iter().map(|state| &state.name)),
+            pattern_params: first_places(function.rule.iter().flat_map(|rule| &rule.params)),
             ..outside()
         };
         scope.function(function);
@@ -70,9 +62,12 @@ pub fn bind(grammar: &mut Grammar, symbols: &Symbols) -> (IndexSet<String>, Vec<
 }
 
 impl Symbols {
+    fn type_meaning(&self, text: &str) -> Option<Meaning> {
+        find(&self.types, text, Meaning::Type).or_else(|| self.bracket_half(text))
+    }
+
     pub(super) fn type_named(&self, text: &str, span: Span) -> Name {
-        let meaning = find(&self.types, text, Meaning::Type).or_else(|| self.bracket_half(text));
-        Name { meaning: meaning.unwrap_or_default(), ..Name::new(text, span) }
+        Name { meaning: self.type_meaning(text).unwrap_or_default(), ..Name::new(text, span) }
     }
 }
 
@@ -102,7 +97,7 @@ impl Scope<'_> {
     }
 
     fn type_name(&self, name: &mut Name) {
-        self.give(name, Some(self.symbols.type_named(&name.text, name.span).meaning), NameKind::Type);
+        self.give(name, self.symbols.type_meaning(&name.text), NameKind::Type);
     }
 
     fn stack(&self, name: &mut Name) {

@@ -28,9 +28,8 @@ use indexmap::IndexSet;
 
 pub use classes::{Classes, has_params};
 pub use kinds::{Kind, ParamFacts};
-pub use members::{Members, Special, builtin_names, starting_with};
+pub use members::{Members, Special, starting_with};
 pub use operators::{OPERATOR, is_plain_operator};
-pub use patterns::BUILTINS;
 pub use references::{NameKind, Reference};
 pub use stuck::check as check_progress;
 pub use symbols::is_own_word;
@@ -169,7 +168,7 @@ fn expand_and_bind(grammar: &Grammar, report: &mut Report) -> Named {
     Named { grammar, symbols, skip, slots, telling_strings, indented, references }
 }
 
-/// Each name that the grammar references, at the place where it is written. The grammar may have errors.
+/// Each name that the grammar uses, at the place where it is written. The grammar may have errors.
 pub fn references(grammar: &Grammar, sources: &Sources) -> Vec<Reference> {
     let mut report = Report::on(sources.clone());
     let mut references = expand_and_bind(grammar, &mut report).references;

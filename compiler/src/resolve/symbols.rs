@@ -50,11 +50,21 @@ pub fn names(table: &Table) -> impl Iterator<Item = &str> {
     table.keys().map(String::as_str)
 }
 
+/// Where each name first stands among these.
+pub fn first_places<'n>(names: impl IntoIterator<Item = &'n Name>) -> Table {
+    let mut table = Table::new();
+    for (index, name) in names.into_iter().enumerate() {
+        table.entry(name.text.clone()).or_insert(index);
+    }
+    table
+}
+
+/// The same, and reports each name that is declared again.
 pub fn table<'n>(what: &str, declared: impl IntoIterator<Item = &'n Name>, report: &mut Report) -> Table {
     let declared: Vec<_> = declared.into_iter().collect();
-    let mut table = Table::new();
+    let table = first_places(declared.iter().copied());
     for (index, name) in declared.iter().enumerate() {
-        let first = *table.entry(name.text.clone()).or_insert(index);
+        let first = table[&name.text];
         if first != index {
             report.duplicate(what, name, declared[first].span);
         }

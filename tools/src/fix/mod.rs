@@ -43,6 +43,10 @@ pub fn mend(root: &Path, bytes: Vec<u8>) -> Mended {
     for _ in 0..MOST_ROUNDS {
         let (loaded, order) = read_all(&mut files);
         let report = check(loaded.clone());
+        // The index resolves the grammar once more, and only remedies need it.
+        if report.diagnostics().iter().all(|diagnostic| diagnostic.remedy.is_none()) {
+            return Mended { files, notes, report };
+        }
         let edits = choose_edits(&report, &Index::new(&loaded, order.len() as u32), &mut notes);
         if edits.is_empty() {
             return Mended { files, notes, report };

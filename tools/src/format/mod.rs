@@ -27,6 +27,11 @@ pub fn align_keeping_meaning(
     None
 }
 
+/// For text that a tool wrote, which has no indentation of its own to keep.
+pub(crate) fn align(text: &str) -> String {
+    columns::align(text, Indentation::Tidied)
+}
+
 /// For a grammar with errors, where nothing could show that another indentation means the same.
 pub fn align_keeping_indentation(text: &str) -> String {
     columns::align(text, Indentation::Kept)

@@ -27,7 +27,7 @@ use descent_gen::reader::{MAX_SIZE, decode, load, read};
 use descent_gen::{Error, Grammar};
 
 use crate::fix::mend;
-use crate::format::align_keeping_meaning;
+use crate::format::align;
 use crate::parses::find_name;
 use syntax::Pest;
 
@@ -71,7 +71,7 @@ fn finished(text: String) -> String {
 
 fn laid_out(mut text: String) -> String {
     for _ in 0..MOST_ROUNDS {
-        let aligned = align_keeping_meaning(&text, None, |_| None).unwrap_or(text);
+        let aligned = align(&text);
         text = wrap::wrap_once(&aligned);
         if text == aligned {
             break;

@@ -1,7 +1,7 @@
 //! Turns each mention into a symbol.
 //!
 //! The compiler's resolver says what a name stands for. It does not see a line that cannot be read or a template that
-//! nothing references, so a name there is taken for what its place asks for, or else for its namesake.
+//! nothing uses, so a name there is taken for what its place asks for, or else for its namesake.
 //!
 //! A state or a variable that a template names belongs to each function that uses the template. So all of those are one
 //! symbol, which can only be renamed everywhere at once.

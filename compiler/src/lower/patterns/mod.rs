@@ -40,7 +40,7 @@ use crate::ir::build::Build;
 use crate::ir::calc::le;
 use crate::ir::{BlockId, Exit, Expr, Function, Holds, Op, Place};
 use crate::plan::{Args, Follow, InstanceId, Node, NodeId, Rules};
-use crate::syntax::ast::Call;
+use crate::syntax::ast::{Call, RuleKind};
 use crate::syntax::source::Span;
 use failures::{Way, Ways};
 
@@ -66,8 +66,7 @@ fn instance_function(cx: &mut Context, id: InstanceId, voice: Voice, in_comment:
     let instance = cx.patterns.as_ref().expect("the grammar has rules").rules.instances[id].clone();
     let mut lowerer = Lowerer::new(cx, instance.source);
     lowerer.patterns.in_comment = in_comment;
-    let is_table =
-        lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == crate::syntax::ast::RuleKind::Operators);
+    let is_table = lowerer.source.rule.as_ref().is_some_and(|rule| rule.kind == RuleKind::Operators);
     if is_table && !instance.is_part {
         lowerer.take_level();
     }

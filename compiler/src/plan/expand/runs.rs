@@ -133,12 +133,12 @@ impl<'g> Expander<'g, '_> {
         let mut place = 0;
         while let (Some(first), Some(second)) = (site(place), site(place + 1)) {
             let third = site(place + 2);
-            let is_first_quote = (0..place).filter_map(site).all(|earlier| !self.has_quote(earlier));
+            let is_first_quote = || (0..place).filter_map(site).all(|earlier| !self.has_quote(earlier));
             if third.is_some_and(|third| self.is_quotation([first, second, third], place == 0)) {
                 (joints[matched[place]], joints[matched[place + 1]]) = (Joint::Opens, Joint::Quoted);
                 // A closer opens nothing.
                 place += 2;
-            } else if is_first_quote && self.has_quote(first) && self.starts_with_run(second) {
+            } else if self.has_quote(first) && self.starts_with_run(second) && is_first_quote() {
                 joints[matched[place]] = Joint::Opens;
             } else if self.is_one_word(first, second) {
                 (joints[matched[place]], joints[matched[place + 1]]) = (Joint::Quoted, Joint::Ends);
